@@ -1,0 +1,1 @@
+//! Aligning sequences, and distances between unaligned ones.

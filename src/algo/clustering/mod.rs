@@ -1,0 +1,1 @@
+//! Hierarchies, partitions and distances of the rows of a table.

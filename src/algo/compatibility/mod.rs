@@ -1,0 +1,1 @@
+//! Compatible characters, cliques and perfect phylogenies.

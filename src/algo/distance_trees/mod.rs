@@ -1,0 +1,1 @@
+//! Trees that fit a distance matrix, and tests of a matrix.

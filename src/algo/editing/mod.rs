@@ -1,0 +1,1 @@
+//! Choosing and joining the parts of alignments.

@@ -1,0 +1,12 @@
+//! The methods, one module for each family. They know nothing of files, terminals or the language.
+
+pub mod aligning;
+pub mod clustering;
+pub mod compatibility;
+pub mod distance;
+pub mod distance_trees;
+pub mod editing;
+pub mod joining;
+pub mod likelihood;
+pub mod parsimony;
+pub mod trees;

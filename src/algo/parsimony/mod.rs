@@ -1,0 +1,1 @@
+//! Parsimony scores and searches.

@@ -1,0 +1,1 @@
+//! Rooting, comparing, counting and summarising trees.

@@ -1,0 +1,5 @@
+use crate::session::Command;
+
+pub(super) fn commands() -> Vec<Command> {
+    vec![]
+}

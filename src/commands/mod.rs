@@ -1,0 +1,55 @@
+//! Each command's declaration, and a thin call into `algo`.
+
+mod aligning;
+mod basics;
+mod characters;
+mod clustering;
+mod distance_trees;
+mod distances;
+mod drawing;
+mod editing;
+mod files;
+mod joining;
+mod keeping;
+mod likelihood;
+#[cfg(test)]
+mod tests;
+mod trees;
+mod typed;
+
+use std::sync::LazyLock;
+
+use crate::session::{Registry, Session};
+
+pub(crate) static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
+    let families = [
+        files::commands(),
+        typed::commands(),
+        editing::commands(),
+        aligning::commands(),
+        distances::commands(),
+        joining::commands(),
+        distance_trees::commands(),
+        characters::commands(),
+        likelihood::commands(),
+        trees::commands(),
+        clustering::commands(),
+        drawing::commands(),
+        keeping::commands(),
+        basics::commands(),
+    ];
+    Registry::new(families.into_iter().flatten())
+});
+
+impl Session {
+    /// A session with every command and no bindings.
+    pub fn new() -> Self {
+        Self::with_registry(&REGISTRY)
+    }
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,115 @@
+use std::sync::{Arc, OnceLock};
+
+use super::{Alphabet, Coding, Sequences, StateSet, Taxa};
+use crate::error::Result;
+
+/// Named rows of characters, all equally long.
+///
+/// ```
+/// use physh::data::{Alignment, Alphabet, Taxa};
+/// let alignment = Alignment::new(Taxa::new(["a", "b"])?, &["ACGT", "AC-T"], None)?;
+/// assert_eq!((alignment.sites(), alignment.alphabet()), (4, Alphabet::Dna));
+/// # Ok::<(), physh::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Alignment {
+    sequences: Sequences,
+    informative: OnceLock<usize>,
+}
+
+impl Alignment {
+    /// Reads rows as [`Sequences::new`] does, and fails unless they are equally long.
+    pub fn new<R: AsRef<[u8]>>(taxa: Taxa, rows: &[R], alphabet: Option<Alphabet>) -> Result<Self> {
+        Sequences::new(taxa, rows, alphabet)?.into_alignment()
+    }
+
+    pub(super) fn from_even(sequences: Sequences) -> Self {
+        debug_assert!(sequences.first_uneven_row().is_none());
+        Self { sequences, informative: OnceLock::new() }
+    }
+
+    /// For equally long rows of cells that are known to be valid in `coding`.
+    pub(crate) fn from_cells(taxa: Taxa, coding: Arc<Coding>, rows: Vec<Vec<u8>>) -> Self {
+        Self::from_even(Sequences::from_cells(taxa, coding, rows))
+    }
+
+    /// The names of the rows.
+    pub fn taxa(&self) -> &Taxa {
+        self.sequences.taxa()
+    }
+
+    /// The number of columns.
+    pub fn sites(&self) -> usize {
+        self.rows().first().map_or(0, Vec::len)
+    }
+
+    /// The kind of characters.
+    pub fn alphabet(&self) -> Alphabet {
+        self.sequences.alphabet()
+    }
+
+    /// The rows, gaps included.
+    pub fn sequences(&self) -> &Sequences {
+        &self.sequences
+    }
+
+    pub(crate) fn coding(&self) -> &Arc<Coding> {
+        self.sequences.coding()
+    }
+
+    pub(crate) fn row(&self, taxon: usize) -> &[u8] {
+        self.sequences.row(taxon)
+    }
+
+    pub(crate) fn rows(&self) -> &[Vec<u8>] {
+        self.sequences.rows()
+    }
+
+    pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {
+        Self::from_even(self.sequences.select_taxa(positions))
+    }
+
+    pub(crate) fn with_taxa(&self, taxa: Taxa) -> Self {
+        Self::from_even(self.sequences.with_taxa(taxa))
+    }
+
+    /// The columns at `sites`, which may repeat.
+    pub(crate) fn select_sites(&self, sites: &[usize]) -> Self {
+        let rows = self.rows().iter().map(|row| sites.iter().map(|&site| row[site]).collect()).collect();
+        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows)
+    }
+
+    /// The share of each state among the cells that are neither missing nor ambiguous.
+    pub(crate) fn state_frequencies(&self) -> Vec<f64> {
+        let mut counts = vec![0.0; self.coding().states().len()];
+        for (cell, count) in (0..=u8::MAX).zip(self.sequences.cell_counts()) {
+            if let Some(state) = self.coding().state(cell) {
+                counts[state] += count as f64;
+            }
+        }
+        let total: f64 = counts.iter().sum();
+        counts.iter().map(|count| if total > 0.0 { count / total } else { 1.0 / counts.len() as f64 }).collect()
+    }
+
+    /// The number of sites at which at least two states each occur at least twice.
+    pub(crate) fn informative_sites(&self) -> usize {
+        *self.informative.get_or_init(|| {
+            let bit_of: [StateSet; 256] =
+                std::array::from_fn(|cell| self.coding().state(cell as u8).map_or(0, |state| 1 << state));
+            let (mut once, mut twice) = (vec![0; self.sites()], vec![0 as StateSet; self.sites()]);
+            for row in self.rows() {
+                for ((once, twice), &cell) in once.iter_mut().zip(&mut twice).zip(row) {
+                    *twice |= *once & bit_of[usize::from(cell)];
+                    *once |= bit_of[usize::from(cell)];
+                }
+            }
+            twice.iter().filter(|states| states.count_ones() >= 2).count()
+        })
+    }
+}
+
+impl PartialEq for Alignment {
+    fn eq(&self, other: &Self) -> bool {
+        self.sequences == other.sequences
+    }
+}

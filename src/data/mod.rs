@@ -1,0 +1,30 @@
+//! The immutable values that methods take and give.
+
+mod alignment;
+mod clustering;
+mod coding;
+mod distances;
+mod graph;
+mod sequences;
+mod table;
+mod taxa;
+mod tree;
+mod verdict;
+
+pub use alignment::Alignment;
+pub use clustering::Clustering;
+pub use coding::Alphabet;
+pub(crate) use coding::{Coding, StateSet};
+pub use distances::Distances;
+pub use graph::Graph;
+pub(crate) use sequences::RowError;
+pub use sequences::Sequences;
+pub use table::Table;
+pub(crate) use taxa::Name;
+pub use taxa::Taxa;
+pub(crate) use tree::{Edge, Notes, TreeBuilder};
+pub use tree::{NodeId, Tree};
+pub use verdict::{Verdict, Witness};
+
+/// The largest magnitude of a distance, length or table cell, so that sums of squares stay finite.
+pub(crate) const LARGEST_NUMBER: f64 = 1e100;

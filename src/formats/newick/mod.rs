@@ -1,0 +1,5 @@
+//! The Newick format for trees.
+
+mod write;
+
+pub(crate) use write::write;

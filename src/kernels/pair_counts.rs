@@ -1,0 +1,1 @@
+//! Inner loops for pair_counts.

@@ -1,0 +1,5 @@
+//! The `physh` program.
+
+fn main() -> std::process::ExitCode {
+    physh::main()
+}

@@ -1,0 +1,15 @@
+//! What the REPL and the workbench share at their input line: completion, hints, colours and history.
+
+mod complete;
+mod highlight;
+mod history;
+mod scan;
+
+pub(crate) use complete::Completer;
+pub(crate) use highlight::highlight;
+pub(crate) use history::History;
+
+/// Whether more lines could complete the code, so that Enter should start a new line.
+pub(crate) fn is_unfinished(code: &str) -> bool {
+    crate::lang::parse(code).is_err_and(|error| error.unfinished)
+}

@@ -1,0 +1,268 @@
+//! The one declaration of a command, from which checks, help, completion, `cite` and the manual come.
+
+use indexmap::IndexMap;
+
+use super::param::{Need, Param, Type};
+use super::{Call, Shell, Value};
+use crate::error::{Error, Result};
+use crate::named::named_enum;
+
+named_enum! {
+    /// A section of the help and the manual; its word is a `help` topic.
+    pub(crate) enum Family {
+        Data = "data",
+        Distances = "measures",
+        DistanceTrees = "building",
+        Characters = "characters",
+        Likelihood = "models",
+        Trees = "trees",
+        Clustering = "clustering",
+        Keeping = "keeping",
+        Basics = "basics",
+    }
+}
+
+impl Family {
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Data => "Data",
+            Self::Distances => "Distances",
+            Self::DistanceTrees => "Trees from distances",
+            Self::Characters => "Characters",
+            Self::Likelihood => "Likelihood",
+            Self::Trees => "Working with trees",
+            Self::Clustering => "Clustering",
+            Self::Keeping => "Seeing and keeping",
+            Self::Basics => "Numbers and lists",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Action {
+    /// A function of its arguments and seed alone, so that a recipe can run it again.
+    Pure(fn(&Call) -> Result<Value>),
+    /// Touches files or the session. A recipe keeps what it gave instead of running it again.
+    Effect(fn(&Call, &mut Shell) -> Result<Value>),
+}
+
+/// Where a command's `seed=` comes from when it is not given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Seeding {
+    /// It makes no random choice.
+    None,
+    /// The session's seed, so that a search gives the same answer each time.
+    Steady,
+    /// A new one from the session's each time, so that a loop draws different samples.
+    Fresh,
+}
+
+/// An original paper, for `help` and `cite`.
+#[derive(Clone, Debug)]
+pub(crate) struct Citation {
+    /// Such as "Saitou and Nei 1987".
+    pub(crate) short: &'static str,
+    /// Authors, year, title, journal, volume and pages.
+    pub(crate) full: &'static str,
+    /// The parameter and the choices that it applies to; all calls if absent.
+    pub(crate) only_for: Option<(&'static str, &'static [&'static str])>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Command {
+    pub(crate) name: &'static str,
+    pub(crate) family: Family,
+    /// One short sentence.
+    pub(crate) summary: &'static str,
+    /// The rest of the help: fields of the result, rules for ties, limits.
+    pub(crate) details: &'static str,
+    pub(crate) params: Vec<Param>,
+    /// Code that runs with no file at hand; a test runs it.
+    pub(crate) example: &'static str,
+    /// A sentence for a methods paragraph, without its full stop. `{name}` stands for an argument,
+    /// or for a field of the result.
+    pub(crate) method: Option<&'static str>,
+    pub(crate) citations: Vec<Citation>,
+    pub(crate) seeding: Seeding,
+    /// Whether it records steps for `trace`.
+    pub(crate) is_traced: bool,
+    /// Whether the result has the topology of the first argument, so that `bootstrap` passes it by.
+    pub(crate) keeps_topology: bool,
+    pub(crate) action: Action,
+}
+
+impl Command {
+    pub(crate) const SEED: &'static str = "seed";
+
+    pub(crate) fn new(
+        name: &'static str,
+        family: Family,
+        summary: &'static str,
+        run: fn(&Call) -> Result<Value>,
+    ) -> Self {
+        Self::with_action(name, family, summary, Action::Pure(run))
+    }
+
+    pub(crate) fn effect(
+        name: &'static str,
+        family: Family,
+        summary: &'static str,
+        run: fn(&Call, &mut Shell) -> Result<Value>,
+    ) -> Self {
+        Self::with_action(name, family, summary, Action::Effect(run))
+    }
+
+    fn with_action(name: &'static str, family: Family, summary: &'static str, action: Action) -> Self {
+        Self {
+            name,
+            family,
+            summary,
+            details: "",
+            params: Vec::new(),
+            example: "",
+            method: None,
+            citations: Vec::new(),
+            seeding: Seeding::None,
+            is_traced: false,
+            keeps_topology: false,
+            action,
+        }
+    }
+
+    #[must_use]
+    pub(crate) fn param(mut self, param: Param) -> Self {
+        self.params.push(param);
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn details(self, details: &'static str) -> Self {
+        Self { details, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn example(self, example: &'static str) -> Self {
+        Self { example, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn method(self, sentence: &'static str) -> Self {
+        Self { method: Some(sentence), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn cite(mut self, short: &'static str, full: &'static str) -> Self {
+        self.citations.push(Citation { short, full, only_for: None });
+        self
+    }
+
+    /// A paper behind some choices of a parameter. For a string, a choice matches any part between `+`.
+    #[must_use]
+    pub(crate) fn cite_for(
+        mut self,
+        param: &'static str,
+        choices: &'static [&'static str],
+        short: &'static str,
+        full: &'static str,
+    ) -> Self {
+        self.citations.push(Citation { short, full, only_for: Some((param, choices)) });
+        self
+    }
+
+    /// Adds `seed=`, which reaches the command as its context's seed. Declare it after the other parameters.
+    #[must_use]
+    pub(crate) fn seeded(self, seeding: Seeding) -> Self {
+        let summary = if seeding == Seeding::Fresh {
+            "drawn anew from the session's seed unless given"
+        } else {
+            "the session's seed unless given"
+        };
+        Self { seeding, ..self }.param(Param::new(Self::SEED, Type::Count(0), summary).optional())
+    }
+
+    #[must_use]
+    pub(crate) fn traced(self) -> Self {
+        Self { is_traced: true, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn keeps_topology(self) -> Self {
+        Self { keeps_topology: true, ..self }
+    }
+
+    pub(crate) fn signature(&self) -> String {
+        format!("{}({})", self.name, self.params.iter().map(Param::usage).collect::<Vec<_>>().join(", "))
+    }
+
+    pub(crate) fn find_param(&self, name: &str) -> Option<&Param> {
+        self.params.iter().find(|param| param.name == name)
+    }
+
+    /// The parameter for each argument, given the arguments' names. An error comes with the
+    /// position of the argument at fault, if one is.
+    pub(crate) fn assign(&self, names: &[Option<&str>]) -> Result<Vec<&Param>, (Option<usize>, Error)> {
+        let usage = |error: Error| error.with_hint(format!("it is called as {}", self.signature()));
+        let mut unnamed = self.params.iter().filter(|param| !names.contains(&Some(param.name))).peekable();
+        let mut assigned: Vec<&Param> = Vec::new();
+        for (position, name) in names.iter().enumerate() {
+            let param = match name {
+                Some(name) if names[..position].contains(&Some(name)) => {
+                    Err(Error::invalid(format!("`{name}` is given twice")))
+                }
+                Some(name) => self.find_param(name).ok_or_else(|| {
+                    let error = usage(Error::invalid(format!("{} has no argument `{name}`", self.name)));
+                    error.suggesting(name, self.params.iter().map(|param| param.name))
+                }),
+                None => match unnamed.peek() {
+                    Some(&param) if matches!(param.need, Need::Rest) => Ok(param),
+                    _ => unnamed.next().ok_or_else(|| {
+                        usage(Error::invalid(format!("this is one argument too many for {}", self.name)))
+                    }),
+                },
+            };
+            assigned.push(param.map_err(|error| (Some(position), error))?);
+        }
+        match unnamed.find(|param| matches!(param.need, Need::Required)) {
+            Some(lacking) => Err((
+                None,
+                usage(Error::invalid(format!("{} needs `{}`, {}", self.name, lacking.name, lacking.accepts.phrase()))),
+            )),
+            None => Ok(assigned),
+        }
+    }
+}
+
+/// All commands, by name.
+#[derive(Debug)]
+pub(crate) struct Registry(IndexMap<&'static str, Command>);
+
+impl Registry {
+    pub(crate) fn new(commands: impl IntoIterator<Item = Command>) -> Self {
+        let mut by_name = IndexMap::new();
+        for command in commands {
+            let earlier = by_name.insert(command.name, command);
+            debug_assert!(earlier.is_none(), "declared twice: {earlier:?}");
+        }
+        Self(by_name)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Command> + Clone {
+        self.0.values()
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Command> {
+        self.0.get(name)
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Result<&Command> {
+        self.get(name).ok_or_else(|| {
+            let error = Error::invalid(format!("there is no command `{name}`"));
+            if crate::lang::SESSION_WORDS.contains(&name) {
+                return error.with_hint(format!("`{name}` stands at the start of a statement; see `help {name}`"));
+            }
+            error
+                .with_hint("`help` lists the commands")
+                .suggesting(name, self.0.keys().copied().chain(crate::lang::SESSION_WORDS))
+        })
+    }
+}

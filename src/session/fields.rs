@@ -1,0 +1,202 @@
+//! `x.field` and `x[index]`.
+
+use super::convert::FromValue;
+use super::{Data, Kind, Value};
+use crate::context::{Context, Step, memory};
+use crate::data::{Sequences, Taxa, Witness};
+use crate::error::{Error, Result, bail};
+use crate::formats::newick;
+use crate::named::{Named, named_enum};
+use crate::words::{counted, rounded};
+
+named_enum! {
+    /// A field that every value of some kind has.
+    pub(crate) enum Key {
+        Names = "names",
+        Rows = "rows",
+        Alphabet = "alphabet",
+        Sites = "sites",
+        Columns = "columns",
+        Values = "values",
+        Newick = "newick",
+        Rooted = "rooted",
+        Length = "length",
+        Height = "height",
+        Edges = "edges",
+        Clusters = "clusters",
+        Holds = "holds",
+        Witness = "witness",
+        Reason = "reason",
+        Steps = "steps",
+    }
+}
+
+impl Kind {
+    pub(crate) fn keys(self) -> &'static [Key] {
+        match self {
+            Self::Alignment => &[Key::Names, Key::Rows, Key::Alphabet, Key::Sites],
+            Self::Sequences => &[Key::Names, Key::Rows, Key::Alphabet],
+            Self::Distances => &[Key::Names, Key::Values],
+            Self::Table => &[Key::Names, Key::Columns, Key::Values],
+            Self::Tree => &[Key::Newick, Key::Names, Key::Rooted, Key::Length, Key::Height],
+            Self::Graph => &[Key::Names, Key::Edges],
+            Self::Clustering => &[Key::Names, Key::Clusters],
+            Self::Verdict => &[Key::Holds, Key::Witness, Key::Reason],
+            Self::Trace => &[Key::Steps],
+            _ => &[],
+        }
+    }
+}
+
+impl Value {
+    /// The keys of the value's kind, then the attached fields.
+    pub(crate) fn field_names(&self) -> impl Iterator<Item = &str> {
+        self.kind().keys().iter().map(|key| key.name()).chain(self.attached().keys().map(String::as_str))
+    }
+
+    /// What `value.name` gives in the language.
+    pub fn field(&self, name: &str) -> Result<Self> {
+        if let Some(field) = self.attached().get(name) {
+            return Ok(field.clone());
+        }
+        if let Some(&key) = self.kind().keys().iter().find(|key| key.name() == name) {
+            return self.key(key);
+        }
+        if name == "type" {
+            return Ok(self.kind().name().into());
+        }
+        let error = Error::invalid(format!("{} has no field `{name}`", self.kind().phrase()));
+        let all = self.field_names().collect::<Vec<_>>().join(", ");
+        Err(if all.is_empty() {
+            error
+        } else {
+            error.with_hint(format!("it has {all}")).suggesting(name, self.field_names())
+        })
+    }
+
+    /// A key of this value's kind.
+    pub(crate) fn key(&self, key: Key) -> Result<Self> {
+        let require_cells = |cells: usize| {
+            memory::require(cells as u128 * size_of::<Self>() as u128, format_args!("the list `.{key}`"))
+        };
+        let names = |taxa: &Taxa, members: &[usize]| {
+            Self::list(members.iter().map(|&member| Data::Text(taxa.shared_name(member))))
+        };
+        Ok(match (self.data(), key) {
+            (_, Key::Names) => self.taxa().map_or(Self::NOTHING, Self::from),
+            (Data::Alignment(alignment), Key::Sites) => alignment.sites().into(),
+            (Data::Alignment(alignment), _) => sequence_key(alignment.sequences(), key),
+            (Data::Sequences(sequences), _) => sequence_key(sequences, key),
+            (Data::Distances(distances), _) => {
+                require_cells(distances.len() * distances.len())?;
+                let all = || 0..distances.len();
+                Self::list(all().map(|i| Self::list(all().map(|j| distances.get(i, j)))))
+            }
+            (Data::Table(table), Key::Columns) => Self::list(table.columns().iter().map(String::as_str)),
+            (Data::Table(table), _) => {
+                require_cells(table.cells().len())?;
+                Self::list((0..table.taxa().len()).map(|row| Self::list(table.row(row).iter().copied())))
+            }
+            (Data::Tree(tree), Key::Newick) => newick::write(tree).into(),
+            (Data::Tree(tree), Key::Rooted) => tree.is_rooted().into(),
+            (Data::Tree(tree), Key::Length) => tree.total_length().into(),
+            (Data::Tree(tree), _) => tree.height().into(),
+            (Data::Graph(graph), _) => {
+                require_cells(4 * graph.edge_count())?;
+                Self::list(graph.edges().map(|(a, b)| names(graph.taxa(), &[a, b])))
+            }
+            (Data::Clustering(clustering), _) => {
+                Self::list(clustering.clusters().iter().map(|members| names(clustering.taxa(), members)))
+            }
+            (Data::Verdict(verdict), Key::Holds) => verdict.holds.into(),
+            (Data::Verdict(verdict), Key::Reason) => verdict.reason.as_str().into(),
+            (Data::Verdict(verdict), _) => match &verdict.witness {
+                Witness::None => Self::list::<Self>([]),
+                Witness::Taxa(taxa) => Self::list(taxa.iter().map(String::as_str)),
+                Witness::Sites(sites) => Self::list(sites.iter().copied()),
+            },
+            (Data::Trace(trace), _) => Self::list(trace.steps.iter().map(step_record)),
+            _ => Self::NOTHING,
+        })
+    }
+
+    /// `value[a]` or `value[a, b]`.
+    pub(super) fn index(&self, indices: &[Self], cx: &Context) -> Result<Self> {
+        let taxon = |taxa: &Taxa, index: &Self| match index.as_str() {
+            Some(name) => Ok(cx.find_taxa([name], taxa, &format!("the {}", self.kind()))?[0]),
+            None => position(index, taxa.len()),
+        };
+        Ok(match (self.data(), indices) {
+            (Data::List(items), [index]) => match index.as_list() {
+                Some(several) => Self::list(
+                    several
+                        .iter()
+                        .map(|index| Ok(items[position(index, items.len())?].clone()))
+                        .collect::<Result<Vec<_>>>()?,
+                ),
+                None => items[position(index, items.len())?].clone(),
+            },
+            (Data::List(_), [first, rest @ ..]) => self.index(std::slice::from_ref(first), cx)?.index(rest, cx)?,
+            (Data::Text(text), [index]) => {
+                let characters: Vec<char> = text.chars().collect();
+                let wanted = index.as_list().unwrap_or(std::slice::from_ref(index)).iter();
+                wanted
+                    .map(|index| Ok(characters[position(index, characters.len())?]))
+                    .collect::<Result<String>>()?
+                    .into()
+            }
+            (Data::Distances(distances), [a]) => {
+                let row = taxon(distances.taxa(), a)?;
+                Self::list((0..distances.len()).map(|column| distances.get(row, column)))
+            }
+            (Data::Distances(distances), [a, b]) => {
+                distances.get(taxon(distances.taxa(), a)?, taxon(distances.taxa(), b)?).into()
+            }
+            (Data::Table(table), [row]) => Self::list(table.row(taxon(table.taxa(), row)?).iter().copied()),
+            (Data::Table(table), [row, column]) => {
+                table.row(taxon(table.taxa(), row)?)[table_column(table.columns(), column)?].into()
+            }
+            (Data::Alignment(alignment), [row]) => alignment.sequences().row_text(taxon(alignment.taxa(), row)?).into(),
+            (Data::Alignment(alignment), [row, site]) => {
+                let cell = alignment.row(taxon(alignment.taxa(), row)?)[position(site, alignment.sites())?];
+                alignment.coding().text(&[cell]).into()
+            }
+            (Data::Sequences(sequences), [row]) => sequences.row_text(taxon(sequences.taxa(), row)?).into(),
+            (Data::Record, [name]) if name.kind() == Kind::Text => self.field(name.as_str().unwrap_or_default())?,
+            _ => bail!("{} cannot take {}", self.kind().phrase(), counted(indices.len(), "index", "indices")),
+        })
+    }
+}
+
+fn sequence_key(sequences: &Sequences, key: Key) -> Value {
+    match key {
+        Key::Alphabet => sequences.alphabet().name().into(),
+        _ => Value::list((0..sequences.taxa().len()).map(|taxon| sequences.row_text(taxon))),
+    }
+}
+
+fn step_record(step: &Step) -> Value {
+    step.numbers
+        .iter()
+        .fold(Value::record().with("text", step.text.as_str()), |record, (name, number)| record.with(name, *number))
+}
+
+/// A position counted from 1, as one counted from 0.
+fn position(index: &Value, length: usize) -> Result<usize> {
+    match (usize::from_value(index), index.as_number()) {
+        (Some(position), _) if (1..=length).contains(&position) => Ok(position - 1),
+        (_, Some(number)) => {
+            let hint = if length == 0 { "it is empty".to_owned() } else { format!("positions run from 1 to {length}") };
+            Err(Error::invalid(format!("there is no position {}", rounded(number))).with_hint(hint))
+        }
+        _ => bail!("a position is a number, not {}", index.kind().phrase()),
+    }
+}
+
+fn table_column(columns: &[String], index: &Value) -> Result<usize> {
+    let Some(name) = index.as_str() else { return position(index, columns.len()) };
+    let unknown = || {
+        Error::invalid(format!("the table has no column `{name}`")).suggesting(name, columns.iter().map(String::as_str))
+    };
+    columns.iter().position(|column| column == name).ok_or_else(unknown)
+}

@@ -1,0 +1,222 @@
+//! A command's typed parameters.
+
+use super::convert::FromValue;
+use super::{Data, Kind, Value};
+use crate::error::{Error, Result};
+use crate::named::Named;
+use crate::words::exact;
+
+/// What a parameter accepts. Where a list is wanted, a single item will do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Type {
+    Any,
+    Bool,
+    Number,
+    /// A number from the first to the second, which may be infinite.
+    Between(f64, f64),
+    /// A number above zero.
+    Positive,
+    /// A whole number of at least this much.
+    Count(usize),
+    Numbers,
+    Text,
+    /// A string that names a file, which completion offers.
+    Path,
+    /// Strings; completion offers the taxa.
+    Names,
+    /// One of these words, bare or as a string. See [`Param::choice`].
+    Choice(&'static [&'static str]),
+    Alignment,
+    /// A distance matrix. An alignment, sequences or a table go through `dist` first, with a note.
+    Distances,
+    Table,
+    Tree,
+    Trees,
+    Graph,
+    Clustering,
+    /// Any value with taxa.
+    WithTaxa,
+    /// Exactly these kinds.
+    OneOf(&'static [Kind]),
+}
+
+impl Type {
+    /// The type as a sentence names it.
+    pub(crate) fn phrase(self) -> String {
+        match self {
+            Self::Any => "any value".into(),
+            Self::Bool => "true or false".into(),
+            Self::Number => "a number".into(),
+            Self::Between(low, f64::INFINITY) => format!("a number of at least {}", exact(low)),
+            Self::Between(low, high) => format!("a number from {} to {}", exact(low), exact(high)),
+            Self::Positive => "a number above 0".into(),
+            Self::Count(least) => format!("a whole number of at least {least}"),
+            Self::Numbers => "a list of numbers".into(),
+            Self::Text => "a string".into(),
+            Self::Path => "a path in quotes".into(),
+            Self::Names => "a name or a list of names".into(),
+            Self::Choice(words) => format!("one of {}", words.join(", ")),
+            Self::Alignment => Kind::Alignment.phrase(),
+            Self::Distances => Kind::Distances.phrase(),
+            Self::Table => Kind::Table.phrase(),
+            Self::Tree => Kind::Tree.phrase(),
+            Self::Trees => "a list of trees".into(),
+            Self::Graph => Kind::Graph.phrase(),
+            Self::Clustering => Kind::Clustering.phrase(),
+            Self::WithTaxa => "a value with taxa".into(),
+            Self::OneOf(kinds) => kinds.iter().map(|kind| kind.phrase()).collect::<Vec<_>>().join(" or "),
+        }
+    }
+
+    fn accepts(self, value: &Value) -> bool {
+        let number = |test: &dyn Fn(f64) -> bool| value.as_number().is_some_and(test);
+        let all = |kind| value.as_list().unwrap_or(std::slice::from_ref(value)).iter().all(|item| item.kind() == kind);
+        match self {
+            Self::Any => true,
+            Self::Bool => value.kind() == Kind::Bool,
+            Self::Number => value.kind() == Kind::Number,
+            Self::Between(low, high) => number(&|number| (low..=high).contains(&number)),
+            Self::Positive => number(&|number| number > 0.0),
+            Self::Count(least) => usize::from_value(value).is_some_and(|count| count >= least),
+            Self::Numbers => all(Kind::Number),
+            Self::Text | Self::Path => value.kind() == Kind::Text,
+            Self::Names => all(Kind::Text),
+            Self::Choice(_) => value.as_str().and_then(|word| self.choice(word)).is_some(),
+            Self::Alignment => value.kind() == Kind::Alignment,
+            Self::Distances => value.kind() == Kind::Distances,
+            Self::Table => value.kind() == Kind::Table,
+            Self::Tree => value.kind() == Kind::Tree,
+            Self::Trees => all(Kind::Tree),
+            Self::Graph => value.kind() == Kind::Graph,
+            Self::Clustering => value.kind() == Kind::Clustering,
+            Self::WithTaxa => value.taxa().is_some(),
+            Self::OneOf(kinds) => kinds.contains(&value.kind()),
+        }
+    }
+
+    /// The choice that a word names, in its declared spelling.
+    pub(crate) fn choice(self, word: &str) -> Option<&'static str> {
+        let Self::Choice(words) = self else { return None };
+        words.iter().copied().find(|choice| choice.eq_ignore_ascii_case(word))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Need {
+    Required,
+    Optional,
+    Default(Value),
+    /// Any number of arguments without a name.
+    Rest,
+}
+
+/// What `bootstrap` does with an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// An alignment or table here, or behind what is here, is resampled.
+    Data,
+    /// One number for each site, resampled with the sites.
+    PerSite,
+    /// Never resampled, though it may be a table.
+    Setting,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Param {
+    pub(crate) name: &'static str,
+    pub(crate) accepts: Type,
+    pub(crate) need: Need,
+    pub(crate) role: Role,
+    /// A phrase in lower case, without a full stop.
+    pub(crate) summary: &'static str,
+}
+
+impl Param {
+    /// A required parameter.
+    pub(crate) fn new(name: &'static str, accepts: Type, summary: &'static str) -> Self {
+        Self { name, accepts, need: Need::Required, role: Role::Data, summary }
+    }
+
+    /// A choice among the variants of an enum, with its default.
+    pub(crate) fn choice<E: Named>(name: &'static str, default: E, summary: &'static str) -> Self {
+        Self::new(name, Type::Choice(E::NAMES), summary).or(default.name())
+    }
+
+    /// The value when no argument is given.
+    #[must_use]
+    pub(crate) fn or(self, default: impl Into<Value>) -> Self {
+        Self { need: Need::Default(default.into()), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn optional(self) -> Self {
+        Self { need: Need::Optional, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn rest(self) -> Self {
+        Self { need: Need::Rest, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    /// The parameter as a signature shows it: `d`, `gamma=`, `power=2` or `negative=keep|zero`.
+    pub(crate) fn usage(&self) -> String {
+        let default = match &self.need {
+            Need::Required => return self.name.to_owned(),
+            Need::Rest => return format!("{}...", self.name),
+            Need::Optional => return format!("{}=", self.name),
+            Need::Default(default) => default,
+        };
+        match (self.accepts, default.as_str()) {
+            (Type::Choice(words), Some(first)) => {
+                let others = words.iter().copied().filter(|&word| word != first);
+                format!("{}={}", self.name, std::iter::once(first).chain(others).collect::<Vec<_>>().join("|"))
+            }
+            _ => format!("{}={}", self.name, super::script::literal(default)),
+        }
+    }
+
+    /// Fails unless the value is of this parameter's type.
+    pub(crate) fn check(&self, command: &str, value: &Value) -> Result<()> {
+        if self.accepts.accepts(value) {
+            return Ok(());
+        }
+        let wants_alignment = match self.accepts {
+            Type::OneOf(kinds) => kinds.contains(&Kind::Alignment),
+            other => other == Type::Alignment,
+        };
+        let found = match (self.accepts, value.data()) {
+            (Type::Choice(_), Data::Text(word)) => return Err(self.unknown_choice(word)),
+            (_, Data::Sequences(sequences)) if wants_alignment && sequences.first_uneven_row().is_some() => {
+                return sequences.unaligned_error().map_or(Ok(()), Err);
+            }
+            (_, Data::Number(number)) => exact(*number),
+            (Type::Numbers | Type::Names | Type::Trees, Data::List(items)) => {
+                let stranger = items.iter().find(|item| item.kind() == Kind::List || !self.accepts.accepts(item));
+                format!("a list with {} in it", stranger.map_or(Kind::Nothing, Value::kind).phrase())
+            }
+            _ => value.kind().phrase(),
+        };
+        let error =
+            Error::invalid(format!("`{}` of {command} must be {}, not {found}", self.name, self.accepts.phrase()));
+        Err(error.with_hint(match (self.accepts, value.kind()) {
+            (Type::Tree, Kind::List) => "`list[1]` is the first of a list".to_owned(),
+            (Type::Tree, Kind::Text) => "`load(path)` reads a file, and `newick(text)` a tree in a string".to_owned(),
+            (Type::Alignment | Type::Distances | Type::Table, Kind::Text) => "`load(path)` reads a file".to_owned(),
+            (Type::Distances, Kind::Tree) => "`dist(t)` gives a tree's path lengths".to_owned(),
+            (Type::Names, _) => "names go in quotes, and `x.names` lists those of a value".to_owned(),
+            _ => format!("see `help {command}`"),
+        }))
+    }
+
+    pub(crate) fn unknown_choice(&self, word: &str) -> Error {
+        let Type::Choice(words) = self.accepts else { return Error::invalid(format!("`{word}` is not defined")) };
+        let near = crate::words::nearest(word, words.iter().copied()).map(|near| format!("did you mean `{near}`? "));
+        let hint = format!("{}`{}` is {}", near.unwrap_or_default(), self.name, self.accepts.phrase());
+        Error::invalid(format!("`{word}` is no choice for `{}`", self.name)).with_hint(hint)
+    }
+}

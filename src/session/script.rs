@@ -1,0 +1,143 @@
+//! The least script that rebuilds a value.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::param::Need;
+use super::recipe::Operation;
+use super::{Command, Data, Kind, Recipe, Value};
+use crate::lang::ast::UnaryOp;
+use crate::lang::quoted;
+use crate::words::exact;
+
+/// Deeper expressions are split into statements, well inside the parser's limits.
+const DEEPEST_INLINED: usize = 12;
+
+/// A literal as code.
+pub(crate) fn literal(value: &Value) -> String {
+    match value.data() {
+        Data::Bool(truth) => truth.to_string(),
+        Data::Number(number) => exact(*number),
+        Data::Text(text) => quoted(text),
+        Data::List(items) => match items.first().and_then(Value::as_number) {
+            Some(first) if is_range(items, first) => {
+                format!("{}..{}", exact(first), exact(first + (items.len() - 1) as f64))
+            }
+            _ => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
+        },
+        // Only a command without a result gives nothing that has no recipe.
+        _ => "assert(true)".to_owned(),
+    }
+}
+
+fn is_range(items: &[Value], first: f64) -> bool {
+    items.len() > 4
+        && first.fract() == 0.0
+        && items.iter().zip(0..).all(|(item, offset)| item.as_number() == Some(first + f64::from(offset)))
+}
+
+#[derive(Clone)]
+struct Code {
+    text: String,
+    depth: usize,
+    /// Whether it needs no brackets as an operand.
+    is_atom: bool,
+}
+
+impl Code {
+    fn operand(&self) -> String {
+        if self.is_atom { self.text.clone() } else { format!("({})", self.text) }
+    }
+}
+
+/// Statements that rebuild `value`, the last of which prints it.
+pub(crate) fn script(value: &Value) -> String {
+    let goal = Recipe::of(value);
+    let order = goal.ancestry(|_| true);
+    let mut uses: HashMap<usize, usize> = HashMap::new();
+    order.iter().flat_map(|recipe| &recipe.inputs).for_each(|input| *uses.entry(input.id()).or_default() += 1);
+    let (mut lines, mut taken, mut codes) = (String::new(), Names::default(), HashMap::<usize, Code>::new());
+    for recipe in &order {
+        let inputs: Vec<&Code> = recipe.inputs.iter().map(|input| &codes[&input.id()]).collect();
+        let mut code = code_of(recipe, &inputs);
+        let is_shared = uses.get(&recipe.id()).is_some_and(|&uses| uses > 1);
+        if recipe.name.get().is_some() || is_shared || code.depth > DEEPEST_INLINED {
+            let name = taken.fresh(recipe);
+            lines += &format!("{name} = {}\n", code.text);
+            code = Code { text: name, depth: 0, is_atom: true };
+        }
+        codes.insert(recipe.id(), code);
+    }
+    lines + &codes[&goal.id()].operand_unless_whole() + "\n"
+}
+
+impl Code {
+    /// A variable called `ls` or `quit` needs brackets to be printed.
+    fn operand_unless_whole(&self) -> String {
+        if crate::lang::SESSION_WORDS.contains(&self.text.as_str()) {
+            format!("({})", self.text)
+        } else {
+            self.text.clone()
+        }
+    }
+}
+
+#[derive(Default)]
+struct Names {
+    taken: HashSet<String>,
+    suffixes: HashMap<String, usize>,
+}
+
+impl Names {
+    fn fresh(&mut self, recipe: &Arc<Recipe>) -> String {
+        let stem = recipe.name.get().cloned().unwrap_or_else(|| recipe.kind.to_string());
+        let (mut name, suffix) = (stem.clone(), self.suffixes.entry(stem.clone()).or_insert(1));
+        while !self.taken.insert(name.clone()) {
+            *suffix += 1;
+            name = format!("{stem}_{suffix}");
+        }
+        name
+    }
+}
+
+fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
+    let joined = |codes: &[&Code]| codes.iter().map(|code| code.text.as_str()).collect::<Vec<_>>().join(", ");
+    let (text, is_atom) = match &recipe.operation {
+        Operation::Literal => {
+            let text = recipe.source.as_ref().map(literal).unwrap_or_default();
+            let is_atom = !(text.starts_with('-') || recipe.kind == Kind::List && !text.starts_with('['));
+            (text, is_atom)
+        }
+        Operation::Call(command, params) => (call(command, params, recipe, inputs), true),
+        Operation::List => (format!("[{}]", joined(inputs)), true),
+        Operation::Template => {
+            let part = |(input, code): (&Arc<Recipe>, &&Code)| match (&input.operation, input.kind) {
+                (Operation::Literal, Kind::Text) => code.text[1..code.text.len() - 1].to_owned(),
+                _ => format!("${{{}}}", code.text),
+            };
+            (format!("\"{}\"", recipe.inputs.iter().zip(inputs).map(part).collect::<String>()), true)
+        }
+        Operation::Field(name) => (format!("{}.{name}", inputs[0].operand()), true),
+        Operation::Index => (format!("{}[{}]", inputs[0].operand(), joined(&inputs[1..])), true),
+        Operation::Unary(UnaryOp::Negate) => (format!("-{}", inputs[0].operand()), false),
+        Operation::Unary(UnaryOp::Not) => (format!("not {}", inputs[0].operand()), false),
+        Operation::Binary(operator) => (format!("{} {operator} {}", inputs[0].operand(), inputs[1].operand()), false),
+    };
+    Code { text, depth: 1 + inputs.iter().map(|code| code.depth).max().unwrap_or(0), is_atom }
+}
+
+fn call(command: &Command, params: &[&str], recipe: &Recipe, inputs: &[&Code]) -> String {
+    let arguments =
+        params.iter().zip(&recipe.inputs).zip(inputs).enumerate().map(|(position, ((&name, input), code))| {
+            let Some(param) = command.find_param(name) else { return code.text.clone() };
+            let word = input.source.as_ref().and_then(|source| param.accepts.choice(source.as_str()?));
+            let text = word.filter(|word| crate::lang::is_name(word)).unwrap_or(&code.text);
+            let in_its_place = command.params.get(position).is_some_and(|declared| declared.name == name);
+            match param.need {
+                Need::Required if in_its_place => text.to_owned(),
+                Need::Rest => text.to_owned(),
+                _ => format!("{name}={text}"),
+            }
+        });
+    format!("{}({})", command.name, arguments.collect::<Vec<_>>().join(", "))
+}

@@ -1,0 +1,75 @@
+//! The environment, and the earlier ones that `undo` returns to.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+
+use super::{Data, Value};
+
+/// All that a failed statement must leave as it was. Cloning shares the values.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State {
+    pub(crate) bindings: IndexMap<String, Value>,
+    /// `_`
+    pub(crate) last: Option<Value>,
+    /// How many fresh seeds have been drawn.
+    pub(crate) draws: u64,
+}
+
+impl State {
+    /// The bindings that `later` no longer has.
+    fn displaced<'a>(&'a self, later: &'a Self) -> impl Iterator<Item = (&'a String, &'a Value)> {
+        self.bindings.iter().filter(|&(name, value)| !later.bindings.get(name).is_some_and(|kept| kept.is(value)))
+    }
+
+    /// The names that are bound differently in `other`.
+    pub(super) fn differences<'a>(&'a self, other: &'a Self) -> Vec<&'a str> {
+        let added = other.bindings.keys().filter(|name| !self.bindings.contains_key(*name));
+        self.displaced(other).map(|(name, _)| name).chain(added).map(String::as_str).collect()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct UndoStack {
+    /// Each with the bytes that it alone keeps alive, roughly.
+    states: VecDeque<(State, usize)>,
+}
+
+impl UndoStack {
+    const MOST_STATES: usize = 100;
+    /// Beyond the latest state, which is kept whatever its size.
+    const MOST_BYTES: usize = 1 << 30;
+
+    /// Remembers `before` if the statement changed a binding.
+    pub(super) fn push(&mut self, before: State, after: &State) {
+        if before.differences(after).is_empty() {
+            return;
+        }
+        let bytes = before.displaced(after).map(|(_, value)| rough_size(value)).sum();
+        self.states.push_back((before, bytes));
+        let held = |states: &VecDeque<(State, usize)>| states.iter().map(|(_, bytes)| bytes).sum::<usize>();
+        while self.states.len() > Self::MOST_STATES || self.states.len() > 1 && held(&self.states) > Self::MOST_BYTES {
+            self.states.pop_front();
+        }
+    }
+
+    pub(super) fn pop(&mut self) -> Option<State> {
+        self.states.pop_back().map(|(state, _)| state)
+    }
+}
+
+/// About how many bytes a value holds.
+pub(super) fn rough_size(value: &Value) -> usize {
+    let own = match value.data() {
+        Data::Text(text) => text.len(),
+        Data::List(items) => items.len() * (size_of::<Value>() + items.first().map_or(0, rough_size)),
+        Data::Alignment(alignment) => alignment.taxa().len() * alignment.sites(),
+        Data::Sequences(sequences) => sequences.rows().iter().map(Vec::len).sum(),
+        Data::Distances(distances) => size_of_val(distances.triangle()),
+        Data::Table(table) => size_of_val(table.cells()),
+        Data::Tree(tree) => 80 * tree.nodes().len(),
+        Data::Graph(graph) => graph.taxa().len().pow(2) / 8,
+        _ => 0,
+    };
+    own + value.attached().values().map(rough_size).sum::<usize>()
+}
