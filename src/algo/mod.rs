@@ -9,4 +9,5 @@ pub mod editing;
 pub mod joining;
 pub mod likelihood;
 pub mod parsimony;
+pub(crate) mod substitution;
 pub mod trees;

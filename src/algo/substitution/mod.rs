@@ -1,0 +1,16 @@
+//! Models of substitution: their notation, their rate matrices, and data simulated under them.
+
+mod eigen;
+mod frequencies;
+mod gamma;
+mod matrix;
+mod model;
+mod notation;
+mod simulate;
+mod tables;
+
+pub(crate) use eigen::Eigen;
+pub(crate) use matrix::Matrix;
+pub(crate) use model::Model;
+pub(crate) use notation::{Frequencies, Spec};
+pub(crate) use simulate::simulate;
