@@ -1,8 +1,32 @@
-use crate::data::{NodeId, Tree};
-use crate::words::exact;
+use std::io::Write;
 
-/// The tree at full precision, ending in `;`.
+use super::annotations::{Dialect, LABEL};
+use crate::context::Context;
+use crate::data::{NodeId, Tree};
+use crate::error::Result;
+use crate::formats::{number, write_failed};
+
+/// The tree at full precision, ending in `;`, without its annotations.
 pub(crate) fn write(tree: &Tree) -> String {
+    write_in(tree, None)
+}
+
+/// One tree a line, with annotations, and with `[&R]` or `[&U]` where the shape would mislead.
+pub(in crate::formats) fn write_file(out: &mut dyn Write, trees: &[&Tree], cx: &Context) -> Result<()> {
+    let progress = cx.progress("writing", trees.len() as u64);
+    for tree in trees {
+        let mark = match (tree.is_rooted(), tree.children(Tree::ROOT).count() <= 2) {
+            (true, false) => "[&R] ",
+            (false, true) if tree.taxa().len() > 2 => "[&U] ",
+            _ => "",
+        };
+        writeln!(out, "{mark}{}", write_in(tree, Some(Dialect::for_newick(tree)))).map_err(write_failed)?;
+        progress.advance(1)?;
+    }
+    Ok(())
+}
+
+pub(in crate::formats) fn write_in(tree: &Tree, dialect: Option<Dialect>) -> String {
     let mut text = String::new();
     for node in tree.nodes() {
         if !tree.is_leaf(node) {
@@ -10,10 +34,10 @@ pub(crate) fn write(tree: &Tree) -> String {
             continue;
         }
         let mut finished = node;
-        write_node(tree, finished, &mut text);
+        write_node(tree, finished, dialect, &mut text);
         while let Some(parent) = tree.parent(finished).filter(|&parent| tree.subtree(parent).end == node + 1) {
             text.push(')');
-            write_node(tree, parent, &mut text);
+            write_node(tree, parent, dialect, &mut text);
             finished = parent;
         }
         text.push(if finished == Tree::ROOT { ';' } else { ',' });
@@ -21,16 +45,44 @@ pub(crate) fn write(tree: &Tree) -> String {
     text
 }
 
-fn write_node(tree: &Tree, node: NodeId, text: &mut String) {
-    match tree.name(node) {
-        Some(name) if name.contains(|c: char| c.is_whitespace() || "()[]':;,".contains(c)) => {
-            *text += &format!("'{}'", name.replace('\'', "''"));
+fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, text: &mut String) {
+    let supports = if tree.is_leaf(node) { &[] } else { tree.supports(node) };
+    for (position, &support) in supports.iter().enumerate() {
+        if position > 0 {
+            text.push('/');
         }
-        Some(name) => *text += name,
-        None => *text += &tree.supports(node).iter().map(|&support| exact(support)).collect::<Vec<_>>().join("/"),
+        number::push(text, support);
+    }
+    if let Some(name) = tree.name(node).filter(|_| supports.is_empty()) {
+        // NEXUS takes more characters for punctuation than Newick does.
+        push_name(text, name, if dialect == Some(Dialect::Nexus) { NEXUS_PUNCTUATION } else { "()[]{}'\":;,=\\" });
+    }
+    let annotate = |dialect: Dialect, text: &mut String| {
+        let displaced = tree.name(node).filter(|_| !supports.is_empty()).map(|name| (LABEL, name));
+        let pairs = tree.notes(node).into_iter().flat_map(|notes| &notes.annotations);
+        dialect.write(displaced.into_iter().chain(pairs.map(|(key, value)| (key.as_str(), value.as_str()))), text);
+    };
+    if let Some(dialect @ (Dialect::Beast | Dialect::Nexus)) = dialect {
+        annotate(dialect, text);
     }
     if let Some(length) = tree.length(node) {
         text.push(':');
-        *text += &exact(length);
+        number::push(text, length);
+    }
+    if dialect == Some(Dialect::Nhx) {
+        annotate(Dialect::Nhx, text);
+    }
+}
+
+pub(in crate::formats) const NEXUS_PUNCTUATION: &str = "()[]{}/\\,;:=*'\"`+-<>";
+
+/// Appends the name, in quotes if it has a space or any of the punctuation.
+pub(in crate::formats) fn push_name(text: &mut String, name: &str, punctuation: &str) {
+    if name.contains(|c: char| !c.is_ascii_alphanumeric() && (c.is_whitespace() || punctuation.contains(c))) {
+        text.push('\'');
+        *text += &name.replace('\'', "''");
+        text.push('\'');
+    } else {
+        *text += name;
     }
 }

@@ -1,0 +1,95 @@
+//! From the bytes of a file to text whose lines end in LF.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::text::{at_offset, line_at};
+use crate::context::Context;
+use crate::error::{Error, Result, bail};
+
+/// How a kind of file starts, what it is, and the way out.
+const FOREIGN: &[(&[u8], &str, &str)] = &[
+    (b"PHYSH-SESSION", "a saved session", "open it with `open_session`"),
+    (b"\xfd7zXZ\0", "packed with xz", "unpack it first, or pack it with gzip"),
+    (b"BZh91AY", "packed with bzip2", "unpack it first, or pack it with gzip"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd", "unpack it first, or pack it with gzip"),
+    (b"\x1f\x8b", "gzipped twice", "unpack it once"),
+    (b"%PDF-", "a PDF document", "copy the data into a text file"),
+    (b"{\\rtf", "a rich text document", "save it as plain text"),
+];
+
+pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
+    if let Some((_, what, hint)) = FOREIGN.iter().find(|(start, ..)| bytes.starts_with(start)) {
+        return Err(Error::invalid(format!("the file is {what}")).with_hint(*hint));
+    }
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err(Error::invalid("the file is UTF-32 text").with_hint("save it as UTF-8"));
+    }
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
+    if encoding != UTF_8 {
+        let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
+            bail!("the file starts as UTF-16 text, but is damaged or cut short");
+        };
+        bytes = text.into_owned().into_bytes();
+    }
+    tidy_line_ends(&mut bytes);
+    if let Some(offset) = memchr::memchr(0, &bytes) {
+        let cause = "the file is not text: it holds a zero byte";
+        return Err(Error::invalid(cause).at(format_args!("line {}", line_at(&bytes, offset))));
+    }
+    let mut text = String::from_utf8(bytes).unwrap_or_else(|failure| {
+        let line = line_at(failure.as_bytes(), failure.utf8_error().valid_up_to());
+        cx.note(format!("line {line} is not UTF-8, and was read as Windows-1252"));
+        from_legacy(failure.as_bytes())
+    });
+    if !text.is_ascii() {
+        // Marks also stand inside files that were joined, and pasted text brings no-break spaces.
+        text = text.replace('\u{feff}', "");
+        if let Some(offset) = text.find("\u{ef}\u{bb}\u{bf}").filter(|&offset| offset == 0) {
+            return Err(at_offset(&text, offset, "the file was encoded as UTF-8 twice").with_hint("save it anew"));
+        }
+    }
+    Ok(text)
+}
+
+/// UTF-16 without a mark shows by the zero half of each ASCII character.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let mostly =
+        |zero: usize| 2 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > pairs.len();
+    match (mostly(0), mostly(1)) {
+        (true, _) => UTF_16BE,
+        (_, true) => UTF_16LE,
+        _ => UTF_8,
+    }
+}
+
+/// Line by line, since files that were joined may mix the two encodings.
+fn from_legacy(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        text += &line_text(line);
+    }
+    text
+}
+
+/// UTF-8 if it is that, else Windows-1252.
+pub(super) fn line_text(line: &[u8]) -> std::borrow::Cow<'_, str> {
+    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into)
+}
+
+/// Turns CR, CRLF and the CRCRLF of a file converted twice into LF, and drops the end mark of DOS.
+fn tidy_line_ends(bytes: &mut Vec<u8>) {
+    while bytes.last() == Some(&0x1a) {
+        bytes.pop();
+    }
+    let (mut read, mut written) = (0, 0);
+    while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
+        bytes.copy_within(read..read + length, written);
+        (read, written) = (read + length + 1, written + length);
+        if !bytes[read..].starts_with(b"\n") && !bytes[read..].starts_with(b"\r\n") {
+            bytes[written] = b'\n';
+            written += 1;
+        }
+    }
+    bytes.drain(written..read);
+}
