@@ -1,0 +1,78 @@
+//! Alignments and sequences: coloured residues under a ruler.
+
+use std::ops::Range;
+
+use ratatui::style::{Color, Style, Stylize};
+use ratatui::text::{Line, Span};
+
+use super::text::{columns, left_aligned, remark, shares, shortened};
+use super::{Lines, Look};
+use crate::data::{Alphabet, Coding, Sequences};
+
+/// Stands for a set of states such as `{01}`, so that every site takes one column.
+const STATE_SET: char = '+';
+
+pub(crate) fn symbol(cell: u8) -> char {
+    if Coding::is_stand_in(cell) { STATE_SET } else { char::from(cell) }
+}
+
+/// Bases by themselves, amino acids by their chemistry; what is missing or ambiguous is dim.
+pub(crate) fn style(coding: &Coding, cell: u8) -> Style {
+    const STATES: [Color; 6] = [Color::Green, Color::LightBlue, Color::Yellow, Color::Red, Color::Magenta, Color::Cyan];
+    let Some(state) = coding.state(cell) else { return Style::new().dim() };
+    Style::new().fg(match (coding.alphabet(), cell) {
+        (Alphabet::Protein, b'K' | b'R') => Color::Red,
+        (Alphabet::Protein, b'D' | b'E') => Color::Magenta,
+        (Alphabet::Protein, b'N' | b'Q' | b'S' | b'T') => Color::Green,
+        (Alphabet::Protein, b'G' | b'P') => Color::Yellow,
+        (Alphabet::Protein, b'H' | b'Y') => Color::Cyan,
+        (Alphabet::Protein, _) => Color::LightBlue,
+        _ => STATES[state % STATES.len()],
+    })
+}
+
+/// The numbers of the first site and of every tenth, each ending over its site.
+pub(crate) fn ruler(sites: Range<usize>) -> String {
+    let mut ruler = (sites.start + 1).to_string();
+    for site in (sites.start + 1..=sites.end).filter(|site| site % 10 == 0) {
+        let (label, room) = (site.to_string(), (site - sites.start).saturating_sub(ruler.len()));
+        if room > label.len() {
+            ruler += &format!("{label:>room$}");
+        }
+    }
+    ruler
+}
+
+/// The columns that the names get.
+pub(crate) fn name_width(sequences: &Sequences, width: usize) -> usize {
+    sequences.taxa().iter().map(columns).max().unwrap_or(0).min(width / 3)
+}
+
+pub(crate) fn longest(sequences: &Sequences) -> usize {
+    sequences.rows().iter().map(Vec::len).max().unwrap_or(0)
+}
+
+/// Blocks of sites one under another, as many as fit on a screen.
+pub(super) fn show(sequences: &Sequences, look: &Look) -> Lines {
+    let (taxa, sites, names) = (sequences.taxa().len(), longest(sequences), name_width(sequences, look.width));
+    let room = look.width.saturating_sub(names + 2).max(1);
+    let across = if room < 10 || sites <= room { room } else { room / 10 * 10 };
+    let (rows, all_blocks) = (look.rows_for(taxa), sites.div_ceil(across).max(1));
+    let blocks = (look.rows_for(all_blocks * (taxa + 2)) / (taxa + 2)).max(1);
+    let mut lines = Lines::new();
+    for block in 0..blocks {
+        let shown = block * across..sites.min((block + 1) * across);
+        lines.extend((block > 0).then(Line::default));
+        lines.extend((sites > 0).then(|| format!("{:names$}  {}", "", ruler(shown.clone())).dim().into()));
+        for taxon in 0..rows {
+            let name = left_aligned(&shortened(sequences.taxa().name(taxon), names, look), names + 2);
+            let cells = sequences.row(taxon).iter().take(shown.end).skip(shown.start);
+            let cells = cells.map(|&cell| Span::styled(symbol(cell).to_string(), style(sequences.coding(), cell)));
+            lines.push(std::iter::once(name.into()).chain(cells).collect());
+        }
+    }
+    if let Some(cut) = shares([(rows, taxa, "taxa"), (blocks * across, sites, "sites")]) {
+        lines.extend(remark(&format!("{cut}; `view` shows all"), look));
+    }
+    lines
+}

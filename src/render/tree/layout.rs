@@ -1,0 +1,149 @@
+//! The row and column of each node.
+
+use std::sync::Arc;
+
+use super::Shape;
+use crate::data::{NodeId, Tree};
+
+/// A short branch is drawn longer so that it can be seen, but no node strays further than this from its place.
+const MOST_NUDGE: u32 = 4;
+/// The columns from one level of a cladogram to the next, where there is room.
+const LEVEL: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Place {
+    pub(super) row: u32,
+    /// The first and last rows of the clade.
+    pub(super) first: u32,
+    pub(super) last: u32,
+    pub(super) column: u32,
+    /// Where the node's text follows: further right for a folded clade, which reaches to its deepest leaf.
+    pub(super) end: u32,
+}
+
+/// A tree fitted to a width, in time and memory linear in its nodes.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) tree: Arc<Tree>,
+    pub(crate) shape: Shape,
+    pub(super) places: Vec<Place>,
+    /// The node whose text is on each row.
+    pub(super) owners: Vec<u32>,
+    /// Columns for each unit of length.
+    pub(super) scale: f64,
+    pub(super) width: usize,
+    pub(super) negative_branches: usize,
+}
+
+impl Layout {
+    pub(crate) fn new(tree: Arc<Tree>, shape: Shape, width: usize) -> Self {
+        let places = vec![Place::default(); tree.nodes().len()];
+        let mut layout = Self { tree, shape, places, owners: Vec::new(), scale: 0.0, width, negative_branches: 0 };
+        let drawn: Vec<NodeId> = layout.shape.nodes(&layout.tree).collect();
+        layout.place_rows(&drawn);
+        layout.place_columns(&drawn);
+        layout
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// The row and column of a node that is drawn.
+    pub(crate) fn position(&self, node: NodeId) -> (usize, usize) {
+        (self.places[node].row as usize, self.places[node].column as usize)
+    }
+
+    pub(crate) fn owner(&self, row: usize) -> NodeId {
+        self.owners[row] as NodeId
+    }
+
+    /// A node with a row of its own gets it between its two middle children; any other is centred on its children.
+    fn place_rows(&mut self, drawn: &[NodeId]) {
+        let (tree, shape) = (&*self.tree, &self.shape);
+        // For each open node with a row still to come, the node that it must come before.
+        let mut waiting: Vec<(NodeId, NodeId)> = Vec::new();
+        let mut has_row = vec![false; tree.nodes().len()];
+        for &node in drawn.iter().chain([&NodeId::MAX]) {
+            while let Some((owner, _)) = waiting.pop_if(|&mut (_, before)| before <= node) {
+                self.owners.push(owner as u32);
+            }
+            if node == NodeId::MAX {
+                break;
+            } else if shape.is_tip(tree, node) {
+                self.owners.push(node as u32);
+            } else if shape.has_own_row(tree, node) {
+                let later = tree.children(node).nth(tree.children(node).count().div_ceil(2));
+                waiting.push((node, later.unwrap_or(tree.subtree(node).end)));
+            }
+        }
+        for (row, &owner) in (0..).zip(&self.owners) {
+            self.places[owner as usize] = Place { row, first: row, last: row, ..Place::default() };
+            has_row[owner as usize] = true;
+        }
+        for &node in drawn.iter().rev().filter(|&&node| !shape.is_tip(tree, node)) {
+            let (first, last) = (self.places[node + 1], self.places[tree.children(node).last().unwrap_or(node)]);
+            let row = if has_row[node] { self.places[node].row } else { first.row.midpoint(last.row) };
+            self.places[node] = Place { row, first: first.first, last: last.last.max(row), ..Place::default() };
+        }
+    }
+
+    /// The distance of each node from the top, and of the deepest leaf below it. A negative length counts as 0.
+    fn depths(&mut self, drawn: &[NodeId]) -> (Vec<f64>, Vec<f64>) {
+        let (tree, top) = (&*self.tree, self.shape.top);
+        let (mut depths, parent) = (vec![0.0; tree.nodes().len()], |node| tree.parent(node).unwrap_or(top));
+        if !self.shape.is_to_scale {
+            for &node in drawn[1..].iter().rev() {
+                depths[parent(node)] = f64::max(depths[parent(node)], depths[node] + 1.0);
+            }
+            let levels = depths[top];
+            drawn.iter().for_each(|&node| depths[node] = levels - depths[node]);
+            return (depths.clone(), depths);
+        }
+        for node in tree.subtree(top).skip(1) {
+            let length = tree.length(node).unwrap_or(0.0);
+            self.negative_branches += usize::from(length < 0.0);
+            depths[node] = depths[parent(node)] + length.max(0.0);
+        }
+        let mut deepest = depths.clone();
+        for node in tree.subtree(top).skip(1).rev() {
+            deepest[parent(node)] = deepest[parent(node)].max(deepest[node]);
+        }
+        (depths, deepest)
+    }
+
+    /// Takes the largest scale at which every row's text fits, but leaves the branches a third of the width.
+    fn place_columns(&mut self, drawn: &[NodeId]) {
+        let (depths, deepest) = self.depths(drawn);
+        let (tree, shape) = (&*self.tree, &self.shape);
+        let reach = |node: NodeId| if shape.folded.contains(node) { deepest[node] } else { depths[node] };
+        let room = |&owner: &u32| {
+            let text = shape.text_width(tree, owner as NodeId);
+            (owner as NodeId, self.width.saturating_sub(text + 1).max(self.width / 3).min(u32::MAX as usize / 2) as u32)
+        };
+        let rooms: Vec<(NodeId, u32)> = self.owners.iter().map(room).collect();
+        // A rooted tree has a stub to the left of its root.
+        let start = u32::from(tree.is_rooted() || shape.top != Tree::ROOT);
+        let mut reserve = 0;
+        loop {
+            let fits = |&(node, room): &(NodeId, u32)| f64::from(room.saturating_sub(start + reserve)) / reach(node);
+            let scale = rooms.iter().map(fits).fold(if shape.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
+            self.scale = if scale.is_finite() { scale } else { 0.0 };
+            let exact = |depth: f64| start + (depth * self.scale + 0.5) as u32;
+            for &node in drawn {
+                let after_parent =
+                    tree.parent(node).filter(|_| node != shape.top).map_or(0, |up| self.places[up].column + 1);
+                let furthest = exact(depths[node]) + MOST_NUDGE + u32::from(shape.is_tip(tree, node));
+                let column = exact(depths[node]).max(after_parent.min(furthest));
+                let end = if shape.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
+                self.places[node] = Place { column, end, ..self.places[node] };
+            }
+            let overrun =
+                rooms.iter().map(|&(node, room)| self.places[node].end.saturating_sub(room)).max().unwrap_or(0);
+            if overrun == 0 || reserve > MOST_NUDGE + 1 {
+                break;
+            }
+            reserve = if reserve == 0 { overrun } else { MOST_NUDGE + 2 };
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Trees as text.
+
+mod layout;
+mod paint;
+mod shape;
+
+use std::sync::Arc;
+
+pub(crate) use layout::Layout;
+pub(super) use paint::round_length;
+use ratatui::style::Stylize;
+use ratatui::text::Line;
+pub(crate) use shape::{Shape, supports};
+
+use super::text::{remark, some_of};
+use super::{Lines, Look};
+use crate::context::Sketch;
+use crate::data::Tree;
+use crate::words::counted;
+
+/// The tree, with its largest clades folded if it is large.
+pub(super) fn show(tree: &Arc<Tree>, look: &Look) -> Lines {
+    let mut shape = Shape::of(tree);
+    let needed = shape.rows_needed(tree);
+    let room = look.rows_for(needed);
+    if room < needed {
+        shape.fold_to(tree, room);
+    }
+    shape.is_airy = look.height.is_none_or(|rows| 2 * tree.taxa().len() + 5 <= rows) && tree.taxa().len() <= 12;
+    let layout = Layout::new(tree.clone(), shape, look.width);
+    let rows = if room < needed { layout.rows().min(room) } else { layout.rows() };
+    let mut lines = layout.lines(0..rows, 0..look.width, None, look);
+    lines.extend(layout.scale_bar(look));
+    if room < needed {
+        let cut =
+            if rows < layout.rows() { format!("{rows} of {} rows", layout.rows()) } else { "clades are folded".into() };
+        lines.extend(remark(&format!("{cut}; `view` explores the tree, `draw` prints all of it"), look));
+    }
+    lines
+}
+
+/// Every leaf, and every name in full even if that overruns the width.
+pub(super) fn draw(tree: &Arc<Tree>, to_scale: bool, look: &Look) -> Lines {
+    let shape = Shape::of(tree);
+    let shape = Shape { is_to_scale: to_scale && shape.is_to_scale, is_airy: tree.taxa().len() <= 12, ..shape };
+    let layout = Layout::new(tree.clone(), shape, look.width);
+    let mut lines = layout.lines(0..layout.rows(), 0..usize::MAX, None, look);
+    lines.extend(layout.scale_bar(look));
+    lines
+}
+
+/// The trees of a step in about `height` rows, the marked ones first if not all fit. Lone leaves share a line.
+pub(super) fn forest(sketches: &[Sketch], height: usize, look: &Look) -> Lines {
+    let is_lone =
+        |sketch: &&Sketch| sketch.tree.nodes().len() == 1 && sketch.labels.is_empty() && sketch.marks.is_empty();
+    let (lone, mut trees): (Vec<&Sketch>, Vec<&Sketch>) = sketches.iter().partition(is_lone);
+    let needed: usize = trees.iter().map(|sketch| Shape::of_sketch(sketch).rows_needed(&sketch.tree)).sum();
+    if needed > height {
+        trees.sort_by_key(|sketch| sketch.marks.is_empty());
+    }
+    let (mut lines, mut drawn) = (Lines::new(), 0);
+    for sketch in &trees {
+        let (mut shape, room) = (Shape::of_sketch(sketch), height.saturating_sub(lines.len()));
+        if shape.rows_needed(&sketch.tree) > room {
+            if drawn > 0 {
+                break;
+            }
+            shape.fold_to(&sketch.tree, room);
+        }
+        let layout = Layout::new(sketch.tree.clone(), shape, look.width);
+        lines.extend(layout.lines(0..layout.rows().min(room.max(3)), 0..look.width, None, look));
+        drawn += 1;
+    }
+    if drawn < trees.len() {
+        lines.push(format!("and {}", counted(trees.len() - drawn, "more tree", "more trees")).dim().into());
+    }
+    if !lone.is_empty() {
+        let names = some_of(
+            lone.iter().map(|sketch| sketch.tree.taxa().name(0)),
+            lone.len(),
+            look.width.saturating_sub(7),
+            look,
+        );
+        lines.push(Line::from(vec!["alone: ".dim(), names.into()]));
+    }
+    lines
+}

@@ -1,0 +1,127 @@
+//! Which parts of a tree are drawn, and with what text.
+
+use std::collections::{BinaryHeap, HashMap};
+
+use fixedbitset::FixedBitSet;
+
+use crate::context::Sketch;
+use crate::data::{NodeId, Tree};
+use crate::render::text::columns;
+use crate::words::significant;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    /// The node that the drawing starts from.
+    pub(crate) top: NodeId,
+    pub(crate) folded: FixedBitSet,
+    /// A phylogram, not a cladogram.
+    pub(crate) is_to_scale: bool,
+    /// Whether every inner node has a row of its own. Otherwise only those with text have.
+    pub(crate) is_airy: bool,
+    pub(crate) shows_names: bool,
+    /// And the names of inner nodes.
+    pub(crate) shows_supports: bool,
+    /// As numbers.
+    pub(crate) shows_lengths: bool,
+    pub(crate) labels: HashMap<NodeId, String>,
+    pub(crate) marks: FixedBitSet,
+}
+
+/// The supports of a branch as Newick has them: `95/100`.
+pub(crate) fn supports(tree: &Tree, node: NodeId) -> String {
+    tree.supports(node).iter().map(|&support| significant(support, 3)).collect::<Vec<_>>().join("/")
+}
+
+impl Shape {
+    pub(crate) fn of(tree: &Tree) -> Self {
+        let none = FixedBitSet::with_capacity(tree.nodes().len());
+        Self {
+            top: Tree::ROOT,
+            folded: none.clone(),
+            is_to_scale: tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0)),
+            is_airy: false,
+            shows_names: true,
+            shows_supports: true,
+            shows_lengths: false,
+            labels: HashMap::new(),
+            marks: none,
+        }
+    }
+
+    /// A step's tree is read for its topology and its numbers, so it is a cladogram with lengths written out.
+    pub(crate) fn of_sketch(sketch: &Sketch) -> Self {
+        let mut shape = Self::of(&sketch.tree);
+        shape.marks.extend(sketch.marks.iter().copied());
+        let labels = sketch.labels.iter().cloned().collect();
+        Self { is_to_scale: false, shows_lengths: true, labels, ..shape }
+    }
+
+    /// Whether the node is drawn without anything below it.
+    pub(crate) fn is_tip(&self, tree: &Tree, node: NodeId) -> bool {
+        tree.is_leaf(node) || self.folded.contains(node)
+    }
+
+    /// The nodes that are drawn, in preorder.
+    pub(super) fn nodes<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = NodeId> + 'a {
+        let end = tree.subtree(self.top).end;
+        std::iter::successors(Some(self.top), move |&node| {
+            Some(if self.folded.contains(node) { tree.subtree(node).end } else { node + 1 }).filter(|&next| next < end)
+        })
+    }
+
+    pub(super) fn inner_name<'a>(&self, tree: &'a Tree, node: NodeId) -> Option<&'a str> {
+        tree.name(node).filter(|_| self.shows_supports && !tree.is_leaf(node))
+    }
+
+    pub(super) fn written_length(&self, tree: &Tree, node: NodeId) -> Option<f64> {
+        tree.length(node).filter(|_| self.shows_lengths && node != Tree::ROOT)
+    }
+
+    /// About how wide a node's text is, with a space before each word. Writing it all out would take too long.
+    pub(super) fn text_width(&self, tree: &Tree, node: NodeId) -> usize {
+        const SUPPORT: usize = 5;
+        const LENGTH: usize = 9;
+        const FOLD: usize = 24;
+        let name = match tree.taxon(node) {
+            Some(taxon) => Some(tree.taxa().name(taxon)).filter(|_| self.shows_names),
+            None => self.inner_name(tree, node),
+        };
+        let label = if self.labels.is_empty() { None } else { self.labels.get(&node).map(String::as_str) };
+        [name, label].into_iter().flatten().map(|word| columns(word) + 1).sum::<usize>()
+            + if self.shows_supports { SUPPORT * tree.supports(node).len() } else { 0 }
+            + self.written_length(tree, node).map_or(0, |_| LENGTH)
+            + if self.folded.contains(node) { FOLD } else { 0 }
+            + 2 * usize::from(self.marks.contains(node))
+    }
+
+    /// Whether an inner node that is not folded has a row of its own.
+    pub(super) fn has_own_row(&self, tree: &Tree, node: NodeId) -> bool {
+        self.text_width(tree, node) > 0 || self.is_airy && tree.children(node).count().is_multiple_of(2)
+    }
+
+    pub(crate) fn rows_needed(&self, tree: &Tree) -> usize {
+        self.nodes(tree).filter(|&node| self.is_tip(tree, node) || self.has_own_row(tree, node)).count()
+    }
+
+    /// Folds all, then opens the paths to marked nodes and the largest clades for as long as `rows` suffice.
+    pub(crate) fn fold_to(&mut self, tree: &Tree, rows: usize) {
+        self.folded.clear();
+        self.folded.extend(tree.subtree(self.top).filter(|&node| !tree.is_leaf(node)));
+        let first_mark = self.marks.minimum();
+        let priority = |node: NodeId| {
+            let leads_to_mark = first_mark.is_some_and(|mark| tree.subtree(node).contains(&mark));
+            (leads_to_mark, tree.taxa_below(node).len(), std::cmp::Reverse(node))
+        };
+        let (mut used, mut closed) = (1, BinaryHeap::from([priority(self.top)]));
+        while let Some((.., std::cmp::Reverse(node))) = closed.pop() {
+            self.folded.remove(node);
+            let more = (tree.children(node).count() + usize::from(self.has_own_row(tree, node))).saturating_sub(1);
+            if used + more > rows && node != self.top {
+                self.folded.insert(node);
+                continue;
+            }
+            used += more;
+            closed.extend(tree.children(node).filter(|&child| !tree.is_leaf(child)).map(priority));
+        }
+    }
+}
