@@ -1,0 +1,97 @@
+//! Changes of a tree's form that keep its splits: `unroot`, `ladderize` and `clade`.
+
+use super::root::{Side, reroot, smallest_side};
+use crate::context::Context;
+use crate::data::{NodeId, Tree, TreeBuilder};
+use crate::error::{Result, bail};
+use crate::named::named_enum;
+
+named_enum! {
+    /// Which of a node's clades [`ladderize`] puts first.
+    pub enum LadderOrder {
+        /// Those with fewer leaves.
+        Ascending = "ascending",
+        /// Those with more leaves.
+        Descending = "descending",
+    }
+}
+
+/// The tree without its root, and without any other node of degree two. Path lengths stay.
+pub fn unroot(tree: &Tree) -> Tree {
+    without_knees(&copy_below(tree, Tree::ROOT, false))
+}
+
+/// The same tree with each node's children sorted by their number of leaves. Ties keep their order.
+pub fn ladderize(tree: &Tree, order: LadderOrder) -> Tree {
+    let mut builder = loose_nodes(tree);
+    for node in tree.nodes() {
+        let mut children: Vec<NodeId> = tree.children(node).collect();
+        let sign = if order == LadderOrder::Ascending { 1 } else { -1 };
+        children.sort_by_key(|&child| sign * tree.taxa_below(child).len() as isize);
+        children.into_iter().for_each(|child| builder.attach(node, child, tree.edge(child)));
+    }
+    *builder.edge_mut(Tree::ROOT) = tree.edge(Tree::ROOT);
+    builder.finish(Tree::ROOT, tree.is_rooted())
+}
+
+/// The rooted tree below the last common ancestor of some taxa.
+///
+/// An unrooted tree is taken as it is drawn, unless the taxa are exactly one side of a branch.
+pub fn clade(tree: &Tree, names: &[impl AsRef<str>], cx: &Context) -> Result<Tree> {
+    let members = find_members(tree, names, cx)?;
+    let ancestor = common_ancestor(tree, &members);
+    if !tree.is_rooted() && ancestor == first_fork(tree) && members.len() < tree.taxa().len() {
+        if let Some(side @ Side::Above(_)) = smallest_side(tree, &members).filter(|s| s.len(tree) == members.len()) {
+            return Ok(copy_below(&reroot(tree, side, 0.5), Tree::ROOT + 1, true));
+        }
+        cx.note("in this unrooted tree the names meet only at the top, so all of it is kept; `root` it first");
+    }
+    Ok(copy_below(tree, ancestor, true))
+}
+
+/// The distinct positions of at least one name, in ascending order.
+pub(super) fn find_members(tree: &Tree, names: &[impl AsRef<str>], cx: &Context) -> Result<Vec<usize>> {
+    if names.is_empty() {
+        bail!("the list of names is empty");
+    }
+    let mut members = cx.find_taxa(names.iter().map(AsRef::as_ref), tree.taxa(), "the tree")?;
+    members.sort_unstable();
+    members.dedup();
+    Ok(members)
+}
+
+/// For taxa in ascending order.
+pub(super) fn common_ancestor(tree: &Tree, members: &[usize]) -> NodeId {
+    let last = members[members.len() - 1];
+    ancestry(tree, tree.leaf(members[0])).find(|&node| tree.taxa_below(node).contains(&last)).unwrap_or(Tree::ROOT)
+}
+
+/// A node and all above it.
+pub(crate) fn ancestry(tree: &Tree, node: NodeId) -> impl Iterator<Item = NodeId> {
+    std::iter::successors(Some(node), |&node| tree.parent(node))
+}
+
+/// The lowest node that has all taxa below it: the root, unless that has only one child.
+pub(super) fn first_fork(tree: &Tree) -> NodeId {
+    tree.nodes().find(|&node| tree.children(node).take(2).count() != 1).unwrap_or(Tree::ROOT)
+}
+
+/// The tree without nodes that have one child.
+pub(crate) fn without_knees(tree: &Tree) -> Tree {
+    tree.select_taxa(&(0..tree.taxa().len()).collect::<Vec<_>>())
+}
+
+/// A builder with a copy of each node under its own number, and no edges yet.
+pub(super) fn loose_nodes(tree: &Tree) -> TreeBuilder {
+    let mut builder = TreeBuilder::new();
+    tree.nodes().for_each(|node| _ = builder.add_copy(tree, node));
+    builder
+}
+
+fn copy_below(tree: &Tree, top: NodeId, rooted: bool) -> Tree {
+    let mut builder = loose_nodes(tree);
+    for node in tree.subtree(top) {
+        tree.children(node).for_each(|child| builder.attach(node, child, tree.edge(child)));
+    }
+    builder.finish(top, rooted)
+}

@@ -1,0 +1,183 @@
+//! Rooting on a branch. Lengths and supports belong to splits, and stay with them.
+
+use std::sync::Arc;
+
+use super::reshape::{ancestry, common_ancestor, find_members, first_fork, loose_nodes};
+use crate::context::{Context, Part, Sketch, Step};
+use crate::data::{Edge, NodeId, Tree};
+use crate::error::{Error, Result, bail};
+use crate::words::{counted, listed, rounded};
+
+/// The taxa on one side of the branch above a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Below(NodeId),
+    Above(NodeId),
+}
+
+impl Side {
+    fn node(self) -> NodeId {
+        let (Self::Below(node) | Self::Above(node)) = self;
+        node
+    }
+
+    pub(super) fn len(self, tree: &Tree) -> usize {
+        match self {
+            Self::Below(node) => tree.taxa_below(node).len(),
+            Self::Above(node) => tree.taxa().len() - tree.taxa_below(node).len(),
+        }
+    }
+
+    fn contains(self, tree: &Tree, taxon: usize) -> bool {
+        tree.taxa_below(self.node()).contains(&taxon) == matches!(self, Self::Below(_))
+    }
+}
+
+/// Roots a tree halfway along the branch that parts the outgroup from the other taxa.
+///
+/// A root that is already on that branch stays where it is. Fails, naming the intruders, if no
+/// branch parts them.
+pub fn root(tree: &Tree, outgroup: &[impl AsRef<str>], cx: &Context) -> Result<Tree> {
+    let members = find_members(tree, outgroup, cx)?;
+    let side = outgroup_side(tree, &members)?;
+    if side.len(tree) > members.len() {
+        let is_intruder = |&taxon: &usize| side.contains(tree, taxon) && members.binary_search(&taxon).is_err();
+        let intruders =
+            (0..tree.taxa().len()).filter(is_intruder).map(|taxon| format!("`{}`", tree.taxa().name(taxon)));
+        return Err(Error::invalid(format!(
+            "the outgroup is no clade: the smallest group around it also has {}",
+            listed(intruders)
+        ))
+        .with_hint("name one taxon, or write `clade=` for `outgroup=` to take those in too"));
+    }
+    Ok(root_beside(tree, side, cx))
+}
+
+/// Roots a tree above the common ancestor of some taxa as it is drawn. If that is its top, the
+/// outgroup is the smallest side of a branch that has them all.
+pub(crate) fn root_above_ancestor(tree: &Tree, names: &[impl AsRef<str>], cx: &Context) -> Result<Tree> {
+    let members = find_members(tree, names, cx)?;
+    let ancestor = common_ancestor(tree, &members);
+    let side = if ancestor > first_fork(tree) { Side::Below(ancestor) } else { outgroup_side(tree, &members)? };
+    Ok(root_beside(tree, side, cx))
+}
+
+fn outgroup_side(tree: &Tree, members: &[usize]) -> Result<Side> {
+    match smallest_side(tree, members) {
+        Some(side) => Ok(side),
+        None => bail!("the outgroup has all taxa of the tree, so nothing is left on the other side of the root"),
+    }
+}
+
+/// The smallest side of any branch that has all `members`, which are in ascending order.
+pub(super) fn smallest_side(tree: &Tree, members: &[usize]) -> Option<Side> {
+    let before = |taxon: usize| members.partition_point(|&member| member < taxon);
+    let side_of = |node: NodeId| match before(tree.taxa_below(node).end) - before(tree.taxa_below(node).start) {
+        0 => Some(Side::Above(node)),
+        inside => (inside == members.len()).then_some(Side::Below(node)),
+    };
+    tree.subtree(first_fork(tree)).skip(1).filter_map(side_of).min_by_key(|side| side.len(tree))
+}
+
+fn root_beside(tree: &Tree, side: Side, cx: &Context) -> Tree {
+    let fork = first_fork(tree);
+    let is_there = tree.parent(side.node()) == Some(fork) && tree.children(fork).count() == 2;
+    let rooted = reroot(tree, side, if is_there { 1.0 } else { 0.5 });
+    cx.record(|| {
+        let outgroup = super::splits::clade_text(&rooted, Tree::ROOT + 1);
+        let others = counted(tree.taxa().len() - side.len(tree), "other taxon", "other taxa");
+        Step::new(format!("One branch parts {outgroup} from the {others}.")).showing(marked(
+            "Before",
+            tree,
+            vec![side.node()],
+        ))
+    });
+    record_new_root(&rooted, cx);
+    rooted
+}
+
+pub(super) fn record_new_root(rooted: &Tree, cx: &Context) {
+    cx.record(|| {
+        let lengths: Vec<String> = rooted.children(Tree::ROOT).filter_map(|n| rooted.length(n).map(rounded)).collect();
+        let parts = if lengths.len() == 2 { format!(" into {}", lengths.join(" and ")) } else { String::new() };
+        Step::new(format!("The root divides that branch{parts}; every split keeps its length and support."))
+            .showing(marked("Rooted", rooted, vec![Tree::ROOT]))
+    });
+}
+
+/// What a step shows of one tree with some nodes marked.
+pub(crate) fn marked(
+    title: &'static str,
+    tree: &Tree,
+    marks: Vec<NodeId>,
+) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
+    marked_in(title, Arc::new(tree.clone()), marks)
+}
+
+/// As [`marked`], for a tree that many steps share.
+pub(crate) fn marked_in(
+    title: &'static str,
+    tree: Arc<Tree>,
+    marks: Vec<NodeId>,
+) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
+    let sketch = Sketch { marks, ..Sketch::new(tree) };
+    move || vec![Part::Trees { title: title.to_owned(), trees: vec![sketch.clone()] }]
+}
+
+/// Puts the root on a side's branch, `share` of the way up it. That side comes first, and the leaves
+/// keep their order around the tree.
+pub(super) fn reroot(tree: &Tree, side: Side, share: f64) -> Tree {
+    let (node, fork) = (side.node(), first_fork(tree));
+    let mut builder = loose_nodes(tree);
+    let path: Vec<NodeId> = ancestry(tree, node).take_while(|&above| above >= fork).collect();
+    for parent in tree.subtree(fork).filter(|&parent| parent == node || !tree.subtree(parent).contains(&node)) {
+        tree.children(parent).for_each(|child| builder.attach(parent, child, tree.edge(child)));
+    }
+    let root = builder.add_inner();
+    let lower = Edge { length: tree.length(node).map(|length| length * share), ..tree.edge(node) };
+    let mut edge = Edge { length: tree.length(node).zip(lower.length).map(|(a, b)| a - b), supports: Vec::new() };
+    if side == Side::Below(node) {
+        builder.attach(root, node, lower.clone());
+    }
+    // Each former ancestor hangs from the one that was below it, between its later and earlier children.
+    let (mut holder, mut earlier) = (root, Vec::new());
+    for pair in path.windows(2) {
+        let (from, turned) = (pair[0], pair[1]);
+        if turned == fork && tree.children(fork).count() == 2 {
+            let sibling = if from == fork + 1 { tree.subtree(from).end } else { fork + 1 };
+            if tree.taxa_below(sibling).len() == 1 {
+                edge.supports.clear();
+            }
+            builder.attach(holder, sibling, tree.edge(sibling).merged(edge));
+            break;
+        }
+        builder.attach(holder, turned, std::mem::replace(&mut edge, tree.edge(turned)));
+        for child in tree.children(turned) {
+            if child < from {
+                earlier.push((turned, child));
+            } else if child > from {
+                builder.attach(turned, child, tree.edge(child));
+            }
+        }
+        holder = turned;
+    }
+    earlier.into_iter().for_each(|(parent, child)| builder.attach(parent, child, tree.edge(child)));
+    if side == Side::Above(node) {
+        builder.attach(root, node, lower);
+    }
+    let mut rooted = builder.finish(root, true);
+    share_root_support(&mut rooted);
+    rooted
+}
+
+/// Where the root has two inner branches and one lacks a support, it gets the other's.
+pub(super) fn share_root_support(tree: &mut Tree) {
+    let [first, second] = tree.children(Tree::ROOT).collect::<Vec<_>>()[..] else { return };
+    if tree.taxa_below(first).len() > 1 && tree.taxa_below(second).len() > 1 {
+        for (bare, other) in [(first, second), (second, first)] {
+            if tree.supports(bare).is_empty() {
+                tree.set_supports(bare, &tree.edge(other).supports);
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The splits of a tree, named by 128-bit keys that agree between trees on the same taxa.
+
+use std::borrow::Borrow;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::reshape::first_fork;
+use crate::context::Context;
+use crate::data::{NodeId, Taxa, Tree};
+use crate::error::{Result, bail};
+
+/// One branch, or several that divide the taxa alike: those around a node of degree two.
+#[derive(Clone, Debug)]
+pub(super) struct Split {
+    /// The sum of the keys of the taxa in `side`.
+    pub(super) key: u128,
+    /// A run of [`Splits::order`].
+    pub(super) side: Range<usize>,
+    /// The node below the first of its branches.
+    pub(super) node: NodeId,
+    pub(super) length: Option<f64>,
+    /// Whether it sets one taxon apart, as every tree does.
+    pub(super) is_trivial: bool,
+}
+
+/// The distinct splits of one tree.
+pub(super) struct Splits {
+    /// The taxa's numbers in the order of the leaves, turned so that no side wraps around.
+    pub(super) order: Vec<u32>,
+    pub(super) list: Vec<Split>,
+    /// Each node's place in `list`; none for a node above all taxa.
+    pub(super) of_node: Vec<Option<u32>>,
+}
+
+/// Gives the taxa their keys. Two different sets share a sum with a chance of 2^-128.
+pub(super) struct Splitter {
+    taxa: Taxa,
+    keys: Vec<u128>,
+    /// Whether a side is the clade below its branch. Otherwise it is the side without taxon 0.
+    by_clades: bool,
+}
+
+impl Splitter {
+    pub(super) fn new(taxa: &Taxa, by_clades: bool) -> Self {
+        let keys = (0..taxa.len() as u64).map(|taxon| xxh3_128(&taxon.to_le_bytes())).collect();
+        Self { taxa: taxa.clone(), keys, by_clades }
+    }
+
+    /// For a tree whose taxa are in the splitter's own order.
+    pub(super) fn own_splits(&self, tree: &Tree) -> Splits {
+        self.splits(tree, &(0..self.taxa.len()).collect::<Vec<_>>())
+    }
+
+    /// `numbers` has the splitter's number for each taxon of the tree.
+    pub(super) fn splits(&self, tree: &Tree, numbers: &[usize]) -> Splits {
+        let count = numbers.len();
+        let turn = if self.by_clades { 0 } else { numbers.iter().position(|&number| number == 0).unwrap_or(0) };
+        let order: Vec<u32> = numbers[turn..].iter().chain(&numbers[..turn]).map(|&number| number as u32).collect();
+        let mut sums = vec![0u128; count + 1];
+        for (position, &number) in order.iter().enumerate() {
+            sums[position + 1] = sums[position].wrapping_add(self.keys[number as usize]);
+        }
+        let fork = first_fork(tree);
+        let (mut list, mut of_node) = (Vec::<Split>::with_capacity(tree.nodes().len()), vec![None; tree.nodes().len()]);
+        for node in tree.subtree(fork).skip(1) {
+            let below = tree.taxa_below(node);
+            let twin = if tree.parent(node) == Some(node - 1) && tree.taxa_below(node - 1) == below {
+                Some(node - 1)
+            } else {
+                (!self.by_clades && below == (tree.taxa_below(fork + 1).end..count)).then_some(fork + 1)
+            };
+            if let Some(place) = twin.and_then(|twin| of_node[twin]) {
+                let length = &mut list[place as usize].length;
+                *length = length.zip(tree.length(node)).map(|(a, b)| a + b).or(*length).or(tree.length(node));
+                of_node[node] = Some(place);
+                continue;
+            }
+            let is_turned = !self.by_clades && below.contains(&turn);
+            let (first, size) = if is_turned { (below.end, count - below.len()) } else { (below.start, below.len()) };
+            let start = if first >= turn { first - turn } else { first + count - turn };
+            of_node[node] = Some(list.len() as u32);
+            list.push(Split {
+                key: sums[start + size].wrapping_sub(sums[start]),
+                side: start..start + size,
+                node,
+                length: tree.length(node),
+                is_trivial: size == 1 || !self.by_clades && size == count - 1,
+            });
+        }
+        Splits { order, list, of_node }
+    }
+
+    /// Examines many trees in parallel, and hands the findings to `gather` in the trees' order.
+    /// `owner` is where the splitter's taxa come from, such as "tree 1".
+    pub(super) fn survey<T: Borrow<Tree> + Sync, F: Send>(
+        &self,
+        (trees, owner): (&[T], &str),
+        examine: impl Fn(&Tree, &[usize]) -> Result<F> + Sync,
+        mut gather: impl FnMut(usize, F),
+        cx: &Context,
+    ) -> Result<()> {
+        const LEAVES_AT_ONCE: usize = 1 << 16;
+        if trees.is_empty() {
+            bail!("the list of trees is empty");
+        }
+        let (progress, quiet) = (cx.progress("counting splits", trees.len() as u64), cx.quiet());
+        let batch = (LEAVES_AT_ONCE / self.taxa.len()).max(rayon::current_num_threads());
+        for start in (0..trees.len()).step_by(batch) {
+            let indices = start..trees.len().min(start + batch);
+            let examine_one = |index: usize| {
+                let tree: &Tree = trees[index].borrow();
+                let numbers = quiet.pair_taxa((tree.taxa(), &format!("tree {}", index + 1)), (&self.taxa, owner))?;
+                progress.advance(1)?;
+                examine(tree, &numbers)
+            };
+            let findings: Vec<Result<F>> = indices.clone().into_par_iter().map(examine_one).collect();
+            for (index, finding) in indices.zip(findings) {
+                gather(index, finding?);
+            }
+        }
+        if let Some(note) = quiet.monitor().take_messages().into_iter().map(|message| message.text).min() {
+            cx.note(note);
+        }
+        Ok(())
+    }
+
+    /// A split as a trace names it: by its smaller side, or by its clade.
+    pub(super) fn describe(&self, order: &[u32], side: &Range<usize>) -> String {
+        let is_smaller = self.by_clades || 2 * side.len() <= order.len();
+        let (start, size) = if is_smaller { (side.start, side.len()) } else { (side.end, order.len() - side.len()) };
+        braced((start..start + size).map(|position| self.taxa.name(order[position % order.len()] as usize)))
+    }
+}
+
+impl Splits {
+    pub(super) fn inner(&self) -> impl Iterator<Item = &Split> {
+        self.list.iter().filter(|split| !split.is_trivial)
+    }
+}
+
+/// A set of taxa in a sentence, in time that does not grow with its size: `{a, b, c, d and 7 more}`.
+pub(crate) fn braced<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 4;
+    let count = names.len();
+    let shown = if count <= SHOWN + 2 { count } else { SHOWN };
+    let rest = if shown < count { format!(" and {} more", count - shown) } else { String::new() };
+    format!("{{{}{rest}}}", names.take(shown).collect::<Vec<_>>().join(", "))
+}
+
+/// The taxa below a node, for a sentence.
+pub(crate) fn clade_text(tree: &Tree, node: NodeId) -> String {
+    match tree.taxa_below(node) {
+        below if below.len() == 1 => tree.taxa().name(below.start).to_owned(),
+        below => braced(below.map(|taxon| tree.taxa().name(taxon))),
+    }
+}
+
+/// A share as a support: a percentage with at most two decimals.
+pub(super) fn percentage(part: usize, whole: usize) -> f64 {
+    (1e4 * part as f64 / whole as f64).round() / 100.0
+}

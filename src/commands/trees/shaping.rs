@@ -1,0 +1,125 @@
+//! Rooting a tree and changing its form.
+
+use std::sync::Arc;
+
+use super::{SAMPLE_FIELDS, keeping, tree_param};
+use crate::algo::trees::{self, CollapseOptions, LadderOrder};
+use crate::data::Tree;
+use crate::error::{Error, Result, bail};
+use crate::session::{Call, Command, Family, Param, Type, Value};
+
+/// The fields that do not depend on where the root is.
+const UNROOTED_FIELDS: &[&str] = &[
+    "score",
+    "site_scores",
+    "ci",
+    "ri",
+    "optimal",
+    "loglik",
+    "site_logliks",
+    "model",
+    "aic",
+    "bic",
+    "ssq",
+    "linf",
+    "trees",
+    "consensus",
+];
+
+pub(super) fn commands() -> Vec<Command> {
+    vec![
+        Command::new("root", Family::Trees, "Roots a tree on an outgroup.", root)
+            .param(tree_param())
+            .param(Param::new("outgroup", Type::Names, "one taxon, or all taxa on one side of a branch").optional())
+            .param(Param::new("clade", Type::Names, "instead: names whose smallest clade is the outgroup").optional())
+            .details(
+                "The root goes halfway along the outgroup's branch, unless it is on that branch already. Path \
+                 lengths stay, and each support stays with its split. An outgroup that is no clade is an error \
+                 that names the intruders.",
+            )
+            .example(r#"root(newick("(a:1,b:1,((c:1,d:2)95:1,e:1)60:1);"), outgroup=["c", "d"])"#)
+            .method("The tree was rooted on an outgroup")
+            .traced()
+            .keeps_topology(),
+        Command::new("midpoint", Family::Trees, "Roots a tree halfway along its longest path.", |call| {
+            rerooted(call, |tree| trees::midpoint(tree, &call.cx))
+        })
+        .param(tree_param())
+        .details(
+            "Path lengths stay, and each support stays with its split. A midpoint that falls on a node gives the \
+             root a branch of length 0.",
+        )
+        .example(r#"midpoint(newick("(a:1,b:1,((c:1,d:9)95:1,e:1)60:1);"))"#)
+        .method("The tree was rooted at the midpoint of its longest path")
+        .cite(
+            "Farris 1972",
+            "Farris JS (1972). Estimating phylogenetic trees from distance matrices. The American Naturalist \
+             106:645-668.",
+        )
+        .traced()
+        .keeps_topology(),
+        Command::new("unroot", Family::Trees, "Removes the root of a tree.", |call| {
+            rerooted(call, |tree| Ok(trees::unroot(tree)))
+        })
+        .param(tree_param())
+        .details("The two branches at the root become one, and so do those at any other node with one child.")
+        .example(r#"unroot(newick("((a:1,b:1):2,(c:1,d:1):3);"))"#)
+        .keeps_topology(),
+        Command::new("ladderize", Family::Trees, "Sorts the clades at each node by their size.", |call| {
+            let sorted = trees::ladderize(&*call.get::<Arc<Tree>>("t")?, call.get("order")?);
+            Ok(Value::from(sorted).with_fields_of(&call.get("t")?))
+        })
+        .param(tree_param())
+        .param(Param::choice("order", LadderOrder::Ascending, "whether the small or the large clades come first"))
+        .details("Only the drawing changes. Clades of one size keep their order.")
+        .example(r#"ladderize(newick("(((a,b),c),(d,e),f);"))"#)
+        .keeps_topology(),
+        Command::new("clade", Family::Trees, "Cuts out the smallest clade that has the named taxa.", |call| {
+            Ok(trees::clade(&*call.get::<Arc<Tree>>("t")?, &call.get::<Vec<String>>("names")?, &call.cx)?.into())
+        })
+        .param(tree_param())
+        .param(Param::new("names", Type::Names, "taxa whose last common ancestor becomes the root"))
+        .details(
+            "An unrooted tree is taken as it is drawn, unless the names are exactly one side of a branch. To keep \
+             the named taxa alone, use `keep`.",
+        )
+        .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#),
+        Command::new("collapse", Family::Trees, "Turns weak or short inner branches into polytomies.", collapse)
+            .param(tree_param())
+            .param(Param::new("support", Type::Between(0.0, 100.0), "branches with less support go").optional())
+            .param(Param::new("length", Type::Number, "branches that are no longer go").optional())
+            .param(Param::new("position", Type::Count(1), "which support of 95/100 counts; else the last").optional())
+            .details(
+                "A branch without a support or length stays. Where supports run from 0 to 1, both 70 and 0.7 mean \
+                 70%. In a rooted tree a removed length is added to the branches below, so leaves keep their depth.",
+            )
+            .example(r#"collapse(newick("(a:1,b:1,((c:1,d:1)95:1,e:1)35:1);"), support=70)"#)
+            .method("Weak or short branches were collapsed")
+            .traced()
+            .keeps_topology(),
+    ]
+}
+
+fn rerooted(call: &Call, change: impl FnOnce(&Tree) -> Result<Tree>) -> Result<Value> {
+    Ok(keeping(change(&*call.get::<Arc<Tree>>("t")?)?, &call.get("t")?, UNROOTED_FIELDS))
+}
+
+fn root(call: &Call) -> Result<Value> {
+    match (call.optional::<Vec<String>>("outgroup")?, call.optional::<Vec<String>>("clade")?) {
+        (Some(names), None) => rerooted(call, |tree| trees::root(tree, &names, &call.cx)),
+        (None, Some(names)) => rerooted(call, |tree| trees::root_above_ancestor(tree, &names, &call.cx)),
+        (Some(_), Some(_)) => bail!("root takes `outgroup` or `clade`, not both"),
+        (None, None) => Err(Error::invalid("root needs `outgroup`, a name or a list of names")
+            .with_hint("`midpoint(t)` roots a tree without an outgroup")),
+    }
+}
+
+fn collapse(call: &Call) -> Result<Value> {
+    let options = CollapseOptions {
+        support: call.optional("support")?,
+        length: call.optional("length")?,
+        position: call.optional::<usize>("position")?.map(|position| position - 1),
+    };
+    let collapsed = trees::collapse(&*call.get::<Arc<Tree>>("t")?, &options, &call.cx)?;
+    Ok(keeping(collapsed, &call.get("t")?, SAMPLE_FIELDS))
+}
