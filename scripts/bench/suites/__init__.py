@@ -1,0 +1,1 @@
+"""One file of benchmark cases for each family of methods."""
