@@ -1,5 +1,6 @@
 //! The methods, one module for each family. They know nothing of files, terminals or the language.
 
+pub(crate) mod agglomeration;
 pub mod aligning;
 pub mod clustering;
 pub mod compatibility;

@@ -8,10 +8,12 @@ mod distance_trees;
 mod distances;
 mod drawing;
 mod editing;
+mod examples;
 mod files;
 mod joining;
 mod keeping;
 mod likelihood;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod trees;
@@ -25,7 +27,9 @@ pub(crate) static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let families = [
         files::commands(),
         typed::commands(),
+        examples::commands(),
         editing::commands(),
+        summary::commands(),
         aligning::commands(),
         distances::commands(),
         joining::commands(),

@@ -162,6 +162,11 @@ impl Coding {
         (set.is_power_of_two() && cell != Self::GAP && cell != Self::MISSING).then(|| set.trailing_zeros() as usize)
     }
 
+    /// Whether a cell says nothing of the state: a gap, `?`, or N in DNA.
+    pub(crate) fn is_unknown(&self, cell: u8) -> bool {
+        self.set(cell) == self.any_state() && self.state(cell).is_none()
+    }
+
     /// The cell for a non-empty set of states. A set that has no symbol gets a stand-in.
     pub(crate) fn cell_for(&mut self, set: StateSet) -> Result<u8> {
         if set.is_power_of_two() {

@@ -1,1 +1,72 @@
-//! Inner loops for pair_counts.
+//! Counting the differences between bit-packed rows.
+//!
+//! A vector holds the same 64 sites of eight rows, so one row meets eight others at once and no
+//! sum across a vector is needed, however short the rows are.
+
+use super::dispatched;
+
+/// The rows in a block.
+pub(crate) const BLOCK: usize = 8;
+/// The rows whose counts are kept in registers together.
+const TILE: usize = 4;
+
+/// 64 sites of one bit plane, for each row of a block.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(crate) struct Lanes(pub(crate) [u64; BLOCK]);
+
+/// The tallies, in the order in which a kernel with more `TALLIES` adds them.
+pub(crate) mod tally {
+    pub(crate) const DIFFERENCES: usize = 0;
+    /// Sites at which both rows have a state.
+    pub(crate) const COMPARED: usize = 1;
+    /// Differences in plane 0.
+    pub(crate) const TRANSVERSIONS: usize = 2;
+    /// Differences at which both rows have 0 in plane 0.
+    pub(crate) const PURINE_TRANSITIONS: usize = 3;
+}
+
+/// For each row of one block, each tally against each row of another.
+pub(crate) type BlockCounts = [[Lanes; 4]; BLOCK];
+
+dispatched! {
+    /// Compares two blocks. For each 64 sites, a block has `PLANES` planes: those of the state's
+    /// bits, and last the plane of the sites that have a state. With one tally, that last plane is
+    /// not read, so every site must have a state.
+    pub(crate) fn count_block<const PLANES: usize, const TALLIES: usize>(rows: &[Lanes], columns: &[Lanes], counts: &mut BlockCounts) {
+        let (rows, columns) = (rows.as_chunks::<PLANES>().0, columns.as_chunks::<PLANES>().0);
+        for first in (0..BLOCK).step_by(TILE) {
+            let mut sums = [[Lanes::default(); TALLIES]; TILE];
+            for (own, others) in rows.iter().zip(columns) {
+                for row in 0..TILE {
+                    add_word(own, first + row, others, &mut sums[row]);
+                }
+            }
+            for row in 0..TILE {
+                counts[first + row][..TALLIES].copy_from_slice(&sums[row]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_word<const PLANES: usize, const TALLIES: usize>(
+    own: &[Lanes; PLANES],
+    row: usize,
+    others: &[Lanes; PLANES],
+    sums: &mut [Lanes; TALLIES],
+) {
+    for lane in 0..BLOCK {
+        let known = if TALLIES > 1 { own[PLANES - 1].0[row] & others[PLANES - 1].0[lane] } else { u64::MAX };
+        let mut differing = 0;
+        for plane in 0..PLANES - 1 {
+            differing |= own[plane].0[row] ^ others[plane].0[lane];
+        }
+        let (class, other_class) = (own[0].0[row], others[0].0[lane]);
+        let sites =
+            [differing & known, known, (class ^ other_class) & known, differing & known & !(class | other_class)];
+        for tally in 0..TALLIES {
+            sums[tally].0[lane] += u64::from(sites[tally].count_ones());
+        }
+    }
+}

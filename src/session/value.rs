@@ -36,6 +36,15 @@ named_enum! {
 }
 
 impl Kind {
+    /// The kind as it follows "the".
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Distances => "matrix",
+            Self::Sequences => "set of sequences",
+            _ => crate::named::Named::name(self),
+        }
+    }
+
     /// The kind as a sentence names it: "an alignment".
     pub(crate) fn phrase(self) -> String {
         match self {

@@ -1,1 +1,169 @@
-//! Distances between aligned sequences.
+//! Distances between aligned sequences, and between the leaves of a tree.
+//!
+//! ```
+//! use physh::algo::distance::{Model, Options, site_distances};
+//! use physh::data::{Alignment, Taxa};
+//!
+//! let alignment = Alignment::new(Taxa::new(["a", "b"])?, &["ACGT-", "ACGAA"], None)?;
+//! let mut options = Options::default();
+//! options.model = Some(Model::P);
+//! assert_eq!(site_distances(&alignment, &options, &physh::Context::new(1))?.get(0, 1), 0.25);
+//! # Ok::<(), physh::Error>(())
+//! ```
+
+mod correction;
+mod packed;
+mod paths;
+#[cfg(test)]
+mod tests;
+mod undefined;
+
+use correction::Correction;
+use packed::{Counts, Packed};
+pub use paths::path_lengths;
+pub use undefined::Undefined;
+pub(crate) use undefined::settle_undefined;
+
+use crate::context::Context;
+use crate::data::{Alignment, Alphabet, Distances};
+use crate::error::{Error, Result, bail};
+use crate::kernels::Isa;
+use crate::named::{Named, named_enum};
+
+named_enum! {
+    /// How differences between two rows become a distance.
+    pub enum Model {
+        /// The number of sites that differ.
+        Hamming = "hamming",
+        /// The share of sites that differ.
+        P = "p",
+        /// -ln(1 - p).
+        Poisson = "poisson",
+        /// Jukes and Cantor 1969, for DNA.
+        Jc69 = "jc69",
+        /// Kimura 1980, for DNA.
+        K80 = "k80",
+        /// Felsenstein 1981, for DNA.
+        F81 = "f81",
+        /// Felsenstein's model of 1984, for DNA.
+        F84 = "f84",
+        /// Tamura and Nei 1993, for DNA.
+        Tn93 = "tn93",
+        /// Dayhoff's rates, for protein, by maximum likelihood.
+        Pam = "pam",
+        /// Jones, Taylor and Thornton 1992, likewise.
+        Jtt = "jtt",
+        /// Whelan and Goldman 2001, likewise.
+        Wag = "wag",
+        /// Le and Gascuel 2008, likewise.
+        Lg = "lg",
+        /// Cavender and Felsenstein, for two states: -ln(1 - 2p) / 2.
+        Cf = "cf",
+    }
+}
+
+impl Model {
+    pub(crate) fn default_for(alphabet: Alphabet) -> Self {
+        match alphabet {
+            Alphabet::Dna => Self::Jc69,
+            Alphabet::Protein => Self::Lg,
+            Alphabet::Binary => Self::Cf,
+            Alphabet::Standard => Self::P,
+        }
+    }
+
+    fn suits(self, alignment: &Alignment) -> bool {
+        match self {
+            Self::Hamming | Self::P | Self::Poisson => true,
+            Self::Jc69 | Self::K80 | Self::F81 | Self::F84 | Self::Tn93 => alignment.alphabet() == Alphabet::Dna,
+            Self::Pam | Self::Jtt | Self::Wag | Self::Lg => alignment.alphabet() == Alphabet::Protein,
+            Self::Cf => alignment.coding().states().len() <= 2,
+        }
+    }
+}
+
+named_enum! {
+    /// Which sites a gap or an ambiguity code takes out.
+    #[derive(Default)]
+    pub enum Gaps {
+        /// That site, for the pairs with that row.
+        #[default]
+        Pairwise = "pairwise",
+        /// That site, for all pairs.
+        Complete = "complete",
+    }
+}
+
+/// The options of [`site_distances`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Unless given: JC69 for DNA, LG for protein, CF for binary and p for other characters.
+    pub model: Option<Model>,
+    /// The shape of a gamma distribution of rates across sites.
+    pub gamma: Option<f64>,
+    /// Which sites a gap takes out.
+    pub gaps: Gaps,
+    /// What to do about a pair that is saturated or shares no site.
+    pub undefined: Undefined,
+}
+
+/// The distances between the rows of an alignment. Base frequencies come from all of it.
+pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) -> Result<Distances> {
+    let model = options.model.unwrap_or(Model::default_for(alignment.alphabet()));
+    if !model.suits(alignment) {
+        let suitable: Vec<&str> =
+            Model::ALL.iter().filter(|model| model.suits(alignment)).map(|model| model.name()).collect();
+        let error = Error::invalid(format!("{model} is no model for {} characters", alignment.alphabet()));
+        return Err(error.with_hint(format!("choose from {}", suitable.join(", "))));
+    }
+    match options.gamma {
+        Some(_) if matches!(model, Model::Hamming | Model::P) => {
+            bail!("{model} corrects for nothing, so it takes no `gamma`")
+        }
+        Some(shape) if !(shape > 0.0 && shape.is_finite()) => bail!("`gamma` must be above 0"),
+        _ => {}
+    }
+    let complete = (options.gaps == Gaps::Complete).then(|| complete_sites(alignment)).transpose()?;
+    let compared = complete.as_ref().unwrap_or(alignment);
+    let isa = Isa::chosen();
+    let triangle = match Correction::new(model, options.gamma, alignment) {
+        Some(correction) => Packed::new(compared, correction.tells_kinds_apart(), cx)?.triangle(
+            isa,
+            |counts| correction.distance(counts),
+            cx,
+        )?,
+        None if matches!(model, Model::Hamming | Model::P) => {
+            let share = |counts: Counts| counts.differences / counts.compared;
+            let count = |counts: Counts| if counts.compared > 0.0 { counts.differences } else { f64::NAN };
+            Packed::new(compared, false, cx)?.triangle(
+                isa,
+                |counts| if model == Model::P { share(counts) } else { count(counts) },
+                cx,
+            )?
+        }
+        None => bail!("protein distances are not built yet"),
+    };
+    let cause = |i, j| {
+        let has_state = |cell: &u8| compared.coding().state(*cell).is_some();
+        let shares_a_site = compared.row(i).iter().zip(compared.row(j)).any(|(a, b)| has_state(a) && has_state(b));
+        if shares_a_site { format!("they are saturated under {model}") } else { "they share no site".to_owned() }
+    };
+    settle_undefined(alignment.taxa().clone(), triangle, options.undefined, cause, cx)
+}
+
+fn complete_sites(alignment: &Alignment) -> Result<Alignment> {
+    let mut is_complete = vec![true; alignment.sites()];
+    for row in alignment.rows() {
+        is_complete
+            .iter_mut()
+            .zip(row)
+            .for_each(|(complete, &cell)| *complete &= alignment.coding().state(cell).is_some());
+    }
+    let sites: Vec<usize> = (0..alignment.sites()).filter(|&site| is_complete[site]).collect();
+    if sites.is_empty() {
+        return Err(Error::invalid("every site has a gap or an ambiguity code")
+            .with_hint("use gaps=pairwise, or `drop` the rows with most gaps"));
+    }
+    Ok(alignment.select_sites(&sites))
+}

@@ -1,0 +1,85 @@
+//! From counts of differences to substitutions per site, in closed form.
+
+use super::Model;
+use super::packed::Counts;
+use crate::data::Alignment;
+
+/// An argument of the logarithm below this is 0 but for rounding.
+const SATURATED: f64 = 1e-12;
+
+/// A distance of the form Σ weight · -ln(1 - x), where each x is linear in the shares of sites with
+/// a purine transition, a pyrimidine transition and a transversion.
+pub(super) struct Correction {
+    terms: Vec<(f64, [f64; 3])>,
+    gamma: Option<f64>,
+}
+
+/// The share of a base that does not occur divides only counts that are 0.
+fn ratio(numerator: f64, denominator: f64) -> f64 {
+    if denominator > 0.0 { numerator / denominator } else { 0.0 }
+}
+
+impl Correction {
+    /// `None` for a model that is not of this form.
+    pub(super) fn new(model: Model, gamma: Option<f64>, alignment: &Alignment) -> Option<Self> {
+        // `ceiling` is the share of sites at which unrelated rows differ.
+        let uniform = |ceiling: f64| vec![(ceiling, [ratio(1.0, ceiling); 3])];
+        let mut terms = match model {
+            Model::Poisson => uniform(1.0),
+            Model::Cf => uniform(0.5),
+            Model::Jc69 => uniform(0.75),
+            Model::F81 => uniform(1.0 - alignment.state_frequencies().iter().map(|share| share * share).sum::<f64>()),
+            Model::K80 => vec![(0.5, [2.0, 2.0, 1.0]), (0.25, [0.0, 0.0, 2.0])],
+            Model::F84 | Model::Tn93 => {
+                let [a, c, g, t] = alignment.state_frequencies()[..] else { return None };
+                let (purines, pyrimidines) = (a + g, c + t);
+                let (within_purines, within_pyrimidines) =
+                    (2.0 * ratio(a * g, purines), 2.0 * ratio(c * t, pyrimidines));
+                let between = 2.0 * purines * pyrimidines;
+                let crossed = within_purines * pyrimidines + within_pyrimidines * purines;
+                let transversions = (between - crossed, [0.0, 0.0, ratio(1.0, between)]);
+                if model == Model::F84 {
+                    let within = within_purines + within_pyrimidines;
+                    vec![
+                        (within, [ratio(1.0, within), ratio(1.0, within), ratio(crossed, within * between)]),
+                        transversions,
+                    ]
+                } else {
+                    vec![
+                        (within_purines, [ratio(1.0, within_purines), 0.0, ratio(0.5, purines)]),
+                        (within_pyrimidines, [0.0, ratio(1.0, within_pyrimidines), ratio(0.5, pyrimidines)]),
+                        transversions,
+                    ]
+                }
+            }
+            _ => return None,
+        };
+        terms.retain(|&(weight, _)| weight != 0.0);
+        Some(Self { terms, gamma })
+    }
+
+    /// Whether transitions and transversions must be counted apart.
+    pub(super) fn tells_kinds_apart(&self) -> bool {
+        self.terms.iter().any(|(_, [purine, pyrimidine, transversion])| purine != pyrimidine || purine != transversion)
+    }
+
+    /// NaN for a pair that is saturated or shares no site.
+    #[inline]
+    pub(super) fn distance(&self, counts: Counts) -> f64 {
+        let pyrimidine_transitions = counts.differences - counts.transversions - counts.purine_transitions;
+        let per_site = 1.0 / counts.compared;
+        let mut distance = 0.0 * per_site;
+        for (weight, [purine, pyrimidine, transversion]) in &self.terms {
+            let changed = purine * counts.purine_transitions
+                + pyrimidine * pyrimidine_transitions
+                + transversion * counts.transversions;
+            let left = 1.0 - changed * per_site;
+            distance += match self.gamma {
+                _ if left < SATURATED => f64::NAN,
+                None => -weight * left.ln(),
+                Some(shape) => weight * shape * (-left.ln() / shape).exp_m1(),
+            };
+        }
+        distance
+    }
+}
