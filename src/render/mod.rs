@@ -15,6 +15,7 @@ mod progress;
 pub(crate) mod residues;
 pub(crate) mod sheet;
 mod summary;
+pub(crate) mod svg;
 pub(crate) mod text;
 pub(crate) mod trace;
 pub(crate) mod tree;

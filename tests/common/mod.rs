@@ -2,6 +2,8 @@
 // Each test program uses its own share of these.
 #![allow(dead_code, unreachable_pub)]
 
+pub mod terminal;
+
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;

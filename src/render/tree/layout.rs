@@ -88,35 +88,16 @@ impl Layout {
         }
     }
 
-    /// The distance of each node from the top, and of the deepest leaf below it. A negative length counts as 0.
-    fn depths(&mut self, drawn: &[NodeId]) -> (Vec<f64>, Vec<f64>) {
-        let (tree, top) = (&*self.tree, self.shape.top);
-        let (mut depths, parent) = (vec![0.0; tree.nodes().len()], |node| tree.parent(node).unwrap_or(top));
-        if !self.shape.is_to_scale {
-            for &node in drawn[1..].iter().rev() {
-                depths[parent(node)] = f64::max(depths[parent(node)], depths[node] + 1.0);
-            }
-            let levels = depths[top];
-            drawn.iter().for_each(|&node| depths[node] = levels - depths[node]);
-            return (depths.clone(), depths);
-        }
-        for node in tree.subtree(top).skip(1) {
-            let length = tree.length(node).unwrap_or(0.0);
-            self.negative_branches += usize::from(length < 0.0);
-            depths[node] = depths[parent(node)] + length.max(0.0);
-        }
-        let mut deepest = depths.clone();
-        for node in tree.subtree(top).skip(1).rev() {
-            deepest[parent(node)] = deepest[parent(node)].max(deepest[node]);
-        }
-        (depths, deepest)
-    }
-
     /// Takes the largest scale at which every row's text fits, but leaves the branches a third of the width.
     fn place_columns(&mut self, drawn: &[NodeId]) {
-        let (depths, deepest) = self.depths(drawn);
         let (tree, shape) = (&*self.tree, &self.shape);
-        let reach = |node: NodeId| if shape.folded.contains(node) { deepest[node] } else { depths[node] };
+        let depths = shape.depths(tree);
+        let reach = |node: NodeId| match shape.is_to_scale && shape.folded.contains(node) {
+            true => depths[tree.subtree(node)].iter().copied().fold(0.0, f64::max),
+            false => depths[node],
+        };
+        let below = tree.subtree(shape.top).skip(1);
+        self.negative_branches = below.filter(|&node| tree.length(node).is_some_and(|length| length < 0.0)).count();
         let room = |&owner: &u32| {
             let text = shape.text_width(tree, owner as NodeId);
             (owner as NodeId, self.width.saturating_sub(text + 1).max(self.width / 3).min(u32::MAX as usize / 2) as u32)

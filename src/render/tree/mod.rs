@@ -24,7 +24,7 @@ pub(super) fn show(tree: &Arc<Tree>, look: &Look) -> Lines {
     let needed = shape.rows_needed(tree);
     let room = look.rows_for(needed);
     if room < needed {
-        shape.fold_to(tree, room);
+        shape.fold_to(tree, Tree::ROOT, room);
     }
     shape.is_airy = look.height.is_none_or(|rows| 2 * tree.taxa().len() + 5 <= rows) && tree.taxa().len() <= 12;
     let layout = Layout::new(tree.clone(), shape, look.width);
@@ -65,7 +65,7 @@ pub(super) fn forest(sketches: &[Sketch], height: usize, look: &Look) -> Lines {
             if drawn > 0 {
                 break;
             }
-            shape.fold_to(&sketch.tree, room);
+            shape.fold_to(&sketch.tree, Tree::ROOT, room);
         }
         let layout = Layout::new(sketch.tree.clone(), shape, look.width);
         lines.extend(layout.lines(0..layout.rows().min(room.max(3)), 0..look.width, None, look));

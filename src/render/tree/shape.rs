@@ -1,5 +1,6 @@
 //! Which parts of a tree are drawn, and with what text.
 
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 use fixedbitset::FixedBitSet;
@@ -69,6 +70,23 @@ impl Shape {
         })
     }
 
+    /// Each node's distance from the top, with a negative length as 0; in a cladogram, its level.
+    pub(crate) fn depths(&self, tree: &Tree) -> Vec<f64> {
+        let (mut depths, parent) = (vec![0.0; tree.nodes().len()], |node| tree.parent(node).unwrap_or(self.top));
+        if self.is_to_scale {
+            for node in tree.subtree(self.top).skip(1) {
+                depths[node] = depths[parent(node)] + tree.length(node).unwrap_or(0.0).max(0.0);
+            }
+            return depths;
+        }
+        for node in tree.subtree(self.top).skip(1).rev().filter(|&node| !self.folded.contains(parent(node))) {
+            depths[parent(node)] = f64::max(depths[parent(node)], depths[node] + 1.0);
+        }
+        let levels = depths[self.top];
+        depths.iter_mut().for_each(|depth| *depth = levels - *depth);
+        depths
+    }
+
     pub(super) fn inner_name<'a>(&self, tree: &'a Tree, node: NodeId) -> Option<&'a str> {
         tree.name(node).filter(|_| self.shows_supports && !tree.is_leaf(node))
     }
@@ -103,25 +121,23 @@ impl Shape {
         self.nodes(tree).filter(|&node| self.is_tip(tree, node) || self.has_own_row(tree, node)).count()
     }
 
-    /// Folds all, then opens the paths to marked nodes and the largest clades for as long as `rows` suffice.
-    pub(crate) fn fold_to(&mut self, tree: &Tree, rows: usize) {
-        self.folded.clear();
-        self.folded.extend(tree.subtree(self.top).filter(|&node| !tree.is_leaf(node)));
+    /// Folds a clade to about `rows` rows. The path to the first mark stays open, and then the largest clades.
+    pub(crate) fn fold_to(&mut self, tree: &Tree, clade: NodeId, rows: usize) {
+        self.folded.remove_range(tree.subtree(clade));
         let first_mark = self.marks.minimum();
         let priority = |node: NodeId| {
             let leads_to_mark = first_mark.is_some_and(|mark| tree.subtree(node).contains(&mark));
-            (leads_to_mark, tree.taxa_below(node).len(), std::cmp::Reverse(node))
+            (leads_to_mark, tree.taxa_below(node).len(), Reverse(node))
         };
-        let (mut used, mut closed) = (1, BinaryHeap::from([priority(self.top)]));
-        while let Some((.., std::cmp::Reverse(node))) = closed.pop() {
-            self.folded.remove(node);
+        let (mut used, mut undecided) = (1, BinaryHeap::from([priority(clade)]));
+        while let Some((.., Reverse(node))) = undecided.pop() {
             let more = (tree.children(node).count() + usize::from(self.has_own_row(tree, node))).saturating_sub(1);
-            if used + more > rows && node != self.top {
+            if used + more > rows && node != clade {
                 self.folded.insert(node);
-                continue;
+            } else {
+                used += more;
+                undecided.extend(tree.children(node).filter(|&child| !tree.is_leaf(child)).map(priority));
             }
-            used += more;
-            closed.extend(tree.children(node).filter(|&child| !tree.is_leaf(child)).map(priority));
         }
     }
 }

@@ -1,0 +1,185 @@
+//! The real binary in a pseudo-terminal, with its screen as a terminal would show it.
+
+use std::io::{Read, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, ExitStatus, MasterPty, PtySize, native_pty_system};
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::{PHYSH, Scratch};
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub const ENTER: &str = "\r";
+pub const TAB: &str = "\t";
+/// Wait for its effect before sending more: with another key right behind it, it reads as Alt.
+pub const ESCAPE: &str = "\x1b";
+pub const UP: &str = "\x1b[A";
+pub const DOWN: &str = "\x1b[B";
+pub const RIGHT: &str = "\x1b[C";
+pub const LEFT: &str = "\x1b[D";
+pub const CTRL_C: &str = "\x03";
+pub const CTRL_D: &str = "\x04";
+pub const CTRL_R: &str = "\x12";
+pub const CTRL_Z: &str = "\x1a";
+
+pub struct Terminal {
+    child: Box<dyn Child + Send + Sync>,
+    master: Box<dyn MasterPty + Send>,
+    keyboard: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    parser: vt100::Parser,
+    received: Vec<u8>,
+}
+
+fn size(columns: u16, rows: u16) -> PtySize {
+    PtySize { rows, cols: columns, ..PtySize::default() }
+}
+
+impl Scratch {
+    /// physh on an 80x24 terminal with UTF-8 and 256 colours.
+    pub fn terminal(&self, arguments: &[&str]) -> Terminal {
+        self.terminal_with(PHYSH, arguments, &[])
+    }
+
+    /// Any program, such as a shell that starts physh, with some variables changed.
+    pub fn terminal_with(&self, program: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
+        let mut command = CommandBuilder::new(program);
+        command.args(arguments);
+        command.cwd(self.path(""));
+        command.env("HOME", self.path(""));
+        for name in ["XDG_STATE_HOME", "NO_COLOR", "COLORTERM", "RUST_BACKTRACE"] {
+            command.env_remove(name);
+        }
+        for (name, value) in [("TERM", "xterm-256color"), ("LC_ALL", "C.UTF-8")].iter().chain(variables) {
+            command.env(name, value);
+        }
+        let pair = native_pty_system().openpty(size(80, 24)).unwrap();
+        let child = pair.slave.spawn_command(command).unwrap();
+        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut buffer = [0; 1 << 14];
+            while let Ok(count @ 1..) = reader.read(&mut buffer) {
+                if sender.send(buffer[..count].to_vec()).is_err() {
+                    break;
+                }
+            }
+        });
+        let parser = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
+        let keyboard = pair.master.take_writer().unwrap();
+        Terminal { child, master: pair.master, keyboard, output, parser, received: Vec::new() }
+    }
+}
+
+impl Terminal {
+    pub fn send(&mut self, keys: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).and_then(|()| self.keyboard.flush()).unwrap();
+        self
+    }
+
+    /// Types a line and presses Enter.
+    pub fn enter(&mut self, line: &str) -> &mut Self {
+        self.send(line).send(ENTER)
+    }
+
+    /// Takes in one piece of output, if any comes in time.
+    fn receive(&mut self, within: Duration) -> Result<(), RecvTimeoutError> {
+        let bytes = self.output.recv_timeout(within)?;
+        self.parser.process(&bytes);
+        self.received.extend(bytes);
+        Ok(())
+    }
+
+    /// Reads output until the screen is as `wanted` describes it, or fails showing the screen.
+    #[track_caller]
+    pub fn wait_until(&mut self, wanted: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let deadline = Instant::now() + PATIENCE;
+        while !holds(self.parser.screen()) {
+            if let Err(cause) = self.receive(deadline.saturating_duration_since(Instant::now())) {
+                panic!("waiting for {wanted}: {cause}\n{}", self.text());
+            }
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn wait_for(&mut self, text: &str) -> &mut Self {
+        self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
+    }
+
+    #[track_caller]
+    pub fn wait_for_no(&mut self, text: &str) -> &mut Self {
+        self.wait_until(&format!("`{text}` to go"), |screen| !screen.contents().contains(text))
+    }
+
+    /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the prompt before it.
+    #[track_caller]
+    pub fn wait_for_prompt(&mut self) -> &mut Self {
+        self.wait_until("the prompt", |screen| {
+            let (row, column) = screen.cursor_position();
+            let line = screen.rows(0, 80).nth(row.into()).unwrap_or_default();
+            !screen.alternate_screen() && column == 7 && line.trim_end() == "physh>"
+        })
+    }
+
+    /// Reads the rest of the output, and gives the way that the program ended.
+    #[track_caller]
+    pub fn wait_for_exit(&mut self) -> ExitStatus {
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            match self.receive(deadline.saturating_duration_since(Instant::now())) {
+                Ok(()) => {}
+                Err(RecvTimeoutError::Disconnected) => return self.child.wait().unwrap(),
+                Err(RecvTimeoutError::Timeout) => panic!("the program did not end\n{}", self.text()),
+            }
+        }
+    }
+
+    /// Whether the program sends nothing for this long.
+    pub fn is_silent_for(&mut self, time: Duration) -> bool {
+        self.receive(time) == Err(RecvTimeoutError::Timeout)
+    }
+
+    pub fn screen(&self) -> &vt100::Screen {
+        self.parser.screen()
+    }
+
+    /// The screen's rows, without trailing spaces.
+    pub fn text(&self) -> String {
+        self.screen().rows(0, u16::MAX).map(|row| row.trim_end().to_owned() + "\n").collect()
+    }
+
+    /// Every byte that has been read so far, escape sequences included.
+    pub fn received(&self) -> &[u8] {
+        &self.received
+    }
+
+    pub fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
+        self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
+        self.master.resize(size(columns, rows)).unwrap();
+        self
+    }
+
+    pub fn signal(&mut self, signal: Signal) -> &mut Self {
+        kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal).unwrap();
+        self
+    }
+
+    /// Whether the terminal echoes and reads whole lines, as a program must leave it.
+    pub fn is_cooked(&self) -> bool {
+        let modes = self.master.get_termios().unwrap().local_flags.bits();
+        let cooked = rustix::termios::LocalModes::ECHO | rustix::termios::LocalModes::ICANON;
+        modes & cooked.bits() == cooked.bits()
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if matches!(self.child.try_wait(), Ok(None)) {
+            _ = self.child.kill();
+            _ = self.child.wait();
+        }
+    }
+}
