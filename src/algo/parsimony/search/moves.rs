@@ -1,0 +1,152 @@
+//! NNI, SPR and TBR: one pass over a tree that takes the best move of each subtree, if it gains.
+
+use super::scored::{Prepared, Reach, Scored};
+use super::topology::{Branch, Node, Topology};
+use crate::error::Result;
+use crate::kernels::parsimony::Kernel;
+
+/// A rearrangement: `node`, with all behind `clipped`, goes to the branch `to`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Move {
+    pub(super) node: Node,
+    pub(super) clipped: Node,
+    pub(super) to: Branch,
+    /// For TBR, the branch of the clipped part that it then hangs by.
+    pub(super) by: Option<Branch>,
+}
+
+impl Move {
+    pub(super) fn apply(self, topology: &mut Topology) {
+        topology.regraft(self.node, self.clipped, self.to);
+        if let Some(by) = self.by {
+            topology.regraft(self.clipped, self.node, by);
+        }
+    }
+}
+
+/// Follows a search's moves, and ends it.
+pub(super) trait Watcher {
+    /// Fails when the work must stop.
+    fn check(&self) -> Result<()>;
+
+    /// `topology` and `score` are those after the move.
+    fn moved(&self, _step: Move, _topology: &Topology, _score: u64) {}
+}
+
+impl Watcher for crate::context::Context {
+    fn check(&self) -> Result<()> {
+        Self::check(self)
+    }
+}
+
+/// The branches that one test of their union may rule out together.
+const GROUP: usize = 8;
+
+impl<K: Kernel> Scored<'_, K> {
+    /// Makes the move that [`Self::scan`] priced.
+    #[inline]
+    pub(super) fn take(&mut self, clipped: Node, far: Node, change: i64, watcher: &impl Watcher) {
+        let step = Move { node: self.focus(), clipped, to: self.branch_above(far), by: None };
+        self.regraft(clipped, far, change);
+        watcher.moved(step, &self.topology, self.score);
+    }
+
+    /// One pass of SPR, or of NNI for the shortest reach. Says whether it gained.
+    pub(super) fn regraft_pass(&mut self, reach: Reach, watcher: &impl Watcher) -> Result<bool> {
+        let before = self.score;
+        for node in self.tour(0) {
+            watcher.check()?;
+            self.refocus(node);
+            for clipped in self.topology.around(node) {
+                let mut best = (0, node);
+                self.scan(clipped, reach, |far, change| best = if change < best.0 { (change, far) } else { best });
+                if best.0 < 0 {
+                    self.take(clipped, best.1, best.0, watcher);
+                    break;
+                }
+            }
+        }
+        Ok(self.score < before)
+    }
+
+    /// Repeats [`Self::regraft_pass`] while it gains.
+    pub(super) fn climb(&mut self, reach: Reach, watcher: &impl Watcher) -> Result<()> {
+        while self.regraft_pass(reach, watcher)? {}
+        Ok(())
+    }
+
+    /// One pass of TBR over the inner branches. With a `slack`, each part offers only the branches that it
+    /// reaches by SPR without raising the score by more. Says whether it gained.
+    pub(super) fn reconnect_pass(&mut self, slack: Option<u64>, watcher: &impl Watcher) -> Result<bool> {
+        let before = self.score;
+        for node in self.tour(0) {
+            self.refocus(node);
+            for clipped in self.topology.around(node) {
+                // Each inner branch is cut once, from its higher end.
+                if clipped < node && !self.topology.is_leaf(clipped) && self.reconnect(clipped, slack, watcher)? {
+                    break;
+                }
+            }
+        }
+        Ok(self.score < before)
+    }
+
+    /// Cuts the branch from the focus to an inner node, and joins the parts in the best way.
+    fn reconnect(&mut self, clipped: Node, slack: Option<u64>, watcher: &impl Watcher) -> Result<bool> {
+        let (kernel, node) = (&self.matrix.kernel, self.focus());
+        let ([a, b], home) = (self.topology.beyond(node, clipped), self.first_spare());
+        kernel.branch(&mut self.views, a, b, home);
+        let present = kernel.attach(&self.views, home, clipped, u64::MAX);
+        let limit = slack.map(|slack| present.saturating_add(slack));
+        let (mut targets, mut handles) =
+            (vec![Prepared { far: node, view: home }], vec![Prepared { far: clipped, view: clipped }]);
+        let mut free = home + 1;
+        self.prepare(self.tops_beside([a, b]), &mut free, &mut targets, |views, up, far, out| {
+            kernel.branch(views, up, far, out);
+            limit.is_none_or(|limit| kernel.attach(views, out, clipped, limit) <= limit)
+        });
+        let tops = self.tops_beside(self.topology.beyond(clipped, node));
+        self.prepare(tops, &mut free, &mut handles, |views, up, far, out| {
+            kernel.join(views, up, far, out);
+            limit.is_none_or(|limit| kernel.attach(views, home, out, limit) <= limit)
+        });
+        self.reserve(free + 1);
+        let (union, mut best) = (free, (present, node, clipped));
+        for group in targets.chunks(GROUP) {
+            watcher.check()?;
+            let screens = handles.len() > GROUP;
+            if screens {
+                group.iter().fold(group[0].view, |all, target| {
+                    kernel.either(&mut self.views, all, target.view, union);
+                    union
+                });
+            }
+            for handle in &handles {
+                if screens && kernel.attach(&self.views, union, handle.view, best.0) >= best.0 {
+                    continue;
+                }
+                for target in group {
+                    let price = kernel.attach(&self.views, target.view, handle.view, best.0);
+                    if price < best.0 {
+                        best = (price, target.far, handle.far);
+                    }
+                }
+            }
+        }
+        let (price, target, handle) = best;
+        let change = price.wrapping_sub(present) as i64;
+        if handle == clipped && target != node {
+            self.take(clipped, target, change, watcher);
+        } else if handle != clipped && target == node {
+            self.refocus(clipped);
+            self.take(node, handle, change, watcher);
+        } else if handle != clipped {
+            let step = Move { node, clipped, to: self.branch_above(target), by: Some(self.branch_above(handle)) };
+            self.regraft(clipped, target, change);
+            self.refocus(clipped);
+            self.regraft(node, handle, 0);
+            watcher.moved(step, &self.topology, self.score);
+        }
+        Ok(change < 0)
+    }
+}

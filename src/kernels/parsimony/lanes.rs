@@ -1,0 +1,148 @@
+//! A [`Line`] in the registers of each instruction set.
+
+use super::Line;
+
+/// Eight 64-bit lanes. A type may be used only in code that is compiled for its instruction set.
+pub(super) trait Lanes: Copy {
+    fn of(line: Line) -> Self;
+    fn line(self) -> Line;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    /// The bits of `self` that `other` lacks.
+    fn without(self, other: Self) -> Self;
+    fn plus(self, other: Self) -> Self;
+    /// The number of bits in each lane.
+    fn counts(self) -> Self;
+    /// For lanes below 2³².
+    fn times(self, factor: u32) -> Self;
+    fn sum(self) -> u64;
+}
+
+impl Line {
+    #[inline(always)]
+    fn zip(mut self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
+        for lane in 0..self.0.len() {
+            self.0[lane] = combine(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+}
+
+impl Lanes for Line {
+    #[inline(always)]
+    fn of(line: Line) -> Self {
+        line
+    }
+    #[inline(always)]
+    fn line(self) -> Line {
+        self
+    }
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & b)
+    }
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        self.zip(other, |a, b| a | b)
+    }
+    #[inline(always)]
+    fn without(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & !b)
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.zip(other, u64::wrapping_add)
+    }
+    #[inline(always)]
+    fn counts(self) -> Self {
+        self.zip(self, |a, _| a.count_ones().into())
+    }
+    #[inline(always)]
+    fn times(self, factor: u32) -> Self {
+        self.zip(self, |a, _| a.wrapping_mul(factor.into()))
+    }
+    #[inline(always)]
+    fn sum(self) -> u64 {
+        self.0.iter().sum()
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(super) use super::{Line as Avx2, Line as Avx512};
+#[cfg(target_arch = "x86_64")]
+pub(super) use x86::{Avx2, Avx512};
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+
+    use super::{Lanes, Line};
+
+    /// Declares methods whose bodies are intrinsics.
+    macro_rules! intrinsic {
+        ($(fn $name:ident($($parameters:tt)*) -> $result:ty $body:block)+) => {$(
+            #[inline(always)]
+            fn $name($($parameters)*) -> $result {
+                // SAFETY: the type is used only where its instruction set was detected, and any
+                // 64 bytes are valid both as a line and as registers.
+                unsafe { $body }
+            }
+        )+};
+    }
+
+    #[derive(Clone, Copy)]
+    pub(in super::super) struct Avx512(__m512i);
+
+    impl Lanes for Avx512 {
+        intrinsic! {
+            fn of(line: Line) -> Self { Self(transmute::<Line, __m512i>(line)) }
+            fn line(self) -> Line { transmute::<__m512i, Line>(self.0) }
+            fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
+            fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
+            fn without(self, other: Self) -> Self { Self(_mm512_andnot_si512(other.0, self.0)) }
+            fn plus(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
+            fn counts(self) -> Self { Self(_mm512_popcnt_epi64(self.0)) }
+            fn times(self, factor: u32) -> Self { Self(_mm512_mul_epu32(self.0, _mm512_set1_epi64(factor.into()))) }
+            fn sum(self) -> u64 { _mm512_reduce_add_epi64(self.0) as u64 }
+        }
+    }
+
+    #[derive(Clone, Copy)]
+    #[repr(C)]
+    pub(in super::super) struct Avx2(__m256i, __m256i);
+
+    /// AVX2 has no instruction for this, so each half of a byte is looked up in a table.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn count_bits(bits: __m256i) -> __m256i {
+        let table = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+        let half = _mm256_set1_epi8(15);
+        let low = _mm256_shuffle_epi8(table, _mm256_and_si256(bits, half));
+        let high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16::<4>(bits), half));
+        _mm256_sad_epu8(_mm256_add_epi8(low, high), _mm256_setzero_si256())
+    }
+
+    impl Lanes for Avx2 {
+        intrinsic! {
+            fn of(line: Line) -> Self { transmute::<Line, Self>(line) }
+            fn line(self) -> Line { transmute::<Self, Line>(self) }
+            fn and(self, other: Self) -> Self {
+                Self(_mm256_and_si256(self.0, other.0), _mm256_and_si256(self.1, other.1))
+            }
+            fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0), _mm256_or_si256(self.1, other.1)) }
+            fn without(self, other: Self) -> Self {
+                Self(_mm256_andnot_si256(other.0, self.0), _mm256_andnot_si256(other.1, self.1))
+            }
+            fn plus(self, other: Self) -> Self {
+                Self(_mm256_add_epi64(self.0, other.0), _mm256_add_epi64(self.1, other.1))
+            }
+            fn counts(self) -> Self { Self(count_bits(self.0), count_bits(self.1)) }
+            fn times(self, factor: u32) -> Self {
+                let factor = _mm256_set1_epi64x(factor.into());
+                Self(_mm256_mul_epu32(self.0, factor), _mm256_mul_epu32(self.1, factor))
+            }
+            fn sum(self) -> u64 { transmute::<__m256i, [u64; 4]>(_mm256_add_epi64(self.0, self.1)).iter().sum() }
+        }
+    }
+}
