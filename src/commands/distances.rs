@@ -1,14 +1,15 @@
 //! `dist`, for every kind of value that has distances.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+use crate::algo::clustering::{Metric, row_distances};
 use crate::algo::distance::{self, Gaps, Model, Undefined};
-use crate::data::Alignment;
+use crate::data::{Alignment, Table};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
 
-static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES].concat());
+static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, Metric::NAMES].concat());
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -45,7 +46,7 @@ fn dist(call: &Call) -> Result<Value> {
         Data::Sequences(sequences) => {
             Err(sequences.unaligned_error().unwrap_or(Error::invalid("sequence distances are not built yet")))
         }
-        _ => bail!("table distances are not built yet"),
+        _ => of_table(call, &*call.get::<Arc<Table>>("x")?),
     }
 }
 
@@ -81,4 +82,10 @@ fn of_alignment(call: &Call, alignment: &Alignment) -> Result<Value> {
         undefined: call.get("undefined")?,
     };
     Ok(labelled(call, distance::site_distances(alignment, &options, &call.cx)?, model))
+}
+
+fn of_table(call: &Call, table: &Table) -> Result<Value> {
+    refuse(call, &["gamma", "gaps"], "a table")?;
+    let metric = model_of(call, Metric::default(), "a table")?;
+    Ok(labelled(call, row_distances(table, metric, call.get("undefined")?, &call.cx)?, metric))
 }

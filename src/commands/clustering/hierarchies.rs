@@ -1,10 +1,10 @@
-//! UPGMA and its kin.
+//! UPGMA and its kin, and the cutting of their trees.
 
 use std::sync::Arc;
 
-use crate::algo::clustering::{self, HclustOptions, Linkage};
-use crate::data::Distances;
-use crate::error::Result;
+use crate::algo::clustering::{self, Cut, HclustOptions, Linkage};
+use crate::data::{Distances, Tree};
+use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Family, Param, Type, Value};
 
 const SOKAL: &str = "Sokal and Michener 1958";
@@ -65,7 +65,32 @@ pub(super) fn commands() -> Vec<Command> {
                 "Ward JH (1963). Hierarchical grouping to optimize an objective function. Journal of the American \
                  Statistical Association 58:236-244.",
             ),
+        Command::new("cut", Family::Clustering, "Cuts a rooted tree into clusters.", cut)
+            .param(Param::new("t", Type::Tree, "a rooted tree with lengths, as from `hclust`"))
+            .param(Param::new("k", Type::Count(1), "the number of clusters").optional())
+            .param(
+                Param::new("distance", Type::Between(0.0, f64::INFINITY), "the greatest merge distance that is kept")
+                    .optional(),
+            )
+            .details(
+                "Give one of `k` and `distance`. A clade's merge distance is its longest path between two leaves: \
+                 twice its height in a clock tree. The greatest merges are undone first, and of equal ones the \
+                 first in the tree, so there are always exactly k clusters.",
+            )
+            .example(r#"example("genes") |> dist(model=pearson) |> hclust |> cut(k=5)"#)
+            .method("The tree was cut into clusters")
+            .traced(),
     ]
+}
+
+fn cut(call: &Call) -> Result<Value> {
+    let at = match (call.optional("k")?, call.optional("distance")?) {
+        (Some(k), None) => Cut::Count(k),
+        (None, Some(distance)) => Cut::Distance(distance),
+        (Some(_), Some(_)) => bail!("cut takes `k` or `distance`, not both"),
+        (None, None) => return Err(Error::invalid("cut needs `k` or `distance`").with_hint("for example, cut(t, k=3)")),
+    };
+    Ok(clustering::cut(&*call.get::<Arc<Tree>>("t")?, at, &call.cx)?.into())
 }
 
 fn merge(call: &Call, linkage: Linkage) -> Result<Value> {

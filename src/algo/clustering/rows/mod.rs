@@ -7,9 +7,10 @@ mod tests;
 
 use rayon::prelude::*;
 
+use crate::algo::distance::{Undefined, settle_undefined};
 use crate::context::{Context, memory};
 use crate::data::{Distances, LARGEST_NUMBER, Table};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::named::named_enum;
 
 named_enum! {
@@ -36,24 +37,22 @@ impl Metric {
     }
 }
 
-/// The distances between all rows. Fails on a pair that has none, such as a constant row under `Pearson`.
+/// The distances between all rows. A pair can have none, such as one with a constant row under `Pearson`.
 ///
 /// A column counts for a pair only if both rows have it. `Euclidean` and `Manhattan` sums are then
 /// scaled up to the full number of columns, so that rows with missing cells do not seem closer.
-pub fn row_distances(table: &Table, metric: Metric, cx: &Context) -> Result<Distances> {
-    let (triangle, undefined) = row_triangle(table, metric, cx)?;
-    let mut pairs = (0..table.taxa().len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-    if undefined > 0
-        && let Some((i, j)) = pairs.find(|&(i, j)| triangle[Distances::index(i, j)].is_nan())
-    {
-        let (first, second) = (table.taxa().name(j), table.taxa().name(i));
-        bail!("`{first}` and `{second}` have no {metric} distance: {}", why_undefined(table, metric, j, i));
+pub fn row_distances(table: &Table, metric: Metric, undefined: Undefined, cx: &Context) -> Result<Distances> {
+    match row_triangle(table, metric, cx)? {
+        (triangle, 0) => Ok(Distances::from_triangle(table.taxa().clone(), triangle)),
+        (triangle, _) => {
+            let cause = |first, second| why_undefined(table, metric, first, second);
+            settle_undefined(table.taxa().clone(), triangle, undefined, cause, cx)
+        }
     }
-    Ok(Distances::from_triangle(table.taxa().clone(), triangle))
 }
 
 /// The lower triangle with NaN for each pair that has no distance, and how many such pairs there are.
-pub(crate) fn row_triangle(table: &Table, metric: Metric, cx: &Context) -> Result<(Vec<f64>, usize)> {
+fn row_triangle(table: &Table, metric: Metric, cx: &Context) -> Result<(Vec<f64>, usize)> {
     const ROWS_PER_TASK: usize = 64;
     let count = table.taxa().len();
     let mut triangle = memory::triangle(count).map_err(|error| {
@@ -73,7 +72,7 @@ pub(crate) fn row_triangle(table: &Table, metric: Metric, cx: &Context) -> Resul
 }
 
 /// Why two rows have no distance, as a clause such as "`flat` is constant".
-pub(crate) fn why_undefined(table: &Table, metric: Metric, first: usize, second: usize) -> String {
+fn why_undefined(table: &Table, metric: Metric, first: usize, second: usize) -> String {
     let is_flat = |row: usize, with: usize| {
         let shared = table.row(row).iter().zip(table.row(with)).filter(|(x, y)| !x.is_nan() && !y.is_nan());
         let mut cells = shared.map(|(&cell, _)| cell).peekable();

@@ -58,7 +58,7 @@ proptest! {
 fn wide_rows_are_compared_stretch_by_stretch() {
     let mut random = context().random(0);
     let rows: Vec<Vec<f64>> = (0..70).map(|_| (0..1500).map(|_| random.random()).collect()).collect();
-    let distances = row_distances(&table(&rows), Metric::Cosine, &context()).unwrap();
+    let distances = row_distances(&table(&rows), Metric::Cosine, Undefined::Error, &context()).unwrap();
     for (i, j) in (0..70).flat_map(|i| (0..i).map(move |j| (i, j))) {
         assert!((distances.get(i, j) - by_definition(&rows[i], &rows[j], Metric::Cosine)).abs() < 1e-12);
     }
@@ -68,7 +68,7 @@ fn wide_rows_are_compared_stretch_by_stretch() {
 fn rows_of_one_shape_are_exactly_zero_apart_at_any_scale() {
     let rows = table(&[[0.1, 0.7, 0.3], [1e-200, 7e-200, 3e-200], [1e99, 7e99, 3e99]]);
     for metric in [Metric::Pearson, Metric::Spearman, Metric::Cosine] {
-        assert_eq!(row_distances(&rows, metric, &context()).unwrap().triangle(), [0.0; 3]);
+        assert_eq!(row_distances(&rows, metric, Undefined::Error, &context()).unwrap().triangle(), [0.0; 3]);
     }
 }
 
@@ -82,7 +82,8 @@ fn the_cause_of_an_undefined_pair_is_named() {
         ([NA, NA, 2.0, 1.0], Metric::Pearson, "they share only one column"),
         ([1.0, 2.0, NA, 3.0], Metric::Spearman, "`r1` is constant in the columns that they share"),
     ] {
-        let error = row_distances(&table(&[[1.0, 1.0, 2.0, NA], second]), metric, &context()).unwrap_err();
+        let error =
+            row_distances(&table(&[[1.0, 1.0, 2.0, NA], second]), metric, Undefined::Error, &context()).unwrap_err();
         assert!(error.to_string().ends_with(cause), "{error}");
     }
 }

@@ -1,0 +1,107 @@
+//! Clusters around k centres.
+
+use std::sync::Arc;
+
+use crate::algo::clustering::{self, KmeansMethod, KmeansOptions, MedoidOptions, Medoids};
+use crate::context::Context;
+use crate::data::{Distances, Table};
+use crate::error::{Result, bail};
+use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+
+pub(super) fn commands() -> Vec<Command> {
+    let k = || Param::new("k", Type::Count(1), "the number of clusters");
+    let restarts =
+        |default: usize| Param::new("restarts", Type::Count(1), "the number of runs; the best is kept").or(default);
+    let on_distances = |name, summary, run| {
+        Command::new(name, Family::Clustering, summary, run)
+            .param(Param::new("d", Type::Distances, "the distances"))
+            .param(k())
+            .param(restarts(MedoidOptions::default().restarts))
+            .seeded(Seeding::Steady)
+            .traced()
+    };
+    vec![
+        Command::new("kmeans", Family::Clustering, "Clusters a table's rows around k means.", kmeans)
+            .param(Param::new("table", Type::Table, "a table without missing cells"))
+            .param(k())
+            .param(Param::choice("method", KmeansMethod::Lloyd, "move all rows in each round, or the best one"))
+            .param(Param::new("start", Type::Names, "k rows to start a single run from, in place of k-means++").optional())
+            .param(restarts(KmeansOptions::default().restarts))
+            .param(Param::new("rounds", Type::Count(1), "the most rounds of one lloyd run").or(KmeansOptions::default().rounds))
+            .seeded(Seeding::Steady)
+            .details(
+                "The result has .centers (a table), .distortion (the mean squared distance to them) and .steps \
+                 (rounds or moves). A run ends when no row moves; on a tie a row stays. A cluster that empties \
+                 takes the row farthest from its centre.",
+            )
+            .example(r#"example("genes") |> kmeans(5)"#)
+            .method("The rows were partitioned into {k} clusters by k-means ({method})")
+            .cite_for(
+                "method",
+                &["lloyd"],
+                "Lloyd 1982",
+                "Lloyd SP (1982). Least squares quantization in PCM. IEEE Transactions on Information Theory 28:129-137.",
+            )
+            .cite_for(
+                "method",
+                &["greedy"],
+                "Hartigan 1975",
+                "Hartigan JA (1975). Clustering Algorithms. Wiley, New York.",
+            )
+            .cite(
+                "Arthur and Vassilvitskii 2007",
+                "Arthur D, Vassilvitskii S (2007). k-means++: the advantages of careful seeding. Proceedings of the \
+                 18th ACM-SIAM Symposium on Discrete Algorithms, 1027-1035.",
+            )
+            .traced(),
+        on_distances("kmedian", "Clusters around k items, for the least summed distance.", |call| medoids(call, clustering::kmedian))
+            .details(
+                "FasterPAM: from random centres, swaps a centre for another item until no swap gains. The result \
+                 has .centers (their names, in the clusters' order) and .cost (the sum of the distances to them).",
+            )
+            .example(r#"example("genes") |> dist(model=pearson) |> kmedian(5)"#)
+            .method("The items were partitioned around {k} medoids by FasterPAM")
+            .cite(
+                "Schubert and Rousseeuw 2021",
+                "Schubert E, Rousseeuw PJ (2021). Fast and eager k-medoids clustering: O(k) runtime improvement of \
+                 the PAM, CLARA, and CLARANS algorithms. Information Systems 101:101804.",
+            ),
+        on_distances("kcenter", "Clusters around k items, for the least greatest distance.", |call| medoids(call, clustering::kcenter))
+            .details(
+                "Picks centres farthest first, which on a metric is within twice the optimum, then swaps centres \
+                 while the greatest distance falls, or stays while the sum falls. The first run starts from the \
+                 first item. The result has .centers (their names) and .cost (the greatest distance to one).",
+            )
+            .example(r#"example("genes") |> dist |> kcenter(5)"#)
+            .method("The items were partitioned around {k} centres, chosen farthest first and improved by swaps")
+            .cite(
+                "Gonzalez 1985",
+                "Gonzalez TF (1985). Clustering to minimize the maximum intercluster distance. Theoretical Computer \
+                 Science 38:293-306.",
+            ),
+    ]
+}
+
+fn kmeans(call: &Call) -> Result<Value> {
+    let (table, method): (Arc<Table>, KmeansMethod) = (call.get("table")?, call.get("method")?);
+    let find = |names: Vec<String>| call.cx.find_taxa(names.iter().map(String::as_str), table.taxa(), "the table");
+    let start = call.optional("start")?.map(find).transpose()?;
+    if start.is_some() && call.all("restarts").any(|restarts| restarts.as_number() != Some(1.0)) {
+        call.cx.note("with `start` there is a single run, so `restarts` has no effect");
+    }
+    if method == KmeansMethod::Greedy && call.all("rounds").next().is_some() {
+        bail!("`rounds` does not apply to method=greedy, which goes on until no move gains");
+    }
+    let options = KmeansOptions { method, start, restarts: call.get("restarts")?, rounds: call.get("rounds")? };
+    let found = clustering::kmeans(&table, call.get("k")?, &options, &call.cx)?;
+    Ok(Value::from(found.clustering)
+        .with("centers", found.centers)
+        .with("distortion", found.distortion)
+        .with("steps", found.steps))
+}
+
+fn medoids(call: &Call, search: fn(&Distances, usize, &MedoidOptions, &Context) -> Result<Medoids>) -> Result<Value> {
+    let distances: Arc<Distances> = call.get("d")?;
+    let found = search(&distances, call.get("k")?, &MedoidOptions { restarts: call.get("restarts")? }, &call.cx)?;
+    Ok(Value::from(found.clustering).with("centers", &distances.taxa().select(&found.centers)).with("cost", found.cost))
+}

@@ -1,0 +1,132 @@
+//! Clusters as corrupted cliques, and the quality of any clustering.
+
+use std::sync::Arc;
+
+use crate::algo::clustering::{self, PccOptions};
+use crate::data::{Clustering, Distances, Graph};
+use crate::error::Result;
+use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+
+const BEN_DOR: &str = "Ben-Dor et al. 1999";
+const BEN_DOR_IN_FULL: &str = "Ben-Dor A, Shamir R, Yakhini Z (1999). Clustering gene expression patterns. Journal of \
+    Computational Biology 6:281-297.";
+
+pub(super) fn commands() -> Vec<Command> {
+    let command = |name, summary, run| Command::new(name, Family::Clustering, summary, run);
+    let d = || Param::new("d", Type::Distances, "the distances");
+    let g = || Param::new("g", Type::Graph, "a graph, as from `graph`");
+    vec![
+        command("graph", "Joins the items that are closer than a threshold.", |call| {
+            Ok(clustering::distance_graph(&*distances(call)?, call.get("theta")?, &call.cx)?.into())
+        })
+        .param(d())
+        .param(Param::new("theta", Type::Between(0.0, f64::INFINITY), "an edge needs a distance strictly below this"))
+        .example(r#"example("textbook") |> graph(18)"#)
+        .method("Items closer than {theta} were joined in a graph"),
+        command("is_clique_graph", "Tests whether a graph consists of separate cliques.", |call| {
+            Ok(clustering::is_clique_graph(&*graph(call)?).into())
+        })
+        .param(g())
+        .details("The witness is a path of three vertices whose ends are not joined.")
+        .example(r#"example("textbook") |> graph(18) |> is_clique_graph"#),
+        command(
+            "corrupted_cliques",
+            "Edits a graph into separate cliques, with the fewest changes.",
+            corrupted_cliques,
+        )
+        .param(g())
+        .seeded(Seeding::Steady)
+        .details(
+            "The result has .edits (edges added and removed) and .optimal (whether no fewer will do). A \
+                 connected component of up to 12 vertices is always solved exactly, and one of up to 64 unless \
+                 the search grows too long. The others get the best that annealing finds, with a note unless a \
+                 lower bound proves it.",
+        )
+        .example(r#"example("genes") |> dist(model=pearson) |> graph(0.4) |> corrupted_cliques"#)
+        .method("The graph was edited into disjoint cliques with {edits} changes")
+        .cite(BEN_DOR, BEN_DOR_IN_FULL)
+        .traced(),
+        command("pcc", "Finds k corrupted cliques by parallel classification with cores.", pcc)
+            .param(g())
+            .param(Param::new("k", Type::Count(1), "the number of clusters"))
+            .param(Param::new("core", Type::Count(1), "how many vertices are partitioned in every way").optional())
+            .param(
+                Param::new("restarts", Type::Count(1), "the number of cores drawn").or(PccOptions::default().restarts),
+            )
+            .seeded(Seeding::Steady)
+            .details(
+                "Each partition of a random core is extended to a larger sample and then to all: a vertex joins \
+                 the cluster with the greatest share of its neighbours. The one with the fewest .edits is kept. \
+                 The default core is the largest with at most 10000 partitions, and smaller on a large graph.",
+            )
+            .example(r#"example("genes") |> dist(model=pearson) |> graph(0.2) |> pcc(5)"#)
+            .method("The graph was partitioned into {k} clusters by PCC, with cores of {core} vertices")
+            .cite(BEN_DOR, BEN_DOR_IN_FULL)
+            .traced(),
+        command("cast", "Grows clusters whose members are close to them on average.", |call| {
+            let found = clustering::cast(&*distances(call)?, call.get("theta")?, &call.cx)?;
+            Ok(Value::from(found.clustering).with("edits", found.edits))
+        })
+        .param(d())
+        .param(Param::new("theta", Type::Positive, "an item is close to a cluster at a mean distance below this"))
+        .details(
+            "A cluster opens on the item with most neighbours left. The nearest close item joins and the \
+             farthest distant member leaves, until there is neither; a member's mean includes its own 0. Ties \
+             go to the first item. .edits counts the changes to graph(d, theta).",
+        )
+        .example(r#"example("genes") |> dist(model=pearson) |> cast(0.2)"#)
+        .method("The items were clustered by CAST with a threshold of {theta}")
+        .cite(BEN_DOR, BEN_DOR_IN_FULL)
+        .traced(),
+        command("quality", "Measures how tight and how far apart clusters are.", quality)
+            .param(Param::new("c", Type::Clustering, "the clustering"))
+            .param(d())
+            .details(
+                ".homogeneity is the mean distance within clusters, and .separation that between them. \
+                 .silhouette runs from -1 to 1, and higher is better; an item that is alone counts as 0. A \
+                 measure that has no pair to be taken from is nothing.",
+            )
+            .example(r#"x = example("genes"); quality(kmeans(x, 5), dist(x))"#)
+            .method("The clusters were assessed by their mean silhouette width")
+            .cite(
+                "Rousseeuw 1987",
+                "Rousseeuw PJ (1987). Silhouettes: a graphical aid to the interpretation and validation of cluster \
+                 analysis. Journal of Computational and Applied Mathematics 20:53-65.",
+            ),
+    ]
+}
+
+fn distances(call: &Call) -> Result<Arc<Distances>> {
+    call.get("d")
+}
+
+fn graph(call: &Call) -> Result<Arc<Graph>> {
+    call.get("g")
+}
+
+fn corrupted_cliques(call: &Call) -> Result<Value> {
+    let found = clustering::corrupted_cliques(&*graph(call)?, &call.cx)?;
+    Ok(Value::from(found.clustering).with("edits", found.edits).with("optimal", found.is_optimal))
+}
+
+fn pcc(call: &Call) -> Result<Value> {
+    let (graph, k) = (graph(call)?, call.get("k")?);
+    let options = PccOptions { core: call.optional("core")?, restarts: call.get("restarts")? };
+    let found = clustering::pcc(&graph, k, &options, &call.cx)?;
+    call.pin("core", options.core.unwrap_or_else(|| clustering::default_core(graph.taxa().len(), k)));
+    Ok(Value::from(found.clustering).with("edits", found.edits))
+}
+
+fn quality(call: &Call) -> Result<Value> {
+    let found = clustering::quality(&*call.get::<Arc<Clustering>>("c")?, &*distances(call)?, &call.cx)?;
+    if found.separation.is_none() {
+        call.cx.note("a single cluster has no separation and no silhouette");
+    } else if found.homogeneity.is_none() {
+        call.cx.note("every item is alone, so there is no homogeneity");
+    }
+    let measures =
+        [("homogeneity", found.homogeneity), ("separation", found.separation), ("silhouette", found.silhouette)];
+    Ok(measures.into_iter().fold(Value::record(), |record, (name, measure)| {
+        record.with(name, measure.map_or(Value::NOTHING, Value::from))
+    }))
+}
