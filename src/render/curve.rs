@@ -3,6 +3,7 @@
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
+use super::heat::Heat;
 use super::text::{number, right_aligned};
 use super::{Lines, Look};
 
@@ -38,4 +39,18 @@ pub(crate) fn curve(scores: &[f64], height: usize, look: &Look) -> Lines {
     };
     let axis = format!("{:margin$} {}{}", "", look.glyph("└", "+"), look.glyph("─", "-").repeat(across * stride));
     (0..height).map(row).chain([axis.dim().into()]).collect()
+}
+
+/// Numbers as bars of one line and at most `width` columns, on a scale that several lines may share.
+pub(crate) fn sparkline(values: &[f64], (low, high): (f64, f64), width: usize, look: &Look) -> String {
+    let bars: Vec<char> = look.glyph("▁▂▃▄▅▆▇█", "_.-=*#").chars().collect();
+    let across = values.len().min(width);
+    let bar = |at: usize| {
+        let known = || {
+            values[at * values.len() / across..(at + 1) * values.len() / across].iter().filter(|value| !value.is_nan())
+        };
+        let mean = known().sum::<f64>() / known().count() as f64;
+        if mean.is_nan() { ' ' } else { bars[Heat { low, high }.level(mean, bars.len())] }
+    };
+    (0..across).map(bar).collect()
 }

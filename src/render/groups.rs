@@ -30,16 +30,20 @@ pub(super) fn clustering(clustering: &Clustering, look: &Look) -> Lines {
     abridged(cluster_header(), count, "clusters", |cluster| cluster_row(clustering, cluster, look), look)
 }
 
+/// A vertex's name in `widest` columns, its degree and its neighbours.
+pub(crate) fn vertex_row(graph: &Graph, vertex: usize, widest: usize, look: &Look) -> Line<'static> {
+    let (taxa, neighbors) = (graph.taxa(), graph.neighbors(vertex));
+    let (name, degree) = (left_aligned(&shortened(taxa.name(vertex), widest, look), widest), neighbors.count_ones(..));
+    let names =
+        some_of(neighbors.ones().map(|other| taxa.name(other)), degree, look.width.saturating_sub(widest + 10), look);
+    let names = if degree > 0 { format!("  {names}") } else { names };
+    Line::from(vec![name.into(), format!("  {degree:6}").cyan(), names.into()])
+}
+
 pub(super) fn graph(graph: &Graph, look: &Look) -> Lines {
     let taxa = graph.taxa();
     let widest = taxa.iter().take(look.rows_for(taxa.len())).map(columns).max().unwrap_or(0).min(look.width / 3).max(6);
-    let row = |vertex: usize| {
-        let degree = graph.neighbors(vertex).count_ones(..);
-        let names = graph.neighbors(vertex).ones().map(|other| taxa.name(other));
-        let name = left_aligned(&shortened(taxa.name(vertex), widest, look), widest);
-        let neighbors = some_of(names, degree, look.width.saturating_sub(widest + 10), look);
-        format!("{name}  {degree:6}  {neighbors}").trim_end().to_owned().into()
-    };
+    let row = |vertex: usize| vertex_row(graph, vertex, widest, look);
     abridged(format!("{:widest$}  degree  neighbours", "vertex").bold().into(), taxa.len(), "vertices", row, look)
 }
 

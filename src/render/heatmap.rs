@@ -104,7 +104,8 @@ impl Heatmap {
         clipped(header.trim_end(), look.width, look).bold().into()
     }
 
-    pub(crate) fn rows(&self, fitted: &Fitted, rows: Range<usize>, look: &Look) -> Lines {
+    /// All that stands left of the cells of some rows.
+    pub(crate) fn names(&self, fitted: &Fitted, rows: Range<usize>, cursor: Option<usize>, look: &Look) -> Lines {
         let mut branches = fitted.tree.iter().flat_map(|tree| tree.lines(rows.clone(), 0..fitted.lead, None, look));
         let line = |row: usize| {
             let mut line = branches.next().unwrap_or_default();
@@ -116,15 +117,17 @@ impl Heatmap {
             }
             line.push_span(look.glyph("┄", ".").repeat(fitted.lead.saturating_sub(line.width())).dim());
             let name = left_aligned(&shortened(&self.grid.rows[row], fitted.names, look), fitted.names + 1);
-            line.push_span(Span::styled(if fitted.lead > 0 { format!(" {name}") } else { name }, Style::new()));
-            let count = self.grid.columns.len();
-            for first in (0..count).step_by(fitted.merged) {
-                let mean = self.mean(row..row + 1, first..count.min(first + fitted.merged));
-                line.push_span(self.patch(mean, fitted.cell, look));
-            }
+            let style = if cursor == Some(row) { Style::new().reversed() } else { Style::new() };
+            line.push_span(Span::styled(if fitted.lead > 0 { format!(" {name}") } else { name }, style));
             line
         };
         rows.clone().map(line).collect()
+    }
+
+    pub(crate) fn patches(&self, fitted: &Fitted, row: usize, look: &Look) -> Line<'static> {
+        let count = self.grid.columns.len();
+        let mean = |first: usize| self.mean(row..row + 1, first..count.min(first + fitted.merged));
+        (0..count).step_by(fitted.merged).map(|first| self.patch(mean(first), fitted.cell, look)).collect()
     }
 
     pub(crate) fn legend(&self, fitted: &Fitted, look: &Look) -> Line<'static> {
@@ -167,7 +170,8 @@ pub(super) fn draw(cells: &Value, order: Option<&Value>, look: &Look) -> Lines {
     let Some(map) = Heatmap::new(cells, order) else { return Lines::new() };
     let fitted = map.fitted(look);
     let mut lines = vec![map.header(&fitted, look)];
-    lines.extend(map.rows(&fitted, 0..map.grid.rows.len(), look));
+    let names = map.names(&fitted, 0..map.grid.rows.len(), None, look).into_iter().enumerate();
+    lines.extend(names.map(|(row, name)| name.into_iter().chain(map.patches(&fitted, row, look)).collect()));
     lines.extend([Line::default(), map.legend(&fitted, look)]);
     if !fitted.names_columns() && map.grid.columns != map.grid.rows {
         let names = some_of(map.grid.columns.iter().map(String::as_str), map.grid.columns.len(), 2 * look.width, look);

@@ -26,7 +26,7 @@ pub(crate) use diagnostic::{diagnostic, error, message};
 pub(crate) use event::event;
 pub(crate) use look::{ColorChoice, Colors, Look};
 pub(crate) use progress::progress;
-pub(crate) use summary::summary;
+pub(crate) use summary::{literal, summary};
 pub(crate) use value::show;
 
 /// Lines ready for a terminal: users' text in them has gone through `words::printable`.

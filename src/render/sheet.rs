@@ -11,7 +11,7 @@ use ratatui::text::{Line, Span};
 use super::heat::Heat;
 use super::summary::summary;
 use super::text::{clipped, columns, left_aligned, number, remark, right_aligned, shortened};
-use super::{Lines, Look};
+use super::{Colors, Lines, Look};
 use crate::context::{Cell, Grid};
 use crate::data::{Distances, Table, Taxa};
 use crate::session::{Data, Kind, Value};
@@ -207,7 +207,12 @@ impl Sheet {
                     Some((heat, value)) => heat.style(value, look),
                     None => plain,
                 };
-                spans.push(Span::styled(text.clone(), style));
+                // Without colours, a shade follows the number.
+                let shade = emphasis.heat.zip(*value).filter(|_| look.colors == Colors::None);
+                let shaded = shade
+                    .zip(text.strip_suffix(' '))
+                    .map(|((heat, value), text)| text.to_owned() + heat.shade(value, look));
+                spans.push(Span::styled(shaded.unwrap_or_else(|| text.clone()), style));
             }
             lines.push(Line::from(spans));
         }

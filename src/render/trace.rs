@@ -63,6 +63,16 @@ pub(crate) fn title(part: &Part) -> &str {
     }
 }
 
+/// About how many rows a part has when it is whole.
+pub(crate) fn rows(part: &Part) -> usize {
+    match part {
+        Part::Text { lines, .. } => lines.len(),
+        Part::Table(grid) => grid.rows.len(),
+        Part::Trees { trees, .. } => trees.iter().map(|sketch| sketch.tree.taxa().len()).sum(),
+        Part::Curve { .. } => usize::MAX,
+    }
+}
+
 /// A part under its title.
 fn part(part: &Part, height: usize, look: &Look) -> Lines {
     let title = wrapped(&look.prose(title(part)), look.width).into_iter().filter(|row| !row.is_empty());
