@@ -25,6 +25,8 @@ mod lang;
 
 mod session;
 
+mod slurm;
+
 mod render;
 
 mod commands;

@@ -72,6 +72,10 @@ pub(super) struct Arguments {
     /// Print the man page
     #[arg(long, exclusive = true)]
     pub(super) man: bool,
+
+    /// Run one task of a bootstrap that was sent to Slurm
+    #[arg(long = crate::slurm::TASK_FLAG, value_name = "FILE", hide = true, exclusive = true)]
+    pub(super) task: Option<std::path::PathBuf>,
 }
 
 fn color_choice() -> impl TypedValueParser<Value = ColorChoice> {

@@ -9,15 +9,15 @@ use std::process::ExitCode;
 use arguments::Arguments;
 use clap::{CommandFactory, Parser};
 use plan::Plan;
-use signal_hook::consts::SIGINT;
+use signal_hook::consts::{SIGINT, SIGXFSZ};
 
 use crate::console::{Console, Style};
-use crate::context::Context;
+use crate::context::{Context, Severity};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::Isa;
-use crate::repl;
-use crate::session::{Diagnostic, Flow, Script, Session, report_panics_as_errors};
+use crate::session::{Diagnostic, Event, Flow, Script, Session, report_panics_as_errors, state_folder};
 use crate::tui::{self, Opening};
+use crate::{repl, slurm};
 
 /// How the program ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,9 +41,10 @@ pub fn main() -> ExitCode {
         Err(error) if error.kind() == ErrorKind::ClosedPipe => Status::Success,
         Err(error) => {
             console.report_error(&error);
-            Status::WrongCall
+            if arguments.task.is_some() { Status::Failure } else { Status::WrongCall }
         }
     };
+    session.close_journal();
     // Freeing a large session only delays the exit.
     std::mem::forget(session);
     ExitCode::from(status as u8)
@@ -63,6 +64,11 @@ fn prepare(arguments: &Arguments, session: &mut Session, console: &Console) -> R
     if let Some(threads) = arguments.threads.or_else(granted) {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|cause| Error::limit(format!("cannot start {threads} threads: {cause}")))?;
+    }
+    // A file that outgrows `ulimit -f` is then an error to report, not the end of the process.
+    _ = signal_hook::flag::register(SIGXFSZ, std::sync::Arc::new(false.into()));
+    if let Some(task) = &arguments.task {
+        return slurm::run_task(task, session.registry()).map(|()| None);
     }
     session.set_seed(arguments.seed);
     Plan::of(arguments, &Context::watched(0, session.monitor())).map(Some)
@@ -91,6 +97,13 @@ impl Program<'_> {
             Ok(scripts) => scripts,
             Err(failure) => return self.failed(&failure),
         };
+        if !self.arguments.check {
+            self.catch_interrupts(plan.is_interactive);
+            if let Err(error) = self.restore_and_keep(plan.is_interactive) {
+                self.console.report_error(&error);
+                return Status::Failure;
+            }
+        }
         for (name, value) in &self.arguments.set {
             self.session.preset(name, value.clone());
         }
@@ -99,7 +112,6 @@ impl Program<'_> {
             faults.iter().for_each(|fault| self.console.report(fault));
             return if faults.is_empty() { Status::Success } else { Status::Failure };
         }
-        self.catch_interrupts(plan.is_interactive);
         if plan.is_interactive && scripts.len() == 1 && !self.arguments.tui && !self.arguments.resume {
             repl::greet(self.console);
         }
@@ -118,6 +130,29 @@ impl Program<'_> {
             return status;
         }
         self.interact(lessons)
+    }
+
+    /// Brings back the last session if asked to, and keeps an interactive one for the next time.
+    fn restore_and_keep(&mut self, is_interactive: bool) -> Result<()> {
+        let sessions = || state_folder().map(|folder| folder.join("sessions"));
+        if self.arguments.resume {
+            self.console.watching(|| self.session.resume(&sessions()?))?;
+            self.console.show_messages(self.session);
+            if is_interactive && !self.arguments.tui {
+                let bindings = self.session.bindings().map(|(name, value)| (name.to_owned(), value.clone()));
+                self.console.show(&Event::Listed(bindings.collect()))?;
+            }
+        }
+        match is_interactive.then(sessions) {
+            Some(Ok(folder)) => self.session.start_journal(folder),
+            Some(Err(error)) => self
+                .session
+                .monitor()
+                .say(Severity::Warning, format!("{error}; the history and this session will not be kept")),
+            None => {}
+        }
+        self.console.show_messages(self.session);
+        Ok(())
     }
 
     fn interact(self, lessons: Vec<Script>) -> Status {

@@ -21,6 +21,7 @@ pub(super) fn commands() -> Vec<Command> {
                     .optional(),
             )
             .details("The taxa stay in their order, and a tree keeps its path lengths.")
+            .keeps_topology()
     };
     vec![
         choosing(Command::new("keep", Family::Data, "Keeps some taxa.", |call| choose(call, true)))

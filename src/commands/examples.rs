@@ -9,6 +9,7 @@ named_enum! {
     enum Example {
         Apes = "apes",
         Unaligned = "unaligned",
+        Genes = "genes",
         Textbook = "textbook",
     }
 }
@@ -35,6 +36,13 @@ fn example(call: &Call) -> Result<Value> {
     Ok(match call.get("name")? {
         Example::Apes => fasta(include_str!("../../scripts/data/apes_aligned.fasta"))?.into_alignment()?.into(),
         Example::Unaligned => fasta(include_str!("../../scripts/data/apes.fasta"))?.into(),
+        Example::Genes => {
+            let mut rows = include_str!("../../scripts/data/genes.tsv").lines().map(|line| line.split('\t'));
+            let columns = rows.next().into_iter().flatten().skip(1).map(str::to_owned).collect();
+            let taxa = Taxa::new(rows.clone().filter_map(|mut row| row.next()))?;
+            crate::data::Table::new(taxa, columns, rows.flat_map(|row| row.skip(1)).map(|cell| cell.parse().ok()))?
+                .into()
+        }
         Example::Textbook => {
             Distances::new(Taxa::new(["A", "B", "C", "D"])?, vec![17.0, 21.0, 12.0, 27.0, 18.0, 14.0])?.into()
         }

@@ -1,7 +1,11 @@
 //! What is made from recipes, and what keeps a session.
 
-use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Type, Value, script};
+use std::path::PathBuf;
+
+use crate::error::{Error, Result, bail};
+use crate::formats::expand_path;
+use crate::session::{Call, Command, Family, Param, Shell, Type, Value, cite, script};
+use crate::words::{counted, listed};
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -19,7 +23,51 @@ pub(super) fn commands() -> Vec<Command> {
         })
         .details("`save(history(), \"today.phy\")` keeps them for `run`.")
         .example("x = 1 + 1\nhistory()"),
+        Command::new("cite", Family::Keeping, "Writes a methods paragraph for a value, with the original papers.", |call| {
+            Ok(cite(&call.get("x")?, &call.cx)?.into())
+        })
+        .param(Param::new("x", Type::Any, "any value"))
+        .example(r#"example("apes") |> dist(model=k80) |> nj |> cite"#),
+        Command::effect("save_session", Family::Keeping, "Saves every binding with its recipe.", save_session)
+            .param(Param::new("path", Type::Path, "the file, which by custom ends in .physh"))
+            .param(Param::new("force", Type::Bool, "whether to overwrite a file that `load` has read").or(false))
+            .details("The file also holds the data that was loaded, so it needs no other. Every later physh opens it.")
+            .example("t = example(\"textbook\") |> nj\nsave_session(\"work.physh\")"),
+        Command::effect("open_session", Family::Keeping, "Adds the bindings of a saved session.", open_session)
+            .param(Param::new("path", Type::Path, "a file from save_session"))
+            .details("Opening runs nothing. A damaged or newer file is refused and changes nothing.")
+            .example("t = example(\"textbook\") |> nj\nsave_session(\"work.physh\")\nrm t\nopen_session(\"work.physh\")\nt"),
     ]
+}
+
+fn session_path(call: &Call) -> Result<PathBuf> {
+    match call.get::<String>("path")?.as_str() {
+        "-" => bail!("a session needs a file; it cannot go through a pipe"),
+        path => Ok(expand_path(path)),
+    }
+}
+
+fn save_session(call: &Call, shell: &mut Shell) -> Result<Value> {
+    let path = session_path(call)?;
+    if shell.session.has_loaded(&path) && !call.get::<bool>("force")? {
+        return Err(Error::invalid(format!("{} was loaded in this run", path.display()))
+            .with_hint("add force=true to overwrite it"));
+    }
+    shell.session.save_to(&path, &call.cx).map(|()| Value::NOTHING)
+}
+
+fn open_session(call: &Call, shell: &mut Shell) -> Result<Value> {
+    let before: Vec<String> = shell.session.bindings().map(|(name, _)| name.to_owned()).collect();
+    let opened = shell.session.open_from(&session_path(call)?, &call.cx)?;
+    let replaced = listed(opened.iter().filter(|name| before.contains(name)));
+    let warning = if replaced.is_empty() { replaced } else { format!("; `undo` brings back the earlier {replaced}") };
+    call.cx.note(format!(
+        "opened {}{}{}{warning}",
+        counted(opened.len(), "binding", "bindings"),
+        if opened.is_empty() { "" } else { ": " },
+        listed(&opened)
+    ));
+    Ok(Value::NOTHING)
 }
 
 fn trace(call: &Call) -> Result<Value> {

@@ -2,6 +2,7 @@
 
 mod aligning;
 mod basics;
+mod bootstrap;
 mod characters;
 mod clustering;
 mod distance_trees;
@@ -13,6 +14,8 @@ mod files;
 mod joining;
 mod keeping;
 mod likelihood;
+#[cfg(test)]
+mod manual;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -37,6 +40,7 @@ pub(crate) static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         characters::commands(),
         likelihood::commands(),
         trees::commands(),
+        bootstrap::commands(),
         clustering::commands(),
         drawing::commands(),
         keeping::commands(),

@@ -9,7 +9,7 @@ use ticker::Ticker;
 use crate::context::Monitor;
 use crate::error::{Error, Result};
 use crate::render::{self, ColorChoice, Lines, Look, json};
-use crate::session::{Diagnostic, Event, Value};
+use crate::session::{Diagnostic, Event, Session, Value};
 
 /// The flags that shape output.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +73,15 @@ impl Console {
                 self.write_out(|out| render::write_lines(out, &lines, &look))
             }
         }
+    }
+
+    /// The notes and warnings from outside any statement.
+    pub(crate) fn show_messages(&self, session: &Session) {
+        session
+            .monitor()
+            .take_messages()
+            .iter()
+            .for_each(|message| self.write_err(|look| render::message(message, look)));
     }
 
     pub(crate) fn report(&self, diagnostic: &Diagnostic) {

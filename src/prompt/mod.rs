@@ -4,6 +4,8 @@ mod complete;
 mod highlight;
 mod history;
 mod scan;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use complete::Completer;
 pub(crate) use highlight::highlight;

@@ -49,17 +49,18 @@ pub(super) fn topic(topic: Topic, look: &Look) -> Lines {
     };
     match topic {
         Topic::Overview(registry) => overview(registry, width),
-        Topic::Family(registry, family) => glossary(
-            members(registry, family).map(|command| (command.name.to_owned(), command.summary.to_owned())).collect(),
-            width,
-        ),
+        Topic::Family(registry, family) => {
+            let entries =
+                members(registry, family).map(|command| (command.name.to_owned(), command.summary.to_owned()));
+            [vec![family.title().bold().into()], glossary(entries.collect(), width)].concat()
+        }
         Topic::Command(declared) => command(declared, width),
         Topic::Language => fixed(LANGUAGE),
         Topic::Session => fixed(SESSION),
     }
 }
 
-pub(super) fn members(registry: &Registry, family: Family) -> impl Iterator<Item = &Command> {
+pub(crate) fn members(registry: &Registry, family: Family) -> impl Iterator<Item = &Command> {
     registry.iter().filter(move |command| command.family == family)
 }
 
@@ -90,7 +91,7 @@ fn overview(registry: &Registry, width: usize) -> Lines {
 }
 
 /// What a parameter is for and what it takes.
-pub(super) fn param_meaning(param: &crate::session::Param) -> String {
+pub(crate) fn param_meaning(param: &crate::session::Param) -> String {
     let is_spelt_out = matches!(param.need, crate::session::Need::Default(_));
     match param.accepts {
         Type::Choice(words) if !is_spelt_out => format!("{} ({})", param.summary, words.join(", ")),
@@ -118,8 +119,7 @@ fn command(command: &Command, width: usize) -> Lines {
             .chain(command.example.lines().map(|line| format!("  {line}").into()))
             .collect(),
     );
-    let mut papers: Vec<&str> = command.citations.iter().map(|citation| citation.short).collect();
-    papers.dedup();
+    let papers = command.papers();
     if !papers.is_empty() {
         section(paragraph(&format!("After {}.", papers.join("; ")), width).map(Stylize::dim).collect());
     }

@@ -194,6 +194,11 @@ impl Command {
         format!("{}({})", self.name, self.params.iter().map(Param::usage).collect::<Vec<_>>().join(", "))
     }
 
+    /// The short form of each paper, once.
+    pub(crate) fn papers(&self) -> Vec<&'static str> {
+        self.citations.iter().map(|citation| citation.short).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
     pub(crate) fn find_param(&self, name: &str) -> Option<&Param> {
         self.params.iter().find(|param| param.name == name)
     }

@@ -47,7 +47,7 @@ impl Session {
             cx,
             source: source.clone(),
             rescued: None,
-            sink,
+            sink: &mut *sink,
             committed: before.clone(),
             blocks: 0,
             runs: 0,
@@ -55,8 +55,6 @@ impl Session {
         };
         let outcome = guarded(|| shell.statement(statement))
             .unwrap_or_else(|bug| Err(Diagnostic::new(bug, source, statement.span)));
-        // The statement's own error matters more than a failure to show its messages.
-        _ = shell.flush_messages();
         let Shell { committed, rescued, .. } = shell;
         if outcome.is_err() {
             self.state = State { last: rescued.or(committed.last), ..committed };
@@ -70,6 +68,9 @@ impl Session {
         if statement.kind != StatementKind::Undo {
             self.undo.push(before, &self.state);
         }
+        self.checkpoint();
+        // The statement's own outcome matters more than a failure to show its messages.
+        self.monitor.take_messages().into_iter().for_each(|message| _ = sink(Event::Message(message)));
         outcome
     }
 }
@@ -91,13 +92,6 @@ impl Shell<'_> {
     fn emit_at(&mut self, span: Span, event: Event) -> Outcome<()> {
         let shown = self.emit(event);
         self.at(span, shown)
-    }
-
-    pub(crate) fn bind(&mut self, name: &str, value: Value) {
-        if let Some(recipe) = value.recipe() {
-            recipe.name.get_or_init(|| name.to_owned());
-        }
-        self.session.state.bindings.insert(name.to_owned(), value);
     }
 
     fn statement(&mut self, statement: &Statement) -> Outcome<Flow> {
@@ -155,9 +149,10 @@ impl Shell<'_> {
 
     fn binding(&mut self, name: &Word, expression: &Expr) -> Outcome<()> {
         let value = self.evaluate(expression)?;
-        self.bind(&name.text, value.clone());
+        self.session.state.bind(&name.text, value.clone());
         self.session.state.last = Some(value.clone());
         if self.blocks + self.runs == 0 {
+            self.session.checkpoint();
             self.emit_at(name.span, Event::Bound(name.text.clone(), value))?;
         }
         Ok(())
@@ -190,7 +185,7 @@ impl Shell<'_> {
         for position in 1..=count {
             let item = self.at(items.span, Operation::Index.evaluate(&[list.clone(), position.into()], &self.cx))?;
             if variable.text != "_" {
-                self.bind(&variable.text, item);
+                self.session.state.bind(&variable.text, item);
             }
             if self.block(body)? == Flow::Quit {
                 return Ok(Flow::Quit);
@@ -233,6 +228,7 @@ impl Shell<'_> {
             }
             if self.blocks == 0 {
                 self.committed = self.session.state.clone();
+                self.session.checkpoint();
             }
         }
         self.runs -= 1;

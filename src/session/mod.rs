@@ -2,6 +2,7 @@
 
 mod call;
 mod check;
+mod cite;
 mod command;
 mod convert;
 mod diagnostic;
@@ -16,8 +17,10 @@ mod operators;
 mod param;
 mod recipe;
 mod replay;
+mod resample;
 pub(crate) mod script;
 mod state;
+pub(crate) mod store;
 mod value;
 
 use std::collections::HashSet;
@@ -25,6 +28,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use call::Call;
+pub(crate) use cite::cite;
 pub(crate) use command::{Citation, Command, Family, Registry, Seeding};
 pub(crate) use convert::{FromValue, LARGEST_COUNT};
 pub use diagnostic::Diagnostic;
@@ -37,6 +41,7 @@ pub(crate) use home::state_folder;
 pub(crate) use operators::finite;
 pub(crate) use param::{Need, Param, Role, Type};
 pub(crate) use recipe::{Operation, Recipe};
+pub(crate) use resample::{Replicate, Resampling};
 use state::{State, UndoStack};
 pub use value::Value;
 pub(crate) use value::{Data, Kind};
@@ -81,6 +86,7 @@ pub struct Session {
     loaded: HashSet<PathBuf>,
     /// The statements that succeeded.
     transcript: Vec<String>,
+    journal: Option<store::Journal>,
 }
 
 impl Session {
@@ -95,6 +101,7 @@ impl Session {
             monitor: Monitor::default(),
             loaded: HashSet::new(),
             transcript: Vec::new(),
+            journal: None,
         }
     }
 

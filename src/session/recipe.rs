@@ -8,7 +8,7 @@ use super::command::Action;
 use super::value::WeakValue;
 use super::{Command, Kind, Value, operators};
 use crate::context::{Context, locked};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::lang::ast::{BinaryOp, UnaryOp};
 
 /// An operation on the results of other recipes. It keeps literals and loaded files alive, and any
@@ -82,18 +82,17 @@ impl Recipe {
         std::ptr::from_ref(self) as usize
     }
 
-    /// This recipe and those behind it, each once and after its inputs. The walk does not go behind
-    /// a recipe for which `enters` is false.
-    pub(crate) fn ancestry(self: &Arc<Self>, mut enters: impl FnMut(&Arc<Self>) -> bool) -> Vec<Arc<Self>> {
+    /// This recipe and those behind it, each once and after its inputs. The walk goes along the inputs
+    /// for which `follows(recipe, position)` holds.
+    pub(crate) fn ancestry(self: &Arc<Self>, mut follows: impl FnMut(&Arc<Self>, usize) -> bool) -> Vec<Arc<Self>> {
         let (mut order, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![(self, false)]);
         while let Some((recipe, inputs_done)) = pending.pop() {
             if inputs_done {
                 order.push(recipe.clone());
             } else if seen.insert(recipe.id()) {
                 pending.push((recipe, true));
-                if enters(recipe) {
-                    pending.extend(recipe.inputs.iter().rev().map(|input| (input, false)));
-                }
+                let followed = (0..recipe.inputs.len()).rev().filter(|&position| follows(recipe, position));
+                pending.extend(followed.map(|position| (&recipe.inputs[position], false)));
             }
         }
         order
@@ -118,6 +117,9 @@ impl Operation {
         match (self, inputs) {
             (Self::Call(command @ Command { action: Action::Pure(run), .. }, params), _) => {
                 let arguments: Arguments = params.iter().copied().zip(inputs.iter().cloned()).collect();
+                for (name, value) in &arguments {
+                    command.find_param(name).map_or(Ok(()), |param| param.check(command.name, value))?;
+                }
                 let result = run(&super::Call::new(command, arguments, cx))?;
                 // A search that is cancelled gives its best so far, which is not the recipe's result.
                 cx.check().map(|()| result)
@@ -128,7 +130,8 @@ impl Operation {
             (Self::Index, [value, indices @ ..]) => value.index(indices, cx),
             (Self::Unary(operator), [operand]) => operators::unary(*operator, operand),
             (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right),
-            _ => Err(Error::new(ErrorKind::Bug, "a recipe has lost its source")),
+            _ => Err(Error::invalid("the data that this was made from is no longer in the session")
+                .with_hint("`script(x)` shows how to rebuild it")),
         }
     }
 

@@ -11,12 +11,17 @@ impl Recipe {
     /// The result, computed again as far as it is no longer at hand.
     pub(crate) fn result(self: &Arc<Self>, cx: &Context) -> Result<Value> {
         let (cx, mut results) = (cx.quiet(), HashMap::new());
-        let order = self.ancestry(|recipe| recipe.at_hand().map(|value| results.insert(recipe.id(), value)).is_none());
-        for recipe in order {
-            if !results.contains_key(&recipe.id()) {
-                let inputs: Vec<Value> = recipe.inputs.iter().map(|input| results[&input.id()].clone()).collect();
-                results.insert(recipe.id(), recipe.dress(recipe.operation.apply(&inputs, &cx)?));
-            }
+        for recipe in
+            self.ancestry(|recipe, _| recipe.at_hand().map(|value| results.insert(recipe.id(), value)).is_none())
+        {
+            let value = match recipe.at_hand() {
+                Some(value) => value,
+                None => {
+                    let inputs: Vec<Value> = recipe.inputs.iter().map(|input| results[&input.id()].clone()).collect();
+                    recipe.dress(recipe.operation.apply(&inputs, &cx)?)
+                }
+            };
+            results.insert(recipe.id(), value);
         }
         Ok(results[&self.id()].clone())
     }

@@ -53,7 +53,7 @@ impl Code {
 /// Statements that rebuild `value`, the last of which prints it.
 pub(crate) fn script(value: &Value) -> String {
     let goal = Recipe::of(value);
-    let order = goal.ancestry(|_| true);
+    let order = goal.ancestry(|_, _| true);
     let mut uses: HashMap<usize, usize> = HashMap::new();
     order.iter().flat_map(|recipe| &recipe.inputs).for_each(|input| *uses.entry(input.id()).or_default() += 1);
     let (mut lines, mut taken, mut codes) = (String::new(), Names::default(), HashMap::<usize, Code>::new());

@@ -17,6 +17,13 @@ pub(crate) struct State {
 }
 
 impl State {
+    pub(super) fn bind(&mut self, name: &str, value: Value) {
+        if let Some(recipe) = value.recipe() {
+            recipe.name.get_or_init(|| name.to_owned());
+        }
+        self.bindings.insert(name.to_owned(), value);
+    }
+
     /// The bindings that `later` no longer has.
     fn displaced<'a>(&'a self, later: &'a Self) -> impl Iterator<Item = (&'a String, &'a Value)> {
         self.bindings.iter().filter(|&(name, value)| !later.bindings.get(name).is_some_and(|kept| kept.is(value)))

@@ -169,6 +169,11 @@ impl Value {
         self.dressed(|dressed| dressed.recipe = recipe)
     }
 
+    /// `None` for a value that is nothing but its data.
+    pub(super) fn identity(&self) -> Option<super::store::Identity> {
+        if let Shape::Dressed(dressed) = &self.0 { Some(super::store::Identity::of(dressed)) } else { None }
+    }
+
     pub(super) fn downgrade(&self) -> WeakValue {
         match &self.0 {
             Shape::Bare(_) => WeakValue::default(),

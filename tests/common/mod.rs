@@ -55,7 +55,8 @@ impl Scratch {
 
     /// The last value that the code prints.
     pub fn json(&self, code: &str) -> Value {
-        serde_json::from_str(self.outputs(&["--json", "-e", code], 0).0.lines().last().expect("nothing was printed")).unwrap()
+        serde_json::from_str(self.outputs(&["--json", "-e", code], 0).0.lines().last().expect("nothing was printed"))
+            .unwrap()
     }
 
     /// What the code prints for people, 80 columns wide.
@@ -70,6 +71,11 @@ impl Scratch {
 
     /// The error of code that fails, without the lines that quote the code.
     pub fn error(&self, code: &str) -> String {
-        self.outputs(&["-e", code], 1).1.lines().filter(|line| !line.contains(['│', '┌'])).collect::<Vec<_>>().join("\n")
+        self.outputs(&["-e", code], 1)
+            .1
+            .lines()
+            .filter(|line| !line.contains(['│', '┌']))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }

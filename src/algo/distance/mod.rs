@@ -14,6 +14,7 @@
 mod correction;
 mod packed;
 mod paths;
+mod protein;
 #[cfg(test)]
 mod tests;
 mod undefined;
@@ -21,9 +22,11 @@ mod undefined;
 use correction::Correction;
 use packed::{Counts, Packed};
 pub use paths::path_lengths;
+use protein::ProteinModel;
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;
 
+use super::substitution::Matrix;
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Distances};
 use crate::error::{Error, Result, bail};
@@ -142,7 +145,15 @@ pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) ->
                 cx,
             )?
         }
-        None => bail!("protein distances are not built yet"),
+        None => {
+            let matrix = match model {
+                Model::Pam => Matrix::Dayhoff,
+                Model::Jtt => Matrix::Jtt,
+                Model::Wag => Matrix::Wag,
+                _ => Matrix::Lg,
+            };
+            ProteinModel::new(&matrix.protein_eigen(), options.gamma).triangle(compared, cx)?
+        }
     };
     let cause = |i, j| {
         let has_state = |cell: &u8| compared.coding().state(*cell).is_some();

@@ -53,7 +53,7 @@ fn undefined_pairs_are_filled_with_one_warning() {
     let messages = cx.monitor().take_messages();
     assert_eq!(messages.len(), 1);
     assert!(
-        messages[0].text.starts_with("5 pairs have no distance, first `t1` and `t3`: they are saturated"),
+        messages[0].text.starts_with("5 pairs have an undefined distance, first `t1` and `t3`: they are saturated"),
         "{messages:?}"
     );
 }

@@ -38,7 +38,7 @@ pub(crate) fn settle_undefined(
     let earlier = first - Distances::pairs(later);
     let pair = format!("`{}` and `{}`: {}", taxa.name(earlier), taxa.name(later), cause(earlier, later));
     let problem = format!(
-        "{} no distance, {}{pair}",
+        "{} an undefined distance, {}{pair}",
         counted(count, "pair has", "pairs have"),
         if count > 1 { "first " } else { "" }
     );

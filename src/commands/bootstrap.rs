@@ -1,0 +1,123 @@
+//! The bootstrap of any tree that was built from sites.
+
+use std::sync::{Arc, OnceLock};
+
+use super::REGISTRY;
+use crate::algo::trees::{ConsensusRule, SupportKind, consensus, support};
+use crate::context::{Context, memory};
+use crate::data::Tree;
+use crate::error::{Error, Result};
+use crate::formats::expand_path;
+use crate::named::named_enum;
+use crate::session::{Call, Command, Data, Family, Kind, Param, Replicate, Resampling, Seeding, Type, Value};
+use crate::slurm;
+
+named_enum! {
+    enum Place {
+        Local = "local",
+        Slurm = "slurm",
+    }
+}
+
+/// The parameters that go to sbatch as they are, each with its option there.
+const SBATCH_SETTINGS: [(&str, &str, &str); 5] = [
+    ("partition", "partition", "Slurm: the partition"),
+    ("time", "time", "Slurm: each task's time limit, in minutes or as \"2:00:00\""),
+    ("memory", "mem", "Slurm: each task's memory, in MiB or as \"4G\""),
+    ("account", "account", "Slurm: the account to charge"),
+    ("qos", "qos", "Slurm: the quality of service"),
+];
+
+pub(super) fn commands() -> Vec<Command> {
+    let command = Command::new(
+        "bootstrap",
+        Family::Trees,
+        "Gives a tree supports, by rerunning its recipe on resampled sites.",
+        bootstrap,
+    )
+    .param(Param::new("t", Type::Tree, "a tree built from an alignment or a table, by any method"))
+    .param(Param::new("replicates", Type::Count(1), "how many trees to build").or(100_usize))
+    .param(Param::choice(
+        "kind",
+        SupportKind::Felsenstein,
+        "whether a split must be there, or counts by how near it is",
+    ))
+    .param(Param::choice("on", Place::Local, "where the replicates run; the result is the same"))
+    .param(Param::new("tasks", Type::Count(1), "Slurm: the most tasks in the job array").or(20_usize))
+    .param(Param::new("cpus", Type::Count(1), "Slurm: the cores of each task").or(1_usize))
+    .param(Param::new("folder", Type::Path, "Slurm: a folder that all nodes see, for the replicates").or("physh-jobs"));
+    let setting = |command: Command, (name, _, summary)| {
+        command.param(Param::new(name, Type::OneOf(&[Kind::Text, Kind::Number]), summary).optional())
+    };
+    vec![
+        SBATCH_SETTINGS
+            .into_iter()
+            .fold(command, setting)
+            .seeded(Seeding::Steady)
+            .keeps_topology()
+            .details("The result is t with percentages, .trees and their majority .consensus. A branch of no length in a replicate supports nothing.")
+            .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
+            .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
+            .cite("Felsenstein 1985", "Felsenstein J (1985). Confidence limits on phylogenies: an approach using the bootstrap. Evolution 39:783-791.")
+            .cite_for("kind", &["transfer"], "Lemoine et al. 2018", "Lemoine F, Domelevo Entfellner J-B, Wilkinson E, Correia D, Dávila Felipe M, De Oliveira T, Gascuel O (2018). Renewing Felsenstein's phylogenetic bootstrap in the era of big data. Nature 556:452-456."),
+    ]
+}
+
+fn bootstrap(call: &Call) -> Result<Value> {
+    let (given, tree, count, cx) =
+        (call.get::<Value>("t")?, call.get::<Arc<Tree>>("t")?, call.get::<usize>("replicates")?, &call.cx);
+    let (kind, request) = (call.get("kind")?, slurm_request(call)?);
+    memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
+    let plan = Resampling::of(&given, cx)?;
+    let replicates = match request {
+        Some(request) => slurm::replicates(&plan, count, &request, &REGISTRY, cx)?,
+        None => run_here(&plan, count, cx)?,
+    };
+    let mut warned =
+        replicates.iter().zip(1..).filter_map(|(replicate, number)| Some((number, replicate.warning.as_ref()?)));
+    if let Some((number, warning)) = warned.next() {
+        cx.warn(format!(
+            "{} of {count} replicates gave a warning; in replicate {number}, {warning}",
+            1 + warned.count()
+        ));
+    }
+    let trees: Vec<Arc<Tree>> = replicates.into_iter().map(|replicate| replicate.tree).collect();
+    let (supported, majority) =
+        rayon::join(|| support(&tree, &trees, kind, cx), || consensus(&trees, ConsensusRule::Majority, cx));
+    Ok(Value::from(supported?).with_fields_of(&given).with("trees", Value::list(trees)).with("consensus", majority?))
+}
+
+fn run_here(plan: &Resampling, count: usize, cx: &Context) -> Result<Vec<Replicate>> {
+    let (progress, results) =
+        (cx.progress("bootstrap", count as u64), (0..count).map(|_| OnceLock::new()).collect::<Vec<_>>());
+    let finished = |number: usize, replicate| {
+        _ = results[number].set(replicate);
+        progress.advance(1)
+    };
+    plan.run(&(0..count).collect::<Vec<_>>(), finished, cx)?;
+    Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
+}
+
+/// What to ask of Slurm, if it is to be used. None of it goes into the recipe, since it changes no result.
+fn slurm_request(call: &Call) -> Result<Option<slurm::Request>> {
+    let for_slurm = || ["tasks", "cpus", "folder"].into_iter().chain(SBATCH_SETTINGS.map(|(name, ..)| name));
+    for_slurm().chain(["on"]).for_each(|name| call.unpin(name));
+    if call.get::<Place>("on")? == Place::Local {
+        let stray = for_slurm().find(|name| call.all(name).next().is_some());
+        return stray.map_or(Ok(None), |name| {
+            Err(Error::invalid(format!("`{name}` is a setting for Slurm")).with_hint("add on=slurm"))
+        });
+    }
+    let text = |value: &Value| {
+        if let Data::Text(text) = value.data() { text.to_string() } else { crate::session::script::literal(value) }
+    };
+    Ok(Some(slurm::Request {
+        folder: expand_path(&call.get::<String>("folder")?),
+        tasks: call.get("tasks")?,
+        cpus: call.get("cpus")?,
+        settings: SBATCH_SETTINGS
+            .iter()
+            .filter_map(|&(name, option, _)| Some((option, text(call.value(name)?))))
+            .collect(),
+    }))
+}

@@ -1,0 +1,110 @@
+//! A methods paragraph, from a value's recipe and the commands' declarations.
+
+use std::sync::Arc;
+
+use super::script::literal;
+use super::{Citation, Command, Data, Need, Recipe, Type, Value};
+use crate::context::Context;
+use crate::error::Result;
+use crate::words::rounded;
+
+/// The paragraph, then the papers that it names.
+pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
+    let (mut sentences, mut references) = (Vec::new(), Vec::new());
+    for recipe in Recipe::of(value).ancestry(|_, _| true) {
+        let Some(command) = recipe.command() else { continue };
+        let step = Step { recipe: &recipe, command, cx };
+        let Some(template) = command.method else { continue };
+        let Some(sentence) = step.filled(template)? else { continue };
+        let mut papers = Vec::new();
+        for citation in &command.citations {
+            if step.calls_for(citation)? && !papers.contains(&citation.short) {
+                papers.push(citation.short);
+                references.push(citation.full);
+            }
+        }
+        let asides: Vec<String> = [step.settings(template)?.join(", "), papers.join("; ")]
+            .into_iter()
+            .filter(|aside| !aside.is_empty())
+            .collect();
+        let sentence =
+            if asides.is_empty() { format!("{sentence}.") } else { format!("{sentence} ({}).", asides.join("; ")) };
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+    }
+    sentences.push(format!("The analysis was run with physh {}.", env!("CARGO_PKG_VERSION")));
+    references.sort_unstable();
+    references.dedup();
+    let paragraph = sentences.join(" ");
+    Ok(if references.is_empty() { paragraph } else { format!("{paragraph}\n\nReferences\n{}", references.join("\n")) })
+}
+
+struct Step<'a> {
+    recipe: &'a Arc<Recipe>,
+    command: &'static Command,
+    cx: &'a Context,
+}
+
+impl Step<'_> {
+    /// An argument, its default, or a field of the result, as a sentence has it.
+    fn word(&self, name: &str) -> Result<Option<String>> {
+        let value = match (self.recipe.argument(name), self.command.find_param(name).map(|param| &param.need)) {
+            (Some(argument), _) => Some(argument.result(self.cx)?),
+            (None, Some(Need::Default(default))) => Some(default.clone()),
+            (None, _) => self.recipe.result(self.cx)?.field(name).ok(),
+        };
+        Ok(value.as_ref().and_then(in_words))
+    }
+
+    /// `None` where the sentence does not apply, as `dist`'s does not to a tree.
+    fn filled(&self, template: &str) -> Result<Option<String>> {
+        let mut pieces = template.split(['{', '}']);
+        let mut sentence = pieces.next().unwrap_or_default().to_owned();
+        while let Some(name) = pieces.next() {
+            let Some(word) = self.word(name)? else { return Ok(None) };
+            sentence += &(word + pieces.next().unwrap_or_default());
+        }
+        Ok(Some(sentence))
+    }
+
+    fn calls_for(&self, citation: &Citation) -> Result<bool> {
+        let Some((param, choices)) = citation.only_for else { return Ok(true) };
+        let word = self.word(param)?.unwrap_or_default();
+        let mut parts = word.split('+').filter_map(|part| part.split('{').next());
+        Ok(parts.any(|part| choices.iter().any(|choice| choice.eq_ignore_ascii_case(part))))
+    }
+
+    /// The small arguments that were given, and that the sentence does not mention.
+    fn settings(&self, template: &str) -> Result<Vec<String>> {
+        let is_small = |accepts| {
+            matches!(
+                accepts,
+                Type::Bool
+                    | Type::Number
+                    | Type::Between(..)
+                    | Type::Positive
+                    | Type::Count(_)
+                    | Type::Choice(_)
+                    | Type::Text
+            )
+        };
+        let unmentioned = self
+            .command
+            .params
+            .iter()
+            .filter(|param| is_small(param.accepts) && !template.contains(&format!("{{{}}}", param.name)));
+        let given = unmentioned.filter(|param| self.recipe.argument(param.name).is_some());
+        given.map(|param| Ok(format!("{} {}", param.name, self.word(param.name)?.unwrap_or_default()))).collect()
+    }
+}
+
+fn in_words(value: &Value) -> Option<String> {
+    Some(match value.data() {
+        Data::Text(text) => text.to_string(),
+        Data::Number(number) => rounded(*number),
+        Data::Bool(_) => literal(value),
+        Data::List(items) => crate::words::listed(items.iter().filter_map(in_words)),
+        _ => return None,
+    })
+}

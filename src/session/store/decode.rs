@@ -1,0 +1,234 @@
+//! Records to values and recipes. Nothing is run, unless a journal lacks a large leaf.
+
+use std::sync::{Arc, OnceLock};
+
+use super::frame::damaged;
+use super::leaf;
+use super::record::{Id, Item, Record, StoredFigure, StoredOperation, StoredRecipe, StoredState};
+use crate::context::{Context, Trace};
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::lang::{KEYWORDS, is_name};
+use crate::named::Named;
+use crate::session::{Data, Figure, FromValue, Kind, Operation, Recipe, Registry, State, Value};
+
+/// Far beyond what the language builds, and within what can be printed and dropped.
+const MOST_DEPTH: u32 = 200;
+const MOST_PARTS: u64 = 1 << 32;
+
+/// How a journal makes up for what it does not hold.
+pub(super) trait Recovery {
+    fn leaf(&mut self, number: u64) -> Option<Value>;
+    /// A source, such as a loaded file, by running its command again.
+    fn source(&mut self, operation: &Operation, inputs: &[Arc<Recipe>]) -> Option<Value>;
+    fn value(&mut self, recipe: &Arc<Recipe>) -> Option<Value>;
+}
+
+#[derive(Clone)]
+enum Built {
+    Value(Value),
+    Recipe(Arc<Recipe>),
+    /// Not needed, or not to be had.
+    Absent,
+}
+
+struct Decoder<'a> {
+    registry: &'static Registry,
+    recovery: Option<&'a mut dyn Recovery>,
+    built: Vec<Built>,
+}
+
+/// The state, and the names whose values could not be recovered.
+pub(super) fn decode(
+    records: Vec<(Record, Vec<f64>)>,
+    state: StoredState,
+    registry: &'static Registry,
+    recovery: Option<&mut dyn Recovery>,
+    cx: &Context,
+) -> Result<(State, Vec<String>)> {
+    let needed = survey(&records, &state).map_err(damaged)?;
+    let mut decoder = Decoder { registry, recovery: recovery.map(|recovery| recovery as _), built: Vec::new() };
+    let blame = |error: Error| if error.kind() == ErrorKind::Invalid { damaged(error) } else { error };
+    for ((record, numbers), needed) in records.into_iter().zip(needed) {
+        cx.check()?;
+        let built = if needed { decoder.build(record, numbers).map_err(blame)? } else { None };
+        decoder.built.push(built.unwrap_or(Built::Absent));
+    }
+    let StoredState { bindings, last, draws, .. } = state;
+    let (mut state, mut lost) =
+        (State { last: last.and_then(|last| decoder.item(last)), draws, ..State::default() }, Vec::new());
+    for (name, item) in bindings {
+        match decoder.item(item) {
+            _ if !is_name(&name) => return Err(damaged(format_args!("`{name}` is no name"))),
+            Some(value) => state.bind(&name, value),
+            None => lost.push(name),
+        }
+    }
+    if decoder.recovery.is_none() && !lost.is_empty() {
+        return Err(damaged("a value is missing"));
+    }
+    Ok((state, lost))
+}
+
+/// Which records the state needs. Each may refer only to earlier ones, within the limits.
+fn survey(records: &[(Record, Vec<f64>)], state: &StoredState) -> Result<Vec<bool>> {
+    let references: Vec<Vec<Id>> =
+        records.iter().map(|(record, _)| record.references()).chain([state.references()]).collect();
+    let mut extents: Vec<(u32, u64)> = Vec::new();
+    for (id, earlier) in references.iter().enumerate() {
+        if earlier.iter().any(|&other| other >= id) {
+            bail!("a record refers to a later one");
+        }
+        let depth = earlier.iter().map(|&other| extents[other].0).max().unwrap_or(0);
+        // Recipes are walked without recursion, and each only once.
+        let is_recipe = matches!(records.get(id), Some((Record::Recipe(_), _)));
+        let extent = if is_recipe {
+            (depth, 0)
+        } else {
+            (depth + 1, earlier.iter().fold(1, |parts: u64, &other| parts.saturating_add(extents[other].1)))
+        };
+        if extent.0 > MOST_DEPTH || extent.1 > MOST_PARTS {
+            bail!("its values are nested beyond any use");
+        }
+        extents.push(extent);
+    }
+    let mut needed = vec![false; references.len()];
+    needed[records.len()] = true;
+    for (id, earlier) in references.iter().enumerate().rev() {
+        if needed[id] {
+            earlier.iter().for_each(|&other| needed[other] = true);
+        }
+    }
+    Ok(needed)
+}
+
+impl Decoder<'_> {
+    fn item(&self, item: Item) -> Option<Value> {
+        Some(match item {
+            Item::Nothing => Value::NOTHING,
+            Item::Bool(truth) => truth.into(),
+            Item::Number(number) => number.into(),
+            Item::Text(text) => text.into(),
+            Item::Record => Value::record(),
+            Item::At(id) => match &self.built[id] {
+                Built::Value(value) => value.clone(),
+                _ => return None,
+            },
+        })
+    }
+
+    fn recipe_at(&self, id: Id) -> Option<Arc<Recipe>> {
+        if let Built::Recipe(recipe) = &self.built[id] { Some(recipe.clone()) } else { None }
+    }
+
+    /// `None` where a part is absent.
+    fn build(&mut self, record: Record, numbers: Vec<f64>) -> Result<Option<Built>> {
+        let value = match record {
+            Record::State(_) => None,
+            Record::Leaf(stored) => Some(leaf::restore(stored, numbers)?),
+            Record::Apart(number) => self.recovery.as_mut().and_then(|recovery| recovery.leaf(number)),
+            Record::List(items) => {
+                items.into_iter().map(|item| self.item(item)).collect::<Option<Vec<_>>>().map(Value::list)
+            }
+            Record::Figure(figure) => self.figure(figure).map(Value::from),
+            Record::Dressed { data, fields, recipe } => self.dressed(data, fields, recipe),
+            Record::Recipe(stored) => return Ok(self.recipe(stored)?.map(Built::Recipe)),
+        };
+        Ok(value.map(Built::Value))
+    }
+
+    fn figure(&self, figure: StoredFigure) -> Option<Figure> {
+        let item = |item, kinds: &[Kind]| self.item(item).filter(|value| kinds.contains(&value.kind()));
+        Some(match figure {
+            StoredFigure::Tree { tree, lengths, width } => {
+                Figure::Tree { tree: item(tree, &[Kind::Tree])?, lengths, width }
+            }
+            StoredFigure::Heatmap { cells, order } => Figure::Heatmap {
+                cells: item(cells, &[Kind::Table, Kind::Distances])?,
+                order: order.map_or(Some(None), |order| item(order, &[Kind::Tree, Kind::Clustering]).map(Some))?,
+            },
+        })
+    }
+
+    fn dressed(&mut self, data: Item, fields: Vec<(String, Item)>, recipe: Option<Id>) -> Option<Value> {
+        let whole = self.item(data).and_then(|data| {
+            fields.into_iter().try_fold(data, |value, (name, field)| Some(value.with(&name, self.item(field)?)))
+        });
+        let Some(id) = recipe else { return whole };
+        match (whole, self.recipe_at(id)) {
+            (Some(whole), Some(recipe)) => Some(recipe.dress(with_views(whole, &recipe))),
+            (None, Some(recipe)) => self.recovery.as_mut()?.value(&recipe),
+            (_, None) => None,
+        }
+    }
+
+    fn recipe(
+        &mut self,
+        StoredRecipe { operation, inputs, kind, name, source }: StoredRecipe,
+    ) -> Result<Option<Arc<Recipe>>> {
+        let operation = self.operation(operation, inputs.len())?;
+        if matches!(operation, Operation::Literal) && source.is_none()
+            || name.as_ref().is_some_and(|name| !is_name(name))
+        {
+            bail!("a recipe is malformed");
+        }
+        let Some(inputs) = inputs.into_iter().map(|id| self.recipe_at(id)).collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        // Without its source a recipe still serves `script`, and the values made from it are still good.
+        let source =
+            source.and_then(|source| self.item(source).or_else(|| self.recovery.as_mut()?.source(&operation, &inputs)));
+        let recipe = Recipe::new(operation, inputs, named(&kind)?, source);
+        name.into_iter().for_each(|name| _ = recipe.name.set(name));
+        Ok(Some(recipe))
+    }
+
+    fn operation(&self, stored: StoredOperation, inputs: usize) -> Result<Operation> {
+        Ok(match stored {
+            StoredOperation::Literal => Operation::Literal,
+            StoredOperation::Call { command, params } if params.len() == inputs => {
+                let newer = |what: String| {
+                    Error::limit(format!("the session uses {what}, which this physh lacks"))
+                        .with_hint("open it with a newer physh")
+                };
+                let command = self.registry.get(&command).ok_or_else(|| newer(format!("the command `{command}`")))?;
+                let param = |name: &String| {
+                    command
+                        .find_param(name)
+                        .map(|param| param.name)
+                        .ok_or_else(|| newer(format!("`{name}` of {}", command.name)))
+                };
+                Operation::Call(command, params.iter().map(param).collect::<Result<_>>()?)
+            }
+            StoredOperation::List => Operation::List,
+            StoredOperation::Template => Operation::Template,
+            StoredOperation::Field(name)
+                if inputs == 1 && (is_name(&name) || name == "_" || KEYWORDS.contains(&name.as_str())) =>
+            {
+                Operation::Field(name)
+            }
+            StoredOperation::Index if inputs > 1 => Operation::Index,
+            StoredOperation::Unary(operator) if inputs == 1 => Operation::Unary(named(&operator)?),
+            StoredOperation::Binary(operator) if inputs == 2 => Operation::Binary(named(&operator)?),
+            _ => bail!("a recipe has the wrong inputs"),
+        })
+    }
+}
+
+fn named<T: Named>(word: &str) -> Result<T> {
+    T::from_name(word).ok_or_else(|| Error::invalid(format!("`{word}` means nothing here")))
+}
+
+/// A stored trace has its sentences and numbers. What its steps show is derived when one is first viewed.
+fn with_views(value: Value, recipe: &Arc<Recipe>) -> Value {
+    let Data::Trace(stored) = value.data() else { return value };
+    let (mut trace, whole) = (Trace::clone(stored), Arc::new(OnceLock::new()));
+    let twin = Recipe::new(recipe.operation.clone(), recipe.inputs.clone(), recipe.kind, None);
+    for (position, step) in trace.steps.iter_mut().enumerate() {
+        let (whole, twin) = (whole.clone(), twin.clone());
+        *step = step.clone().showing(move || {
+            let retraced = whole.get_or_init(|| Arc::<Trace>::from_value(&twin.result(&Context::new(0)).ok()?));
+            retraced.as_ref().and_then(|trace| trace.steps.get(position)).map(|step| step.parts()).unwrap_or_default()
+        });
+    }
+    Value::from(trace).with_fields_of(&value)
+}

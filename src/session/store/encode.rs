@@ -1,0 +1,150 @@
+//! Values and recipes to records, each shared object once.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use super::frame::FrameWriter;
+use super::identity::{Identity, IdentityMap};
+use super::leaf;
+use super::record::{Id, Item, Record, Sitting, StoredFigure, StoredOperation, StoredRecipe, StoredState};
+use super::shelf::Shelf;
+use crate::context::Context;
+use crate::error::Result;
+use crate::named::Named;
+use crate::session::{Data, Figure, Operation, Recipe, State, Value};
+
+/// Longer strings get a record of their own, so that a journal does not repeat them.
+const LONGEST_INLINE_TEXT: usize = 100;
+
+pub(super) struct Encoder<W> {
+    pub(super) frames: FrameWriter<W>,
+    /// Where large leaves go, if not into the file itself.
+    pub(super) shelf: Option<Shelf>,
+    /// Whether to leave out the variables that recipes were bound to.
+    pub(super) is_anonymous: bool,
+    written: IdentityMap<Id>,
+    next: Id,
+}
+
+impl<W: Write> Encoder<W> {
+    pub(super) fn start(out: W) -> Result<Self> {
+        Ok(Self {
+            frames: FrameWriter::start(out)?,
+            shelf: None,
+            is_anonymous: false,
+            written: IdentityMap::new(),
+            next: 0,
+        })
+    }
+
+    /// Writes what is new in `state`, and then the state itself.
+    pub(super) fn state(&mut self, state: &State, sitting: Option<Sitting>, cx: &Context) -> Result<()> {
+        self.written.take_dead();
+        let bindings = state
+            .bindings
+            .iter()
+            .map(|(name, value)| Ok((name.clone(), self.item(value, cx)?)))
+            .collect::<Result<_>>()?;
+        let last = state.last.as_ref().map(|last| self.item(last, cx)).transpose()?;
+        self.put(None, &Record::State(StoredState { bindings, last, draws: state.draws, sitting }), &[], cx)?;
+        self.frames.flush()
+    }
+
+    fn put(&mut self, identity: Option<Identity>, record: &Record, numbers: &[f64], cx: &Context) -> Result<Id> {
+        cx.check()?;
+        self.frames.write(record, numbers, cx)?;
+        identity.into_iter().for_each(|identity| self.written.insert(identity, self.next));
+        self.next += 1;
+        Ok(self.next - 1)
+    }
+
+    fn item(&mut self, value: &Value, cx: &Context) -> Result<Item> {
+        let Some(identity) = value.identity() else { return self.bare(value.data(), cx) };
+        if let Some(id) = self.written.get(&identity) {
+            return Ok(Item::At(id));
+        }
+        let recipe = value.recipe().map(|recipe| self.recipe(recipe, cx)).transpose()?;
+        let fields = value
+            .attached()
+            .iter()
+            .map(|(name, field)| Ok((name.clone(), self.item(field, cx)?)))
+            .collect::<Result<_>>()?;
+        let record = Record::Dressed { data: self.bare(value.data(), cx)?, fields, recipe };
+        self.put(Some(identity), &record, &[], cx).map(Item::At)
+    }
+
+    fn bare(&mut self, data: &Data, cx: &Context) -> Result<Item> {
+        let identity = match data {
+            Data::Nothing => return Ok(Item::Nothing),
+            Data::Record => return Ok(Item::Record),
+            Data::Bool(truth) => return Ok(Item::Bool(*truth)),
+            Data::Number(number) => return Ok(Item::Number(*number)),
+            Data::Text(text) if text.len() <= LONGEST_INLINE_TEXT => return Ok(Item::Text(text.to_string())),
+            _ => Identity::of_data(data),
+        };
+        if let Some(id) = identity.as_ref().and_then(|identity| self.written.get(identity)) {
+            return Ok(Item::At(id));
+        }
+        let (record, numbers) = match data {
+            Data::List(items) => {
+                (Record::List(items.iter().map(|item| self.item(item, cx)).collect::<Result<_>>()?), &[][..])
+            }
+            Data::Figure(figure) => (Record::Figure(self.figure(figure, cx)?), &[][..]),
+            _ => match self.shelf.as_mut().and_then(|shelf| shelf.take(data)) {
+                Some(number) => (Record::Apart(number), &[][..]),
+                None => leaf::store(data)
+                    .map(|(leaf, numbers)| (Record::Leaf(leaf), numbers))
+                    .expect("all other data is a leaf"),
+            },
+        };
+        self.put(identity, &record, numbers, cx).map(Item::At)
+    }
+
+    fn figure(&mut self, figure: &Figure, cx: &Context) -> Result<StoredFigure> {
+        Ok(match figure {
+            Figure::Tree { tree, lengths, width } => {
+                StoredFigure::Tree { tree: self.item(tree, cx)?, lengths: *lengths, width: *width }
+            }
+            Figure::Heatmap { cells, order } => StoredFigure::Heatmap {
+                cells: self.item(cells, cx)?,
+                order: order.as_ref().map(|order| self.item(order, cx)).transpose()?,
+            },
+        })
+    }
+
+    fn id_of(&self, recipe: &Arc<Recipe>) -> Option<Id> {
+        self.written.get(&Identity::of(recipe))
+    }
+
+    fn recipe(&mut self, goal: &Arc<Recipe>, cx: &Context) -> Result<Id> {
+        for recipe in goal.ancestry(|recipe, _| self.id_of(recipe).is_none()) {
+            if self.id_of(&recipe).is_none() {
+                let stored = StoredRecipe {
+                    operation: operation(&recipe.operation),
+                    inputs: recipe.inputs.iter().filter_map(|input| self.id_of(input)).collect(),
+                    kind: recipe.kind.name().to_owned(),
+                    name: recipe.name.get().filter(|_| !self.is_anonymous).cloned(),
+                    source: recipe.source.as_ref().map(|source| self.item(source, cx)).transpose()?,
+                };
+                self.put(Some(Identity::of(&recipe)), &Record::Recipe(stored), &[], cx)?;
+            }
+        }
+        Ok(self.id_of(goal).expect("a recipe ends its own ancestry"))
+    }
+}
+
+fn operation(operation: &Operation) -> StoredOperation {
+    match operation {
+        Operation::Literal => StoredOperation::Literal,
+        Operation::Call(command, params) => StoredOperation::Call {
+            command: command.name.to_owned(),
+            params: params.iter().map(|&param| param.to_owned()).collect(),
+        },
+        Operation::List => StoredOperation::List,
+        Operation::Template => StoredOperation::Template,
+        Operation::Field(name) => StoredOperation::Field(name.clone()),
+        Operation::Index => StoredOperation::Index,
+        Operation::Unary(operator) => StoredOperation::Unary(operator.name().to_owned()),
+        Operation::Binary(operator) => StoredOperation::Binary(operator.name().to_owned()),
+    }
+}

@@ -1,0 +1,131 @@
+//! The container: a header, then checksummed frames. docs/sessions.md has the layout.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Write};
+use std::path::Path;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::record::Record;
+use crate::context::{Context, memory};
+use crate::error::{Error, ErrorKind, Result};
+use crate::kernels::pages;
+
+const MAGIC: &[u8] = b"PHYSH-SESSION\n";
+const VERSION: u32 = 1;
+/// The numbers handled between two looks at Ctrl-C.
+const CHUNK: usize = 1 << 17;
+
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("the session file is damaged: {cause}"))
+}
+
+pub(super) struct FrameWriter<W> {
+    out: W,
+    /// Each checksum is seeded with the one before, so that no frame can go missing unnoticed.
+    checksum: u64,
+    pub(super) written: u64,
+}
+
+impl<W: Write> FrameWriter<W> {
+    pub(super) fn start(out: W) -> Result<Self> {
+        let mut writer = Self { out, checksum: 0, written: 0 };
+        writer.put(&[MAGIC, &VERSION.to_le_bytes()].concat())?;
+        Ok(writer)
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.written += bytes.len() as u64;
+        self.out.write_all(bytes).map_err(|cause| Error::io("cannot write", &cause))
+    }
+
+    pub(super) fn write(&mut self, record: &Record, numbers: &[f64], cx: &Context) -> Result<()> {
+        let head = postcard::to_stdvec(record).map_err(|cause| Error::new(ErrorKind::Bug, cause.to_string()))?;
+        let mut hasher = Xxh3::with_seed(self.checksum);
+        let mut put = |bytes: &[u8]| {
+            hasher.update(bytes);
+            self.put(bytes)
+        };
+        put(&[head.len(), numbers.len()].map(|length| (length as u64).to_le_bytes()).concat())?;
+        put(&head)?;
+        for chunk in numbers.chunks(CHUNK) {
+            cx.check()?;
+            put(chunk.iter().map(|number| number.to_le_bytes()).collect::<Vec<_>>().as_flattened())?;
+        }
+        self.checksum = hasher.digest();
+        self.put(&self.checksum.to_le_bytes())
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.out.flush().map_err(|cause| Error::io("cannot write", &cause))
+    }
+}
+
+pub(super) struct FrameReader {
+    file: BufReader<File>,
+    /// The bytes not yet read, which no length in the file may exceed.
+    left: u64,
+    checksum: u64,
+}
+
+impl FrameReader {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (left, file) = opened.map_err(|cause| Error::io("cannot read it", &cause))?;
+        let (mut reader, mut magic, mut version) =
+            (Self { file: BufReader::new(file), left, checksum: 0 }, [0; MAGIC.len()], [0; 4]);
+        if reader.fill(&mut magic).is_err() || magic != MAGIC {
+            return Err(Error::invalid("this is no session file")
+                .with_hint("`save_session` writes those; `load` reads data, and `run` scripts"));
+        }
+        reader.fill(&mut version)?;
+        match u32::from_le_bytes(version) {
+            VERSION => Ok(reader),
+            0 => Err(damaged("it has version 0")),
+            newer => Err(Error::invalid(format!(
+                "the session file has version {newer}, which is newer than this physh's {VERSION}"
+            ))
+            .with_hint("open it with a newer physh")),
+        }
+    }
+
+    fn require(&self, bytes: u128) -> Result<()> {
+        if bytes > u128::from(self.left) { Err(damaged("it ends too early")) } else { Ok(()) }
+    }
+
+    fn fill(&mut self, buffer: &mut [u8]) -> Result<()> {
+        self.require(buffer.len() as u128)?;
+        self.left -= buffer.len() as u64;
+        self.file.read_exact(buffer).map_err(|cause| Error::io("cannot read it", &cause))
+    }
+
+    /// The next record with its numbers, or `None` at the end of the file.
+    pub(super) fn read(&mut self, cx: &Context) -> Result<Option<(Record, Vec<f64>)>> {
+        if self.left == 0 {
+            return Ok(None);
+        }
+        let (mut hasher, mut lengths, mut checksum) = (Xxh3::with_seed(self.checksum), [[0; 8]; 2], [0; 8]);
+        self.fill(lengths.as_flattened_mut())?;
+        let [head_length, count] = lengths.map(u64::from_le_bytes);
+        let size = u128::from(head_length) + 8 * u128::from(count);
+        self.require(size)?;
+        memory::require(size, "a value in the session")?;
+        let (mut head, mut numbers) = (vec![0; head_length as usize], pages::zeroed::<f64>(count as usize));
+        self.fill(&mut head)?;
+        hasher.update(lengths.as_flattened());
+        hasher.update(&head);
+        cx.check()?;
+        for chunk in numbers.chunks_mut(CHUNK) {
+            cx.check()?;
+            self.fill(bytemuck::cast_slice_mut(chunk))?;
+            hasher.update(bytemuck::cast_slice(chunk));
+            chunk.iter_mut().for_each(|number| *number = f64::from_bits(u64::from_le(number.to_bits())));
+        }
+        self.fill(&mut checksum)?;
+        self.checksum = hasher.digest();
+        if self.checksum != u64::from_le_bytes(checksum) {
+            return Err(damaged("a checksum does not match"));
+        }
+        Ok(Some((postcard::from_bytes(&head).map_err(damaged)?, numbers)))
+    }
+}

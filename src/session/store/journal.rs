@@ -1,0 +1,143 @@
+//! Keeping an interactive session on disk, statement by statement.
+//!
+//! Recipes and small values are appended before a statement's result is shown, so nothing that
+//! finished is lost. Large values follow in the background; one that was not written yet is
+//! rebuilt from its recipe.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::encode::Encoder;
+use super::folders;
+use super::record::Sitting;
+use super::shelf::Shelf;
+use crate::context::{Context, Severity};
+use crate::error::{Error, Result};
+use crate::session::{Session, State, Value};
+
+/// A journal is written anew once it is this much larger than twice what it then was.
+const SLACK: u64 = 64 << 20;
+
+pub(in crate::session) struct Journal {
+    base: PathBuf,
+    /// Made when there is first something to keep, so that an idle shell hides no earlier session.
+    folder: Option<(PathBuf, File)>,
+    /// Absent after a failure, which may have left half a frame.
+    encoder: Option<Encoder<BufWriter<File>>>,
+    /// Here while there is no encoder to hold it.
+    shelf: Option<Shelf>,
+    pruning: Option<std::thread::JoinHandle<()>>,
+    rewrite_at: u64,
+    /// The session as it was resumed, which is not worth a journal of its own.
+    inherited: State,
+    kept_statements: usize,
+    has_warned: bool,
+}
+
+impl std::fmt::Debug for Journal {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Journal").field("folder", &self.folder).finish_non_exhaustive()
+    }
+}
+
+impl Session {
+    /// From now on, keeps the session under `base` for [`Self::resume`].
+    pub(crate) fn start_journal(&mut self, base: PathBuf) {
+        let inherited = self.state.clone();
+        self.journal = Some(Journal {
+            base,
+            folder: None,
+            encoder: None,
+            shelf: None,
+            pruning: None,
+            rewrite_at: 0,
+            inherited,
+            kept_statements: 0,
+            has_warned: false,
+        });
+    }
+
+    /// Waits until the large values are written too.
+    pub(crate) fn close_journal(&mut self) {
+        if let Some(Journal { encoder, shelf, pruning, .. }) = self.journal.take() {
+            encoder.and_then(|encoder| encoder.shelf).or(shelf).into_iter().for_each(Shelf::finish);
+            _ = pruning.map(std::thread::JoinHandle::join);
+        }
+    }
+
+    /// Brings the journal up to date. A failure is a warning, once, and the next statement tries again.
+    pub(in crate::session) fn checkpoint(&mut self) {
+        let Some(mut journal) = self.journal.take() else { return };
+        if let Some(error) = journal.keep(self).err().filter(|_| !std::mem::replace(&mut journal.has_warned, true)) {
+            let place = journal.base.display();
+            self.monitor.say(
+                Severity::Warning,
+                format!("{place}: {error}; the work goes on, but --resume may not bring it back"),
+            );
+        }
+        self.journal = Some(journal);
+    }
+}
+
+impl Journal {
+    fn keep(&mut self, session: &Session) -> Result<()> {
+        let is_new_result =
+            |last: &Value| last.recipe().is_some() && !self.inherited.last.as_ref().is_some_and(|old| old.is(last));
+        if self.folder.is_none()
+            && self.inherited.differences(&session.state).is_empty()
+            && !session.state.last.as_ref().is_some_and(is_new_result)
+        {
+            return Ok(());
+        }
+        let appended = match &mut self.encoder {
+            Some(encoder) if encoder.frames.written < self.rewrite_at => write(encoder, session, self.kept_statements),
+            _ => self.rewrite(session),
+        };
+        if appended.is_err() {
+            self.drop_encoder();
+        }
+        (self.inherited, self.kept_statements) = (State::default(), session.transcript.len());
+        appended?;
+        let Some(shelf) = self.encoder.as_mut().and_then(|encoder| encoder.shelf.as_mut()) else { return Ok(()) };
+        shelf.tidy();
+        shelf.failure().map_or(Ok(()), Err)
+    }
+
+    fn drop_encoder(&mut self) {
+        self.shelf = self.encoder.take().and_then(|encoder| encoder.shelf).or(self.shelf.take());
+    }
+
+    /// Writes all that is still bound to a new file, which then takes the old one's place.
+    fn rewrite(&mut self, session: &Session) -> Result<()> {
+        self.drop_encoder();
+        let (folder, _) = match &mut self.folder {
+            Some(made) => made,
+            absent => {
+                let (made, base) = (absent.insert(folders::create(&self.base)?), self.base.clone());
+                self.pruning = Some(std::thread::spawn(move || folders::prune(&base)));
+                made
+            }
+        };
+        let failed = |cause: std::io::Error| Error::io("cannot write", &cause);
+        let (file, draft) = tempfile::NamedTempFile::new_in(&folder).map_err(failed)?.into_parts();
+        let encoder = self.encoder.insert(Encoder::start(BufWriter::new(file))?);
+        encoder.shelf = Some(self.shelf.take().unwrap_or_else(|| Shelf::new(folder.clone(), folders::MOST_BYTES)));
+        write(encoder, session, 0)?;
+        self.rewrite_at = 2 * encoder.frames.written + SLACK;
+        draft.persist(folder.join(folders::JOURNAL)).map_err(|failure| failed(failure.error))
+    }
+}
+
+fn write(encoder: &mut Encoder<BufWriter<File>>, session: &Session, first_statement: usize) -> Result<()> {
+    let bytes = |path: &Path| path.as_os_str().as_bytes().to_vec();
+    let sitting = Sitting {
+        seed: session.seed,
+        folder: bytes(&std::env::current_dir().unwrap_or_default()),
+        loaded: session.loaded.iter().map(|path| bytes(path)).collect(),
+        typed: session.transcript[first_statement..].to_vec(),
+    };
+    // Ctrl-C is for the statement, not for keeping what came before it.
+    encoder.state(&session.state, Some(sitting), &Context::new(0))
+}

@@ -1,0 +1,179 @@
+//! Data to records and back. What is read is checked as if it had been typed in.
+
+use std::sync::Arc;
+
+use super::record::{Leaf, StoredNode, StoredRows, StoredStep};
+use crate::context::{Step, Trace, memory};
+use crate::data::{
+    Alphabet, Clustering, Coding, Distances, Edge, Graph, Notes, Sequences, Table, Taxa, Tree, TreeBuilder, Verdict,
+    Witness,
+};
+use crate::error::{Error, Result, bail};
+use crate::named::Named;
+use crate::session::{Data, Value};
+
+fn names(taxa: &Taxa) -> Vec<String> {
+    taxa.iter().map(str::to_owned).collect()
+}
+
+/// The record and the numbers of data that holds no other value.
+pub(super) fn store(data: &Data) -> Option<(Leaf, &[f64])> {
+    let leaf = match data {
+        Data::Distances(distances) => return Some((Leaf::Distances(names(distances.taxa())), distances.triangle())),
+        Data::Table(table) => {
+            return Some((Leaf::Table { names: names(table.taxa()), columns: table.columns().to_vec() }, table.cells()));
+        }
+        Data::Text(text) => Leaf::Text(text.to_string()),
+        Data::Alignment(alignment) => Leaf::Alignment(store_rows(alignment.sequences())),
+        Data::Sequences(sequences) => Leaf::Sequences(store_rows(sequences)),
+        Data::Tree(tree) => {
+            Leaf::Tree { rooted: tree.is_rooted(), preorder: tree.nodes().map(|node| store_node(tree, node)).collect() }
+        }
+        Data::Graph(graph) => {
+            let earlier = |vertex: usize| graph.neighbors(vertex).ones().take_while(|&other| other < vertex).collect();
+            Leaf::Graph { names: names(graph.taxa()), earlier: (0..graph.taxa().len()).map(earlier).collect() }
+        }
+        Data::Clustering(clustering) => {
+            Leaf::Clustering { names: names(clustering.taxa()), labels: clustering.labels().to_vec() }
+        }
+        Data::Verdict(verdict) => {
+            let (taxa, sites) = match verdict.witness.clone() {
+                Witness::None => (Vec::new(), Vec::new()),
+                Witness::Taxa(taxa) => (taxa, Vec::new()),
+                Witness::Sites(sites) => (Vec::new(), sites),
+            };
+            Leaf::Verdict { holds: verdict.holds, taxa, sites, reason: verdict.reason.clone() }
+        }
+        Data::Trace(trace) => {
+            let steps = trace
+                .steps
+                .iter()
+                .map(|step| StoredStep { text: step.text.clone(), numbers: step.numbers.clone() })
+                .collect();
+            Leaf::Trace { command: trace.command.clone(), omitted: trace.omitted, steps }
+        }
+        Data::Nothing | Data::Bool(_) | Data::Number(_) | Data::List(_) | Data::Figure(_) | Data::Record => {
+            return None;
+        }
+    };
+    Some((leaf, &[]))
+}
+
+fn store_rows(sequences: &Sequences) -> StoredRows {
+    let coding = sequences.coding();
+    StoredRows {
+        names: names(sequences.taxa()),
+        alphabet: coding.alphabet().name().to_owned(),
+        states: coding.states().to_vec(),
+        stand_ins: (0..=u8::MAX)
+            .filter(|&cell| Coding::is_stand_in(cell))
+            .map(|cell| coding.set(cell))
+            .filter(|&set| set != 0)
+            .collect(),
+        rows: sequences.rows().to_vec(),
+    }
+}
+
+fn store_node(tree: &Tree, node: usize) -> StoredNode {
+    StoredNode {
+        parent: tree.parent(node).unwrap_or(0),
+        name: tree.name(node).map(str::to_owned),
+        length: tree.length(node),
+        supports: tree.supports(node).to_vec(),
+        annotations: tree.notes(node).map(|notes| notes.annotations.clone()).unwrap_or_default(),
+    }
+}
+
+pub(super) fn restore(leaf: Leaf, numbers: Vec<f64>) -> Result<Value> {
+    Ok(match leaf {
+        Leaf::Text(text) => text.into(),
+        Leaf::Alignment(rows) => restore_rows(rows)?.into_alignment()?.into(),
+        Leaf::Sequences(rows) => restore_rows(rows)?.into(),
+        Leaf::Distances(names)
+            if numbers.iter().all(|number| number.is_finite()) && numbers.len() == Distances::pairs(names.len()) =>
+        {
+            Distances::from_triangle(Taxa::new(names)?, numbers).into()
+        }
+        Leaf::Distances(_) => bail!("a matrix has the wrong numbers"),
+        Leaf::Table { names, columns } => Table::new(
+            Taxa::new(names)?,
+            columns,
+            numbers.into_iter().map(|cell| Some(cell).filter(|cell| !cell.is_nan())),
+        )?
+        .into(),
+        Leaf::Tree { rooted, preorder } => restore_tree(preorder, rooted)?.into(),
+        Leaf::Graph { names, earlier } => {
+            memory::require((names.len() as u128).pow(2) / 8, "a graph in the session")?;
+            let edges = earlier
+                .iter()
+                .enumerate()
+                .flat_map(|(vertex, others)| others.iter().map(move |&other| (other, vertex)));
+            Graph::new(Taxa::new(names)?, edges)?.into()
+        }
+        Leaf::Clustering { names, labels } if names.len() == labels.len() => {
+            Clustering::from_labels(Taxa::new(names)?, &labels).into()
+        }
+        Leaf::Clustering { .. } => bail!("a clustering has the wrong number of labels"),
+        Leaf::Verdict { holds, taxa, sites, reason } => {
+            let witness = match (taxa.is_empty(), sites.is_empty()) {
+                (true, true) => Witness::None,
+                (false, _) => Witness::Taxa(taxa),
+                (true, false) => Witness::Sites(sites),
+            };
+            Verdict { holds, witness, reason }.into()
+        }
+        Leaf::Trace { command, omitted, steps } => {
+            let step = |StoredStep { text, numbers }| {
+                numbers.iter().fold(Step::new(text), |step, (name, number)| step.number(name, *number))
+            };
+            Trace { command, omitted, steps: steps.into_iter().map(step).collect() }.into()
+        }
+    })
+}
+
+fn restore_rows(StoredRows { names, alphabet, states, stand_ins, rows }: StoredRows) -> Result<Sequences> {
+    let mut coding = match Alphabet::from_name(&alphabet)
+        .ok_or_else(|| Error::invalid(format!("there is no alphabet `{alphabet}`")))?
+    {
+        Alphabet::Standard => Coding::standard(&states)?,
+        fixed => Coding::of(fixed, &[0; 256])?,
+    };
+    for set in stand_ins {
+        if set == 0 || set & !coding.any_state() != 0 {
+            bail!("a set of states lies outside its alphabet");
+        }
+        coding.cell_for(set)?;
+    }
+    if rows.is_empty() || rows.len() != names.len() || rows.iter().flatten().any(|&cell| coding.set(cell) == 0) {
+        bail!("some rows do not fit their names or their alphabet");
+    }
+    Ok(Sequences::from_cells(Taxa::new(names)?, Arc::new(coding), rows))
+}
+
+fn restore_tree(preorder: Vec<StoredNode>, rooted: bool) -> Result<Tree> {
+    let mut is_inner = vec![false; preorder.len()];
+    for (position, node) in preorder.iter().enumerate() {
+        if position > 0 && node.parent >= position
+            || node.length.iter().chain(&node.supports).any(|number| !number.is_finite())
+        {
+            bail!("node {position} of a tree is malformed");
+        }
+        is_inner[node.parent.min(position)] |= position > 0;
+    }
+    if preorder.is_empty() {
+        bail!("a tree has no nodes");
+    }
+    let mut builder = TreeBuilder::new();
+    for (StoredNode { parent, mut name, length, supports, annotations }, is_inner) in preorder.into_iter().zip(is_inner)
+    {
+        let node = if is_inner { builder.add_inner() } else { builder.add_leaf(name.take().unwrap_or_default()) };
+        if name.is_some() || !annotations.is_empty() {
+            *builder.notes_mut(node) = Notes { label: name.map(Into::into), annotations };
+        }
+        match node {
+            Tree::ROOT => *builder.edge_mut(node) = Edge { length, supports },
+            _ => builder.attach(parent, node, Edge { length, supports }),
+        }
+    }
+    builder.finish_checked(Tree::ROOT, rooted)
+}

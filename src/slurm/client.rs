@@ -1,0 +1,155 @@
+//! Slurm's own programs. Each gets its arguments as they are, with no shell between.
+
+use std::ffi::OsString;
+use std::io::{Read, Seek};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use super::Request;
+use crate::context::Context;
+use crate::error::{Error, ErrorKind, Result};
+
+/// The whole job script. What it runs arrives as its arguments, so no user's text is ever code.
+pub(super) const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
+/// Slurm's own default for `MaxArraySize`.
+const USUAL_ARRAY_LIMIT: usize = 1001;
+/// Reasons for waiting that no amount of time removes.
+const HOPELESS: [&str; 7] = [
+    "PartitionConfig",
+    "PartitionTimeLimit",
+    "PartitionNodeLimit",
+    "BadConstraints",
+    "InvalidAccount",
+    "InvalidQOS",
+    "MaxMemPerLimit",
+];
+
+/// The output of a program, or its complaint. Without `cx`, Ctrl-C waits for it to end.
+fn run(program: &str, arguments: &[OsString], cx: Option<&Context>) -> Result<String> {
+    let failed = |cause: std::io::Error| match cause.kind() {
+        std::io::ErrorKind::NotFound => Error::new(ErrorKind::Io, format!("`{program}` is not on PATH"))
+            .with_hint("on=slurm works on a cluster's login node; leave it out to use this machine"),
+        _ => Error::io(format_args!("cannot run {program}"), &cause),
+    };
+    let [mut out, mut err] = [tempfile::tempfile().map_err(failed)?, tempfile::tempfile().map_err(failed)?];
+    let mut command = Command::new(program);
+    // In a group of its own, Ctrl-C cannot end sbatch between submitting a job and naming it.
+    command.args(arguments).stdin(Stdio::null()).process_group(0);
+    // Users set these to shape what they see, and they could hide our tasks.
+    std::env::vars_os()
+        .filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
+        .for_each(|(name, _)| _ = command.env_remove(name));
+    let mut child = command
+        .stdout(out.try_clone().map_err(failed)?)
+        .stderr(err.try_clone().map_err(failed)?)
+        .spawn()
+        .map_err(failed)?;
+    let status = loop {
+        if let Some(status) = child.try_wait().map_err(failed)? {
+            break status;
+        }
+        if cx.is_some_and(Context::is_cancelled) {
+            _ = child.kill().and_then(|()| child.wait());
+            return Err(Error::interrupted());
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    };
+    let (file, mut bytes) = (if status.success() { &mut out } else { &mut err }, Vec::new());
+    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
+    let text = String::from_utf8_lossy(&bytes).trim().to_owned();
+    if status.success() {
+        Ok(text)
+    } else {
+        Err(Error::new(ErrorKind::Io, format!("{program} failed: {}", text.replace('\n', "; "))))
+    }
+}
+
+/// The most tasks that one array may have.
+pub(super) fn array_limit(cx: &Context) -> usize {
+    let settings = run("scontrol", &["show".into(), "config".into()], Some(cx)).unwrap_or_default();
+    let limit =
+        settings.lines().find_map(|line| line.strip_prefix("MaxArraySize")?.rsplit('=').next()?.trim().parse().ok());
+    limit.unwrap_or(USUAL_ARRAY_LIMIT).max(1)
+}
+
+/// Submits tasks 0 to `tasks - 1`, each of which runs `command` in `folder`, and gives the job's number.
+pub(super) fn submit(
+    request: &Request,
+    tasks: usize,
+    folder: &Path,
+    script: &Path,
+    command: &[OsString],
+) -> Result<u64> {
+    let mut arguments: Vec<OsString> =
+        ["--parsable", "--job-name=physh", "--output=logs/%A_%a.txt", "--ntasks=1"].map(Into::into).into();
+    arguments.extend([format!("--array=0-{}", tasks - 1), format!("--cpus-per-task={}", request.cpus)].map(Into::into));
+    arguments.extend(request.settings.iter().map(|(option, value)| format!("--{option}={value}").into()));
+    arguments.extend(["--chdir".into(), folder.into(), script.into()]);
+    arguments.extend_from_slice(command);
+    let answer = run("sbatch", &arguments, None)?;
+    // With several clusters, the number is followed by `;name`.
+    let number = answer.lines().last().and_then(|line| line.split(';').next()?.parse().ok());
+    number.ok_or_else(|| Error::new(ErrorKind::Io, format!("sbatch gave no job number, but `{answer}`")))
+}
+
+pub(super) fn cancel(job: u64) -> Result<()> {
+    run("scancel", &[job.to_string().into()], None).map(drop)
+}
+
+/// The tasks of a job that have not ended.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Queue {
+    pub(super) running: usize,
+    pub(super) waiting: usize,
+    /// Why the first of those waits.
+    pub(super) reason: String,
+}
+
+impl Queue {
+    pub(super) fn of(job: u64, cx: &Context) -> Result<Self> {
+        let arguments = ["--noheader", "--array", "--all", "--format=%T|%r", &format!("--jobs={job}")].map(Into::into);
+        match run("squeue", &arguments, Some(cx)) {
+            // Slurm forgets a job some minutes after its end.
+            Err(error) if error.to_string().contains("Invalid job id") => Ok(Self::default()),
+            listing => Ok(Self::parse(&listing?)),
+        }
+    }
+
+    fn parse(listing: &str) -> Self {
+        let (waiting, running): (Vec<_>, Vec<_>) =
+            listing.lines().filter_map(|line| line.split_once('|')).partition(|(state, _)| *state == "PENDING");
+        Self {
+            running: running.len(),
+            waiting: waiting.len(),
+            reason: waiting.first().map(|(_, reason)| (*reason).to_owned()).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.running + self.waiting == 0
+    }
+
+    pub(super) fn is_hopeless(&self) -> bool {
+        let exceeds_a_job_limit =
+            self.reason.contains("Max") && (self.reason.contains("PerJob") || self.reason.contains("PerNode"));
+        HOPELESS.contains(&self.reason.as_str()) || exceeds_a_job_limit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_some_reasons_mean_waiting_for_ever() {
+        let queue = Queue::parse("PENDING|Resources\nRUNNING|None\nCOMPLETING|None\n");
+        assert_eq!((queue.running, queue.waiting, queue.is_hopeless()), (2, 1, false));
+        for (reason, is_hopeless) in
+            [("PartitionConfig", true), ("QOSMaxWallDurationPerJobLimit", true), ("QOSMaxJobsPerUserLimit", false)]
+        {
+            assert_eq!(Queue::parse(&format!("PENDING|{reason}")).is_hopeless(), is_hopeless, "{reason}");
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What is made from recipes: scripts, citations and the bootstrap.
+
+mod common;
+
+use common::Scratch;
+use serde_json::json;
+
+#[test]
+fn a_script_holds_what_is_needed_and_nothing_else() {
+    let code = r#"junk = 1; a = example("apes"); n = 20; t = a |> dist(model=K80) |> nj; t = bootstrap(t, replicates=n); script(t)"#;
+    let wanted = "a = example(name=apes)\nt = nj(dist(a, model=k80))\nt_2 = bootstrap(t, replicates=20, seed=1)\nt_2\n";
+    assert_eq!(Scratch::new().json(code), wanted);
+}
+
+#[test]
+fn a_script_rebuilds_its_value_under_any_seed() {
+    let scratch = Scratch::new();
+    for code in [
+        "random_tree(3); x = simulate(random_tree(6), sites=50) |> nj",
+        "x = []\nfor t in [random_tree(4), random_tree(5)] { x = x + [-t.length * 2, \"${t.names[1]} \\${}\"] }",
+        "x = random_tree(5)\nfor i in 1..3000 { x = ladderize(x) }",
+        "ls = keep(example(), example().names[2..7]) |> sites(5..40); x = ls",
+        "x = not (len(example()) > 3 or false)",
+    ] {
+        let original = scratch.json(&format!("{code}\nsave(script(x), \"x.phy\"); x"));
+        let replayed = scratch.outputs(&["--json", "--seed", "99", "x.phy"], 0).0;
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&replayed).unwrap(), original, "{code}");
+    }
+}
+
+#[test]
+fn a_replay_warns_of_a_changed_input() {
+    let scratch = Scratch::new();
+    scratch.write("t.nwk", "(a,b,c);").text(r#"save(script(load("t.nwk")), "again.phy")"#);
+    assert_eq!(scratch.outputs(&["again.phy"], 0).1, "");
+    assert!(scratch.write("t.nwk", "(a,b,d);").outputs(&["again.phy"], 0).1.contains("warning"));
+}
+
+#[test]
+fn the_history_is_what_succeeded() {
+    assert_eq!(
+        Scratch::new().outputs(&["--json", "--set", "n=2", "-e", "x = n + 1  # three\nls; history()"], 0).0,
+        "\"n = 2\\nx = n + 1\\n\"\n"
+    );
+}
+
+#[test]
+fn a_citation_names_just_the_methods_used() {
+    let text = Scratch::new()
+        .json("example() |> dist(model=k80, gamma=0.5) |> nj |> bootstrap(replicates=5) |> cite")
+        .to_string();
+    for wanted in [
+        "k80 distances (gamma 0.5; Kimura 1980).",
+        "Saitou N, Nei M (1987)",
+        "from 5 nonparametric",
+        "Evolution 39:783",
+    ] {
+        assert!(text.contains(wanted), "{wanted} is not in {text}");
+    }
+    assert!(!text.contains("Jukes") && !text.contains("Lemoine"));
+}
+
+/// One site in twenty groups a with b, so a replicate has that split with chance 1 - 0.95²⁰.
+#[test]
+fn support_is_the_chance_of_drawing_the_evidence() {
+    let rows = ["G", "G", "A", "A"].map(|first| format!("{first}{}", "C".repeat(19)));
+    let code = format!(
+        r#"t = alignment(["a","b","c","d"], {rows:?}) |> dist(model=p) |> nj; summary(bootstrap(t, replicates=3000)).max_support"#
+    );
+    assert!((Scratch::new().json(&code).as_f64().unwrap() - 64.15).abs() < 3.0);
+}
+
+#[test]
+fn identical_sequences_get_no_support() {
+    let setup =
+        r#"a = alignment(["a","b","c","d","e"], ["ACGTACGTAC","ACGTACGTAC","ACGTACGTAC","ACGTACGTAC","ACGTACGTTT"])"#;
+    for method in [
+        "nj(dist(a, model=p))",
+        "bionj(dist(a, model=p))",
+        "upgma(dist(a, model=p))",
+        "parsimony(a)",
+        "ml(a, model=\"JC\")",
+    ] {
+        assert_eq!(
+            Scratch::new().json(&format!("{setup}; summary(bootstrap({method}, replicates=20)).max_support")),
+            0,
+            "{method}"
+        );
+    }
+}
+
+#[test]
+fn rooting_pruning_and_renaming_may_follow_the_method() {
+    let setup = "t = example() |> sites(1..40) |> dist(model=p) |> nj; plain = bootstrap(t, replicates=30)";
+    for later in ["midpoint", "root(outgroup=t.names[1..2]) |> ladderize", "drop(\"Gibbon\")", "clade(t.names[3..5])"] {
+        let code = format!(
+            "{setup}; r = t |> {later}; bootstrap(r, replicates=30).newick == support(r, keep(plain.trees, r.names)).newick"
+        );
+        assert_eq!(Scratch::new().json(&code), true, "{later}");
+    }
+    let renamed = format!(
+        r#"{setup}; bootstrap(t |> midpoint |> rename("Human", "Us"), replicates=3).trees[1] |> keep("Us") |> len"#
+    );
+    assert_eq!(Scratch::new().json(&renamed), 1);
+}
+
+#[test]
+fn weights_are_resampled_with_their_sites() {
+    // The heavy site says ab|cd and the rest ac|bd, so the split holds just when the heavy one is drawn: 1 - 0.8⁵.
+    let code = r#"a = alignment(["a","b","c","d"], ["AAAAA","ACCCC","CAAAA","CCCCC"])
+        summary(bootstrap(parsimony(a, weights=[50, 1, 1, 1, 1]), replicates=600)).max_support"#;
+    assert!((Scratch::new().json(code).as_f64().unwrap() - 67.2).abs() < 6.0);
+}
+
+#[test]
+fn the_alignment_that_the_method_saw_is_resampled() {
+    let trees = |made: &str| Scratch::new().json(&format!("a = {made}; bootstrap(nj(dist(a)), replicates=3).trees"));
+    let made = "concat(trim(align(example(\"unaligned\")), gaps=0), sites(example(), 1..9))";
+    assert_eq!(trees(made), trees(&format!("alignment({made}.names, {made}.rows)")));
+    assert_eq!(Scratch::new().json("len(bootstrap(hclust(dist(example(\"genes\"))), replicates=4).trees)"), json!(4));
+}
+
+#[test]
+fn undefined_distances_in_replicates_make_one_warning() {
+    let code = r#"t = nj(dist(alignment(["a","b","c","d"], ["AAAAAAAA","AAAAAAAC","AAAGGTTT","AAAGGTTA"]))); t = bootstrap(t)"#;
+    let messages = Scratch::new().messages(code);
+    assert!(
+        messages.matches("warning:").count() == 1
+            && messages.contains("of 100 replicates")
+            && messages.contains("undefined"),
+        "{messages}"
+    );
+}

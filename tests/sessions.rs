@@ -1,0 +1,150 @@
+//! Session files, and `--resume`.
+
+mod common;
+
+use std::os::unix::fs::PermissionsExt;
+use std::time::Duration;
+
+use common::terminal::Terminal;
+use common::{PHYSH, Scratch, project};
+use rand::{Rng, SeedableRng};
+use rustix::process::Signal;
+use serde_json::{Value, json};
+
+const EVERYTHING: &str = "[a, s, m, x, d, t, b, g, c, v, steps, figure, heat, r, n, items, script(b), script(items)]";
+
+fn fixture(name: &str) -> String {
+    project("tests/fixtures/sessions").join(name).display().to_string()
+}
+
+#[test]
+fn every_kind_of_value_comes_back_with_its_recipe() {
+    let scratch = Scratch::new();
+    let before = scratch.json(&format!("run {:?}; save_session(\"s.physh\"); {EVERYTHING}", fixture("every_kind.phy")));
+    assert_eq!(scratch.json(&format!("open_session(\"s.physh\"); {EVERYTHING}")), before);
+    assert!(scratch.text("open_session(\"s.physh\"); steps").contains("(17 + 32.5 - 23.5) / 2"));
+}
+
+/// This file stays as it is for good: it is what users' files of version 1 look like.
+#[test]
+fn a_version_1_file_opens_whole() {
+    let opened = format!("open_session({:?})", fixture("version1.physh"));
+    let wanted: Value = serde_json::from_str(&std::fs::read_to_string(fixture("version1.json")).unwrap()).unwrap();
+    let stored = "[a, s, m, x, d, t, b, g, c, v, steps, r, n, items, figure.type, heat.type, len(bootstrap(b, replicates=2).trees)]";
+    assert_eq!(Scratch::new().json(&format!("{opened}; {stored}")), wanted);
+}
+
+#[test]
+fn any_damage_is_refused_and_changes_nothing() {
+    let (scratch, whole) = (Scratch::new(), std::fs::read(fixture("version1.physh")).unwrap());
+    let (mut session, open) = (physh::Session::new(), format!("open_session({:?})", scratch.path("bad.physh")));
+    session.run("t = 1").unwrap();
+    for at in (0..60).chain((60..whole.len()).step_by(37)) {
+        let mut flipped = whole.clone();
+        flipped[at] ^= 0x40;
+        for damaged in [&flipped[..], &whole[..at]] {
+            scratch.write("bad.physh", damaged);
+            let error = session.run(&open).unwrap_err().to_string();
+            assert!(["damaged", "no session file", "newer"].iter().any(|cause| error.contains(cause)), "{at}: {error}");
+        }
+    }
+    assert!(session.get("t").unwrap().as_number() == Some(1.0) && session.get("a").is_none());
+    scratch.write("new.physh", [&whole[..14], &[2], &whole[15..]].concat());
+    assert!(scratch.error("open_session(\"new.physh\")").contains("version 2, which is newer"));
+}
+
+fn bind(terminal: &mut Terminal, name: &str, code: &str) {
+    terminal.wait_for_prompt().enter(&format!("{name} = {code}")).wait_for(&format!("{name}: "));
+}
+
+fn resumed(scratch: &Scratch, code: &str) -> Value {
+    serde_json::from_str(&scratch.outputs(&["--resume", "--json", "-e", code], 0).0).unwrap()
+}
+
+#[test]
+fn what_finished_survives_a_kill_at_any_moment() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let statements = [
+        ("a", "simulate(random_tree(1100), sites=64)"),
+        ("d", "dist(a, model=p)"),
+        ("t", "nj(d)"),
+        ("n", "len(t) + d[7, 900]"),
+    ];
+    let all = statements.map(|(name, code)| format!("{name} = {code}")).join("\n");
+    let figures = |count: usize| format!("[{}]", ["a.rows[9]", "d[3]", "t.newick", "n"][..count].join(", "));
+    let wanted = Scratch::new().json(&format!("{all}\n{}", figures(4)));
+    for round in 0..8 {
+        let (scratch, finished) = (Scratch::new(), 1 + round % 4);
+        let mut terminal = scratch.terminal(&[]);
+        statements[..finished].iter().for_each(|(name, code)| bind(&mut terminal, name, code));
+        terminal.enter("for i in 1..30 { junk = dist(a) }");
+        std::thread::sleep(Duration::from_micros(random.random_range(0..20_000)));
+        terminal.signal(Signal::KILL).wait_for_exit();
+        assert_eq!(
+            resumed(&scratch, &figures(finished)),
+            json!(wanted.as_array().unwrap()[..finished]),
+            "round {round}"
+        );
+    }
+}
+
+fn session_files(scratch: &Scratch) -> Vec<std::path::PathBuf> {
+    let folders = scratch.path(".local/state/physh/sessions").read_dir().unwrap().flatten();
+    folders.flat_map(|folder| folder.path().read_dir().unwrap().flatten()).map(|file| file.path()).collect()
+}
+
+#[test]
+fn a_large_value_that_was_not_written_is_rebuilt_unless_its_file_changed() {
+    let scratch = Scratch::new();
+    let cell = scratch.json("d = dist(random_tree(1100)); save(d, \"big.dist\"); d[5, 800]");
+    let mut terminal = scratch.terminal(&[]);
+    bind(&mut terminal, "d", "load(\"big.dist\")");
+    bind(&mut terminal, "t", "upgma(d)");
+    terminal.wait_for_prompt().enter("quit").wait_for_exit();
+    let large = session_files(&scratch).into_iter().find(|file| file.ends_with("value-1")).unwrap();
+    std::fs::write(large, "half").unwrap();
+    assert_eq!(resumed(&scratch, "d[5, 800]"), cell);
+    scratch.write("big.dist", "2\na\nb 1\n");
+    let (out, err) = scratch.outputs(&["--resume", "-e", "len(t)"], 0);
+    assert!(out == "1100\n" && err.contains("big.dist has changed") && err.contains("`d`"), "{err}");
+}
+
+#[test]
+fn two_shells_do_not_clash_and_an_idle_one_hides_nothing() {
+    let scratch = Scratch::new();
+    assert!(scratch.outputs(&["--resume", "-e", "1"], 1).1.contains("no session"));
+    let (mut first, mut second) = (scratch.terminal(&[]), scratch.terminal(&[]));
+    bind(&mut second, "y", "0");
+    bind(&mut first, "x", "1");
+    bind(&mut second, "x", "2");
+    first.signal(Signal::HUP).wait_for_exit();
+    assert_eq!(resumed(&scratch, "[x, history()]"), json!([1, "x = 1\n"]));
+    second.signal(Signal::KILL).wait_for_exit();
+    scratch.terminal(&[]).wait_for_prompt().enter("quit").wait_for_exit();
+    scratch.terminal(&["--resume"]).wait_for("y: ").wait_for_prompt().enter("x * 21").wait_for("42");
+    assert_eq!(scratch.path(".local/state/physh").metadata().unwrap().permissions().mode() & 0o777, 0o700);
+}
+
+#[test]
+fn old_sessions_are_deleted() {
+    let scratch = Scratch::new();
+    for round in 0..12 {
+        let mut terminal = scratch.terminal(&[]);
+        bind(&mut terminal, "x", &round.to_string());
+        terminal.wait_for_prompt().enter("quit").wait_for_exit();
+    }
+    assert_eq!(session_files(&scratch).iter().filter(|file| file.ends_with("journal")).count(), 9);
+    assert_eq!(resumed(&scratch, "x"), 11);
+}
+
+#[test]
+fn a_full_disk_is_one_warning_and_the_work_goes_on() {
+    let scratch = Scratch::new();
+    let mut terminal = scratch.terminal_with("sh", &["-c", "ulimit -f 4; exec \"$0\"", PHYSH], &[]);
+    bind(&mut terminal, "x", "1");
+    bind(&mut terminal, "a", "example()");
+    bind(&mut terminal, "t", "nj(dist(a))");
+    assert_eq!(terminal.wait_for_prompt().text().matches("warning").count(), 1, "{}", terminal.text());
+    terminal.signal(Signal::KILL).wait_for_exit();
+    assert_eq!(resumed(&scratch, "x"), 1);
+}
