@@ -89,8 +89,10 @@ impl FromStr for Spec {
     }
 }
 
-/// The name of each part, with the numbers in its braces.
-fn split(text: &str) -> Result<Vec<(&str, Option<Vec<f64>>)>> {
+/// A name, and the numbers in its braces.
+type Part<'a> = (&'a str, Option<Vec<f64>>);
+
+fn split(text: &str) -> Result<Vec<Part<'_>>> {
     let (mut parts, mut rest) = (Vec::new(), text);
     loop {
         let (name, after) = rest.split_at(rest.find(['+', '{']).unwrap_or(rest.len()));

@@ -1,0 +1,114 @@
+//! Any tree as a binary one with the same likelihood.
+//!
+//! A polytomy is resolved by branches of length 0. The root hangs from a leaf of missing data, and a
+//! node with one child gets such a leaf as its second, so that every node has a partial vector.
+
+use std::collections::VecDeque;
+
+use super::topology::{Dart, LONGEST, SHORTEST, TYPICAL_LENGTH, Topology, darts_of};
+use crate::data::{NodeId, Tree};
+
+pub(super) struct Embedding {
+    pub(super) topology: Topology,
+    /// For each node of the tree, the dart that has its subtree behind it.
+    pub(super) darts: Vec<Dart>,
+}
+
+impl Embedding {
+    /// `rows` has the alignment's row for each taxon, and `length` the branch above each node but the root.
+    fn new(tree: &Tree, rows: &[usize], length: impl Fn(NodeId) -> f64) -> Self {
+        let blanks = 1 + tree.nodes().filter(|&node| tree.children(node).count() == 1).count();
+        let mut topology = Topology::unlinked(rows.len() + blanks);
+        let (mut unused_blank, mut unused_inner) = (rows.len(), topology.leaves);
+        let mut darts = vec![0; tree.nodes().len()];
+        for node in tree.nodes().rev() {
+            if let Some(taxon) = tree.taxon(node) {
+                darts[node] = 3 * rows[taxon];
+                continue;
+            }
+            let mut below: VecDeque<(Dart, f64)> =
+                tree.children(node).map(|child| (darts[child], length(child))).collect();
+            if below.len() == 1 {
+                below.push_back((3 * unused_blank, 0.0));
+                unused_blank += 1;
+            }
+            // Joining distant children makes each part a fair sample of a large polytomy. A part that
+            // favoured one state overwhelmingly would lose the others to underflow.
+            while below.len() > 1 {
+                let others = below.split_off(below.len().div_ceil(2));
+                for (first, second) in below.iter_mut().zip(others) {
+                    let [up, left, right] = darts_of(unused_inner);
+                    topology.link(left, first.0, first.1);
+                    topology.link(right, second.0, second.1);
+                    *first = (up, 0.0);
+                    unused_inner += 1;
+                }
+            }
+            darts[node] = below[0].0;
+        }
+        topology.anchor = unused_blank;
+        topology.link(3 * unused_blank, darts[Tree::ROOT], 0.0);
+        Self { topology, darts }
+    }
+
+    /// With the tree's own lengths, of which one that is not positive counts as the shortest.
+    pub(super) fn fixed(tree: &Tree, rows: &[usize]) -> Self {
+        Self::new(tree, rows, |node| tree.length(node).filter(|&length| length > 0.0).unwrap_or(SHORTEST))
+    }
+
+    /// With lengths to be estimated: one for each of the `chains`.
+    pub(super) fn free(tree: &Tree, rows: &[usize], chains: &Chains) -> Self {
+        Self::new(
+            tree,
+            rows,
+            |node| if chains.leads(node) { chains.totals[node].clamp(SHORTEST, LONGEST) } else { 0.0 },
+        )
+    }
+}
+
+/// Branches that meet at nodes of degree two, such as a root with two children. The data tell only the
+/// sum of their lengths.
+pub(super) struct Chains {
+    /// For each node, the one whose branch stands for the chain. A branch above all taxa is in none.
+    leaders: Vec<Option<NodeId>>,
+    totals: Vec<f64>,
+}
+
+impl Chains {
+    pub(super) fn new(tree: &Tree) -> Self {
+        let mut chains = Self { leaders: vec![None; tree.nodes().len()], totals: vec![0.0; tree.nodes().len()] };
+        for node in tree.nodes().filter(|&node| tree.taxa_below(node).len() < tree.taxa().len()) {
+            let parent = tree.parent(node).unwrap_or(Tree::ROOT);
+            let leader = match (chains.leaders[parent], tree.children(parent).take(3).count()) {
+                (Some(above), 1) => above,
+                (None, 2) => parent + 1,
+                _ => node,
+            };
+            chains.leaders[node] = Some(leader);
+            chains.totals[leader] += Self::weight(tree, node);
+        }
+        chains
+    }
+
+    fn weight(tree: &Tree, node: NodeId) -> f64 {
+        tree.length(node).map_or(TYPICAL_LENGTH, |length| length.max(SHORTEST))
+    }
+
+    pub(super) fn leads(&self, node: NodeId) -> bool {
+        self.leaders[node] == Some(node)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        (0..self.leaders.len()).filter(|&node| self.leads(node)).count()
+    }
+
+    /// The tree with each chain's estimate divided in the proportions that it had.
+    pub(super) fn divided(&self, tree: &Tree, estimate: impl Fn(NodeId) -> f64) -> Tree {
+        let mut fitted = tree.clone();
+        for node in tree.nodes().skip(1) {
+            let share = |leader: NodeId| estimate(leader) * (Self::weight(tree, node) / self.totals[leader]);
+            fitted.set_length(node, Some(self.leaders[node].map_or(tree.length(node).unwrap_or(0.0).max(0.0), share)));
+        }
+        fitted
+    }
+}

@@ -1,0 +1,128 @@
+//! One pass of pruning from the leaves to the root that keeps no partial vectors.
+//!
+//! A few patterns at a time go through the whole tree. Taking the larger subtree first leaves at most
+//! log₂ n vectors waiting, so the work stays in the cache and the memory is small.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::patterns::Packed;
+use super::process::{Behind, Process};
+use super::topology::{Dart, Topology, node_of};
+use super::watch::Watch;
+use crate::context::memory;
+use crate::error::Result;
+use crate::kernels::likelihood::{Line, Side};
+
+const BLOCKS_AT_ONCE: usize = 16;
+/// Multiplications, counted in lines, that are worth waking another thread for.
+const WORTH_SHARING: usize = 200_000;
+
+pub(super) struct Pass<'a> {
+    tree: &'a Topology,
+    process: &'a Process,
+    data: &'a Packed<'a>,
+    /// The inner darts, each after its children.
+    order: Vec<Dart>,
+    /// For each node, where its vector is held, and where in `tables` the transitions of its branch are.
+    places: Vec<(usize, Range<usize>)>,
+    tables: Vec<Line>,
+    buffers: usize,
+}
+
+impl<'a> Pass<'a> {
+    pub(super) fn new(tree: &'a Topology, process: &'a Process, data: &'a Packed, watch: Watch) -> Result<Self> {
+        let (mut sizes, top) = (vec![1; tree.nodes()], tree.back(3 * tree.anchor));
+        for dart in tree.branches().into_iter().rev().filter(|&dart| !tree.is_leaf(dart)) {
+            sizes[node_of(dart)] = tree.children(dart).iter().map(|&child| sizes[node_of(child)]).sum();
+        }
+        let (mut order, mut pending) = (Vec::new(), vec![top]);
+        while let Some(dart) = pending.pop() {
+            if !tree.is_leaf(dart) {
+                let mut children = tree.children(dart);
+                children.sort_by_key(|&child| std::cmp::Reverse(sizes[node_of(child)]));
+                order.push(dart);
+                pending.extend(children);
+            }
+        }
+        order.reverse();
+
+        let behind = |dart: Dart| if tree.is_leaf(dart) { Behind::Leaf } else { Behind::Subtree };
+        let lines: usize = (0..tree.nodes()).map(|node| process.table_lines(behind(3 * node))).sum();
+        memory::require((lines * size_of::<Line>()) as u128, "the tables of transitions")?;
+        let (mut places, mut tables) = (vec![(0, 0..0); tree.nodes()], Vec::with_capacity(lines));
+        let mut factors = Vec::new();
+        for (count, dart) in tree.branches().into_iter().enumerate() {
+            if count % 256 == 0 {
+                watch.check()?;
+            }
+            let start = tables.len();
+            tables.resize(start + process.table_lines(behind(dart)), Line::default());
+            process.transitions(tree.length(dart), behind(dart), &mut tables[start..], &mut factors);
+            places[node_of(dart)].1 = start..tables.len();
+        }
+        let (mut free, mut buffers) = (Vec::new(), 0);
+        for &dart in &order {
+            places[node_of(dart)].0 = free.pop().unwrap_or(buffers);
+            buffers = buffers.max(places[node_of(dart)].0 + 1);
+            let inner = tree.children(dart).into_iter().filter(|&child| !tree.is_leaf(child));
+            free.extend(inner.map(|child| places[node_of(child)].0));
+        }
+        Ok(Self { tree, process, data, order, places, tables, buffers })
+    }
+
+    /// The log-likelihood of each pattern.
+    pub(super) fn logliks(&self, watch: Watch) -> Result<Vec<f64>> {
+        let (shape, mut lines) = (self.process.shape, vec![Line::default(); self.data.blocks()]);
+        let run = |(piece, each): (usize, &mut [Line])| self.run(piece * BLOCKS_AT_ONCE, each, watch, &mut |_, _| {});
+        if self.order.len() * lines.len() * shape.categories * shape.width * shape.width < WORTH_SHARING {
+            lines.chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
+        } else {
+            lines.par_chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
+        }
+        Ok((0..self.data.patterns.len()).map(|pattern| shape.precision.get(&lines, pattern)).collect())
+    }
+
+    /// Prunes the blocks from `first` on, one for each line of `each`, and shows `observe` every vector.
+    pub(super) fn run(
+        &self,
+        first: usize,
+        each: &mut [Line],
+        watch: Watch,
+        observe: &mut dyn FnMut(Dart, &[Line]),
+    ) -> Result<()> {
+        let (shape, blocks) = (self.process.shape, first..first + each.len());
+        let mut buffers = vec![vec![Line::default(); each.len() * shape.block_lines()]; self.buffers];
+        for (count, &dart) in self.order.iter().enumerate() {
+            if count % 16 == 0 {
+                watch.check()?;
+            }
+            let held = self.places[node_of(dart)].0;
+            let mut partial = std::mem::take(&mut buffers[held]);
+            shape.combine(&mut partial, self.tree.children(dart).map(|child| self.side(child, &buffers, &blocks)));
+            observe(dart, &partial);
+            buffers[held] = partial;
+        }
+        let anchor =
+            Side::Tip { codes: &self.data.codes(self.tree.anchor)[blocks.clone()], table: &self.process.leaf_vectors };
+        let sides = [anchor, self.side(self.tree.back(3 * self.tree.anchor), &buffers, &blocks)];
+        shape.score(sides, None, self.process.root(&self.data.weights).within(blocks), each);
+        Ok(())
+    }
+
+    fn side<'s>(&'s self, dart: Dart, buffers: &'s [Vec<Line>], blocks: &Range<usize>) -> Side<'s> {
+        let (held, table) = &self.places[node_of(dart)];
+        let table = &self.tables[table.clone()];
+        if self.tree.is_leaf(dart) {
+            Side::Tip { codes: &self.data.codes(node_of(dart))[blocks.clone()], table }
+        } else {
+            Side::Inner { partial: &buffers[*held], matrices: table }
+        }
+    }
+}
+
+/// The sum over all sites of a number given for each pattern.
+pub(super) fn total(each: &[f64], data: &Packed) -> f64 {
+    each.iter().zip(&data.patterns.weights).map(|(value, &weight)| value * f64::from(weight)).sum()
+}

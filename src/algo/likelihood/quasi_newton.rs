@@ -1,0 +1,151 @@
+//! Maximizes a sum of log-likelihoods within bounds.
+//!
+//! The curvature starts as the sum of the outer products of each pattern's gradient, which estimates
+//! the Fisher information (Berndt, Hall, Hall and Hausman 1974). BFGS updates correct it.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::error::Result;
+
+/// The step of the finite differences.
+const NUDGE: f64 = 1e-6;
+/// Curvature that is assumed in any direction, which keeps steps finite where the data say nothing.
+const RIDGE: f64 = 0.05;
+const LONGEST_STEP: f64 = 2.0;
+const MOST_HALVINGS: usize = 12;
+
+pub(super) struct Problem<'a> {
+    /// The log-likelihood of each pattern at a point.
+    pub(super) logliks: &'a dyn Fn(&[f64]) -> Result<Vec<f64>>,
+    pub(super) weights: &'a [u32],
+    pub(super) bounds: &'a [(f64, f64)],
+}
+
+struct Point {
+    place: DVector<f64>,
+    each: Vec<f64>,
+    total: f64,
+}
+
+impl Problem<'_> {
+    /// The best point and its log-likelihood, after `steps` or once a step gains less than `tolerance`.
+    pub(super) fn maximize(&self, start: &[f64], steps: usize, tolerance: f64) -> Result<(Vec<f64>, f64)> {
+        let mut here = self.point(DVector::from_column_slice(start))?;
+        let (mut gradient, mut curvature) = self.gradient(&here)?;
+        for step in 1..=steps {
+            let Some(there) =
+                self.search_along(&here, &gradient, &self.direction(&here, &gradient, &curvature), tolerance)?
+            else {
+                break;
+            };
+            let (moved, gain) = (&there.place - &here.place, there.total - here.total);
+            here = there;
+            if gain < tolerance || step == steps {
+                break;
+            }
+            let (next, fresh) = self.gradient(&here)?;
+            let (turned, expected) = (&gradient - &next, &curvature * &moved);
+            // Far from the top, the curvature there says little about the curvature here.
+            if moved.amax() > 0.5 {
+                curvature = fresh;
+            } else if turned.dot(&moved) > 1e-12 {
+                curvature += &turned * turned.transpose() / turned.dot(&moved);
+                curvature -= &expected * expected.transpose() / expected.dot(&moved);
+            }
+            gradient = next;
+        }
+        Ok((here.place.as_slice().to_vec(), here.total))
+    }
+
+    fn point(&self, mut place: DVector<f64>) -> Result<Point> {
+        place.iter_mut().zip(self.bounds).for_each(|(value, &(low, high))| *value = value.clamp(low, high));
+        let each = (self.logliks)(place.as_slice())?;
+        let total = each.iter().zip(self.weights).map(|(loglik, &weight)| loglik * f64::from(weight)).sum();
+        Ok(Point { place, each, total })
+    }
+
+    /// The gradient, and an estimate of minus the Hessian.
+    fn gradient(&self, at: &Point) -> Result<(DVector<f64>, DMatrix<f64>)> {
+        let (size, sites) = (at.place.len(), self.weights.iter().map(|&weight| f64::from(weight)).sum::<f64>());
+        let (mut gradient, mut spreads) = (DVector::zeros(size), Vec::<Vec<f64>>::new());
+        for axis in 0..size {
+            let mut nudged = at.place.clone();
+            nudged[axis] += NUDGE;
+            let slopes: Vec<f64> = (self.logliks)(nudged.as_slice())?
+                .iter()
+                .zip(&at.each)
+                .map(|(there, here)| (there - here) / NUDGE)
+                .collect();
+            let weighted = || slopes.iter().zip(self.weights).map(|(&slope, &weight)| (slope, f64::from(weight)));
+            gradient[axis] = weighted().map(|(slope, weight)| slope * weight).sum::<f64>();
+            spreads.push(weighted().map(|(slope, weight)| (slope - gradient[axis] / sites) * weight.sqrt()).collect());
+        }
+        let product = |a: usize, b: usize| spreads[a].iter().zip(&spreads[b]).map(|(a, b)| a * b).sum::<f64>();
+        Ok((gradient, DMatrix::from_fn(size, size, |a, b| product(a, b) + if a == b { RIDGE } else { 0.0 })))
+    }
+
+    /// Newton's step among the coordinates that no bound holds back.
+    fn direction(&self, at: &Point, gradient: &DVector<f64>, curvature: &DMatrix<f64>) -> DVector<f64> {
+        let is_blocked = |axis: usize, push: f64| {
+            let (low, high) = self.bounds[axis];
+            if push < 0.0 { at.place[axis] <= low } else { at.place[axis] >= high }
+        };
+        let mut free: Vec<usize> = (0..gradient.len()).filter(|&axis| !is_blocked(axis, gradient[axis])).collect();
+        loop {
+            let (slopes, mut direction) = (gradient.select_rows(&free), DVector::zeros(gradient.len()));
+            let factors = curvature.select_rows(&free).select_columns(&free).cholesky();
+            let step = factors.map_or_else(|| slopes.clone(), |factors| factors.solve(&slopes));
+            free.iter().zip(&step).for_each(|(&axis, &step)| direction[axis] = step);
+            let count = free.len();
+            free.retain(|&axis| !is_blocked(axis, direction[axis]));
+            if free.len() == count {
+                return &direction / (direction.amax() / LONGEST_STEP).max(1.0);
+            }
+        }
+    }
+
+    fn search_along(
+        &self,
+        from: &Point,
+        gradient: &DVector<f64>,
+        direction: &DVector<f64>,
+        tolerance: f64,
+    ) -> Result<Option<Point>> {
+        let (slope, mut reach) = (gradient.dot(direction), 1.0);
+        for _ in 0..MOST_HALVINGS {
+            if slope * reach < tolerance / 10.0 {
+                break;
+            }
+            let there = self.point(&from.place + direction * reach)?;
+            let gain = there.total - from.total;
+            // Where a parabola through both points has its top.
+            let top = slope * reach * reach / (2.0 * (slope * reach - gain));
+            if gain > 0.0 {
+                let is_misjudged = top > 0.0 && !(0.6 * reach..1.7 * reach).contains(&top) && gain > tolerance;
+                let other =
+                    is_misjudged.then(|| self.point(&from.place + direction * top.min(3.0 * reach))).transpose()?;
+                return Ok(Some(other.filter(|other| other.total > there.total).unwrap_or(there)));
+            }
+            reach = top.max(reach / 10.0).min(reach / 2.0);
+        }
+        Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_mean_and_spread_of_a_sample_and_respects_a_bound() {
+        let sample = [1.0, 2.0, 4.0, 9.0];
+        let logliks = |place: &[f64]| {
+            Ok(sample.iter().map(|x| -place[1] - 0.5 * ((x - place[0]) / place[1].exp()).powi(2)).collect())
+        };
+        for (highest, mean, variance) in [(10.0, 4.0, 9.5), (3.0, 3.0, 10.5)] {
+            let problem = Problem { logliks: &logliks, weights: &[50; 4], bounds: &[(-10.0, highest), (-5.0, 5.0)] };
+            let (best, _) = problem.maximize(&[0.0, 0.0], 100, 1e-9).unwrap();
+            assert!((best[0] - mean).abs() < 1e-3 && ((2.0 * best[1]).exp() - variance).abs() < 1e-2, "{best:?}");
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A tree under improvement, and which parts of it are still worth a look.
+
+use super::super::branch::Tuning;
+use super::super::engine::Engine;
+use super::super::topology::{Dart, NO_DART, Topology, darts_of, node_of};
+use super::story::Log;
+use crate::error::Result;
+
+/// For lengths that only decide whether a move gets a closer look.
+pub(super) const ROUGH: Tuning = Tuning::newton(0.1);
+pub(super) const FINE: Tuning = Tuning::newton(0.004);
+
+/// A tree between two rounds.
+#[derive(Clone)]
+pub(super) struct Lineage {
+    pub(super) tree: Topology,
+    pub(super) loglik: f64,
+    /// For each node, whether the subtrees around it are yet to be regrafted.
+    pub(super) untried: Vec<bool>,
+}
+
+impl Lineage {
+    pub(super) fn new(tree: Topology) -> Self {
+        let untried = (0..tree.nodes()).map(|node| node >= tree.leaves).collect();
+        Self { tree, loglik: f64::NEG_INFINITY, untried }
+    }
+
+    pub(super) fn is_settled(&self) -> bool {
+        !self.untried.contains(&true)
+    }
+}
+
+pub(super) struct Climber<'a> {
+    pub(super) engine: Engine<'a>,
+    pub(super) loglik: f64,
+    /// The least gain that cannot be rounding.
+    pub(super) least_gain: f64,
+    /// By node: whether a change nearby calls for another try of NNI, and of SPR.
+    pub(super) unswapped: Vec<bool>,
+    pub(super) untried: Vec<bool>,
+    pub(super) log: Log<'a>,
+}
+
+impl Climber<'_> {
+    pub(super) fn tree(&self) -> &Topology {
+        self.engine.tree()
+    }
+
+    pub(super) fn lineage(&self) -> Lineage {
+        Lineage { tree: self.tree().clone(), loglik: self.loglik, untried: self.untried.clone() }
+    }
+
+    /// Sweeps over the branches until one sweep gains less than `enough`.
+    pub(super) fn settle(&mut self, enough: f64) -> Result<()> {
+        const MOST_SWEEPS: usize = 8;
+        for _ in 0..MOST_SWEEPS {
+            let before = std::mem::replace(&mut self.loglik, self.engine.sweep(FINE)?);
+            if self.loglik - before < enough {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the change under way if it gains, and else takes it back.
+    pub(super) fn decide(&mut self, loglik: f64) -> Option<f64> {
+        let gain = loglik - self.loglik;
+        if gain > self.least_gain {
+            self.engine.keep();
+            self.loglik = loglik;
+            return Some(gain);
+        }
+        self.engine.undo();
+        None
+    }
+
+    /// Calls for another look at the inner nodes within `radius` branches of one.
+    pub(super) fn disturb(&mut self, dart: Dart, radius: usize) {
+        let tree = self.engine.tree();
+        let mut pending = vec![(node_of(dart), NO_DART, radius)];
+        while let Some((node, entrance, radius)) = pending.pop() {
+            if node < tree.leaves {
+                continue;
+            }
+            (self.unswapped[node], self.untried[node]) = (true, true);
+            let exits = darts_of(node).into_iter().filter(|&exit| exit != entrance && radius > 0);
+            pending.extend(exits.map(|exit| (node_of(tree.back(exit)), tree.back(exit), radius - 1)));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The trace of a search. Tasks keep their events in logs, which are told in order after each round.
+
+use std::sync::Arc;
+
+use super::super::topology::{Dart, Topology, beside, node_of};
+use super::super::trace::{History, group_name, shown};
+use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
+use crate::data::Taxa;
+use crate::words::{counted, significant};
+
+/// The most taxa for which each event keeps a copy of its tree, and an insertion all its scores.
+const MOST_DRAWN: usize = 120;
+
+/// The branches that a taxon could join, each with its log-likelihood, and the position of the best.
+#[derive(Default)]
+pub(super) struct Choices {
+    count: usize,
+    best_name: String,
+    table: Option<Grid>,
+}
+
+pub(super) struct Event {
+    text: String,
+    numbers: Vec<(&'static str, f64)>,
+    loglik: f64,
+    /// The tree afterwards, and the nodes that the event is about.
+    picture: Option<(Topology, Vec<usize>)>,
+    table: Option<Grid>,
+}
+
+/// Keeps nothing unless it has the taxa's names.
+pub(super) struct Log<'a> {
+    pub(super) taxa: Option<&'a Taxa>,
+    pub(super) events: Vec<Event>,
+}
+
+impl Log<'_> {
+    fn name(&self, tree: &Topology, dart: Dart) -> String {
+        let leaves: Vec<Dart> = tree.preorder(dart).into_iter().filter(|&dart| tree.is_leaf(dart)).collect();
+        group_name(leaves.iter().filter_map(|&leaf| Some(self.taxa?.name(node_of(leaf)))), leaves.len())
+    }
+
+    /// A branch goes by the subtree on its smaller side.
+    fn branch_name(&self, tree: &Topology, dart: Dart) -> String {
+        let smaller = [dart, tree.back(dart)].into_iter().min_by_key(|&end| tree.preorder(end).len());
+        self.name(tree, smaller.unwrap_or(dart))
+    }
+
+    /// `text` lacks its end, which states the log-likelihood.
+    pub(super) fn tell(
+        &mut self,
+        tree: &Topology,
+        about: &[Dart],
+        loglik: f64,
+        gain: Option<f64>,
+        text: impl FnOnce(&Self) -> String,
+    ) {
+        if self.taxa.is_none() {
+            return;
+        }
+        let gained = gain.map(|gain| format!(" gains {}", significant(gain, 3))).unwrap_or_default();
+        self.events.push(Event {
+            text: format!("{}{gained}: ln L is {}.", text(self), shown(loglik)),
+            numbers: Vec::from_iter(gain.map(|gain| ("gain", gain))),
+            loglik,
+            picture: (tree.leaves <= MOST_DRAWN)
+                .then(|| (tree.clone(), about.iter().map(|&dart| node_of(dart)).collect())),
+            table: None,
+        });
+    }
+
+    pub(super) fn interchange(&mut self, tree: &Topology, darts: [Dart; 2], loglik: f64, gain: f64) {
+        let [a, b] = darts.map(|dart| tree.back(dart));
+        self.tell(tree, &[a, b], loglik, Some(gain), |log| {
+            format!("NNI of {} and {}", log.name(tree, a), log.name(tree, b))
+        });
+    }
+
+    pub(super) fn regraft(&mut self, tree: &Topology, stem: Dart, loglik: f64, gain: f64) {
+        let (moved, sibling) = (tree.back(stem), tree.back(beside(stem)[1]));
+        self.tell(tree, &[moved], loglik, Some(gain), |log| {
+            format!("SPR of {} to beside {}", log.name(tree, moved), log.name(tree, sibling))
+        });
+    }
+
+    pub(super) fn fusion(&mut self, tree: &Topology, branches: &[Dart], loglik: f64, gain: f64) {
+        let splits = counted((branches.len() - 3) / 2, "split", "splits");
+        self.tell(tree, branches, loglik, Some(gain), |_| format!("Taking {splits} from another tree"));
+    }
+
+    pub(super) fn choices(&self, tree: &Topology, scores: &[(Dart, f64)], best: Dart) -> Choices {
+        if self.taxa.is_none() {
+            return Choices::default();
+        }
+        let table = (tree.leaves <= MOST_DRAWN).then(|| {
+            let names = scores.iter().map(|&(dart, _)| self.branch_name(tree, dart)).collect();
+            let (row, scores) = (scores.iter().position(|&(dart, _)| dart == best), scores.to_vec());
+            let cell = move |row: usize, _| Cell::Text(shown(scores[row].1));
+            Grid::new("On the branch to", names, vec!["ln L".into()], cell).marking(row.map(|row| (row, 0)))
+        });
+        Choices { count: scores.len(), best_name: self.branch_name(tree, best), table }
+    }
+
+    pub(super) fn insertion(&mut self, tree: &Topology, leaf: usize, choices: Choices, loglik: f64) {
+        let Choices { count, best_name, table } = choices;
+        self.tell(tree, &[3 * leaf], loglik, None, |log| {
+            format!("Of {count} branches, {} fits best on that to {best_name}", log.name(tree, 3 * leaf))
+        });
+        if let Some(event) = self.events.last_mut() {
+            event.numbers.push(("branches", count as f64));
+            event.table = table;
+        }
+    }
+}
+
+pub(super) struct Story {
+    taxa: Taxa,
+    rows: Arc<[Vec<usize>]>,
+    history: History,
+}
+
+impl Story {
+    /// `rows` has the taxa of each leaf.
+    pub(super) fn new(taxa: &Taxa, rows: &[Vec<usize>]) -> Self {
+        Self { taxa: taxa.clone(), rows: rows.into(), history: History::default() }
+    }
+
+    pub(super) fn record(&self, events: Vec<Event>, cx: &Context) {
+        for Event { text, numbers, loglik, picture, table } in events {
+            let (taxa, rows, curve) = (self.taxa.clone(), self.rows.clone(), self.history.push(loglik));
+            let step = numbers
+                .into_iter()
+                .fold(Step::new(text).number("loglik", loglik), |step, (name, number)| step.number(name, number));
+            let parts = move || {
+                let drawn = picture.as_ref().map(|(tree, about)| {
+                    let (tree, places) = tree.to_tree(&taxa, &rows);
+                    let marks = about.iter().map(|&node| places[node]).collect();
+                    Part::Trees { title: "The tree".into(), trees: vec![Sketch { marks, ..Sketch::new(tree) }] }
+                });
+                table.clone().map(Part::Table).into_iter().chain(drawn).chain([curve()]).collect()
+            };
+            cx.record(|| step.showing(parts));
+        }
+    }
+}

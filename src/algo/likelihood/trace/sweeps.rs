@@ -1,0 +1,132 @@
+//! Each sweep over the branches, and in a small tree each branch of the first.
+
+use std::sync::Arc;
+
+use super::{History, model_step, node_name, shown};
+use crate::algo::likelihood::branch::{Optimizer, change_chance};
+use crate::algo::likelihood::engine::{Engine, Visit};
+use crate::algo::likelihood::topology::{Dart, node_of};
+use crate::algo::substitution::Model;
+use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
+use crate::data::{NodeId, Tree};
+use crate::words::{counted, rounded};
+
+/// The most taxa for which single branches get steps of their own.
+const SMALL: usize = 12;
+
+pub(in crate::algo::likelihood) struct Sweeps {
+    tree: Arc<Tree>,
+    darts: Vec<Dart>,
+    /// The node of the tree for each node of the engine that has one.
+    nodes: Vec<NodeId>,
+    optimizer: Optimizer,
+    history: History,
+    done: usize,
+    loglik: f64,
+}
+
+impl Sweeps {
+    pub(in crate::algo::likelihood) fn new(
+        tree: &Tree,
+        darts: &[Dart],
+        optimizer: Optimizer,
+        model: &Model,
+        loglik: f64,
+        engine: &Engine,
+        cx: &Context,
+    ) -> Self {
+        let mut nodes = vec![Tree::ROOT; engine.tree().nodes()];
+        darts.iter().enumerate().for_each(|(node, &dart)| nodes[node_of(dart)] = node);
+        let (tree, darts) = (Arc::new(tree.clone()), darts.to_vec());
+        let sweeps = Self { tree, darts, nodes, optimizer, history: History::default(), done: 0, loglik };
+        _ = sweeps.history.push(loglik);
+        let picture = sweeps.picture(engine, None);
+        let text = format!("With these first lengths under {}, ln L is {}.", model.matrix, shown(loglik));
+        cx.record(|| Step::new(text).number("loglik", loglik).showing(move || vec![picture()]));
+        sweeps
+    }
+
+    /// The tree with the engine's lengths now.
+    fn picture(&self, engine: &Engine, mark: Option<NodeId>) -> impl Fn() -> Part + Send + Sync + use<> {
+        let lengths: Vec<f64> = self.darts.iter().map(|&dart| engine.tree().length(dart)).collect();
+        picture(self.tree.clone(), lengths, mark)
+    }
+
+    pub(in crate::algo::likelihood) fn record_sweep(&mut self, engine: &mut Engine, loglik: f64, cx: &Context) {
+        let visits = engine.visits.take().unwrap_or_default();
+        self.done += 1;
+        if self.done == 1 && self.tree.taxa().len() <= SMALL {
+            let symmetric = engine.vectors.process.is_symmetric.then(|| engine.vectors.process.eigen.states());
+            let mut lengths = vec![0.0; self.darts.len()];
+            visits.iter().for_each(|visit| lengths[self.nodes[node_of(visit.dart)]] = visit.iterates[0].length);
+            for visit in &visits {
+                lengths[self.nodes[node_of(visit.dart)]] = visit.length;
+                cx.record(|| self.branch_step(visit, lengths.clone(), symmetric));
+            }
+        }
+        let (gain, branches) = ((loglik - self.loglik).max(0.0), counted(visits.len(), "branch", "branches"));
+        let text = format!("Sweep {} over {branches} gains {}: ln L is {}.", self.done, rounded(gain), shown(loglik));
+        let rows: Arc<[(NodeId, [f64; 3])]> = visits
+            .iter()
+            .map(|visit| (self.nodes[node_of(visit.dart)], [visit.iterates[0].length, visit.length, visit.loglik]))
+            .collect();
+        let (tree, picture, curve) = (self.tree.clone(), self.picture(engine, None), self.history.push(loglik));
+        let step = Step::new(text).number("sweep", self.done as f64).number("loglik", loglik).number("gain", gain);
+        cx.record(|| {
+            step.showing(move || {
+                let (names, rows) = (rows.iter().map(|&(node, _)| node_name(&tree, node)).collect(), rows.clone());
+                let columns = ["before", "after", "ln L"].map(String::from).to_vec();
+                let cell = move |row: usize, column: usize| match column {
+                    2 => Cell::Text(shown(rows[row].1[column])),
+                    _ => Cell::Number(rows[row].1[column]),
+                };
+                vec![Part::Table(Grid::new("The branch above", names, columns, cell)), picture(), curve()]
+            })
+        });
+        self.loglik = loglik;
+    }
+
+    /// `symmetric` has the number of states, where a length stands for one chance of a change.
+    fn branch_step(&self, visit: &Visit, lengths: Vec<f64>, symmetric: Option<usize>) -> Step {
+        let (node, before) = (self.nodes[node_of(visit.dart)], visit.iterates[0].length);
+        let method = if self.optimizer == Optimizer::Em { "EM" } else { "Newton-Raphson" };
+        let text = format!(
+            "{method} takes the branch above {} from {} to {}: ln L is {}.",
+            node_name(&self.tree, node),
+            rounded(before),
+            rounded(visit.length),
+            shown(visit.loglik)
+        );
+        let (iterates, picture) = (Arc::new(visit.iterates.clone()), picture(self.tree.clone(), lengths, Some(node)));
+        let step =
+            Step::new(text).number("before", before).number("length", visit.length).number("loglik", visit.loglik);
+        step.showing(move || {
+            let mut columns = ["t", "ln L", "d/dt", "d2/dt2"].map(String::from).to_vec();
+            columns.extend(symmetric.map(|_| "p".to_owned()));
+            let (rows, iterates) = ((0..iterates.len()).map(|step| step.to_string()).collect(), iterates.clone());
+            let cell = move |row: usize, column: usize| {
+                let at = iterates[row];
+                let change = symmetric.map_or(0.0, |states| change_chance(at.length, states));
+                Cell::Number([at.length, at.loglik, at.slope, at.bend, change][column])
+            };
+            let title = if symmetric.is_some() { "Iterations (p: the chance of a change)" } else { "Iterations" };
+            vec![Part::Table(Grid::new(title, rows, columns, cell)), picture()]
+        })
+    }
+
+    pub(in crate::algo::likelihood) fn record_model(&mut self, model: &Model, loglik: f64, cx: &Context) {
+        cx.record(|| model_step(model, loglik));
+        self.loglik = loglik;
+    }
+}
+
+fn picture(tree: Arc<Tree>, lengths: Vec<f64>, mark: Option<NodeId>) -> impl Fn() -> Part + Send + Sync {
+    move || {
+        let mut tree = Tree::clone(&tree);
+        tree.nodes().skip(1).for_each(|node| tree.set_length(node, Some(lengths[node])));
+        Part::Trees {
+            title: "The tree".into(),
+            trees: vec![Sketch { marks: Vec::from_iter(mark), ..Sketch::new(tree) }],
+        }
+    }
+}

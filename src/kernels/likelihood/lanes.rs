@@ -1,0 +1,205 @@
+//! Arithmetic on all lanes of a line at once.
+
+use std::f64::consts::{LN_2, SQRT_2};
+
+use super::{Codes, Line};
+
+/// The number in one lane.
+pub(super) trait Real: bytemuck::Pod + Into<f64> {
+    const MANTISSA_BITS: u32;
+    const BIAS: f64;
+    /// The least chance of a change. Products of such chances stay clear of underflow.
+    const LEAST_CHANCE: f64;
+    /// Terms of the series that give a logarithm its full precision.
+    const LOG_TERMS: usize;
+
+    fn narrowed(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    const MANTISSA_BITS: u32 = 23;
+    const BIAS: f64 = 127.0;
+    const LEAST_CHANCE: f64 = 1e-12;
+    const LOG_TERMS: usize = 5;
+
+    #[inline(always)]
+    fn narrowed(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    const MANTISSA_BITS: u32 = 52;
+    const BIAS: f64 = 1023.0;
+    const LEAST_CHANCE: f64 = 1e-140;
+    const LOG_TERMS: usize = 10;
+
+    #[inline(always)]
+    fn narrowed(value: f64) -> Self {
+        value
+    }
+}
+
+/// A line in registers.
+pub(super) trait Lanes: Copy {
+    type Real: Real;
+
+    /// Adding this to a small whole number leaves that number in the lowest bits.
+    const ROUNDER: f64 = (1u64 << Self::Real::MANTISSA_BITS) as f64;
+
+    fn load(line: &Line) -> Self;
+    fn line(self) -> Line;
+    fn splat(value: Self::Real) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// `self * factor + term`
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// The bits of the exponent moved to the lowest place, in the bits of `onto`.
+    fn exponent_bits(self, onto: Self) -> Self;
+    /// The lowest bits moved to the place of the exponent.
+    fn bits_as_exponent(self) -> Self;
+    /// Lanes whose code points into `line`, the `nth` of its table, take that entry. For the first
+    /// line the others may take anything.
+    fn pick(self, line: &Line, codes: &Codes, nth: usize) -> Self;
+
+    #[inline(always)]
+    fn constant(value: f64) -> Self {
+        Self::splat(Self::Real::narrowed(value))
+    }
+
+    /// The binary logarithm of a positive number, rounded down.
+    #[inline(always)]
+    fn exponent(self) -> Self {
+        self.exponent_bits(Self::constant(Self::ROUNDER)).sub(Self::constant(Self::ROUNDER + Self::Real::BIAS))
+    }
+
+    /// 2 to the minus `self`, for a whole number up to the bias, which gives 0.
+    #[inline(always)]
+    fn halvings(self) -> Self {
+        Self::constant(Self::ROUNDER + Self::Real::BIAS).sub(self).bits_as_exponent()
+    }
+
+    /// 2 to a whole power of at most 0. It drops to 0 well before products with it would be subnormal,
+    /// which some processors are very slow at.
+    #[inline(always)]
+    fn weight_of_scale(self) -> Self {
+        const HEADROOM: u32 = 40;
+        let power = self.sub(Self::constant(HEADROOM.into())).max(Self::constant(-Self::Real::BIAS));
+        let small = power.add(Self::constant(Self::ROUNDER + Self::Real::BIAS)).bits_as_exponent();
+        small.mul(Self::constant((1u64 << HEADROOM) as f64))
+    }
+
+    #[inline(always)]
+    fn logarithm(self) -> Logarithm<Self> {
+        let one = Self::constant(1.0);
+        let twos = self.mul(Self::constant(SQRT_2)).exponent();
+        let near_one = self.mul(twos.halvings());
+        // ln x = 2 (s + s³/3 + s⁵/5 + ...) for s = (x - 1) / (x + 1)
+        let s = near_one.sub(one).div(near_one.add(one));
+        let (square, mut series) = (s.mul(s), Self::constant(0.0));
+        const COEFFICIENTS: [f64; 10] =
+            [2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0, 2.0 / 17.0, 2.0 / 19.0];
+        for term in (0..Self::Real::LOG_TERMS).rev() {
+            series = series.mul_add(square, Self::constant(COEFFICIENTS[term]));
+        }
+        Logarithm { twos, rest: series.mul(s) }
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        let (line, mut sum) = ([self.line()], 0.0);
+        for &lane in bytemuck::cast_slice::<_, Self::Real>(&line) {
+            sum += lane.into();
+        }
+        sum
+    }
+}
+
+/// `twos` · ln 2 + `rest`. Whole `twos` add up exactly, which keeps long sums accurate in single precision.
+#[derive(Clone, Copy)]
+pub(super) struct Logarithm<V> {
+    pub(super) twos: V,
+    pub(super) rest: V,
+}
+
+impl<V: Lanes> Logarithm<V> {
+    #[inline(always)]
+    pub(super) fn zero() -> Self {
+        Self { twos: V::constant(0.0), rest: V::constant(0.0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_weighted(&mut self, other: Self, weight: V) {
+        self.twos = other.twos.mul_add(weight, self.twos);
+        self.rest = other.rest.mul_add(weight, self.rest);
+    }
+
+    #[inline(always)]
+    pub(super) fn sum(self) -> f64 {
+        self.twos.sum() * LN_2 + self.rest.sum()
+    }
+}
+
+/// Plain arrays, which the compiler vectorizes as the target allows.
+#[derive(Clone, Copy)]
+pub(super) struct Portable<R, const LANES: usize>([R; LANES]);
+
+macro_rules! portable {
+    ($real:ty, $lanes:literal) => {
+        impl Lanes for Portable<$real, $lanes> {
+            type Real = $real;
+
+            portable!(@each add(a, b) = a + b);
+            portable!(@each sub(a, b) = a - b);
+            portable!(@each mul(a, b) = a * b);
+            portable!(@each div(a, b) = a / b);
+            portable!(@each max(a, b) = if a > b { a } else { b });
+            // Without an instruction for it, the fused form is a slow library call.
+            portable!(@each mul_add(a, b, c) = if cfg!(target_arch = "aarch64") { a.mul_add(b, c) } else { a * b + c });
+            portable!(@each exponent_bits(a, b) = <$real>::from_bits(a.to_bits() >> <$real>::MANTISSA_BITS | b.to_bits()));
+            portable!(@each bits_as_exponent(a) = <$real>::from_bits(a.to_bits() << <$real>::MANTISSA_BITS));
+
+            #[inline(always)]
+            fn load(line: &Line) -> Self {
+                Self(bytemuck::cast(*line))
+            }
+
+            #[inline(always)]
+            fn line(self) -> Line {
+                bytemuck::cast(self.0)
+            }
+
+            #[inline(always)]
+            fn splat(value: $real) -> Self {
+                Self([value; $lanes])
+            }
+
+            #[inline]
+            fn pick(self, line: &Line, codes: &Codes, nth: usize) -> Self {
+                let mut picked = self.line();
+                for (word, &code) in picked.0.iter_mut().zip(&codes.0) {
+                    if nth == 0 || usize::from(code / 16) == nth {
+                        *word = line.0[usize::from(code % 16)];
+                    }
+                }
+                Self::load(&picked)
+            }
+        }
+    };
+    (@each $name:ident($first:ident $(, $other:ident)*) = $value:expr) => {
+        #[inline]
+        fn $name(mut self $(, $other: Self)*) -> Self {
+            for lane in 0..self.0.len() {
+                let $first = self.0[lane];
+                $(let $other = $other.0[lane];)*
+                self.0[lane] = $value;
+            }
+            self
+        }
+    };
+}
+portable!(f32, 16);
+portable!(f64, 8);
