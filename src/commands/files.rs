@@ -1,70 +1,107 @@
 //! Reading and writing files.
 
-use std::io::Write;
+mod rows;
+mod save;
 
-use crate::data::{Alphabet, Tree};
-use crate::error::{Error, Result, bail};
-use crate::formats::{self, Content, fasta, newick, phylip, write_failed};
+use std::path::Path;
+
+use crate::data::Alphabet;
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::{self, Content, DecimalMark, Format, ReadOptions, Wanted, newick};
 use crate::named::Named;
-use crate::session::{Call, Command, Data, Event, Family, Param, Shell, Type, Value};
+use crate::session::{Call, Command, Family, Kind, Param, Shell, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
+    let choice = |name, words, summary| Param::new(name, Type::Choice(words), summary).optional();
     vec![
         Command::effect("load", Family::Data, "Reads a file, whose format is found from its content.", load)
             .param(Param::new("path", Type::Path, "the file; \"-\" is the standard input"))
+            .param(choice("format", Format::NAMES, "the format"))
+            .param(choice("as", Wanted::NAMES, "what to take; trees always gives a list"))
+            .param(choice("alphabet", Alphabet::NAMES, "also picks a part of mixed characters"))
             .param(
-                Param::new("alphabet", Type::Choice(Alphabet::NAMES), "guessed from all rows unless given").optional(),
+                Param::new("sheet", Type::OneOf(&[Kind::Text, Kind::Number]), "a workbook's sheet, by name or number")
+                    .optional(),
             )
-            .example(r#"save(newick("(A:1,B:2,C:3);"), "three.nwk"); load("three.nwk")"#),
-        Command::effect("save", Family::Data, "Writes a value to a file, in the format of its ending.", save)
+            .param(Param::new("header", Type::Bool, "whether a table's first row names the columns").optional())
+            .param(Param::new("row_names", Type::Bool, "whether a table's first column names the rows").optional())
+            .param(choice("decimal", DecimalMark::NAMES, "the mark in a table's numbers"))
+            .param(Param::new("checksum", Type::Text, "warns if the file has changed; `script` fills it in").optional())
+            .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
+            .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#),
+        Command::effect("save", Family::Data, "Writes a value to a file, in the format of its ending.", save::save)
             .param(Param::new("x", Type::Any, "the value"))
             .param(Param::new("path", Type::Path, "the file; \"-\" is the standard output"))
-            .param(Param::new("force", Type::Bool, "overwrite even a file that was loaded").or(false))
-            .example(r#"save(newick("(A:1,B:2,C:3);"), "-")"#),
+            .param(choice("format", save::Target::NAMES, "overrides the ending"))
+            .param(Param::new("force", Type::Bool, "overwrite even a file that this run loaded").or(false))
+            .param(
+                Param::new("digits", Type::Count(1), "significant digits; numbers read back exactly without it")
+                    .optional(),
+            )
+            .details(
+                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json and .svg, each also with .gz. \
+                 Any other gives the value's usual format. A save that fails leaves the old file whole.",
+            )
+            .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),
         Command::new("newick", Family::Data, "Makes a tree from Newick text.", |call| {
             Ok(newick::parse(&call.get::<String>("text")?)?.into())
         })
         .param(Param::new("text", Type::Text, "such as \"(A:1,B:2,(C:3,D:4):5);\""))
+        .details(
+            "A number after `)` is the branch's support, and other text the node's name. The tree is rooted if \
+             its top has two children, unless it starts with [&U] or [&R].",
+        )
         .example(r#"newick("((A:1,B:2)95:1,C:3,D:4);")"#),
     ]
 }
 
 fn load(call: &Call, shell: &mut Shell) -> Result<Value> {
-    let path: String = call.get("path")?;
-    let content = formats::read(&path, call.optional("alphabet")?, &call.cx)?;
-    shell.session.remember_loaded(&formats::expand_path(&path));
-    Ok(match content {
+    let name: String = call.get("path")?;
+    let path = formats::expand_path(&name);
+    let sheet = |sheet: &Value| {
+        sheet.as_number().map_or_else(|| sheet.as_str().unwrap_or_default().to_owned(), crate::words::exact)
+    };
+    let options = ReadOptions {
+        format: call.optional("format")?,
+        wanted: call.optional("as")?,
+        alphabet: call.optional("alphabet")?,
+        sheet: call.value("sheet").map(sheet),
+        header: call.optional("header")?,
+        row_names: call.optional("row_names")?,
+        decimal: call.optional("decimal")?,
+    };
+    let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
+    if name != "-" {
+        shell.session.remember_loaded(&path);
+    }
+    if call.optional::<String>("checksum")?.is_some_and(|given| !given.eq_ignore_ascii_case(&loaded.checksum)) {
+        call.cx.warn(format!("{name} has changed since its checksum was taken, so results may differ"));
+    }
+    call.pin("checksum", loaded.checksum);
+    let value: Value = match loaded.content {
         Content::Alignment(alignment) => alignment.into(),
         Content::Sequences(sequences) => sequences.into(),
         Content::Distances(distances) => distances.into(),
-        Content::Trees(trees) => <[Tree; 1]>::try_from(trees).map_or_else(Value::list, |[tree]| tree.into()),
-    })
+        Content::Table(table) => table.into(),
+        Content::Graph(graph) => graph.into(),
+        Content::Trees(trees) if trees.len() == 1 && options.wanted != Some(Wanted::Trees) => trees[0].clone().into(),
+        Content::Trees(trees) => Value::list(trees),
+    };
+    Ok(value.with("format", loaded.format))
 }
 
-fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
-    let (value, name): (Value, String) = (call.get("x")?, call.get("path")?);
-    let path = formats::expand_path(&name);
-    if shell.session.has_loaded(&path) && !call.get::<bool>("force")? {
-        return Err(Error::invalid(format!("{name} was loaded, so it is kept")).with_hint("add `force=true`"));
+/// Where there is no such file, hints at the one that was probably meant.
+fn suggest_file(error: Error, path: &Path) -> Error {
+    if error.kind() != ErrorKind::Io || path.exists() || path == Path::new("-") {
+        return error;
     }
-    let trees: Option<Vec<&Tree>> =
-        value.as_list().unwrap_or(std::slice::from_ref(&value)).iter().map(Value::as_tree).collect();
-    let fill = |mut out: &mut dyn Write| match (value.data(), trees) {
-        (Data::Text(text), _) => writeln!(out, "{}", text.trim_end()).map_err(write_failed),
-        _ if name.ends_with(".json") => crate::render::json::write(&mut out, &value).map_err(write_failed),
-        (Data::Alignment(alignment), _) if name.contains(".phy") => phylip::write_alignment(out, alignment),
-        (Data::Alignment(alignment), _) => fasta::write(out, alignment.sequences()),
-        (Data::Sequences(sequences), _) => fasta::write(out, sequences),
-        (Data::Distances(distances), _) => phylip::write_matrix(out, distances),
-        (_, Some(trees)) => formats::write_trees(out, &trees, &call.cx),
-        _ => bail!("{} can be saved only as JSON", value.kind().phrase()),
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
+    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort_unstable();
+    let error = match std::env::current_dir() {
+        Ok(here) if path.is_relative() => error.with_hint(format!("paths start from {}", here.display())),
+        _ => error,
     };
-    if name == "-" {
-        let mut bytes = Vec::new();
-        fill(&mut bytes)?;
-        shell.emit(Event::Written(bytes))?;
-    } else {
-        formats::write_atomically(&path, fill)?;
-    }
-    Ok(Value::NOTHING)
+    error.suggesting(&path.file_name().unwrap_or_default().to_string_lossy(), names.iter().map(String::as_str))
 }

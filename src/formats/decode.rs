@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::text::{at_offset, line_at};
+use super::text::line_at;
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
 
@@ -42,13 +42,21 @@ pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
         from_legacy(failure.as_bytes())
     });
     if !text.is_ascii() {
-        // Marks also stand inside files that were joined, and pasted text brings no-break spaces.
+        // Marks also stand inside files that were joined.
         text = text.replace('\u{feff}', "");
-        if let Some(offset) = text.find("\u{ef}\u{bb}\u{bf}").filter(|&offset| offset == 0) {
-            return Err(at_offset(&text, offset, "the file was encoded as UTF-8 twice").with_hint("save it anew"));
-        }
     }
     Ok(text)
+}
+
+/// The start of a file as text, with whatever cannot be decoded replaced.
+pub(super) fn decode_start(bytes: &[u8]) -> String {
+    let mut text = unmarked_encoding(bytes).decode(bytes).0.into_owned().into_bytes();
+    tidy_line_ends(&mut text);
+    String::from_utf8_lossy(&text).into_owned()
+}
+
+pub(super) fn is_foreign(bytes: &[u8]) -> bool {
+    FOREIGN.iter().any(|(start, ..)| bytes.starts_with(start))
 }
 
 /// UTF-16 without a mark shows by the zero half of each ASCII character.

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use rayon::prelude::*;
 
-use super::rows::{Rows, push_symbols};
+use super::names::{Unfit, require_names};
+use super::rows::{Rows, push_symbols, write_row};
 use super::text::{at_line, excerpt, filled_lines, first_repeat, first_word, lines};
 use super::write_failed;
 use crate::context::Context;
@@ -41,6 +42,9 @@ pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Resu
     {
         cx.warn(at_line(rows.lines[row], format!("`{}` has no sequence", rows.names[row])).to_string());
     }
+    if rows.texts.iter().all(Vec::is_empty) {
+        cx.warn("the file has names, but no sequences");
+    }
     rows.replace(b'~', Coding::GAP);
     rows.resolve_dots(cx)?;
     rows.finish(alphabet)
@@ -61,13 +65,30 @@ impl<'a> Record<'a> {
         let (header, body) = text.split_once('\n').unwrap_or((text, ""));
         let mut symbols = Vec::with_capacity(body.len());
         lines(body).filter(|line| !is_comment(line.text)).for_each(|line| push_symbols(&mut symbols, line.text));
+        // Text pasted from a GenBank entry starts each line with its position.
+        let is_numbered = body.trim_start().starts_with("1 ")
+            && symbols.iter().skip(1).take(10).filter(|byte| byte.is_ascii_alphabetic()).count() == 10;
+        if is_numbered {
+            symbols.retain(|byte| !byte.is_ascii_digit());
+        }
         Self { header: header.trim(), symbols, line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).count() }
     }
 }
 
-pub(crate) fn write(out: &mut dyn Write, sequences: &Sequences) -> Result<()> {
-    for (taxon, name) in sequences.taxa().iter().enumerate() {
-        writeln!(out, ">{name}\n{}", sequences.row_text(taxon)).map_err(write_failed)?;
+/// One line a row. A name with a space is written whole, with a warning where it would be read cut.
+pub(crate) fn write(out: &mut dyn Write, sequences: &Sequences, cx: &Context) -> Result<()> {
+    let taxa = sequences.taxa();
+    require_names(taxa.iter(), "FASTA", Unfit::LineBreak)?;
+    if let Some(name) = taxa.iter().find(|name| name.contains(char::is_whitespace))
+        && first_repeat(taxa.iter().map(|name| first_word(name).0)).is_none()
+    {
+        cx.warn(format!(
+            "a FASTA name ends at its first space, so `{name}` will be read cut short; NEXUS keeps it whole"
+        ));
+    }
+    for (taxon, name) in taxa.iter().enumerate() {
+        cx.check()?;
+        writeln!(out, ">{name}").and_then(|()| write_row(out, sequences, taxon)).map_err(write_failed)?;
     }
     Ok(())
 }

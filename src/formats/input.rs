@@ -19,13 +19,13 @@ const MOST_HELD: usize = 16 << 30;
 /// Small enough to be hashed while it is still in the cache.
 const PIECE: usize = 256 << 10;
 
-struct Hashed {
-    source: Box<dyn Read + Send>,
+struct Hashed<'a> {
+    source: Box<dyn Read + Send + 'a>,
     hasher: Box<Xxh3>,
     progress: Progress,
 }
 
-impl Read for Hashed {
+impl Read for Hashed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         self.hasher.update(&buffer[..count]);
@@ -35,21 +35,21 @@ impl Read for Hashed {
 }
 
 /// The bytes that told whether the file is gzipped, then the rest.
-type Raw = Chain<Cursor<Vec<u8>>, Hashed>;
+type Raw<'a> = Chain<Cursor<Vec<u8>>, Hashed<'a>>;
 
-enum Stream {
-    Plain(Raw),
-    Gzip(Box<MultiGzDecoder<Raw>>),
+enum Stream<'a> {
+    Plain(Raw<'a>),
+    Gzip(Box<MultiGzDecoder<Raw<'a>>>),
 }
 
-pub(super) struct Input {
-    stream: Stream,
+pub(super) struct Input<'a> {
+    stream: Stream<'a>,
     /// The size of the contents, where it is known beforehand.
     size: Option<u64>,
     taken: u64,
 }
 
-impl Input {
+impl<'a> Input<'a> {
     /// `-` is the standard input.
     pub(super) fn open(path: &Path, cx: &Context) -> Result<Self> {
         if path == Path::new("-") {
@@ -61,7 +61,7 @@ impl Input {
         Self::new(Box::new(file), about.is_file().then_some(about.len()), cx)
     }
 
-    pub(super) fn new(source: Box<dyn Read + Send>, size: Option<u64>, cx: &Context) -> Result<Self> {
+    pub(super) fn new(source: Box<dyn Read + Send + 'a>, size: Option<u64>, cx: &Context) -> Result<Self> {
         let mut hashed = Hashed { source, hasher: Box::default(), progress: cx.progress("reading", size.unwrap_or(0)) };
         let mut magic = Vec::new();
         hashed.by_ref().take(2).read_to_end(&mut magic).map_err(|cause| failure(cause, "cannot be read"))?;

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+const MOST_SYNCED: u64 = 16 << 20;
 
 /// The path, with the home folder for a leading `~`.
 pub(crate) fn expand_path(path: &str) -> PathBuf {
@@ -50,11 +51,19 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
         .prefix(".physh-")
         .make_in(folder, |path| File::options().write(true).create_new(true).open(path))
         .map_err(write_failed)?;
-    if let Some(old) = old {
+    if let Some(old) = &old {
         // Some file systems have no permissions to set.
         _ = draft.as_file().set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
     }
     buffered(draft.as_file(), fill)?;
+    // A network file system reports a full disk only now. For a large file the wait would be most of the work.
+    if old.is_some() && draft.as_file().metadata().is_ok_and(|new| new.len() <= MOST_SYNCED) {
+        draft
+            .as_file()
+            .sync_data()
+            .or_else(|cause| if cause.kind() == io::ErrorKind::InvalidInput { Ok(()) } else { Err(cause) })
+            .map_err(write_failed)?;
+    }
     draft.persist(&target).map(drop).map_err(|failure| write_failed(failure.error))
 }
 
@@ -81,7 +90,7 @@ fn buffered(file: &File, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
 }
 
 /// Packs what `fill` writes.
-pub(super) fn gzipped(out: &mut dyn Write, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(crate) fn gzipped(out: &mut dyn Write, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let mut packer = BufWriter::new(GzEncoder::new(out, Compression::default()));
     fill(&mut packer)?;
     let packer = packer.into_inner().map_err(|failure| write_failed(failure.into_error()))?;

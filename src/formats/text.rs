@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::path::Path;
 
 use crate::data::{Name, Taxa};
 use crate::error::{Error, Result};
@@ -46,12 +47,9 @@ pub(super) fn at_line(line: usize, cause: impl Into<String>) -> Error {
     Error::invalid(cause).at(format_args!("line {line}"))
 }
 
-pub(super) fn at_offset(text: &str, offset: usize, cause: impl Into<String>) -> Error {
-    at_line(line_at(text.as_bytes(), offset), cause)
-}
-
 /// Puts the file's name before a reader's error: "x.fasta, line 5: ...".
-pub(super) fn in_file(error: Error, file: impl std::fmt::Display) -> Error {
+pub(super) fn in_file(error: Error, path: &Path) -> Error {
+    let file = if path == Path::new("-") { "the standard input".into() } else { path.to_string_lossy() };
     let message = error.to_string();
     if !message.starts_with("line ") {
         return error.at(file);

@@ -4,8 +4,9 @@ use super::annotations;
 use crate::context::Context;
 use crate::data::{Edge, Name, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};
+use crate::formats::lexer::comment_length;
+use crate::formats::number;
 use crate::formats::text::{excerpt, first_repeat, line_at, unquote};
-use crate::formats::{comment, number};
 
 /// The one tree in a text.
 pub(crate) fn parse(text: &str) -> Result<Tree> {
@@ -15,15 +16,23 @@ pub(crate) fn parse(text: &str) -> Result<Tree> {
     }
 }
 
+/// Where the trees start, past `#` comments and the line of counts that PHYLIP and PAML write.
+pub(in crate::formats) fn start(text: &str) -> usize {
+    let is_preamble = |line: &&str| {
+        line.starts_with('#') || line.ends_with('\n') && line.chars().all(|c| c.is_ascii_digit() || c.is_whitespace())
+    };
+    text.split_inclusive('\n').take_while(is_preamble).map(str::len).sum()
+}
+
 /// All trees in a text; there is at least one.
 pub(in crate::formats) fn read(text: &str, cx: &Context) -> Result<Vec<Tree>> {
-    let mut parser = Parser { text, at: super::super::detect::newick_start(text).unwrap_or(0), cx };
+    let mut parser = Parser { text, at: start(text), cx };
     let mut trees = Vec::new();
     // A sample of trees shares its names, as far as they stay the same.
     let mut known = std::collections::HashSet::<Name>::new();
     while parser.finds_another()? {
         let is_first = trees.is_empty();
-        trees.push(parser.tree(&mut |name| known.get(name).cloned().unwrap_or_else(|| name.into()))?);
+        trees.push(parser.tree(&mut |name| Some(known.get(name).cloned().unwrap_or_else(|| name.into())))?);
         if is_first && parser.finds_another()? {
             let taxa = trees[0].taxa();
             known.extend((0..taxa.len()).map(|taxon| taxa.shared_name(taxon)));
@@ -71,7 +80,7 @@ impl<'a> Parser<'a> {
             if !rest.starts_with('[') {
                 return Ok(());
             }
-            let length = comment::length(rest).ok_or_else(|| self.error(self.at, "this `[` is never closed"))?;
+            let length = comment_length(rest).ok_or_else(|| self.error(self.at, "this `[` is never closed"))?;
             found(&rest[1..length - 1]);
             self.at += length;
         }
@@ -91,8 +100,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads a tree and its `;`. `leaf_name` turns a leaf's label into its name.
-    pub(in crate::formats) fn tree(&mut self, leaf_name: &mut dyn FnMut(&str) -> Name) -> Result<Tree> {
+    /// Reads a tree and its `;`. `leaf_name` turns a leaf's label into its name, if it has one.
+    pub(in crate::formats) fn tree(&mut self, leaf_name: &mut dyn FnMut(&str) -> Option<Name>) -> Result<Tree> {
         let mut declared_rooted = None;
         self.skip(|comment| match comment.trim() {
             "&R" | "&r" => declared_rooted = Some(true),
@@ -122,7 +131,9 @@ impl<'a> Parser<'a> {
                 return Err(self.error(tail.start, if is_cut { "the tree is cut short" } else { "a leaf has no name" }));
             }
             leaf_starts.push(tail.start);
-            let (mut node, mut supports) = (builder.add_leaf(leaf_name(&tail.label)), Vec::new());
+            let name = leaf_name(&tail.label)
+                .ok_or_else(|| self.error(tail.start, format!("no taxon has the number {}", excerpt(&tail.label))))?;
+            let (mut node, mut supports) = (builder.add_leaf(name), Vec::new());
             loop {
                 if !tail.annotations.is_empty() {
                     builder.notes_mut(node).annotations.append(&mut tail.annotations);

@@ -1,32 +1,40 @@
 use std::io::Write;
+use std::sync::Arc;
 
 use super::annotations::{Dialect, LABEL};
 use crate::context::Context;
 use crate::data::{NodeId, Tree};
 use crate::error::Result;
+use crate::formats::names::{Unfit, require_names};
 use crate::formats::{number, write_failed};
 
 /// The tree at full precision, ending in `;`, without its annotations.
 pub(crate) fn write(tree: &Tree) -> String {
-    write_in(tree, None)
+    write_in(tree, None, None)
 }
 
 /// One tree a line, with annotations, and with `[&R]` or `[&U]` where the shape would mislead.
-pub(in crate::formats) fn write_file(out: &mut dyn Write, trees: &[&Tree], cx: &Context) -> Result<()> {
+pub(in crate::formats) fn write_file(
+    out: &mut dyn Write,
+    trees: &[Arc<Tree>],
+    digits: Option<usize>,
+    cx: &Context,
+) -> Result<()> {
     let progress = cx.progress("writing", trees.len() as u64);
     for tree in trees {
+        require_names(tree.taxa().iter(), "Newick", Unfit::Undecodable)?;
         let mark = match (tree.is_rooted(), tree.children(Tree::ROOT).count() <= 2) {
             (true, false) => "[&R] ",
             (false, true) if tree.taxa().len() > 2 => "[&U] ",
             _ => "",
         };
-        writeln!(out, "{mark}{}", write_in(tree, Some(Dialect::for_newick(tree)))).map_err(write_failed)?;
+        writeln!(out, "{mark}{}", write_in(tree, Some(Dialect::for_newick(tree)), digits)).map_err(write_failed)?;
         progress.advance(1)?;
     }
     Ok(())
 }
 
-pub(in crate::formats) fn write_in(tree: &Tree, dialect: Option<Dialect>) -> String {
+pub(in crate::formats) fn write_in(tree: &Tree, dialect: Option<Dialect>, digits: Option<usize>) -> String {
     let mut text = String::new();
     for node in tree.nodes() {
         if !tree.is_leaf(node) {
@@ -34,10 +42,10 @@ pub(in crate::formats) fn write_in(tree: &Tree, dialect: Option<Dialect>) -> Str
             continue;
         }
         let mut finished = node;
-        write_node(tree, finished, dialect, &mut text);
+        write_node(tree, finished, dialect, digits, &mut text);
         while let Some(parent) = tree.parent(finished).filter(|&parent| tree.subtree(parent).end == node + 1) {
             text.push(')');
-            write_node(tree, parent, dialect, &mut text);
+            write_node(tree, parent, dialect, digits, &mut text);
             finished = parent;
         }
         text.push(if finished == Tree::ROOT { ';' } else { ',' });
@@ -45,13 +53,13 @@ pub(in crate::formats) fn write_in(tree: &Tree, dialect: Option<Dialect>) -> Str
     text
 }
 
-fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, text: &mut String) {
+fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, digits: Option<usize>, text: &mut String) {
     let supports = if tree.is_leaf(node) { &[] } else { tree.supports(node) };
     for (position, &support) in supports.iter().enumerate() {
         if position > 0 {
             text.push('/');
         }
-        number::push(text, support);
+        number::push(text, number::to_digits(support, digits));
     }
     if let Some(name) = tree.name(node).filter(|_| supports.is_empty()) {
         // NEXUS takes more characters for punctuation than Newick does.
@@ -67,7 +75,7 @@ fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, text: &mut St
     }
     if let Some(length) = tree.length(node) {
         text.push(':');
-        number::push(text, length);
+        number::push(text, number::to_digits(length, digits));
     }
     if dialect == Some(Dialect::Nhx) {
         annotate(Dialect::Nhx, text);
@@ -78,7 +86,9 @@ pub(in crate::formats) const NEXUS_PUNCTUATION: &str = "()[]{}/\\,;:=*'\"`+-<>";
 
 /// Appends the name, in quotes if it has a space or any of the punctuation.
 pub(in crate::formats) fn push_name(text: &mut String, name: &str, punctuation: &str) {
-    if name.contains(|c: char| !c.is_ascii_alphanumeric() && (c.is_whitespace() || punctuation.contains(c))) {
+    if name.starts_with('#')
+        || name.contains(|c: char| !c.is_ascii_alphanumeric() && (c.is_whitespace() || punctuation.contains(c)))
+    {
         text.push('\'');
         *text += &name.replace('\'', "''");
         text.push('\'');

@@ -1,0 +1,172 @@
+//! `save`: which format a value is written in, and where it goes.
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::context::Context;
+use crate::data::Tree;
+use crate::error::{Error, Result, bail};
+use crate::formats::{self, Content, Format, Sheet, WriteOptions, write_failed};
+use crate::named::named_enum;
+use crate::render::{self, Look};
+use crate::session::{Call, Data, Event, FromValue, Kind, Shell, Value};
+
+named_enum! {
+    /// What `save` can write.
+    pub(super) enum Target {
+        Fasta = "fasta",
+        Phylip = "phylip",
+        Nexus = "nexus",
+        Newick = "newick",
+        Csv = "csv",
+        Tsv = "tsv",
+        Json = "json",
+        Svg = "svg",
+        Text = "text",
+    }
+}
+
+impl Target {
+    /// What an ending asks for; nothing if it is not a known one.
+    fn of_ending(ending: &str) -> Result<Option<Self>> {
+        let unwritten = |instead: &str| {
+            Err(Error::invalid(format!("physh does not write .{ending} files")).with_hint(format!("use {instead}")))
+        };
+        Ok(Some(match ending {
+            "fasta" | "fa" | "fas" | "fna" | "faa" | "fst" | "afa" | "mfa" => Self::Fasta,
+            "phylip" | "phy" | "dist" => Self::Phylip,
+            "nexus" | "nex" | "nxs" => Self::Nexus,
+            "newick" | "nwk" | "nw" | "nhx" | "tre" | "tree" | "treefile" | "dnd" => Self::Newick,
+            "csv" => Self::Csv,
+            "tsv" | "tab" => Self::Tsv,
+            "json" => Self::Json,
+            "svg" | "svgz" => Self::Svg,
+            "xlsx" | "xls" | "ods" => return unwritten(".csv, which spreadsheets open"),
+            "png" | "pdf" | "jpg" | "jpeg" | "eps" => return unwritten(".svg, which drawing programs convert"),
+            "zip" | "bz2" | "xz" | "zst" => return unwritten(".gz"),
+            "sto" | "sth" | "stk" | "meg" | "mega" | "clustal" | "msf" | "xml" => return unwritten(".fasta or .nex"),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn format(self) -> Option<Format> {
+        match self {
+            Self::Fasta => Some(Format::Fasta),
+            Self::Phylip => Some(Format::Phylip),
+            Self::Nexus => Some(Format::Nexus),
+            Self::Newick => Some(Format::Newick),
+            Self::Csv => Some(Format::Csv),
+            Self::Tsv => Some(Format::Tsv),
+            Self::Json | Self::Svg | Self::Text => None,
+        }
+    }
+}
+
+pub(super) fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
+    let (value, name): (Value, String) = (call.get("x")?, call.get("path")?);
+    let path = formats::expand_path(&name);
+    if name.is_empty() || name.ends_with('/') || path.is_dir() {
+        bail!("`{name}` names no file to save to");
+    }
+    let lowercase = name.to_lowercase();
+    let is_packed = lowercase.ends_with(".gz") || lowercase.ends_with(".svgz");
+    let ending = Path::new(lowercase.strip_suffix(".gz").unwrap_or(&lowercase))
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let target = match call.optional("format")? {
+        Some(target) => Some(target),
+        // A string is text under any ending, since scripts end in .phy too.
+        None if value.kind() == Kind::Text && ending != "json" => Some(Target::Text),
+        None => Target::of_ending(&ending)?,
+    };
+    let options = WriteOptions { digits: call.optional("digits")? };
+    let fill = |out: &mut dyn Write| write(out, &value, target, &options, &call.cx);
+    if name == "-" || is_our_terminal(&path) {
+        let mut bytes = Vec::new();
+        fill(&mut bytes)?;
+        shell.emit(Event::Written(bytes))?;
+    } else if shell.session.has_loaded(&path) && path.is_file() && !call.get::<bool>("force")? {
+        return Err(Error::invalid(format!("{name} was loaded in this run, so it is not overwritten"))
+            .with_hint("save to another file, or add `force=true`"));
+    } else if is_packed {
+        formats::write_atomically(&path, |out| formats::gzipped(out, fill))?;
+    } else {
+        formats::write_atomically(&path, fill)?;
+    }
+    Ok(Value::NOTHING)
+}
+
+/// What goes to the terminal goes through the front end, which keeps names from acting on it.
+fn is_our_terminal(path: &Path) -> bool {
+    let is_stdout = ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path);
+    let is_stderr = ["/dev/stderr", "/dev/fd/2"].map(Path::new).contains(&path);
+    is_stdout || is_stderr && std::io::stderr().is_terminal() || path == Path::new("/dev/tty")
+}
+
+fn write(
+    mut out: &mut dyn Write,
+    value: &Value,
+    target: Option<Target>,
+    options: &WriteOptions,
+    cx: &Context,
+) -> Result<()> {
+    match (target, content(value)) {
+        (Some(Target::Json), _) => render::json::write(&mut Watched { out: &mut out, cx }, value)
+            .and_then(|()| writeln!(out))
+            .map_err(write_failed),
+        (Some(Target::Svg), _) => out.write_all(render::svg::figure(value)?.as_bytes()).map_err(write_failed),
+        (None, Some(content)) => formats::write(out, &content, content.formats()[0], options, cx),
+        (Some(target), Some(content)) if target != Target::Text => {
+            formats::write(out, &content, target.format().unwrap_or(content.formats()[0]), options, cx)
+        }
+        (Some(Target::Csv), None) => super::rows::write(&mut Sheet::new(out, b',', options.digits, cx), value),
+        (Some(Target::Tsv), None) => super::rows::write(&mut Sheet::new(out, b'\t', options.digits, cx), value),
+        (None, None) if matches!(value.kind(), Kind::Clustering | Kind::List) => {
+            write(out, value, Some(Target::Csv), options, cx)
+        }
+        (None | Some(Target::Text), _) => {
+            let shown = || ratatui::text::Text::from(render::show(value, &Look::PLAIN)).to_string();
+            let text = value.as_str().map_or_else(shown, str::to_owned);
+            writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(&text)).map_err(write_failed)
+        }
+        (Some(target), _) => {
+            let part = value.attached().iter().find(|(_, field)| {
+                content(field)
+                    .is_some_and(|part| target.format().is_some_and(|format| part.formats().contains(&format)))
+            });
+            let hint = part
+                .map_or_else(|| "use .json, .csv or .txt".to_owned(), |(name, _)| format!("its field `.{name}` can"));
+            Err(Error::invalid(format!("{} cannot be written as {target}", value.kind().phrase())).with_hint(hint))
+        }
+    }
+}
+
+fn content(value: &Value) -> Option<Content> {
+    Some(match value.data().clone() {
+        Data::Alignment(alignment) => Content::Alignment(alignment),
+        Data::Sequences(sequences) => Content::Sequences(sequences),
+        Data::Distances(distances) => Content::Distances(distances),
+        Data::Table(table) => Content::Table(table),
+        Data::Graph(graph) => Content::Graph(graph),
+        _ => Content::Trees(Vec::<Arc<Tree>>::from_value(value).filter(|trees| !trees.is_empty())?),
+    })
+}
+
+/// Lets Ctrl-C stop a writer that knows no context.
+struct Watched<'a> {
+    out: &'a mut dyn Write,
+    cx: &'a Context,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.cx.check().map_err(std::io::Error::other)?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.out.flush()
+    }
+}

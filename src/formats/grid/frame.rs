@@ -1,0 +1,169 @@
+//! The data in a grid, without the titles, comments and margins around it.
+
+use std::collections::HashMap;
+
+use super::cell::{Notation, is_datum, is_number};
+use super::{Grid, Row, Separator};
+use crate::context::Context;
+use crate::data::Taxa;
+use crate::error::Result;
+use crate::formats::text::{excerpt, taxa_on_lines};
+use crate::formats::{ReadOptions, number};
+use crate::words::{counted, listed};
+
+pub(super) struct Frame {
+    /// At least one.
+    pub(super) rows: Vec<Row>,
+    /// One heading for each column, the names' included.
+    pub(super) header: Option<Vec<String>>,
+    /// Why the first row was taken for a header or for data, where it could be either.
+    pub(super) doubt: Option<String>,
+    pub(super) width: usize,
+    pub(super) notation: Notation,
+    pub(super) separator: Option<Separator>,
+    /// The lines that were taken for titles and notes.
+    pub(super) skipped: Vec<usize>,
+}
+
+impl Frame {
+    /// The header, if there is one, is still the first row.
+    pub(super) fn of(grid: Grid, options: &ReadOptions, cx: &Context) -> Result<Self> {
+        let Grid { mut rows, separator } = grid;
+        for row in 1..rows.len() {
+            rows[row].follows_blank = rows[row].line > rows[row - 1].line + 1;
+        }
+        let is_spaced = separator == Some(Separator::Spaces);
+        drop_comments(&mut rows, is_spaced);
+        drop_margin(&mut rows);
+        let titles = count_titles(&rows, is_spaced);
+        let skipped = rows
+            .drain(..titles)
+            .filter(|row| !is_comment(row) && !row.cell(0).starts_with("sep="))
+            .map(|row| row.line)
+            .collect();
+        drop_margin(&mut rows);
+        let notation = Notation::of(&rows, separator, options.decimal, cx)?;
+        Ok(Self { width: usual_extent(&rows), rows, header: None, doubt: None, notation, separator, skipped })
+    }
+
+    /// The heading of the first column, in lower case.
+    pub(super) fn corner(&self) -> String {
+        self.header.iter().flatten().next().map(|corner| corner.to_lowercase()).unwrap_or_default()
+    }
+
+    /// A column's heading, or else its number.
+    pub(super) fn heading(&self, column: usize) -> String {
+        self.header.as_ref().and_then(|header| header.get(column)).cloned().unwrap_or_else(|| (column + 1).to_string())
+    }
+
+    pub(super) fn names(&self, column: usize) -> Result<Taxa> {
+        taxa_on_lines(self.rows.iter().map(|row| row.name(column).into()).collect(), |row| self.rows[row].line)
+    }
+
+    /// Fails on a row with more cells than there are columns, or with fewer where it is not clear which it lacks.
+    pub(super) fn require_width(&self, cx: &Context) -> Result<()> {
+        let cause = |row: &Row, cells| {
+            let others = if self.header.is_some() { "the header is for" } else { "the other rows have" };
+            format!(
+                "the row of `{}` has {}, but {others} {}",
+                excerpt(row.cell(0)),
+                counted(cells, "cell", "cells"),
+                self.width
+            )
+        };
+        if let Some(row) = self.rows.iter().find(|row| row.extent() > self.width) {
+            return Err(row
+                .error(cause(row, row.extent()))
+                .with_hint("a name or number with the separator in it goes in double quotes"));
+        }
+        let Some(row) = self.rows.iter().find(|row| row.len() < self.width) else { return Ok(()) };
+        let error = row.error(cause(row, row.len()));
+        if self.separator == Some(Separator::Spaces) {
+            return Err(
+                error.with_hint("between spaces, write a missing cell as NA, and a name with a space in quotes")
+            );
+        }
+        cx.warn(format!("{error}; the last were taken as missing"));
+        Ok(())
+    }
+
+    pub(super) fn mention_doubt(&self, cx: &Context) {
+        self.doubt.iter().for_each(|doubt| cx.note(doubt));
+    }
+
+    pub(super) fn mention_skipped(&self, cx: &Context) {
+        match self.skipped[..] {
+            [] => {}
+            [line] => cx.note(format!("line {line} was taken for a title or note")),
+            _ => cx.note(format!("lines {} were taken for titles or notes", listed(&self.skipped))),
+        }
+    }
+}
+
+fn is_comment(row: &Row) -> bool {
+    row.cell(0).starts_with('#')
+}
+
+/// Drops the `#` lines among the data. Those above it may hold the header, and are left for later.
+fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) {
+    let mut is_above = true;
+    rows.retain_mut(|row| {
+        is_above &= is_comment(row);
+        let is_lone_mark = is_spaced && row.cell(0) == "#";
+        is_above || !is_comment(row) || !is_lone_mark && row.from(1).any(|cell| !cell.is_empty() && is_datum(cell))
+    });
+}
+
+fn drop_margin(rows: &mut [Row]) {
+    let margin = rows.iter().filter_map(|row| row.from(0).position(|cell| !cell.is_empty())).min().unwrap_or(0);
+    rows.iter_mut().for_each(|row| row.skipped += margin);
+}
+
+/// The extent that most rows with numbers have; of several, the largest.
+pub(super) fn usual_extent(rows: &[Row]) -> usize {
+    let sample = &rows[..rows.len().min(1000)];
+    let has_numbers = sample.iter().any(Row::has_numbers);
+    let mut counts: HashMap<usize, usize> = HashMap::new();
+    for row in sample.iter().filter(|row| !has_numbers || row.has_numbers()) {
+        *counts.entry(row.extent()).or_default() += 1;
+    }
+    // In a triangle no two rows are alike, though one may be like a title or the header.
+    let widest = rows.iter().map(Row::extent).max().unwrap_or(0);
+    let usual = counts.iter().map(|(&extent, &count)| (count, extent)).max().unwrap_or_default();
+    if usual.0 <= 2 && counts.len() > 3 { widest } else { usual.1 }
+}
+
+/// Where the rows start that end the grid as a lower triangle does, each one cell longer than the last.
+pub(super) fn staircase_start(rows: &[Row]) -> Option<usize> {
+    let steps = rows.windows(2).rev().take_while(|pair| pair[0].extent() + 1 == pair[1].extent()).count();
+    let start = rows.len() - 1 - steps;
+    (steps >= 2 && rows[start].extent() <= 2).then_some(start)
+}
+
+fn count_titles(rows: &[Row], is_spaced: bool) -> usize {
+    let (width, staircase) = (usual_extent(rows), staircase_start(rows));
+    let is_narrow = |row: &Row| match is_spaced {
+        true => (row.extent() - usize::from(row.cell(0) == "#")).abs_diff(width) > 1,
+        false => 2 * row.filled() <= width && row.filled() + 1 < width,
+    };
+    let is_text = |row: &Row| !row.has_numbers() && !row.from(1).all(number::is_missing);
+    let is_title = |position: usize| {
+        let row = &rows[position];
+        // A row as wide as the data is a title only if a likelier header follows.
+        let is_outdone = |next: &Row| {
+            let is_apart = is_spaced || next.follows_blank || next.filled() > row.filled() || is_comment(row);
+            let is_data = row.extent() > 1 && row.from(1).all(is_number);
+            is_text(next)
+                && !is_narrow(next)
+                && is_apart
+                && !is_data
+                && rows.get(position + 2).is_some_and(Row::has_numbers)
+        };
+        let next = &rows[position + 1];
+        let is_remark = is_comment(row) && (is_comment(next) || row.extent() == 1);
+        // A header whose first column is unnamed outdoes a lone title, whatever its other headings are.
+        let precedes_header = row.filled() == 1 && next.cell(0).is_empty();
+        is_narrow(row) || is_remark || is_outdone(next) || precedes_header
+    };
+    (0..staircase.unwrap_or(rows.len() - 1)).take_while(|&position| is_title(position)).count()
+}

@@ -1,0 +1,147 @@
+//! Cells in rows and columns, from delimited text or a workbook. What they hold shows by their
+//! arrangement: distances, characters, edges, or else a table.
+
+mod cell;
+mod characters;
+mod frame;
+mod graph;
+mod header;
+mod pairs;
+mod split;
+mod square;
+mod table;
+pub(super) mod workbook;
+pub(super) mod write;
+
+pub use cell::DecimalMark;
+use csv::StringRecord;
+use frame::Frame;
+pub(super) use split::{Separator, is_tabular, split};
+
+use super::text::at_line;
+use super::{Content, ReadOptions, Wanted};
+use crate::context::Context;
+use crate::error::{Error, Result, bail};
+
+/// The heading of the names in a table that physh wrote, which is therefore never taken for more.
+const TABLE_CORNER: &str = "row";
+
+pub(super) struct Grid {
+    /// None is empty.
+    rows: Vec<Row>,
+    /// Absent for a workbook.
+    separator: Option<Separator>,
+}
+
+#[derive(Clone, Debug)]
+struct Row {
+    line: usize,
+    cells: StringRecord,
+    /// How many cells at the start are left out.
+    skipped: usize,
+    /// The position after the last cell that is not empty.
+    end: usize,
+    follows_blank: bool,
+}
+
+impl Row {
+    /// A row of trimmed cells, unless all are empty.
+    fn new(line: usize, cells: StringRecord) -> Option<Self> {
+        let end = (0..cells.len()).rfind(|&column| !cells[column].is_empty())? + 1;
+        Some(Self { line, cells, skipped: 0, end, follows_blank: false })
+    }
+
+    /// Empty past the end.
+    #[inline]
+    fn cell(&self, column: usize) -> &str {
+        self.cells.get(self.skipped + column).unwrap_or_default()
+    }
+
+    /// The cell as a name, without the apostrophe that keeps it from being a formula.
+    fn name(&self, column: usize) -> &str {
+        write::unguarded(self.cell(column))
+    }
+
+    /// The number of cells up to the last that is not empty.
+    fn extent(&self) -> usize {
+        self.end.saturating_sub(self.skipped)
+    }
+
+    /// The number of cells, empty ones included.
+    fn len(&self) -> usize {
+        self.cells.len().saturating_sub(self.skipped)
+    }
+
+    /// The cells from a column up to the last that is not empty.
+    fn from(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        (column..self.extent()).map(|column| self.cell(column))
+    }
+
+    fn filled(&self) -> usize {
+        self.from(0).filter(|cell| !cell.is_empty()).count()
+    }
+
+    fn has_numbers(&self) -> bool {
+        self.from(1).any(cell::is_number)
+    }
+
+    fn error(&self, cause: impl Into<String>) -> Error {
+        at_line(self.line, cause)
+    }
+}
+
+impl Grid {
+    /// The content, and what the format's phrase should add about it.
+    pub(super) fn read(self, options: &ReadOptions, cx: &Context) -> Result<(Content, Option<&'static str>)> {
+        if self.rows.is_empty() {
+            bail!("every cell is empty");
+        }
+        let mut frame = Frame::of(self, options, cx)?;
+        let may_be = |wanted| options.wanted.is_none_or(|asked| asked == wanted);
+        if may_be(Wanted::Distances)
+            && options.header != Some(true)
+            && let Some((distances, shape)) = square::without_header(&frame, cx)?
+        {
+            frame.mention_skipped(cx);
+            return Ok((distances.into(), Some(shape.phrase())));
+        }
+        frame.take_header(options)?;
+        let found = interpret(&frame, options, cx)?;
+        frame.mention_skipped(cx);
+        Ok(found)
+    }
+}
+
+fn interpret(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Content, Option<&'static str>)> {
+    let table = || Ok((table::read(frame, options, cx)?.into(), None));
+    let characters = || Ok((Content::of_rows(characters::read(frame, options.alphabet, cx)?)?, None));
+    let graph = || Ok((graph::read(frame, cx)?.into(), None));
+    match options.wanted {
+        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(),
+        Some(Wanted::Alignment | Wanted::Sequences) => return characters(),
+        Some(Wanted::Graph) => return graph(),
+        None if options.alphabet.is_some() => return characters(),
+        None | Some(Wanted::Distances) => {}
+    }
+    let is_asked = options.wanted.is_some();
+    if (is_asked || frame.corner() != TABLE_CORNER)
+        && let Some((distances, shape)) = square::with_header(frame, is_asked, cx)?
+    {
+        return Ok((distances.into(), Some(shape.phrase())));
+    }
+    if pairs::fits(frame, is_asked) {
+        return Ok((pairs::read(frame, cx)?.into(), Some("one pair a line")));
+    }
+    if is_asked {
+        let size = format!("{} rows and {} columns", frame.rows.len(), frame.width);
+        return Err(Error::invalid(format!("its {size} are neither a matrix of distances nor a list of pairs"))
+            .with_hint("a matrix names its rows and columns alike; `dist` computes distances from a table"));
+    }
+    if graph::is_announced(frame) {
+        graph()
+    } else if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) {
+        characters()
+    } else {
+        table()
+    }
+}

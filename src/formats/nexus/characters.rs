@@ -1,0 +1,243 @@
+//! The DATA and CHARACTERS blocks.
+
+use std::ops::Range;
+
+use super::Block;
+use super::distances::{Cells, Row};
+use super::document::Labels;
+use super::matrix::Matrix;
+use crate::context::Context;
+use crate::data::{Alphabet, Coding, Sequences, Table};
+use crate::error::{Error, Result};
+use crate::formats::Content;
+use crate::formats::lexer::{Lexer, Settings};
+use crate::formats::rows::{Rows, cells};
+use crate::formats::text::{at_line, excerpt, taxa_on_lines};
+use crate::named::Named;
+use crate::words::{counted, listed};
+
+/// The characters of one type in one block.
+struct Part<'a> {
+    block: &'a Block<'a>,
+    /// Absent where the block does not say.
+    alphabet: Option<Alphabet>,
+    /// Counted from 0; none for all of the block's.
+    sites: Vec<Range<usize>>,
+    size: usize,
+}
+
+pub(super) fn read(blocks: &[&Block], alphabet: Option<Alphabet>, cx: &Context) -> Result<(Content, String)> {
+    let parts: Vec<Part> =
+        blocks.iter().map(|block| parts(block)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let offer = |part: &Part| {
+        format!("{} of {}", counted(part.size, "site", "sites"), part.alphabet.map_or("no stated type", Alphabet::name))
+    };
+    let is_discrete = |alphabet| matches!(alphabet, Some(Alphabet::Binary | Alphabet::Standard));
+    let candidates = parts.iter().rev().filter(|part| {
+        parts.len() == 1
+            || alphabet.is_none()
+            || part.alphabet == alphabet
+            || is_discrete(part.alphabet) && is_discrete(alphabet)
+    });
+    let Some(part) = candidates.max_by_key(|part| (part.alphabet == alphabet, part.size)) else {
+        let error = Error::invalid(format!("the file has no {} characters", alphabet.map_or("", Alphabet::name)));
+        return Err(error.with_hint(format!("it has {}", listed(parts.iter().map(offer)))));
+    };
+    let others = parts
+        .iter()
+        .filter(|other| !std::ptr::eq(*other, part) && (alphabet.is_none() || other.alphabet == part.alphabet));
+    let others = listed(others.map(offer));
+    let (sequences, is_interleaved) = read_part(part, alphabet, cx)?;
+    if !others.is_empty() {
+        cx.warn(format!("took {} and left {others}; `alphabet=` picks a part of mixed characters", offer(part)));
+    }
+    Ok((Content::of_rows(sequences)?, if is_interleaved { "NEXUS, interleaved" } else { "NEXUS" }.to_owned()))
+}
+
+fn parts<'a>(block: &'a Block<'a>) -> Result<Vec<Part<'a>>> {
+    let format = block.settings("format")?;
+    let (datatype, size) = (format.lowercase("datatype"), block.settings("dimensions")?.count("nchar")?.unwrap_or(0));
+    let line = format.find("datatype").map_or(block.line, |setting| setting.line);
+    let alphabet_of = |word: &str| match word {
+        "dna" | "rna" | "nucleotide" | "nucleotides" => Ok(Alphabet::Dna),
+        "protein" | "aa" => Ok(Alphabet::Protein),
+        "standard" => Ok(Alphabet::Standard),
+        "restriction" | "binary" => Ok(Alphabet::Binary),
+        _ => Err(at_line(line, format!("`{}` is no type of characters that physh reads", excerpt(word)))
+            .with_hint("the types are dna, rna, protein, standard, restriction, continuous and mixed")),
+    };
+    let Some(list) = datatype.strip_prefix("mixed") else {
+        let alphabet = match datatype.as_str() {
+            "" => format.find("symbols").map(|_| Alphabet::Standard),
+            word => Some(alphabet_of(word)?),
+        };
+        return Ok(vec![Part { block, alphabet, sites: Vec::new(), size }]);
+    };
+    let mut parts: Vec<Part> = Vec::new();
+    for entry in list.replace(|c: char| c.is_whitespace() || c == '(' || c == ')', "").split(',') {
+        let (word, range) = entry.split_once(':').unwrap_or((entry, ""));
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        let last = if last == "." { Some(size) } else { last.parse().ok() };
+        let range = first.parse().ok().zip(last).filter(|&(first, last)| 1 <= first && first <= last && last <= size);
+        let (first, last): (usize, usize) = range.ok_or_else(|| {
+            at_line(line, format!("`{}` is no type with a range within the {size} sites", excerpt(entry)))
+        })?;
+        let alphabet = Some(alphabet_of(word)?);
+        let known = parts.iter().position(|part| part.alphabet == alphabet).unwrap_or(parts.len());
+        if known == parts.len() {
+            parts.push(Part { block, alphabet, sites: Vec::new(), size: 0 });
+        }
+        parts[known].sites.push(first - 1..last);
+        parts[known].size = parts[known].size.saturating_add(last + 1 - first);
+        if parts[known].size > size {
+            return Err(at_line(line, "the ranges of the mixed types overlap"));
+        }
+    }
+    Ok(parts)
+}
+
+fn read_part(part: &Part, asked: Option<Alphabet>, cx: &Context) -> Result<(Sequences, bool)> {
+    let (block, format) = (part.block, part.block.settings("format")?);
+    if format.switch("tokens") == Some(true) {
+        return Err(at_line(block.line, "states that are words (`tokens`) cannot be read")
+            .with_hint("export one symbol a state"));
+    }
+    if let Some(command) = block.command("eliminate") {
+        cx.warn(format!("`eliminate` on line {} was not applied; `sites` picks columns", command.line));
+    }
+    let (mut rows, is_interleaved) = rows(block, &format, cx)?;
+    if format.switch("respectcase") == Some(true) {
+        require_one_case(&rows)?;
+    }
+    rows.resolve_symbols(format.symbol("gap")?, format.symbol("missing")?, format.symbol("matchchar")?, cx)?;
+    apply_equates(&mut rows, &format)?;
+    if !part.sites.is_empty() {
+        for text in &mut rows.texts {
+            let all: Vec<&[u8]> = cells(text).collect();
+            *text = part.sites.iter().flat_map(|range| all.get(range.clone()).unwrap_or_default().concat()).collect();
+        }
+    }
+    let mut alphabet = asked.or(part.alphabet);
+    let symbols = format.text("symbols").unwrap_or("01");
+    let is_binary = |text: &[u8]| text.iter().all(|&byte| byte == b'0' || byte == b'1' || !Coding::can_be_state(byte));
+    if asked.is_none()
+        && alphabet == Some(Alphabet::Standard)
+        && is_binary(symbols.replace('~', "").as_bytes())
+        && rows.texts.iter().all(|text| is_binary(text))
+    {
+        alphabet = Some(Alphabet::Binary);
+    }
+    Ok((rows.finish(alphabet)?, is_interleaved))
+}
+
+fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> {
+    let dimensions = block.settings("dimensions")?;
+    let (taxa, sites) = (dimensions.count("ntax")?, dimensions.count("nchar")?);
+    let (body, has_names) = (block.matrix()?, format.switch("labels").unwrap_or(true));
+    let is_interleaved = format.switch("interleave").or(format.switch("interleaved")).unwrap_or(false);
+    let labels = &*block.labels;
+    if format.switch("transpose") != Some(true) {
+        let (rows, is_interleaved) =
+            Matrix { body, rows: taxa, width: sites, has_names, labels, cx }.read(is_interleaved)?;
+        if taxa.is_none() && rows.len() < labels.names.len() {
+            cx.warn(format!("the matrix has rows for only {} of the {} taxa", rows.len(), labels.names.len()));
+        }
+        return Ok((rows, is_interleaved));
+    }
+    if labels.names.is_empty() {
+        return Err(at_line(block.line, "a transposed matrix needs `taxlabels`"));
+    }
+    let matrix =
+        Matrix { body, rows: sites, width: Some(labels.names.len()), has_names, labels: &Labels::default(), cx };
+    let (columns, is_interleaved) = matrix.read(is_interleaved)?;
+    let mut rows = Rows::default();
+    labels.names.iter().for_each(|name| _ = rows.add(name, body.line));
+    for column in &columns.texts {
+        rows.texts.iter_mut().zip(cells(column)).for_each(|(text, cell)| text.extend_from_slice(cell));
+    }
+    Ok((rows, is_interleaved))
+}
+
+/// States are read in any letter case, which would merge two that a file keeps apart.
+fn require_one_case(rows: &Rows) -> Result<()> {
+    let mut is_used = [false; 256];
+    rows.texts.iter().flatten().for_each(|&byte| is_used[usize::from(byte)] = true);
+    match (b'a'..=b'z')
+        .find(|letter| is_used[usize::from(*letter)] && is_used[usize::from(letter.to_ascii_uppercase())])
+    {
+        Some(letter) => {
+            let (lower, upper) = (char::from(letter), char::from(letter.to_ascii_uppercase()));
+            let cause =
+                format!("with `respectcase`, `{lower}` and `{upper}` are two states, which physh cannot tell apart");
+            Err(at_line(rows.lines[0], cause).with_hint("give one of them another symbol"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// `equate="R={AG} U=T"` lets one symbol stand for another, or for a set.
+fn apply_equates(rows: &mut Rows, format: &Settings) -> Result<()> {
+    let mut meanings: Vec<Option<Vec<u8>>> = vec![None; 256];
+    for setting in format.0.iter().filter(|setting| setting.key == "equate") {
+        let text = setting.value.as_deref().unwrap_or_default().replace(char::is_whitespace, "");
+        let mut items = cells(text.as_bytes());
+        while let Some(symbol) = items.next() {
+            let (&[symbol], Some(b"="), Some(meaning)) = (symbol, items.next(), items.next()) else {
+                return Err(at_line(setting.line, "`equate` takes pairs such as R={AG}"));
+            };
+            meanings[usize::from(symbol.to_ascii_uppercase())] = Some(meaning.to_vec());
+        }
+    }
+    if meanings.iter().any(Option::is_some) {
+        for text in &mut rows.texts {
+            let meant = cells(text)
+                .flat_map(|cell| meanings[usize::from(cell[0].to_ascii_uppercase())].as_deref().unwrap_or(cell));
+            *text = meant.copied().collect();
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn read_continuous(block: &Block) -> Result<Table> {
+    let (format, dimensions, mut body) = (block.settings("format")?, block.settings("dimensions")?, block.matrix()?);
+    if format.switch("transpose") == Some(true) || format.switch("labels") == Some(false) {
+        return Err(at_line(block.line, "continuous characters are read only with one named row for each taxon"));
+    }
+    let cells = Cells { missing: format.text("missing").unwrap_or("?") };
+    let name_of = |word: &str| block.labels.find(word).cloned().unwrap_or_else(|| word.into());
+    let promised = dimensions.count("nchar")?;
+    let mut rows = Vec::new();
+    match promised.filter(|_| format.switch("interleave") != Some(true)) {
+        None => rows = cells.by_line(body, name_of)?,
+        Some(width) => {
+            while let Some(word) = body.word(b"")? {
+                let mut row = Row { name: name_of(&word), line: body.line, cells: Vec::new() };
+                while row.cells.len() < width && body.has_more()? {
+                    row.cells.push(cells.next(&mut body, &row.name)?);
+                }
+                rows.push(row);
+            }
+        }
+    }
+    let width = promised.or(rows.first().map(|row| row.cells.len())).unwrap_or(0);
+    if let Some(row) = rows.iter().find(|row| row.cells.len() != width) {
+        let found = counted(row.cells.len(), "number", "numbers");
+        return Err(at_line(row.line, format!("the row of `{}` has {found}, not {width}", row.name)));
+    }
+    if rows.is_empty() || dimensions.count("ntax")?.is_some_and(|taxa| taxa != rows.len()) {
+        return Err(at_line(
+            block.line,
+            format!("the matrix has {}, not as many as promised", counted(rows.len(), "row", "rows")),
+        ));
+    }
+    let taxa = taxa_on_lines(rows.iter().map(|row| row.name.clone()).collect(), |row| rows[row].line)?;
+    let labels =
+        |body: Lexer| body.words(b"").map(|word| word.map(|(label, _)| label.into_owned())).collect::<Result<Vec<_>>>();
+    let columns = block.command("charlabels").map(labels).transpose()?.filter(|labels| labels.len() == width);
+    let columns = columns.unwrap_or_else(|| (1..=width).map(|column| column.to_string()).collect());
+    Table::new(
+        taxa,
+        columns,
+        rows.iter().flat_map(|row| &row.cells).map(|&cell| Some(cell).filter(|cell| !cell.is_nan())),
+    )
+}

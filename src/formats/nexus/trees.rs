@@ -1,0 +1,67 @@
+//! The TREES block.
+
+use std::collections::HashMap;
+
+use super::Block;
+use crate::context::Context;
+use crate::data::{Name, Tree};
+use crate::error::Result;
+use crate::formats::lexer::Lexer;
+use crate::formats::newick::Parser;
+use crate::formats::text::excerpt;
+
+pub(super) fn is_tree(command: &str) -> bool {
+    command == "tree" || command == "utree"
+}
+
+pub(super) fn read(blocks: &[&Block], cx: &Context) -> Result<Vec<Tree>> {
+    let mut trees = Vec::new();
+    for block in blocks {
+        let mut names = block.command("translate").map(translation).transpose()?.unwrap_or_default();
+        let is_translated = !names.is_empty();
+        for name in names.values().cloned().collect::<Vec<_>>() {
+            names.entry(name.clone()).or_insert(name);
+        }
+        let mut leaf_name = |label: &str| {
+            if let Some(name) = names.get(label) {
+                return Some(name.clone());
+            }
+            let name = match block.labels.find(label) {
+                Some(name) => name.clone(),
+                None if is_translated && label.parse::<usize>().is_ok() => return None,
+                None => label.into(),
+            };
+            names.insert(label.into(), name.clone());
+            Some(name)
+        };
+        for command in block.commands.iter().filter(|command| is_tree(&command.name)) {
+            let mut body = command.body;
+            while !body.takes('=')? {
+                body.word(b"=")?.ok_or_else(|| command.body.error("a tree needs `=` after its name"))?;
+            }
+            let mut parser = Parser { text: body.text, at: body.at, cx };
+            trees.push(parser.tree(&mut leaf_name)?);
+            if parser.at < body.text.len() {
+                return Err(command.body.error("this tree does not end with `;`"));
+            }
+        }
+    }
+    Ok(trees)
+}
+
+fn translation(mut body: Lexer) -> Result<HashMap<Name, Name>> {
+    let mut names = HashMap::new();
+    while let Some(key) = body.word(b",")? {
+        let name = body.word(b",")?.filter(|name| !name.is_empty());
+        let mut name = name.ok_or_else(|| body.error(format!("`translate` gives no name for `{}`", excerpt(&key))))?;
+        // Some programs leave a name with spaces unquoted.
+        while body.has_more_in_line()? && !body.rest().starts_with(',') {
+            name.to_mut().extend([" ", body.run(b",")]);
+        }
+        if names.insert(key.as_ref().into(), name.into()).is_some() {
+            return Err(body.error(format!("`translate` has the key `{}` twice", excerpt(&key))));
+        }
+        body.takes(',')?;
+    }
+    Ok(names)
+}

@@ -1,0 +1,89 @@
+//! What a caller may say about a file; all of it is otherwise found from the content.
+
+use super::DecimalMark;
+use crate::data::Alphabet;
+use crate::named::named_enum;
+
+named_enum! {
+    /// A file format.
+    pub enum Format {
+        /// Sequences, each below a `>` line.
+        Fasta = "fasta",
+        /// An alignment or a distance matrix in any layout. Written relaxed and sequential.
+        Phylip = "phylip",
+        /// Characters, distances or trees.
+        Nexus = "nexus",
+        /// Trees.
+        Newick = "newick",
+        /// Cells parted by commas. Semicolons are read too.
+        Csv = "csv",
+        /// Cells parted by tabs.
+        Tsv = "tsv",
+        /// Cells parted by spaces; only read.
+        Spaces = "spaces",
+        /// An Excel or OpenDocument workbook; only read.
+        Xlsx = "xlsx",
+        /// An alignment; only read.
+        Clustal = "clustal",
+        /// An alignment; only read.
+        Stockholm = "stockholm",
+        /// Sequences or distances; only read.
+        Mega = "mega",
+        /// A PHYLIP alignment whose names take ten characters; only read.
+        PhylipStrict = "phylip_strict",
+        /// A PHYLIP alignment whose names end at a space; only read.
+        PhylipRelaxed = "phylip_relaxed",
+        /// A PHYLIP alignment with one whole row after the other; only read.
+        PhylipSequential = "phylip_sequential",
+        /// A PHYLIP alignment in blocks; only read.
+        PhylipInterleaved = "phylip_interleaved",
+    }
+}
+
+named_enum! {
+    /// The kind of data to take from a file.
+    pub enum Wanted {
+        /// Rows of equal length.
+        Alignment = "alignment",
+        /// Rows of any lengths.
+        Sequences = "sequences",
+        /// A distance matrix.
+        Distances = "distances",
+        /// A table of numbers.
+        Table = "table",
+        /// The first tree.
+        Tree = "tree",
+        /// All trees.
+        Trees = "trees",
+        /// A graph, from its edges or its adjacency matrix.
+        Graph = "graph",
+    }
+}
+
+/// Choices for reading. Each is found from the content unless it is given.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format.
+    pub format: Option<Format>,
+    /// The kind of data, where a file has several or its cells could be either.
+    pub wanted: Option<Wanted>,
+    /// The kind of characters; of mixed ones in NEXUS, the part to take.
+    pub alphabet: Option<Alphabet>,
+    /// The name of a workbook's sheet, or its number counted from 1.
+    pub sheet: Option<String>,
+    /// Whether the first row of a table names the columns.
+    pub header: Option<bool>,
+    /// Whether the first column of a table names the rows.
+    pub row_names: Option<bool>,
+    /// Whether 1,234 in a table is a little more than one, or more than a thousand.
+    pub decimal: Option<DecimalMark>,
+}
+
+/// Choices for writing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The significant digits of each number. Without it, every number reads back exactly.
+    pub digits: Option<usize>,
+}

@@ -1,0 +1,232 @@
+//! A PHYLIP file does not say how it is laid out, so each layout is tried against the header.
+
+use super::{Header, NAME_WIDTH, mention_rest};
+use crate::context::Context;
+use crate::data::{Alphabet, Sequences};
+use crate::error::{Error, Result};
+use crate::formats::Format;
+use crate::formats::rows::{Rows, count_sites, push_symbols};
+use crate::formats::text::{Line, at_line, excerpt, filled_lines, first_word};
+use crate::words::counted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Naming {
+    /// The first word.
+    Relaxed,
+    /// The first ten characters.
+    Strict,
+    /// All before a tab or two spaces, as in PAML.
+    Spaced,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Order {
+    Sequential,
+    Interleaved,
+    /// Interleaved, with the names in every block.
+    Renamed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Layout(Naming, Order);
+
+impl Layout {
+    fn phrase(self) -> String {
+        let naming = if self.0 == Naming::Strict { "strict" } else { "relaxed" };
+        format!("{naming}, {}", if self.1 == Order::Sequential { "sequential" } else { "interleaved" })
+    }
+
+    fn is(self, format: Option<Format>) -> bool {
+        match format {
+            Some(Format::PhylipStrict) => self.0 == Naming::Strict,
+            Some(Format::PhylipRelaxed) => self.0 != Naming::Strict,
+            Some(Format::PhylipSequential) => self.1 == Order::Sequential,
+            Some(Format::PhylipInterleaved) => self.1 != Order::Sequential,
+            _ => true,
+        }
+    }
+}
+
+impl Naming {
+    fn split(self, line: &str) -> (&str, &str) {
+        let end = match self {
+            Self::Relaxed => return first_word(line),
+            Self::Strict => line.char_indices().nth(NAME_WIDTH).map(|(end, _)| end),
+            Self::Spaced => {
+                let start = line.len() - line.trim_start().len();
+                let is_gap = |pair: &[u8]| pair[0] == b'\t' || pair == b"  ";
+                line.as_bytes()[start..].windows(2).position(is_gap).map(|length| start + length)
+            }
+        };
+        let (name, rest) = line.split_at(end.unwrap_or(line.len()));
+        (name.trim(), rest.trim_start())
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Row<'a> {
+    name: &'a str,
+    line: usize,
+    pieces: Vec<&'a str>,
+    sites: usize,
+}
+
+impl<'a> Row<'a> {
+    fn start(line: Line<'a>, naming: Naming) -> Self {
+        let (name, rest) = naming.split(line.text);
+        let mut row = Self { name, line: line.number, pieces: Vec::new(), sites: 0 };
+        row.push(rest);
+        row
+    }
+
+    fn push(&mut self, piece: &'a str) {
+        self.sites += count_sites(piece.as_bytes());
+        self.pieces.push(piece);
+    }
+}
+
+/// The rows as one layout sees them.
+struct Reading<'a> {
+    layout: Layout,
+    rows: Vec<Row<'a>>,
+    lines_used: usize,
+}
+
+impl<'a> Reading<'a> {
+    fn of(lines: &[Line<'a>], layout: Layout, taxa: usize, sites: usize) -> Self {
+        let (mut rows, mut left) = (Vec::<Row>::new(), lines.iter());
+        if layout.1 == Order::Sequential {
+            while rows.len() < taxa && rows.last().is_none_or(|row| row.sites == sites) {
+                let Some(&line) = left.next() else { break };
+                let mut row = Row::start(line, layout.0);
+                while let Some(line) = (row.sites < sites).then(|| left.next()).flatten() {
+                    row.push(line.text);
+                }
+                rows.push(row);
+            }
+        } else {
+            rows.extend(left.by_ref().take(taxa).map(|&line| Row::start(line, layout.0)));
+            'blocks: while left.len() > 0 && rows.iter().all(|row| row.sites < sites) {
+                for (row, line) in rows.iter_mut().zip(&mut left) {
+                    match (layout.1 == Order::Renamed).then(|| layout.0.split(line.text)) {
+                        None => row.push(line.text),
+                        Some((name, rest)) if name == row.name => row.push(rest),
+                        Some(_) => break 'blocks,
+                    }
+                }
+            }
+        }
+        Self { layout, rows, lines_used: lines.len() - left.len() }
+    }
+
+    fn whole_rows(&self, sites: usize) -> usize {
+        self.rows.iter().filter(|row| row.sites == sites && !row.name.is_empty()).count()
+    }
+
+    fn misfit(&self, header: &Header, sites: usize) -> Error {
+        let error = match self.rows.iter().find(|row| row.sites != sites || row.name.is_empty()) {
+            Some(row) if row.name.is_empty() => at_line(row.line, "a name is missing"),
+            Some(row) => {
+                let (name, found) = (excerpt(row.name), counted(row.sites, "site", "sites"));
+                at_line(row.line, format!("`{name}` has {found}, but the header promises {sites}"))
+            }
+            None => {
+                let (taxa, found) = (counted(header.taxa, "taxon", "taxa"), self.rows.len());
+                return header.line.error(format!("the header promises {taxa}, but the file ends after {found}"));
+            }
+        };
+        error.with_hint(format!("no layout of PHYLIP fits the header; the nearest is {}", self.layout.phrase()))
+    }
+
+    fn sequences(&self, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
+        let mut rows = Rows::default();
+        for row in &self.rows {
+            cx.check()?;
+            let position = rows.add(row.name, row.line);
+            rows.texts[position].reserve(row.sites);
+            row.pieces.iter().for_each(|piece| push_symbols(&mut rows.texts[position], piece));
+        }
+        rows.resolve_dots(cx)?;
+        rows.finish(alphabet)
+    }
+}
+
+/// The rows, and a phrase for their layout.
+pub(in crate::formats) fn read(
+    text: &str,
+    header: &Header,
+    format: Option<Format>,
+    alphabet: Option<Alphabet>,
+    cx: &Context,
+) -> Result<(Sequences, String)> {
+    let (taxa, sites) = (header.taxa, header.sites.unwrap_or(0));
+    let lines: Vec<Line> = filled_lines(text).skip_while(|line| line.number <= header.line.number).collect();
+    let mut readings: Vec<Reading> = Vec::new();
+    for layout in layouts(&lines, taxa).filter(|layout| layout.is(format)) {
+        cx.check()?;
+        let reading = Reading::of(&lines, layout, taxa, sites);
+        if readings.iter().all(|other| other.rows != reading.rows) {
+            readings.push(reading);
+        }
+    }
+    let best = readings.iter().map(|reading| reading.whole_rows(sites)).max().unwrap_or(0);
+    readings.retain(|reading| reading.whole_rows(sites) == best);
+    if best < taxa {
+        // With one line a row, a short row is just that, and does not go on in the next line.
+        prefer(&mut readings, |reading| lines.len() <= taxa && reading.rows.len() == lines.len());
+        return Err(readings[0].misfit(header, sites));
+    }
+    prefer(&mut readings, |reading| reading.lines_used == lines.len());
+    prefer(&mut readings, |reading| match reading.layout.1 {
+        Order::Sequential => header.options.contains('S'),
+        _ => header.options.contains('I'),
+    });
+    prefer(&mut readings, |reading| reading.sequences(alphabet, &cx.quiet()).is_ok());
+    let reading = &readings[0];
+    let sequences = reading.sequences(alphabet, cx)?;
+    if let Some(other) = readings.get(1) {
+        return Err(ambiguity(header, reading.layout, other.layout));
+    }
+    if let Some(&line) = lines.get(reading.lines_used) {
+        let extra = Row::start(line, reading.layout.0);
+        let first_piece = count_sites(reading.rows[0].pieces[0].as_bytes());
+        let is_symbols = extra.pieces[0]
+            .bytes()
+            .all(|byte| byte == b' ' || byte == b'.' || sequences.coding().set(byte.to_ascii_uppercase()) != 0);
+        if extra.sites == first_piece && is_symbols && Header::in_line(line).is_none() {
+            let promised = counted(taxa, "taxon", "taxa");
+            return Err(
+                line.error(format!("the header promises {promised}, but `{}` is one more", excerpt(extra.name)))
+            );
+        }
+        mention_rest(line, cx);
+    }
+    Ok((sequences, format!("PHYLIP, {}", reading.layout.phrase())))
+}
+
+/// All layouts. The likelier come first, since the first of the nearest explains a misfit.
+fn layouts(lines: &[Line], taxa: usize) -> impl Iterator<Item = Layout> + use<> {
+    let has_blocks = lines.get(taxa).is_some_and(|next| next.number > lines[taxa - 1].number + 1);
+    let orders = match has_blocks {
+        true => [Order::Interleaved, Order::Renamed, Order::Sequential],
+        false => [Order::Sequential, Order::Interleaved, Order::Renamed],
+    };
+    let namings = [Naming::Relaxed, Naming::Strict, Naming::Spaced];
+    orders.into_iter().flat_map(move |order| namings.map(|naming| Layout(naming, order)))
+}
+
+/// Of several readings, keeps those that pass the test, if any does.
+fn prefer(readings: &mut Vec<Reading>, test: impl Fn(&Reading) -> bool) {
+    if readings.len() > 1 && readings.iter().any(&test) {
+        readings.retain(test);
+    }
+}
+
+fn ambiguity(header: &Header, one: Layout, other: Layout) -> Error {
+    let options = match (one.1 == Order::Sequential) == (other.1 == Order::Sequential) {
+        true => [Format::PhylipStrict, Format::PhylipRelaxed],
+        false => [Format::PhylipSequential, Format::PhylipInterleaved],
+    };
+    let cause = format!("two layouts fit the header and give different rows: {}; and {}", one.phrase(), other.phrase());
+    header.line.error(cause).with_hint(format!("choose with `format={}` or `format={}`", options[0], options[1]))
+}

@@ -1,0 +1,145 @@
+//! From a file to its content: unpack, decode, detect, and call the format's reader.
+
+use std::path::Path;
+
+use super::detect::{Guess, guess};
+use super::grid::{self, Grid, Separator, workbook};
+use super::input::Input;
+use super::phylip::{self, Header};
+use super::text::{filled_lines, in_file};
+use super::{Content, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, newick, nexus};
+use crate::context::Context;
+use crate::error::{Error, ErrorKind, Result, bail};
+
+/// Holds some rows of a matrix of any size that memory could.
+const HEAD_BYTES: usize = 2 << 20;
+
+/// What was read, and what it was taken for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The data.
+    pub content: Content,
+    /// A phrase for people, such as "PHYLIP, relaxed, interleaved".
+    pub format: String,
+    /// The hash of the raw bytes: "xxh128:" and what `xxhsum -H2` prints.
+    pub checksum: String,
+}
+
+/// Reads a file, or the standard input for `-`. What was decided or left out is told to the context's monitor.
+pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions, cx: &Context) -> Result<Loaded> {
+    let path = path.as_ref();
+    Input::open(path, cx).and_then(|input| read_input(input, options, cx)).map_err(|error| in_file(error, path))
+}
+
+/// Reads the bytes or text of a file, as [`read_file`] does.
+pub fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions, cx: &Context) -> Result<Loaded> {
+    let bytes = bytes.as_ref();
+    read_input(Input::new(Box::new(bytes), Some(bytes.len() as u64), cx)?, options, cx)
+}
+
+fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<Loaded> {
+    let head = input.take(HEAD_BYTES)?;
+    let may_stream = head.len() == HEAD_BYTES
+        && matches!((options.format, options.wanted), (None | Some(Format::Phylip), None | Some(Wanted::Distances)));
+    let streamed = if may_stream { phylip::stream::read(&head, &mut input, cx)? } else { None };
+    let (mut content, mut format) = match streamed {
+        Some((distances, format)) => (distances.into(), format),
+        // A terminal ends its input only once, so nothing is asked for after the end.
+        None if head.len() < HEAD_BYTES => read_bytes(head, options, cx)?,
+        None => read_bytes(input.rest_after(head)?, options, cx)?,
+    };
+    if let Some(wanted) = options.wanted {
+        content = content.into_wanted(wanted, cx)?;
+    }
+    if input.is_gzip() {
+        format += ", gzip";
+    }
+    Ok(Loaded { content, format, checksum: input.checksum() })
+}
+
+fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    if workbook::is_workbook(&bytes) || options.format == Some(Format::Xlsx) {
+        let (grid, sheet) = workbook::read(&bytes, options.sheet.as_deref(), cx)?;
+        return read_grid(grid, format!("workbook, sheet {sheet}"), options, cx);
+    }
+    if options.sheet.is_some() {
+        bail!("`sheet=` is for workbooks, and this is none");
+    }
+    let text = decode::decode(bytes, cx)?;
+    let Some(first_line) = filled_lines(&text).next() else { bail!("the file is empty") };
+    let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph));
+    let format = match options.format.map_or_else(|| guess(&text), Guess::Known) {
+        Guess::Known(Format::Phylip) if is_cells && options.format.is_none() => None,
+        Guess::Known(format) => Some(format),
+        Guess::Unknown | Guess::Tabular if matches!(options.wanted, Some(Wanted::Tree | Wanted::Trees)) => {
+            Some(Format::Newick)
+        }
+        Guess::Tabular | Guess::Unknown => None,
+        Guess::Script => return Err(Error::invalid("the file is a script, not data").with_hint("replay it with `run`")),
+        Guess::Unread(what) => {
+            let hint = "convert it to FASTA, PHYLIP, NEXUS, Newick or CSV";
+            return Err(Error::invalid(format!("physh does not read this kind of file: it is {what}")).with_hint(hint));
+        }
+    };
+    let rows = |rows, phrase: &str| Ok((Content::of_rows(rows)?, phrase.to_owned()));
+    match format {
+        Some(Format::Fasta) => rows(fasta::read(&text, options.alphabet, cx)?, "FASTA"),
+        Some(Format::Clustal) => rows(blocks::read_clustal(&text, options.alphabet, cx)?, "Clustal"),
+        Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options.alphabet, cx)?, "Stockholm"),
+        Some(Format::Mega) => mega::read(&text, options.alphabet, cx),
+        Some(Format::Nexus) => nexus::read(&text, options, cx),
+        Some(Format::Newick) => Ok((Content::of_trees(newick::read(&text, cx)?), "Newick".to_owned())),
+        None | Some(Format::Csv | Format::Tsv | Format::Spaces | Format::Xlsx) => {
+            read_cells(&text, Separator::of(&text, format), options, cx)
+        }
+        Some(
+            Format::Phylip
+            | Format::PhylipStrict
+            | Format::PhylipRelaxed
+            | Format::PhylipSequential
+            | Format::PhylipInterleaved,
+        ) => {
+            let header = Header::of(&text).filter(|header| header.taxa > 0);
+            let header = header.ok_or_else(|| {
+                first_line.error("PHYLIP starts with the number of taxa, and for an alignment that of sites")
+            })?;
+            read_phylip(&text, &header, options, cx)
+        }
+    }
+}
+
+fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    let matrix = || phylip::matrix::read(text, header, cx).map(|(distances, format)| (distances.into(), format));
+    // The first error stands unless the second reading succeeds.
+    let or_else = |error: Error, other: &dyn Fn() -> Result<(Content, String)>| match error.kind() {
+        ErrorKind::Invalid => {
+            other().map_err(|second| if second.kind() == ErrorKind::Interrupted { second } else { error })
+        }
+        _ => Err(error),
+    };
+    // Some programs give a matrix both of its counts.
+    let is_square = header.sites == Some(header.taxa);
+    if header.sites.is_none() || is_square && options.wanted == Some(Wanted::Distances) {
+        return matrix().or_else(|error| match Separator::of(text, None) {
+            separator @ (Separator::Comma | Separator::Semicolon) => {
+                or_else(error, &|| read_cells(text, separator, options, cx))
+            }
+            _ => Err(error),
+        });
+    }
+    match phylip::alignment::read(text, header, options.format, options.alphabet, cx) {
+        Ok((rows, format)) => Ok((Content::of_rows(rows)?, format)),
+        Err(error) if is_square => or_else(error, &matrix),
+        Err(error) => Err(error),
+    }
+}
+
+fn read_cells(text: &str, separator: Separator, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    read_grid(grid::split(text, separator, cx)?, separator.phrase().to_owned(), options, cx)
+}
+
+fn read_grid(grid: Grid, format: String, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    let (content, arrangement) = grid.read(options, cx)?;
+    Ok((content, arrangement.map_or(format.clone(), |arrangement| format!("{format}, {arrangement}"))))
+}

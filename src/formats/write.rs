@@ -1,0 +1,61 @@
+//! From content to a format's writer.
+
+use std::io::Write;
+
+use super::{Content, Format, Sheet, WriteOptions, fasta, newick, nexus, phylip};
+use crate::context::Context;
+use crate::error::{Error, Result, bail};
+
+/// Writes the content. Fails before writing anything if the format cannot hold it, or one of its names.
+pub fn write(
+    out: &mut dyn Write,
+    content: &Content,
+    format: Format,
+    options: &WriteOptions,
+    cx: &Context,
+) -> Result<()> {
+    let digits = options.digits;
+    if digits == Some(0) {
+        bail!("a number needs at least one digit");
+    }
+    let separator = if format == Format::Tsv { b'\t' } else { b',' };
+    let sheet = |out| Sheet::new(out, separator, digits, cx);
+    match (content, format) {
+        (Content::Trees(trees), _) if trees.is_empty() => bail!("there are no trees to write"),
+        (Content::Alignment(alignment), Format::Fasta) => fasta::write(out, alignment.sequences(), cx),
+        (Content::Alignment(alignment), Format::Phylip) => phylip::write::alignment(out, alignment, cx),
+        (Content::Alignment(alignment), Format::Nexus) => nexus::write::alignment(out, alignment, cx),
+        (Content::Alignment(alignment), Format::Csv | Format::Tsv) => sheet(out).alignment(alignment),
+        (Content::Sequences(sequences), Format::Fasta) => fasta::write(out, sequences, cx),
+        (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
+        (Content::Sequences(sequences), Format::Phylip | Format::Nexus) => {
+            write(out, &sequences.as_ref().clone().into_alignment()?.into(), format, options, cx)
+        }
+        (Content::Distances(distances), Format::Phylip) => phylip::write::distances(out, distances, digits, cx),
+        (Content::Distances(distances), Format::Nexus) => nexus::write::distances(out, distances, digits, cx),
+        (Content::Distances(distances), Format::Csv | Format::Tsv) => sheet(out).distances(distances),
+        (Content::Table(table), Format::Csv | Format::Tsv) => sheet(out).table(table),
+        (Content::Graph(graph), Format::Csv | Format::Tsv) => sheet(out).graph(graph),
+        // PHYLIP's own tree files are Newick.
+        (Content::Trees(trees), Format::Newick | Format::Phylip) => newick::write_file(out, trees, digits, cx),
+        (Content::Trees(trees), Format::Nexus) => nexus::write::trees(out, trees, digits, cx),
+        _ => {
+            let usable: Vec<String> = content.formats().iter().map(Format::to_string).collect();
+            Err(Error::invalid(format!("{} cannot be written as {format}", content.phrase()))
+                .with_hint(format!("use {}", usable.join(" or "))))
+        }
+    }
+}
+
+impl Content {
+    /// The formats that it can be written in, the usual one first.
+    pub(crate) fn formats(&self) -> &'static [Format] {
+        match self {
+            Self::Alignment(_) => &[Format::Fasta, Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
+            Self::Sequences(_) => &[Format::Fasta, Format::Csv, Format::Tsv],
+            Self::Distances(_) => &[Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
+            Self::Table(_) | Self::Graph(_) => &[Format::Csv, Format::Tsv],
+            Self::Trees(_) => &[Format::Newick, Format::Nexus],
+        }
+    }
+}
