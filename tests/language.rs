@@ -120,3 +120,9 @@ fn sites_are_chosen_trimmed_and_joined() {
 fn a_tree_builder_says_which_distances_it_took() {
     assert!(Scratch::new().messages("nj(example())").contains("jc69"));
 }
+
+#[test]
+fn a_loop_does_not_repeat_its_notes_for_ever() {
+    let notes = Scratch::new().messages("for i in 1..50 { t = upgma(example()) }");
+    assert!(notes.lines().count() == 6 && notes.ends_with("not shown\n"), "{notes}");
+}

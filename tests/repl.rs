@@ -56,3 +56,8 @@ fn the_prompt_follows_a_failed_script_with_what_it_had_bound() {
         .wait_for("more.phy:2");
     terminal.wait_for_prompt().enter("x * y + len(tips)").wait_for("63");
 }
+
+#[test]
+fn lines_that_are_typed_ahead_all_run() {
+    Scratch::new().terminal(&[]).wait_for_prompt().send("a = 6\rb = 7\ra * b * 100\r").wait_for("4200");
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::guard::guarded;
 use super::recipe::Operation;
 use super::{Diagnostic, Event, Kind, Script, Session, Sink, State, Topic, Value, operators};
-use crate::context::Context;
+use crate::context::{Context, Severity};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::lang::ast::{Expr, Statement, StatementKind, Word};
@@ -14,6 +14,8 @@ use crate::words::listed;
 
 /// How deeply scripts may `run` scripts.
 const MOST_RUN_DEPTH: usize = 16;
+/// A loop would otherwise bury its output under the same note. Warnings are always shown.
+const MOST_BLOCK_NOTES: usize = 5;
 
 /// Whether to go on after a statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +36,8 @@ pub(crate) struct Shell<'a> {
     committed: State,
     blocks: usize,
     runs: usize,
+    /// How many notes the statement's blocks have given.
+    block_notes: usize,
 }
 
 pub(super) type Outcome<T> = Result<T, Diagnostic>;
@@ -51,6 +55,7 @@ impl Session {
             committed: before.clone(),
             blocks: 0,
             runs: 0,
+            block_notes: 0,
             session: self,
         };
         let outcome = guarded(|| shell.statement(statement))
@@ -82,7 +87,17 @@ impl Shell<'_> {
     }
 
     pub(super) fn flush_messages(&mut self) -> Result<()> {
-        self.cx.monitor().take_messages().into_iter().try_for_each(|message| (self.sink)(Event::Message(message)))
+        for mut message in self.cx.monitor().take_messages() {
+            let is_repetitive = self.blocks > 0 && message.severity == Severity::Note;
+            self.block_notes += usize::from(is_repetitive);
+            match self.block_notes.checked_sub(MOST_BLOCK_NOTES) {
+                Some(1) if is_repetitive => "further notes from this loop are not shown".clone_into(&mut message.text),
+                Some(2..) if is_repetitive => continue,
+                _ => {}
+            }
+            (self.sink)(Event::Message(message))?;
+        }
+        Ok(())
     }
 
     pub(super) fn at<T>(&self, span: Span, result: Result<T>) -> Outcome<T> {
@@ -229,6 +244,7 @@ impl Shell<'_> {
             if self.blocks == 0 {
                 self.committed = self.session.state.clone();
                 self.session.checkpoint();
+                self.block_notes = 0;
             }
         }
         self.runs -= 1;

@@ -21,7 +21,10 @@ pub(super) fn store(data: &Data) -> Option<(Leaf, &[f64])> {
     let leaf = match data {
         Data::Distances(distances) => return Some((Leaf::Distances(names(distances.taxa())), distances.triangle())),
         Data::Table(table) => {
-            return Some((Leaf::Table { names: names(table.taxa()), columns: table.columns().to_vec() }, table.cells()));
+            return Some((
+                Leaf::Table { names: names(table.taxa()), columns: table.columns().to_vec() },
+                table.cells(),
+            ));
         }
         Data::Text(text) => Leaf::Text(text.to_string()),
         Data::Alignment(alignment) => Leaf::Alignment(store_rows(alignment.sequences())),
