@@ -10,14 +10,18 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod binary;
 mod collapse;
 mod compare;
 mod consensus;
+mod enumerate;
 mod midpoint;
+mod neighbors;
 mod quartets;
 mod random;
 mod reshape;
 mod root;
+mod shape;
 mod splits;
 mod support;
 #[cfg(test)]
@@ -26,14 +30,20 @@ pub(crate) mod testing;
 mod tests;
 mod transfer;
 
+pub(crate) use binary::{Binary, Regraft};
 pub(crate) use collapse::collapse_short;
 pub use collapse::{CollapseOptions, collapse};
 pub use compare::{CompareOptions, Comparison, compare};
 pub(crate) use consensus::rooted_consensus;
 pub use consensus::{ConsensusRule, consensus};
+pub use enumerate::{all_trees, count_trees};
 pub use midpoint::midpoint;
+pub use neighbors::{Move, neighbors};
 pub use random::{RandomTreeOptions, random_tree};
 pub use reshape::{LadderOrder, clade, ladderize, unroot};
 pub use root::root;
 pub(crate) use root::root_above_ancestor;
+pub(crate) use root::{marked, marked_in};
+pub(crate) use shape::Shape;
+pub(crate) use splits::{clade_text, with_lengths_of};
 pub use support::{SupportKind, support};

@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::reshape::first_fork;
@@ -160,4 +161,31 @@ pub(crate) fn clade_text(tree: &Tree, node: NodeId) -> String {
 /// A share as a support: a percentage with at most two decimals.
 pub(super) fn percentage(part: usize, whole: usize) -> f64 {
     (1e4 * part as f64 / whole as f64).round() / 100.0
+}
+
+/// `tree` with the lengths of `measured`, which has the same taxa and splits. Branches that are one
+/// split share its length as they did before, or equally.
+pub(crate) fn with_lengths_of(tree: &Tree, measured: &Tree) -> Tree {
+    let splitter = Splitter::new(tree.taxa(), false);
+    let numbers: Vec<usize> = measured.taxa().iter().filter_map(|name| tree.taxa().position(name)).collect();
+    let lengths: FxHashMap<u128, Option<f64>> =
+        splitter.splits(measured, &numbers).list.into_iter().map(|split| (split.key, split.length)).collect();
+    let splits = splitter.own_splits(tree);
+    let before = |node: NodeId| tree.length(node).unwrap_or(0.0).max(0.0);
+    let mut parts = vec![(0.0, 0.0); splits.list.len()];
+    for (node, place) in tree.nodes().filter_map(|node| Some((node, splits.of_node[node]? as usize))) {
+        parts[place] = (parts[place].0 + 1.0, parts[place].1 + before(node));
+    }
+    let mut changed = tree.clone();
+    for node in tree.nodes().skip(1) {
+        let length = splits.of_node[node].and_then(|place| {
+            let (count, sum) = parts[place as usize];
+            Some(
+                (*lengths.get(&splits.list[place as usize].key)?)?
+                    * if sum > 0.0 { before(node) / sum } else { 1.0 / count },
+            )
+        });
+        changed.set_length(node, length.or(Some(0.0)));
+    }
+    changed
 }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::testing::{Names, all_splits, awkward_tree, awkward_trees, inner_splits, names_below, path_length};
 use super::*;
-use crate::data::Tree;
+use crate::data::{Taxa, Tree};
 use crate::testing::{cases, context};
 
 /// Every split has the same length, and an inner one no support but one that it had.
@@ -155,5 +155,63 @@ fn a_random_tree_has_its_height() {
         assert!((tree.height() - 3.0).abs() < 1e-12);
         let depths = tree.depths();
         assert_eq!((0..50).all(|taxon| (depths[tree.leaf(taxon)] - 3.0).abs() < 1e-12), clock);
+    }
+}
+
+/// The sets of taxa that tell trees apart: clades if they are rooted, else splits.
+fn signature(tree: &Tree) -> BTreeSet<Names> {
+    if tree.is_rooted() { tree.nodes().map(|node| names_below(tree, node)).collect() } else { inner_splits(tree) }
+}
+
+#[test]
+fn all_trees_are_distinct_binary_and_as_many_as_counted() {
+    for (leaves, rooted) in (1..=6).flat_map(|leaves| [(leaves, false), (leaves, true)]) {
+        let trees = all_trees(&Taxa::numbered("t", leaves), rooted, &context()).unwrap();
+        let distinct: BTreeSet<_> = trees.iter().map(signature).collect();
+        assert_eq!(distinct.len().to_string(), count_trees(leaves, rooted, &context()).unwrap());
+        assert_eq!(distinct.len(), trees.len());
+        let nodes = 2 * leaves - if rooted || leaves < 3 { 1 } else { 2 };
+        assert!(trees.iter().all(|tree| tree.nodes().len() == nodes && tree.taxa().len() == leaves));
+    }
+}
+
+#[test]
+fn a_large_count_is_the_product_of_the_odd_numbers() {
+    let product: num_bigint::BigUint = (1..=2 * 130 - 5_u32).step_by(2).product();
+    assert_eq!(count_trees(130, false, &context()).unwrap(), product.to_string());
+    let refusal = all_trees(&Taxa::numbered("t", 20), true, &context()).unwrap_err();
+    assert!(refusal.to_string().contains("about 8.2e21"), "{refusal}");
+}
+
+#[test]
+fn neighbors_are_the_trees_that_one_cut_makes_alike() {
+    let all = all_trees(&Taxa::numbered("t", 7), false, &context()).unwrap();
+    let on = |tree: &Tree, names: &Names| -> BTreeSet<Names> {
+        let positions: Vec<usize> = names.iter().map(|name| tree.taxa().position(name).unwrap()).collect();
+        inner_splits(&tree.select_taxa(&positions))
+    };
+    for tree in all.iter().step_by(190) {
+        let everyone = names_below(tree, 0);
+        let sides: Vec<Names> = all_splits(tree).into_keys().flat_map(|side| [&everyone - &side, side]).collect();
+        let by_spr = |other: &&Tree| {
+            let splits = all_splits(other);
+            sides.iter().any(|moved| {
+                let rest = &everyone - moved;
+                let with_stem: Names = moved.iter().chain(rest.first()).cloned().collect();
+                (splits.contains_key(moved) || splits.contains_key(&rest))
+                    && [with_stem, rest].iter().all(|part| on(tree, part) == on(other, part))
+            })
+        };
+        let others = || all.iter().filter(|other| *other != tree);
+        let by_nni = |other: &&Tree| (&signature(tree) ^ &signature(other)).len() == 2;
+        let wanted: [Vec<&Tree>; 2] = [others().filter(by_nni).collect(), others().filter(by_spr).collect()];
+        for (kind, wanted) in [Move::Nni, Move::Spr].into_iter().zip(wanted) {
+            let found = neighbors(tree, kind, false, &context()).unwrap();
+            assert_eq!(found.len(), wanted.len());
+            assert_eq!(
+                found.iter().map(signature).collect::<BTreeSet<_>>(),
+                wanted.into_iter().map(signature).collect()
+            );
+        }
     }
 }

@@ -1,10 +1,15 @@
 //! Drawing, counting and listing trees.
 
-use crate::algo::trees::{self, RandomTreeOptions};
-use crate::session::{Command, Family, Param, Seeding, Type};
+use std::sync::Arc;
+
+use super::{exact_count, tree_param};
+use crate::algo::trees::{self, Move, RandomTreeOptions};
+use crate::data::{Taxa, Tree};
+use crate::session::{Command, Family, Param, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let leaves = || Param::new("n", Type::Count(1), "the number of leaves");
+    let rooted = |summary| Param::new("rooted", Type::Bool, summary).or(false);
     vec![
         Command::new("random_tree", Family::Data, "Draws a rooted tree from a pure-birth process.", |call| {
             let options = RandomTreeOptions { clock: call.get("clock")?, height: call.get("height")? };
@@ -22,5 +27,38 @@ pub(super) fn commands() -> Vec<Command> {
             "Yule GU (1925). A mathematical theory of evolution, based on the conclusions of Dr. J. C. Willis, \
              F.R.S. Philosophical Transactions of the Royal Society of London B 213:21-87.",
         ),
+        Command::new("count_trees", Family::Data, "Counts the binary trees on n named leaves.", |call| {
+            Ok(exact_count(trees::count_trees(call.get("n")?, call.get("rooted")?, &call.cx)?))
+        })
+        .param(leaves())
+        .param(rooted("whether trees with different roots differ"))
+        .details("The count is exact: past 2^53 it is a string of digits. Up to 100,000 leaves.")
+        .example("count_trees(20, rooted=true)")
+        .cite(
+            "Felsenstein 1978",
+            "Felsenstein J (1978). The number of evolutionary trees. Systematic Zoology 27:27-33.",
+        )
+        .traced(),
+        Command::new("all_trees", Family::Trees, "Lists every binary tree on some names.", |call| {
+            let taxa = Taxa::new(call.get::<Vec<String>>("names")?)?;
+            Ok(Value::list(trees::all_trees(&taxa, call.get("rooted")?, &call.cx)?))
+        })
+        .param(Param::new("names", Type::Names, "the leaves"))
+        .param(rooted("whether trees with different roots differ"))
+        .details("The trees have no lengths. Up to ten names, or nine if rooted, which make 2,027,025 trees.")
+        .example(r#"all_trees(["a", "b", "c", "d"])"#),
+        Command::new("neighbors", Family::Trees, "Lists the trees that are one rearrangement away.", |call| {
+            let tree = call.get::<Arc<Tree>>("t")?;
+            Ok(Value::list(trees::neighbors(&tree, call.get("move")?, call.get("rooted")?, &call.cx)?))
+        })
+        .param(tree_param())
+        .param(Param::choice("move", Move::Nni, "swap subtrees across a branch, or move one to any branch"))
+        .param(rooted("whether to keep a root, which then counts as one more leaf"))
+        .details(
+            "A binary tree of n leaves has 2(n-3) neighbors by NNI and 2(n-3)(2n-7) by SPR, all distinct. They have \
+             no lengths. A polytomy is an error.",
+        )
+        .example(r#"neighbors(newick("(a,b,(c,(d,e)));"), move=nni)"#)
+        .traced(),
     ]
 }

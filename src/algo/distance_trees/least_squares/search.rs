@@ -1,0 +1,172 @@
+//! Climbing by moves that are ranked cheaply and then fitted exactly, and shaking the result.
+
+use rustc_hash::FxHashSet;
+
+use super::super::budget::Budget;
+use super::super::fit::Accuracy;
+use super::super::show::History;
+use super::{Fitter, placement};
+use crate::algo::trees::{Binary, Shape};
+use crate::error::Result;
+use crate::words::rounded;
+
+/// The moves in a row that may fail in the climb after a shake.
+const WIDTH_AFTER_SHAKE: usize = 4;
+
+/// How much is tried that is not sure to gain. A fit takes quadratic time, so a larger tree gets less.
+struct Effort {
+    /// Whether to climb from each start, and not from the best alone.
+    all_starts: bool,
+    /// The moves in a row that may fail in a pass over the whole tree.
+    width: usize,
+    /// The most interchanges in a shake.
+    shake: usize,
+    /// The shakes in a row that may fail.
+    patience: usize,
+}
+
+impl Effort {
+    fn new(taxa: usize, clock: bool) -> Self {
+        let fits = if clock { 5 } else { 1 } * 20_000_000 / (taxa * taxa);
+        // A clock pools many nodes into ties, which only a long shake gets across.
+        let (shake, patience) = if clock { (32, 200) } else { (12, 100) };
+        let (width, patience) = (fits.max(20).min(2 * taxa), patience.min(10 * taxa).min(fits / 10));
+        Self { all_starts: fits >= 500, width, shake, patience }
+    }
+}
+
+#[derive(Clone)]
+struct Climber {
+    tree: Binary,
+    squares: f64,
+    /// The clades whose moves were tried, each with its sibling and uncle at the time. Nodes keep their
+    /// numbers, so only clades near a change come up again.
+    tried: FxHashSet<[usize; 3]>,
+}
+
+struct Search<'a, 'b, 'c> {
+    fitter: Fitter<'a>,
+    budget: &'b mut Budget<'c>,
+    effort: Effort,
+    history: History,
+}
+
+/// The best tree found from the named start trees.
+pub(super) fn run(fitter: Fitter, starts: Vec<(&str, Binary)>, budget: &mut Budget) -> Result<Binary> {
+    let (cx, effort) = (fitter.cx, Effort::new(fitter.weights.taxa, fitter.clock));
+    let progress = cx.progress("rearranging", 0);
+    let mut search = Search { fitter, budget, effort, history: History::default() };
+    let mut climbers = Vec::new();
+    for (name, tree) in starts {
+        climbers.push((name, search.begin(tree)?));
+    }
+    climbers.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
+    climbers.dedup_by(|a, b| a.1.squares - b.1.squares <= search.fitter.negligible());
+    climbers.truncate(if search.effort.all_starts { usize::MAX } else { 1 });
+    for (name, climber) in &mut climbers {
+        search.record(|| format!("Fitting lengths to {name}"), climber);
+        search.settle(climber)?;
+    }
+    climbers.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
+    let (_, mut best) = climbers.swap_remove(0);
+    drop(progress);
+    if search.shake(&mut best)? {
+        search.settle(&mut best)?;
+    }
+    Ok(best.tree)
+}
+
+impl Search<'_, '_, '_> {
+    fn begin(&mut self, mut tree: Binary) -> Result<Climber> {
+        let (mut shape, scale) = (tree.shape(), self.fitter.weights.weighting.scale);
+        shape.lengths.iter_mut().for_each(|length| *length = (*length / scale).clamp(1e-9, 1.0));
+        tree.set_lengths(&shape);
+        let squares = self.fitter.fit(&mut tree, Accuracy::RANKING)?;
+        Ok(Climber { tree, squares, tried: FxHashSet::default() })
+    }
+
+    fn record(&self, action: impl FnOnce() -> String, climber: &Climber) {
+        self.fitter.cx.record(|| self.fitter.step(action(), &climber.tree, climber.squares, &self.history));
+    }
+
+    /// Shakes a tree and climbs again until that has long failed, and says whether it gained.
+    fn shake(&mut self, best: &mut Climber) -> Result<bool> {
+        let (cx, negligible, before) = (self.fitter.cx, self.fitter.negligible(), best.squares);
+        let (progress, mut random) = (cx.progress("shaking the tree", 0), cx.random(0));
+        let mut idle = 0;
+        while idle < self.effort.patience && best.squares > negligible {
+            progress.set(idle as u64, self.effort.patience as u64);
+            progress.set_detail(format!("SSQ {}", rounded(self.fitter.weights.weighting.ssq(best.squares))));
+            let mut shaken = best.clone();
+            shaken.tree.shake(self.effort.shake, &mut random);
+            let Some(squares) = self.budget.spend(|| self.fitter.fit(&mut shaken.tree, Accuracy::RANKING))? else {
+                break;
+            };
+            shaken.squares = squares;
+            self.climb(&mut shaken, WIDTH_AFTER_SHAKE, false)?;
+            idle += 1;
+            if shaken.squares < best.squares - negligible {
+                (*best, idle) = (shaken, 0);
+                self.record(|| "Shaking the tree at random and climbing again".to_owned(), best);
+            } else if shaken.squares <= best.squares + negligible {
+                // Drifting among equally good trees can lead to a way down.
+                *best = Climber { squares: best.squares, ..shaken };
+            }
+        }
+        Ok(best.squares < before)
+    }
+
+    /// Climbs until a pass over the whole tree gains nothing.
+    fn settle(&mut self, climber: &mut Climber) -> Result<()> {
+        loop {
+            climber.tried.clear();
+            if !self.climb(climber, self.effort.width, true)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Tries the moves of all clades that are due, likeliest first, until `width` in a row have failed.
+    /// Goes on with the clades near each change, and says whether it gained.
+    fn climb(&mut self, climber: &mut Climber, width: usize, is_traced: bool) -> Result<bool> {
+        let Fitter { weights, clock, cx, .. } = self.fitter;
+        let before = climber.squares;
+        let mut last = f64::INFINITY;
+        while climber.squares < last && climber.squares > self.fitter.negligible() {
+            last = climber.squares;
+            let shape = climber.tree.shape();
+            let is_due = |clade| climber.tried.insert(family(&shape, clade));
+            let candidates = match placement::candidates(&shape, weights, clock, is_due, cx) {
+                Err(_) if cx.is_cancelled() => break,
+                candidates => candidates?,
+            };
+            let mut failures = 0;
+            for (bound, regraft) in candidates {
+                if failures >= width && bound > -self.fitter.negligible() {
+                    break;
+                }
+                if !climber.tree.allows(regraft) {
+                    continue;
+                }
+                let mut tree = climber.tree.clone();
+                tree.regraft(regraft);
+                let Some(squares) = self.budget.spend(|| self.fitter.fit(&mut tree, Accuracy::RANKING))? else {
+                    return Ok(false);
+                };
+                failures += 1;
+                if squares < climber.squares - self.fitter.negligible() {
+                    (climber.tree, climber.squares, failures) = (tree, squares, 0);
+                    if is_traced {
+                        self.record(|| format!("Moving {}", climber.tree.describe(regraft)), climber);
+                    }
+                }
+            }
+        }
+        Ok(climber.squares < before)
+    }
+}
+
+fn family(shape: &Shape, clade: usize) -> [usize; 3] {
+    let parent = shape.parents[clade];
+    [clade, shape.sibling(clade), if parent > 1 { shape.sibling(parent) } else { 0 }].map(|node| shape.ids[node])
+}

@@ -1,0 +1,156 @@
+//! Balanced minimum evolution (Pauplin 2000; Desper and Gascuel 2002).
+
+mod averages;
+mod moves;
+mod windows;
+
+use averages::Averages;
+
+use super::budget::{Budget, SearchEnd, SearchOptions, starting_point};
+use super::show::History;
+use super::tolerance::largest;
+use crate::algo::joining::{self, nj};
+use crate::algo::trees::{Binary, Move, Regraft, Shape};
+use crate::context::{Context, Step};
+use crate::data::{Distances, Tree};
+use crate::error::Result;
+use crate::words::{counted, rounded};
+
+/// Most gains are this near, and finding them costs next to nothing.
+const NEAR: usize = 8;
+
+/// Shaking the parts of the tree ends after this many passes in a row without a gain, or this many in all.
+const IDLE_PASSES: usize = 3;
+const MOST_PASSES: usize = 10;
+
+/// An unrooted tree that no move of the given kind makes shorter, with its balanced lengths.
+///
+/// The length of a tree is the sum of d(i, j) / 2^(k - 1) over all pairs, k being the branches between
+/// them. The search climbs, and then shakes small parts of the tree to get past local optima. One that is cancelled gives its best tree so far.
+pub fn min_evolution(
+    distances: &Distances,
+    kind: Move,
+    options: &SearchOptions,
+    cx: &Context,
+) -> Result<(Tree, SearchEnd)> {
+    let mut budget = Budget::new(options, cx);
+    let progress = cx.progress("shortening the tree", 0);
+    let (name, start) = match &options.start {
+        Some(start) => ("start", start.clone()),
+        None => ("NJ", nj(distances, &joining::Options::default(), &cx.quiet())?),
+    };
+    let tree = starting_point(&start, distances, false, cx)?;
+    if distances.len() == 1 {
+        return Ok((nj(distances, &joining::Options::default(), cx)?, budget.end()));
+    }
+    let mut climber = Climber::new(tree, |i, j| distances.get(i, j), 1e-11 * largest(distances), cx)?;
+    let history = History::default();
+    let record = |action: &dyn Fn() -> String, tree: &Binary, length: f64| {
+        progress.set_detail(format!("length {}", rounded(length)));
+        cx.record(|| {
+            Step::new(format!("{} a balanced length of {}.", action(), rounded(length)))
+                .number("length", length)
+                .showing(history.add(("Length", length), tree, 1.0))
+        });
+    };
+    record(&|| format!("The {name} tree has"), &climber.tree, climber.length);
+    let (mut idle, mut passes, mut is_settled) = (0, 0, false);
+    while idle < IDLE_PASSES && (!is_settled || passes < MOST_PASSES) {
+        if is_settled {
+            let Some(changed) = budget.spend(|| climber.polish(kind, passes, cx))? else { break };
+            (passes, is_settled, idle) = (passes + 1, changed == 0, if changed == 0 { idle + 1 } else { 0 });
+            if changed > 0 {
+                let action =
+                    || format!("Shaking {} at random and climbing again gives", counted(changed, "part", "parts"));
+                record(&action, &climber.tree, climber.length);
+            }
+            continue;
+        }
+        let Some(made) = budget.spend(|| climber.improve(kind, cx))? else { break };
+        is_settled = made.is_empty();
+        let action = || match (climber.tree.describe(made[0]), made.len() - 1) {
+            (first, 0) => format!("Moving {first} gives"),
+            (first, more) => format!("Moving {first}, with {} elsewhere, gives", counted(more, "move", "moves")),
+        };
+        if !is_settled {
+            record(&action, &climber.tree, climber.length);
+        }
+    }
+    let tree = climber.tree.to_tree(true);
+    let negative =
+        tree.nodes().filter(|&node| tree.length(node).is_some_and(|length| length < -climber.negligible)).count();
+    if negative > 0 {
+        let branches = counted(negative, "branch has", "branches have");
+        cx.note(format!("{branches} a negative length; `fit(t, d)` gives lengths of at least 0"));
+    }
+    Ok((tree, budget.end()))
+}
+
+/// A tree with its balanced lengths, and the averages behind them.
+struct Climber<D> {
+    tree: Binary,
+    length: f64,
+    shape: Shape,
+    averages: Averages,
+    distance: D,
+    /// A gain that may be no more than rounding.
+    negligible: f64,
+}
+
+impl<D: Fn(usize, usize) -> f64 + Sync> Climber<D> {
+    fn new(tree: Binary, distance: D, negligible: f64, cx: &Context) -> Result<Self> {
+        let (averages, shape) = (Averages::new(tree.leaves())?, Shape::default());
+        let mut climber = Self { tree: tree.clone(), length: f64::INFINITY, shape, averages, distance, negligible };
+        climber.offer(tree, f64::INFINITY, cx)?;
+        Ok(climber)
+    }
+
+    /// Takes a tree if it is shorter than `limit`. The averages are that tree's either way.
+    fn offer(&mut self, mut tree: Binary, limit: f64, cx: &Context) -> Result<bool> {
+        let mut shape = tree.shape();
+        self.averages.fill(&shape, &self.distance, cx)?;
+        let length = self.averages.set_lengths(&mut shape);
+        if length < limit {
+            tree.set_lengths(&shape);
+            (self.tree, self.shape, self.length) = (tree, shape, length);
+        }
+        Ok(length < limit)
+    }
+
+    /// Makes the best move, and with it others that lie apart. Gives those made: none at an optimum.
+    fn improve(&mut self, kind: Move, cx: &Context) -> Result<Vec<Regraft>> {
+        let gains_within = |reach| moves::gains(&self.shape, &self.averages, reach, self.negligible, cx);
+        let mut gains = gains_within(if kind == Move::Nni { 1 } else { NEAR })?;
+        if gains.is_empty() && kind == Move::Spr {
+            gains = gains_within(usize::MAX)?;
+        }
+        let mut chosen = moves::independent(&self.shape, &gains);
+        let (before, sure) = (self.tree.clone(), gains.first().map_or(0.0, |best| best.gain));
+        let after = |count: usize| {
+            let mut tree = before.clone();
+            chosen[..count].iter().for_each(|&regraft| tree.regraft(regraft));
+            tree
+        };
+        let made = self.take_most(chosen.len(), sure, after, cx)?;
+        chosen.truncate(made);
+        Ok(chosen)
+    }
+
+    /// Makes as many of some changes as gain together, and gives their number. The first is `sure` to gain
+    /// that much alone, but changes that lie apart still bear on each other a little.
+    fn take_most(
+        &mut self,
+        mut count: usize,
+        sure: f64,
+        after: impl Fn(usize) -> Binary,
+        cx: &Context,
+    ) -> Result<usize> {
+        while count > 0 && !self.offer(after(count), self.length - sure / 2.0, cx)? {
+            count /= 2;
+            if count == 0 {
+                self.offer(self.tree.clone(), f64::INFINITY, cx)?;
+            }
+        }
+        Ok(count)
+    }
+}

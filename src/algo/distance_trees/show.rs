@@ -1,0 +1,63 @@
+//! What the traces of this family show. Each part is derived when it is viewed.
+
+use std::sync::{Arc, Mutex};
+
+use crate::algo::trees::Binary;
+use crate::context::{Cell, Grid, Part, Sketch, locked};
+use crate::data::{Distances, Tree};
+
+/// The distances among some taxa, each less `trimmed`, with the cells among the `marked` taxa marked.
+pub(super) fn matrix(distances: &Distances, members: Vec<usize>, trimmed: f64, marked: &[usize]) -> Part {
+    let names: Vec<String> = members.iter().map(|&taxon| distances.taxa().name(taxon).to_owned()).collect();
+    let places: Vec<usize> = (0..members.len()).filter(|&place| marked.contains(&members[place])).collect();
+    let marks =
+        places.iter().flat_map(|&row| places.iter().filter(move |&&column| column < row).map(move |&c| (row, c)));
+    let distances = distances.clone();
+    let cell = move |row: usize, column: usize| {
+        if row == column { Cell::Empty } else { Cell::Number(distances.get(members[row], members[column]) - trimmed) }
+    };
+    Part::Table(Grid::new("Distances", names.clone(), names, cell).marking(marks))
+}
+
+pub(super) fn whole_matrix(distances: &Distances, marked: &[usize]) -> Part {
+    matrix(distances, (0..distances.len()).collect(), 0.0, marked)
+}
+
+/// A finished tree as it was when it had these taxa of the matrix, the last of which is marked.
+pub(super) fn tree_so_far(tree: &Tree, distances: &Distances, members: &[usize]) -> Part {
+    let among = |tree: &Tree, taxon: &usize| tree.taxa().position(distances.taxa().name(*taxon));
+    let part = tree.select_taxa(&members.iter().filter_map(|taxon| among(tree, taxon)).collect::<Vec<_>>());
+    let marks = members.last().and_then(|taxon| among(&part, taxon)).map(|taxon| part.leaf(taxon));
+    Part::Trees {
+        title: "So far".to_owned(),
+        trees: vec![Sketch { marks: Vec::from_iter(marks), ..Sketch::new(part) }],
+    }
+}
+
+/// The scores of a search so far, shared by its steps.
+#[derive(Default)]
+pub(super) struct History(Arc<Mutex<Vec<f64>>>);
+
+impl History {
+    /// Adds a score, and gives what its step shows. The tree's lengths are in units of `scale`.
+    pub(super) fn add(
+        &self,
+        (title, score): (&'static str, f64),
+        tree: &Binary,
+        scale: f64,
+    ) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
+        locked(&self.0).push(score);
+        let (scores, count, tree) = (self.0.clone(), locked(&self.0).len(), tree.clone());
+        move || {
+            vec![
+                Part::Trees { title: "Tree".to_owned(), trees: vec![Sketch::new(scaled(tree.to_tree(true), scale))] },
+                Part::Curve { title: title.to_owned(), scores: locked(&scores)[..count].to_vec() },
+            ]
+        }
+    }
+}
+
+pub(super) fn scaled(mut tree: Tree, scale: f64) -> Tree {
+    tree.nodes().for_each(|node| tree.set_length(node, tree.length(node).map(|length| length * scale)));
+    tree
+}

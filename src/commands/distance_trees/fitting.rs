@@ -1,0 +1,140 @@
+//! The lengths and trees that come closest to a matrix.
+
+use std::sync::Arc;
+
+use super::matrix_param;
+use crate::algo::distance_trees::{self, Fit, FitOptions, SearchEnd, SearchOptions};
+use crate::algo::trees::Move;
+use crate::commands::trees::{SAMPLE_FIELDS, keeping};
+use crate::data::{Distances, Tree};
+use crate::error::Result;
+use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
+
+pub(super) fn commands() -> Vec<Command> {
+    let fit = Command::new("fit", Family::DistanceTrees, "Gives a tree the branch lengths that fit best.", fit)
+        .param(Param::new("t", Type::Tree, "a tree; with a clock, a rooted one"))
+        .param(matrix_param())
+        .details(
+            "Minimises .ssq, the sum of (d - path)^2 / d^power over ordered pairs, with no length below 0. A distance \
+             of 0 weighs as much as the least one above it. Also gives .linf, the largest error, and .atteson: \
+             whether that is below half the shortest branch, so that NJ is sure to find this tree.",
+        )
+        .example(r#"fit(newick("(A,C,(B,D));"), example("textbook"), power=2)"#)
+        .method("Branch lengths were fitted by non-negative least squares with weights 1/d^{power}")
+        .keeps_topology();
+    let least_squares =
+        Command::new("least_squares", Family::DistanceTrees, "Searches for the tree that fits best.", least_squares)
+            .param(matrix_param())
+            .details(
+                "Fitch-Margoliash, and with a clock the criterion of KITSCH. Moves subtrees, then shakes the tree at \
+                 random until that has long gained nothing; a round fits one tree. Gives the fields of `fit`.",
+            )
+            .example(r#"least_squares(dist(example("apes")), clock=true)"#)
+            .method("The tree was found by a least-squares search with weights 1/d^{power}");
+    let min_evolution =
+        Command::new("min_evolution", Family::DistanceTrees, "Searches for the shortest tree.", min_evolution)
+            .param(matrix_param())
+            .param(Param::choice("move", Move::Spr, "the rearrangements that are tried"))
+            .details(
+                "Balanced minimum evolution: .length is the sum of d / 2^(k - 1) over all pairs, k being the branches \
+                 between them. Moves subtrees of the NJ tree, then shakes small parts of it at random; a round is one \
+                 pass over the tree. Negative lengths are kept, with a note.",
+            )
+            .example(r#"min_evolution(dist(example("apes")))"#)
+            .method("The tree was found by balanced minimum evolution with {move} moves")
+            .cite(
+                "Pauplin 2000",
+                "Pauplin Y (2000). Direct calculation of a tree length using a distance matrix. Journal of Molecular \
+                 Evolution 51:41-47.",
+            )
+            .cite(
+                "Desper and Gascuel 2002",
+                "Desper R, Gascuel O (2002). Fast and accurate phylogeny reconstruction algorithms based on the \
+                 minimum-evolution principle. Journal of Computational Biology 9:687-705.",
+            )
+            .traced();
+    let linf = Command::new("linf", Family::DistanceTrees, "Builds a tree whose largest error is small.", linf)
+        .param(matrix_param())
+        .param(Param::new("base", Type::Text, "the taxon whose distances are kept; else the best one tried").optional())
+        .details(
+            "Gives .linf, the largest error, which is at most three times that of any tree. Each of up to 300 taxa is \
+             tried as the base; a larger matrix has fewer tried.",
+        )
+        .example(r#"linf(dist(example("apes"))).linf"#)
+        .method("A tree within three times the least possible largest error was built")
+        .cite(
+            "Agarwala et al. 1999",
+            "Agarwala R, Bafna V, Farach M, Paterson M, Thorup M (1999). On the approximability of numerical taxonomy \
+             (fitting distances by tree metrics). SIAM Journal on Computing 28:1073-1085.",
+        )
+        .traced();
+    vec![weighted(fit, 0.0), searching(weighted(least_squares, 2.0)), searching(min_evolution), linf]
+}
+
+fn weighted(command: Command, power: f64) -> Command {
+    command
+        .param(Param::new("power", Type::Between(0.0, 4.0), "each pair weighs 1/d^power").or(power))
+        .param(Param::new("clock", Type::Bool, "whether all leaves must be equally far from the root").or(false))
+        .cite(
+            "Fitch and Margoliash 1967",
+            "Fitch WM, Margoliash E (1967). Construction of phylogenetic trees. Science 155:279-284.",
+        )
+        .traced()
+}
+
+fn searching(command: Command) -> Command {
+    command
+        .param(Param::new("start", Type::Tree, "the tree to start from").optional().role(Role::Setting))
+        .param(Param::new("rounds", Type::Count(0), "the most rounds of the search").optional())
+        .param(Param::new("seconds", Type::Positive, "the most time to search").optional())
+        .seeded(Seeding::Steady)
+}
+
+fn criterion(call: &Call) -> Result<FitOptions> {
+    Ok(FitOptions { power: call.get("power")?, clock: call.get("clock")? })
+}
+
+fn fit_value(fit: Fit) -> Value {
+    Value::from(fit.tree).with("ssq", fit.ssq).with("linf", fit.linf).with("atteson", fit.atteson)
+}
+
+fn fit(call: &Call) -> Result<Value> {
+    let (tree, distances) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Distances>>("d")?);
+    let fitted = distance_trees::fit(&tree, &distances, &criterion(call)?, &call.cx)?;
+    Ok(keeping(fit_value(fitted), &call.get("t")?, SAMPLE_FIELDS))
+}
+
+fn linf(call: &Call) -> Result<Value> {
+    let (distances, base) = (call.get::<Arc<Distances>>("d")?, call.optional::<String>("base")?);
+    let fitted = distance_trees::linf(&distances, base.as_deref(), &call.cx)?;
+    Ok(Value::from(fitted.tree).with("linf", fitted.linf))
+}
+
+/// Runs a search, and makes its recipe replay to the same tree however it ended.
+fn search(call: &Call, run: impl FnOnce(&Distances, &SearchOptions) -> Result<(Value, SearchEnd)>) -> Result<Value> {
+    let options = SearchOptions {
+        start: call.optional::<Arc<Tree>>("start")?.map(Arc::unwrap_or_clone),
+        rounds: call.optional("rounds")?,
+        seconds: call.optional("seconds")?,
+    };
+    let (found, end) = run(&*call.get::<Arc<Distances>>("d")?, &options)?;
+    if end.interrupted || options.seconds.is_some() {
+        call.unpin("seconds");
+        call.pin("rounds", end.rounds);
+    }
+    Ok(if end.interrupted { found.with(Call::INTERRUPTED, true) } else { found })
+}
+
+fn least_squares(call: &Call) -> Result<Value> {
+    search(call, |distances, options| {
+        let (fitted, end) = distance_trees::least_squares(distances, &criterion(call)?, options, &call.cx)?;
+        Ok((fit_value(fitted), end))
+    })
+}
+
+fn min_evolution(call: &Call) -> Result<Value> {
+    search(call, |distances, options| {
+        let (tree, end) = distance_trees::min_evolution(distances, call.get("move")?, options, &call.cx)?;
+        Ok((tree.into(), end))
+    })
+}
