@@ -113,8 +113,8 @@ impl MergeLog {
             clusters.retain(|&cluster| cluster != second);
             let between = triangle[Distances::index(first, second)];
             for &other in clusters.iter().filter(|&&other| other != first) {
-                let cells = [first, second].map(|merged| Distances::index(merged, other));
-                triangle[cells[0]] = update(step, other, cells.map(|cell| triangle[cell]), between);
+                let cell = Distances::index(first, other);
+                triangle[cell] = update(step, other, [triangle[cell], triangle[Distances::index(second, other)]], between);
             }
         }
         let names = self.cluster_names(done);

@@ -1,7 +1,7 @@
 //! The data that is built into the program.
 
-use crate::data::{Distances, Sequences, Taxa};
 use crate::error::Result;
+use crate::formats::{self, ReadOptions};
 use crate::named::named_enum;
 use crate::session::{Call, Command, Family, Param, Value};
 
@@ -23,28 +23,12 @@ pub(super) fn commands() -> Vec<Command> {
     ]
 }
 
-fn fasta(text: &str) -> Result<Sequences> {
-    let (names, rows): (Vec<&str>, Vec<String>) = text
-        .split('>')
-        .skip(1)
-        .map(|entry| (entry.split(' ').next().unwrap_or_default(), entry.lines().skip(1).collect()))
-        .unzip();
-    Sequences::new(Taxa::new(names)?, &rows, None)
-}
-
 fn example(call: &Call) -> Result<Value> {
-    Ok(match call.get("name")? {
-        Example::Apes => fasta(include_str!("../../scripts/data/apes_aligned.fasta"))?.into_alignment()?.into(),
-        Example::Unaligned => fasta(include_str!("../../scripts/data/apes.fasta"))?.into(),
-        Example::Genes => {
-            let mut rows = include_str!("../../scripts/data/genes.tsv").lines().map(|line| line.split('\t'));
-            let columns = rows.next().into_iter().flatten().skip(1).map(str::to_owned).collect();
-            let taxa = Taxa::new(rows.clone().filter_map(|mut row| row.next()))?;
-            crate::data::Table::new(taxa, columns, rows.flat_map(|row| row.skip(1)).map(|cell| cell.parse().ok()))?
-                .into()
-        }
-        Example::Textbook => {
-            Distances::new(Taxa::new(["A", "B", "C", "D"])?, vec![17.0, 21.0, 12.0, 27.0, 18.0, 14.0])?.into()
-        }
-    })
+    let text = match call.get("name")? {
+        Example::Apes => include_str!("../../scripts/data/apes_aligned.fasta"),
+        Example::Unaligned => include_str!("../../scripts/data/apes.fasta"),
+        Example::Genes => include_str!("../../scripts/data/genes.tsv"),
+        Example::Textbook => "4\nA\nB 17\nC 21 12\nD 27 18 14\n",
+    };
+    Ok(formats::read(text, &ReadOptions::default(), &call.cx)?.content.into())
 }

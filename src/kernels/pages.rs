@@ -1,6 +1,19 @@
-//! Large buffers on huge pages, which spare a matrix most of its page faults and TLB misses.
+//! Hints that make the memory of a large matrix faster.
 
-/// Zeros that take no memory until they are written.
+/// Starts to bring a value into the cache.
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch reads and changes nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
+/// Zeros that take no memory until they are written. They lie on huge pages where there are any,
+/// which spares a matrix most of its page faults and TLB misses.
 pub(crate) fn zeroed<T: bytemuck::Zeroable + Clone>(length: usize) -> Vec<T> {
     let mut buffer = bytemuck::zeroed_vec(length);
     prefer_huge_pages(&mut buffer);

@@ -43,7 +43,9 @@ dispatched! {
                 }
             }
             for row in 0..TILE {
-                counts[first + row][..TALLIES].copy_from_slice(&sums[row]);
+                for tally in 0..TALLIES {
+                    counts[first + row][tally] = sums[row][tally];
+                }
             }
         }
     }

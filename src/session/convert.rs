@@ -6,6 +6,7 @@ use super::figure::Figure;
 use super::{Data, Value};
 use crate::context::Trace;
 use crate::data::{Alignment, Clustering, Distances, Graph, Sequences, Table, Taxa, Tree, Verdict};
+use crate::formats::Content;
 use crate::named::Named;
 
 /// The largest count that a number holds exactly.
@@ -73,6 +74,21 @@ impl From<String> for Value {
 impl From<&Taxa> for Value {
     fn from(taxa: &Taxa) -> Self {
         Self::list((0..taxa.len()).map(|taxon| Data::Text(taxa.shared_name(taxon))))
+    }
+}
+
+/// One tree is a tree, and several are a list.
+impl From<Content> for Value {
+    fn from(content: Content) -> Self {
+        match content {
+            Content::Alignment(alignment) => alignment.into(),
+            Content::Sequences(sequences) => sequences.into(),
+            Content::Distances(distances) => distances.into(),
+            Content::Table(table) => table.into(),
+            Content::Graph(graph) => graph.into(),
+            Content::Trees(trees) if trees.len() == 1 => trees[0].clone().into(),
+            Content::Trees(trees) => Self::list(trees),
+        }
     }
 }
 

@@ -31,16 +31,23 @@ def matrix_to_tree(bench: Bench, taxa: int, height: float, target: float) -> Non
 def alignment_to_matrix(bench: Bench) -> None:
     bench.peer("rapidnj")
     taxa, sites = (250, 1000) if bench.quick else (5000, 10_000)
-    fasta = bench.simulated(f"alignment{taxa}.fasta", evolved(taxa, sites, 0.25))
+    fasta = unwrapped(bench.simulated(f"alignment{taxa}.fasta", evolved(taxa, sites, 0.25)))
     ours = bench.script(f'load({quoted(fasta)}) |> dist(model=jc69) |> save("ours.dist")', repeats=3)
     peer = rapidnj(bench, fasta, "-i", "fa", "-t", "d", "-a", "jc", "-o", "m", "-x", "peer.dist")
     job = f"JC69, alignment file to matrix file, {taxa:,} x {sites:,}"
     bench.report_speed(job, ours.seconds, "RapidNJ", peer.seconds, 8)
 
 
+def unwrapped(fasta: Path) -> Path:
+    """RapidNJ's manual asks for each sequence on one line."""
+    entries = [entry.split("\n", 1) for entry in fasta.read_text().split(">")[1:]]
+    fasta.write_text("".join(f">{name}\n{''.join(row.split())}\n" for name, row in entries))
+    return fasta
+
+
 def as_fasta(bench: Bench, name: str) -> Path:
     """RapidNJ reads no PHYLIP alignment, so both programs get the same FASTA file."""
-    return bench.simulated(f"{name}.fasta", f"load({quoted(bench.data(name))})")
+    return unwrapped(bench.simulated(f"{name}.fasta", f"load({quoted(bench.data(name))})"))
 
 
 def alignment_to_tree(bench: Bench) -> None:

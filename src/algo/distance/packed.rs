@@ -67,6 +67,10 @@ impl Packed {
     pub(super) fn triangle(&self, isa: Isa, distance: impl Fn(Counts) -> f64 + Sync, cx: &Context) -> Result<Vec<f64>> {
         let mut triangle = memory::triangle(self.taxa)?;
         let progress = cx.progress("distances", triangle.len() as u64);
+        // Without gaps a distance depends on the differences alone, and a table spares the logarithms.
+        let tabled = if self.counts_compared || triangle.len() < self.sites { 0 } else { self.sites + 1 };
+        let complete = |differences| Counts { compared: self.sites as f64, differences: differences as f64, ..Counts::default() };
+        let table: Vec<f64> = (0..tabled).map(|differences| distance(complete(differences))).collect();
         let mut rows = Distances::split_rows(&mut triangle, self.taxa);
         rows.par_chunks_mut(TASK_BLOCKS * BLOCK).enumerate().rev().with_max_len(1).try_for_each(|(task, rows)| {
             let mut counts = BlockCounts::default();
@@ -76,8 +80,12 @@ impl Packed {
                 for (rows, row_block) in row_blocks.filter(|&(_, row_block)| row_block >= column_block) {
                     (self.kernel)(isa, self.block(row_block), self.block(column_block), &mut counts);
                     for (row, tallies) in rows.iter_mut().zip(&counts) {
-                        let cells = row[column_block * BLOCK..].iter_mut().take(BLOCK);
-                        cells.enumerate().for_each(|(lane, cell)| *cell = distance(self.counts(tallies, lane)));
+                        for (lane, cell) in row[column_block * BLOCK..].iter_mut().take(BLOCK).enumerate() {
+                            *cell = match table.get(tallies[tally::DIFFERENCES].0[lane] as usize) {
+                                Some(&known) => known,
+                                None => distance(self.counts(tallies, lane)),
+                            };
+                        }
                     }
                 }
             }

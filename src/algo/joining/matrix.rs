@@ -7,6 +7,10 @@ use crate::algo::agglomeration::Merge;
 use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::Result;
+use crate::kernels::pages::prefetch;
+
+/// A column of the triangle has each cell in another cache line, so its cells are asked for this far ahead.
+const PREFETCHED_ROWS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reduction {
@@ -148,17 +152,17 @@ impl Matrix {
             }
         };
         let join = Join { merge, distance, averages, weight, shortening };
-        // The loads come first, in a loop of their own, so that many cache misses are in flight at once.
-        for &other in &others {
-            let old = [earlier, later].map(|joined| self.triangle[Distances::index(joined, other)]);
-            self.newest[other] = join.reduce(old);
-            self.sums[other] -= old[0] + old[1];
-        }
         let (mut sum, mut magnitude) = (0.0, self.magnitude);
-        for &other in &others {
-            let new = self.newest[other];
-            self.triangle[Distances::index(earlier, other)] = new;
-            self.sums[other] += new;
+        for (position, &other) in others.iter().enumerate() {
+            if let Some(&coming) = others.get(position + PREFETCHED_ROWS) {
+                prefetch(&self.triangle[Distances::index(earlier, coming)]);
+                prefetch(&self.triangle[Distances::index(later, coming)]);
+            }
+            let cell = Distances::index(earlier, other);
+            let old = [self.triangle[cell], self.triangle[Distances::index(later, other)]];
+            let new = join.reduce(old);
+            (self.triangle[cell], self.newest[other]) = (new, new);
+            self.sums[other] += new - (old[0] + old[1]);
             sum += new;
             magnitude = greater(magnitude, new.abs());
         }
