@@ -114,7 +114,8 @@ impl MergeLog {
             let between = triangle[Distances::index(first, second)];
             for &other in clusters.iter().filter(|&&other| other != first) {
                 let cell = Distances::index(first, other);
-                triangle[cell] = update(step, other, [triangle[cell], triangle[Distances::index(second, other)]], between);
+                triangle[cell] =
+                    update(step, other, [triangle[cell], triangle[Distances::index(second, other)]], between);
             }
         }
         let names = self.cluster_names(done);

@@ -69,7 +69,8 @@ impl Packed {
         let progress = cx.progress("distances", triangle.len() as u64);
         // Without gaps a distance depends on the differences alone, and a table spares the logarithms.
         let tabled = if self.counts_compared || triangle.len() < self.sites { 0 } else { self.sites + 1 };
-        let complete = |differences| Counts { compared: self.sites as f64, differences: differences as f64, ..Counts::default() };
+        let complete =
+            |differences| Counts { compared: self.sites as f64, differences: differences as f64, ..Counts::default() };
         let table: Vec<f64> = (0..tabled).map(|differences| distance(complete(differences))).collect();
         let mut rows = Distances::split_rows(&mut triangle, self.taxa);
         rows.par_chunks_mut(TASK_BLOCKS * BLOCK).enumerate().rev().with_max_len(1).try_for_each(|(task, rows)| {
