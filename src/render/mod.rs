@@ -3,6 +3,7 @@
 mod ansi;
 pub(crate) mod curve;
 mod diagnostic;
+mod digits;
 mod event;
 pub(crate) mod groups;
 pub(crate) mod heat;

@@ -8,14 +8,14 @@ use indexmap::IndexSet;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
 
+use super::digits::Digits;
 use super::heat::Heat;
 use super::summary::summary;
-use super::text::{clipped, columns, left_aligned, number, remark, right_aligned, shortened};
+use super::text::{clipped, columns, left_aligned, remark, right_aligned, shortened};
 use super::{Colors, Lines, Look};
 use crate::context::{Cell, Grid};
 use crate::data::{Distances, Table, Taxa};
 use crate::session::{Data, Kind, Value};
-use crate::words::significant;
 
 /// The positions of the rows in the order shown.
 pub(crate) type Order = Arc<[usize]>;
@@ -28,8 +28,8 @@ const LONGEST_TEXT: usize = 40;
 #[derive(Clone)]
 pub(crate) struct Sheet {
     pub(crate) grid: Grid,
-    /// The same for every number, or as many as each needs.
-    decimals: Option<usize>,
+    /// For the whole sheet, or else found for each column.
+    digits: Option<Digits>,
     marks: HashSet<(usize, usize)>,
     /// Whether rows and columns carry numbers, since the columns have no room for their names.
     is_numbered: bool,
@@ -60,23 +60,6 @@ fn placed(order: Option<&Order>, row: usize) -> usize {
     order.map_or(row, |order| order[row])
 }
 
-/// The fewest decimals that show a sample of the numbers exactly, or else the largest to about four digits.
-fn decimals(numbers: &[f64]) -> Option<usize> {
-    let sample = || numbers.iter().step_by((numbers.len() / 2000) | 1).filter(|number| !number.is_nan());
-    let largest = sample().fold(0.0, |largest: f64, number| largest.max(number.abs()));
-    let most = match largest {
-        0.0 | 0.1..10.0 => 4,
-        1e-3..0.1 => 5,
-        10.0..100.0 => 3,
-        100.0..1e9 => 2,
-        _ => return None,
-    };
-    let is_exact = |decimals: usize| {
-        sample().map(|number| number * 10f64.powi(decimals as i32)).all(|scaled| (scaled - scaled.round()).abs() < 1e-6)
-    };
-    (0..most).find(|&decimals| is_exact(decimals)).or(Some(most))
-}
-
 impl Sheet {
     pub(crate) fn new(grid: Grid) -> Self {
         let widest_name = grid.rows.iter().map(|name| columns(name)).max().unwrap_or(0);
@@ -84,19 +67,26 @@ impl Sheet {
         let is_numbered = is_square && widest_name > LONGEST_HEADER && grid.rows.len() > 3;
         let longest_header = if is_numbered { 7 } else { 2 * LONGEST_HEADER };
         let marks = grid.marks.iter().copied().collect();
-        Self { grid, decimals: None, marks, is_numbered, longest_header, widest_name }
+        let digits = (grid.columns == grid.rows).then(|| Digits::for_columns(&grid, 0..grid.columns.len()));
+        Self { grid, digits, marks, is_numbered, longest_header, widest_name }
     }
 
     pub(crate) fn of_distances(distances: &Arc<Distances>, order: Option<Order>) -> Self {
         let (names, shared) = (names(distances.taxa(), order.as_ref()), distances.clone());
         let cell = move |i, j| Cell::Number(shared.get(placed(order.as_ref(), i), placed(order.as_ref(), j)));
-        Self { decimals: decimals(distances.triangle()), ..Self::new(Grid::new("", names.clone(), names, cell)) }
+        Self {
+            digits: Some(Digits::for_data(distances.triangle())),
+            ..Self::new(Grid::new("", names.clone(), names, cell))
+        }
     }
 
     pub(crate) fn of_table(table: &Arc<Table>, order: Option<Order>) -> Self {
         let (names, shared) = (names(table.taxa(), order.as_ref()), table.clone());
         let cell = move |row, column| Cell::Number(shared.row(placed(order.as_ref(), row))[column]);
-        Self { decimals: decimals(table.cells()), ..Self::new(Grid::new("", names, table.columns().to_vec(), cell)) }
+        Self {
+            digits: Some(Digits::for_data(table.cells())),
+            ..Self::new(Grid::new("", names, table.columns().to_vec(), cell))
+        }
     }
 
     /// A row for each record, if the value is a list of records.
@@ -120,23 +110,12 @@ impl Sheet {
         Some(Self::new(Grid::new("", rows, header, cell)))
     }
 
-    fn text(&self, value: f64, look: &Look) -> String {
-        match self.decimals {
-            _ if value.is_nan() => "NA".to_owned(),
-            _ if value.is_infinite() => format!("{}{}", if value < 0.0 { "-" } else { "" }, look.glyph("∞", "inf")),
-            None => number(value, 5),
-            Some(decimals) => match value.abs() * 10f64.powi(decimals as i32) {
-                0.0 | 0.5..1e15 => format!("{:.decimals$}", value + 0.0),
-                _ => significant(value, 2),
-            },
-        }
-    }
-
     /// Numbers line up at their points, and a marked cell stands in brackets.
     pub(crate) fn column(&self, index: usize, rows: &[usize], look: &Look) -> Column {
+        let digits = self.digits.unwrap_or_else(|| Digits::for_columns(&self.grid, index..index + 1));
         let cell = |&row: &usize| match self.grid.cell(row, index) {
             Cell::Empty => (String::new(), None),
-            Cell::Number(value) => (self.text(value, look), Some(value)),
+            Cell::Number(value) => (digits.text(value, look), Some(value)),
             Cell::Text(text) => (clipped(&look.prose(&text), LONGEST_TEXT, look), None),
         };
         let mut cells: Vec<(String, Option<f64>)> = rows.iter().map(cell).collect();
@@ -164,7 +143,7 @@ impl Sheet {
     /// The columns of the terminal that the rows' names take.
     pub(crate) fn margin(&self, look: &Look) -> usize {
         let numbers = if self.is_numbered { self.grid.rows.len().to_string().len() + 1 } else { 0 };
-        (numbers + self.widest_name).min(look.width / 3)
+        (numbers + self.widest_name).min(look.width / 3) + usize::from(!self.marks.is_empty())
     }
 
     /// As many of the columns as fit beside the names, and at least one.
@@ -173,7 +152,8 @@ impl Sheet {
         let (mut fitted, mut used) = (Vec::new(), self.margin(look));
         for column in wanted.map(|index| self.column(index, rows, look)) {
             used += column.width;
-            if used > look.width + usize::from(self.marks.is_empty()) && !fitted.is_empty() {
+            let overhang = usize::from(column.cells.iter().all(|(text, _)| text.ends_with(' ')));
+            if used > look.width + overhang && !fitted.is_empty() {
                 break;
             }
             fitted.push(column);
@@ -244,14 +224,20 @@ impl Sheet {
     }
 
     /// At most `height` rows and the columns that fit, chosen so that marked cells are among them.
-    pub(super) fn excerpt(&self, height: usize, look: &Look) -> Lines {
+    pub(super) fn excerpt(mut self, height: usize, look: &Look) -> Lines {
         let marked = |axis: fn(&(usize, usize)) -> usize, all: Range<usize>| {
             let marked = self.grid.marks.iter().map(axis).filter(|at| all.contains(at));
             marked.chain(all.clone()).collect::<IndexSet<usize>>().into_iter()
         };
         let mut rows: Vec<usize> = marked(|mark| mark.0, 0..self.grid.rows.len()).take(height).collect();
         rows.sort_unstable();
-        let mut shown = self.fitting(marked(|mark| mark.1, 0..self.grid.columns.len()), &rows, look);
+        let wanted = marked(|mark| mark.1, 0..self.grid.columns.len());
+        let mut shown = self.fitting(wanted.clone(), &rows, look);
+        if shown.len() < wanted.len() && self.grid.columns == self.grid.rows {
+            // The rows have the same names in full.
+            self.longest_header = self.longest_header.min(5);
+            shown = self.fitting(wanted, &rows, look);
+        }
         shown.sort_unstable_by_key(|column| column.index);
         let mut lines: Lines = self.lines(&rows, &shown, Emphasis::default(), look).into_iter().map(trimmed).collect();
         lines.extend(self.cut(rows.len(), shown.len()).map(|cut| cut.dim().into()));

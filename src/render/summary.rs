@@ -18,7 +18,12 @@ pub(crate) fn summary(value: &Value) -> String {
     const MOST_FIELDS: usize = 3;
     let fields = value.attached().iter().filter(|(name, _)| *name != FORMAT);
     let fields = fields.filter_map(|(name, field)| Some(format!("{} {}", printable(name), brief(field)?)));
-    std::iter::once(heading(value)).chain(fields.take(MOST_FIELDS)).collect::<Vec<_>>().join(", ")
+    let mut fields: Vec<String> = fields.take(MOST_FIELDS + 2).collect();
+    if fields.len() > MOST_FIELDS + 1 {
+        // A record is nothing but its fields, so none may go missing unnoticed.
+        fields.splice(MOST_FIELDS.., (value.kind() == Kind::Record).then(|| "...".to_owned()));
+    }
+    std::iter::once(heading(value)).chain(fields).collect::<Vec<_>>().join(", ")
 }
 
 /// A field that is small enough for a summary. A model goes without its values in braces.

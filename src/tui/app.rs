@@ -18,7 +18,6 @@ use super::{Opening, help};
 use crate::context::Monitor;
 use crate::error::ErrorKind;
 use crate::lang::Source;
-use crate::prompt::History;
 use crate::render::text::paragraph;
 use crate::render::{self, Lines, Look};
 use crate::session::{Flow, Script};
@@ -44,7 +43,8 @@ pub(super) struct App {
     pub(super) look: Look,
     pub(super) snapshot: Snapshot,
     pub(super) monitor: Monitor,
-    pub(super) history: History,
+    /// What was typed here and at the prompt, oldest first.
+    pub(super) history: Vec<String>,
     pub(super) pages: Pages,
     pub(super) lesson: Option<Lesson>,
     pub(super) focus: Focus,
@@ -70,7 +70,13 @@ fn append(kept: &mut Lines, lines: Lines) {
 }
 
 impl App {
-    pub(super) fn new(opening: Opening, snapshot: Snapshot, monitor: Monitor, history: History, look: Look) -> Self {
+    pub(super) fn new(
+        opening: Opening,
+        snapshot: Snapshot,
+        monitor: Monitor,
+        history: Vec<String>,
+        look: Look,
+    ) -> Self {
         let (viewed, lesson) = match opening {
             Opening::View(value) => (value, None),
             Opening::Home(scripts) => (None, Lesson::of(&scripts)),
@@ -120,7 +126,9 @@ impl App {
 
     /// Runs code once all earlier code has run.
     pub(super) fn submit(&mut self, code: &str) {
-        self.history.add(code);
+        if self.history.last().is_none_or(|last| last != code) {
+            self.history.push(code.to_owned());
+        }
         append(&mut self.log, highlighted("physh> ", code, self.snapshot.registry));
         match Script::parse(Source::typed(code)) {
             Ok(script) => self.waiting.push_back((script, false)),

@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use super::editor::Editor;
 use super::views::Direction;
 use super::worker::Snapshot;
-use crate::prompt::{History, is_unfinished};
+use crate::prompt::is_unfinished;
 use crate::render::text::{clipped, columns, left_aligned};
 use crate::render::{Colors, Lines, Look};
 
@@ -54,7 +54,7 @@ impl CommandLine {
         Self { question, editor: Editor::default(), recalled: None, choices: None }
     }
 
-    pub(super) fn key(&mut self, event: KeyEvent, snapshot: &Snapshot, history: &History) -> Edit {
+    pub(super) fn key(&mut self, event: KeyEvent, snapshot: &Snapshot, history: &[String]) -> Edit {
         let (is_command, control) =
             (self.question == Question::Command, event.modifiers.contains(KeyModifiers::CONTROL));
         let (recalled, choices) = (self.recalled.take(), self.choices.take());
@@ -78,7 +78,7 @@ impl CommandLine {
             }
             (KeyCode::Char('r'), true) => self.recall(recalled, history, |back, typed| {
                 history
-                    .entries()
+                    .iter()
                     .rev()
                     .skip(back)
                     .position(|entry| entry.contains(typed))
@@ -93,12 +93,13 @@ impl CommandLine {
     fn recall(
         &mut self,
         recalled: Option<(usize, String)>,
-        history: &History,
+        history: &[String],
         further: impl Fn(usize, &str) -> Option<usize>,
     ) {
         let (mut back, typed) = recalled.unwrap_or_else(|| (0, self.editor.text().to_owned()));
-        let entry =
-            |wanted: usize| Some((wanted, std::iter::once(typed.as_str()).chain(history.entries().rev()).nth(wanted)?));
+        let entry = |wanted: usize| {
+            Some((wanted, std::iter::once(typed.as_str()).chain(history.iter().rev().map(String::as_str)).nth(wanted)?))
+        };
         if let Some((wanted, entry)) = further(back, &typed).and_then(entry) {
             self.editor.set(entry);
             back = wanted;

@@ -14,6 +14,8 @@ mod lesson;
 mod pages;
 mod screen;
 mod signals;
+#[cfg(test)]
+mod tests;
 mod views;
 mod worker;
 
@@ -52,8 +54,15 @@ pub(crate) enum Opening {
 /// Takes over the terminal until the user leaves. `Flow::Quit` means that `quit` was typed.
 pub(crate) fn open(session: &mut Session, opening: Opening, look: Look) -> Result<Flow> {
     let (before, returns_to_prompt) = (Snapshot::of(session), matches!(opening, Opening::View(_)));
-    let app = App::new(opening, Snapshot::of(session), session.monitor(), History::open(), look);
-    let flow = signals::watching(|| with_worker(session, app));
+    let history = History::open();
+    let app = App::new(
+        opening,
+        Snapshot::of(session),
+        session.monitor(),
+        history.entries().map(str::to_owned).collect(),
+        look,
+    );
+    let flow = signals::watching(|| with_worker(session, app, history));
     session.monitor().reset();
     let flow = flow?;
     // What was bound on the screen that is now gone is confirmed as the prompt would have done.
@@ -70,7 +79,7 @@ fn failed(cause: io::Error) -> Error {
     Error::io("cannot use the terminal", &cause)
 }
 
-fn with_worker(session: &mut Session, mut app: App) -> Result<Flow> {
+fn with_worker(session: &mut Session, mut app: App, history: History) -> Result<Flow> {
     let ((jobs, waiting), (replier, replies)) = (mpsc::channel::<Job>(), mpsc::sync_channel(256));
     std::thread::scope(|scope| {
         let work = move || {
@@ -80,7 +89,7 @@ fn with_worker(session: &mut Session, mut app: App) -> Result<Flow> {
         };
         let started = std::thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(scope, work);
         started.map_err(|cause| Error::io("cannot start a thread", &cause))?;
-        let outcome = on_screen(app.look, |screen| interact(&mut app, screen, jobs, replies));
+        let outcome = on_screen(app.look, |screen| interact(&mut app, screen, history, jobs, replies));
         app.cancel();
         outcome
     })
@@ -91,12 +100,23 @@ fn on_screen<T>(look: Look, work: impl FnOnce(&mut Screen) -> io::Result<T>) -> 
     guarded(|| work(&mut Screen::open(look)?))?.map_err(failed)
 }
 
-fn interact(app: &mut App, screen: &mut Screen, jobs: Sender<Job>, replies: Receiver<Reply>) -> io::Result<Flow> {
-    let mut is_changed = true;
+fn interact(
+    app: &mut App,
+    screen: &mut Screen,
+    mut history: History,
+    jobs: Sender<Job>,
+    replies: Receiver<Reply>,
+) -> io::Result<Flow> {
+    let (mut is_changed, mut stored) = (true, app.history.len());
     loop {
+        app.history[std::mem::replace(&mut stored, app.history.len())..].iter().for_each(|entry| history.add(entry));
         is_changed |= app.is_moving();
         exchange(app, &jobs, &replies);
         if let Some(flow) = app.exit {
+            // Keys that crossterm has read ahead would otherwise act on the next `view`.
+            while event::poll(Duration::ZERO)? {
+                event::read()?;
+            }
             return Ok(flow);
         }
         if signals::was_continued() {

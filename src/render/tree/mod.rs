@@ -3,6 +3,8 @@
 mod layout;
 mod paint;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -49,26 +51,29 @@ pub(super) fn draw(tree: &Arc<Tree>, to_scale: bool, look: &Look) -> Lines {
     lines
 }
 
-/// The trees of a step in about `height` rows, the marked ones first if not all fit. Lone leaves share a line.
+/// The trees of a step with up to `height` leaves, the marked ones first if not all fit. Lone leaves share a line.
 pub(super) fn forest(sketches: &[Sketch], height: usize, look: &Look) -> Lines {
+    const FEWEST_ROWS: usize = 5;
     let is_lone =
         |sketch: &&Sketch| sketch.tree.nodes().len() == 1 && sketch.labels.is_empty() && sketch.marks.is_empty();
     let (lone, mut trees): (Vec<&Sketch>, Vec<&Sketch>) = sketches.iter().partition(is_lone);
     let needed: usize = trees.iter().map(|sketch| Shape::of_sketch(sketch).rows_needed(&sketch.tree)).sum();
-    if needed > height {
+    if trees.iter().map(|sketch| sketch.tree.taxa().len()).sum::<usize>() > height {
         trees.sort_by_key(|sketch| sketch.marks.is_empty());
     }
-    let (mut lines, mut drawn) = (Lines::new(), 0);
+    let (mut lines, mut drawn, mut room) = (Lines::new(), 0, height);
     for sketch in &trees {
-        let (mut shape, room) = (Shape::of_sketch(sketch), height.saturating_sub(lines.len()));
-        if shape.rows_needed(&sketch.tree) > room {
-            if drawn > 0 {
-                break;
+        let mut shape = Shape { spares_inner_lengths: needed > height, ..Shape::of_sketch(sketch) };
+        let mut rows = usize::MAX;
+        match room.checked_sub(sketch.tree.taxa().len()) {
+            Some(left) => room = left,
+            None if drawn > 0 => break,
+            None => {
+                rows = std::mem::take(&mut room).max(FEWEST_ROWS);
+                shape.fold_to(&sketch.tree, Tree::ROOT, rows);
             }
-            shape.fold_to(&sketch.tree, Tree::ROOT, room);
         }
-        let layout = Layout::new(sketch.tree.clone(), shape, look.width);
-        lines.extend(layout.lines(0..layout.rows().min(room.max(3)), 0..look.width, None, look));
+        lines.extend(Layout::new(sketch.tree.clone(), shape, look.width).lines(0..rows, 0..look.width, None, look));
         drawn += 1;
     }
     if drawn < trees.len() {

@@ -84,12 +84,17 @@ impl Layout {
         let line = |row: usize| {
             let owner = self.owner(row);
             let cells = &canvas.cells[(row - rows.start) * canvas.columns.len()..][..canvas.columns.len()];
-            let drawn = (self.places[owner].end as usize + 1).saturating_sub(columns.start).min(cells.len());
+            let reached = (self.places[owner].end as usize + 1).saturating_sub(columns.start);
+            // In a drawing that is wider than the window, a row is cut short to keep its text in sight.
+            let text = if self.width > columns.len() { self.shape.text_width(&self.tree, owner) + 1 } else { 0 };
+            let drawn = reached.min(cells.len()).min(columns.len() - text.min(columns.len() / 3));
             let at_cursor =
                 cursor.map(|node| self.position(node)).filter(|&(at, _)| at == row && cursor != Some(owner));
             let mut spans =
                 strokes(&cells[..drawn], at_cursor.and_then(|(_, column)| column.checked_sub(columns.start)), look);
-            spans.extend(self.text(owner, cursor == Some(owner), columns.len() - drawn, look));
+            spans.extend((drawn < reached).then(|| look.glyph("»", ">").dim()));
+            let room = (columns.len() - drawn).saturating_sub(usize::from(drawn < reached));
+            spans.extend(self.text(owner, cursor == Some(owner), room, look));
             clipped_line(Line::from(spans), columns.len(), look)
         };
         rows.clone().map(line).collect()
@@ -147,8 +152,9 @@ impl Layout {
             (true, _) => shape.shows_names.then(|| shortened(tree.taxa().name(below.start), room, look)),
             (false, name) if shape.folded.contains(node) => {
                 let size = counted(below.len(), "leaf", "leaves");
-                let sample = name.map_or_else(|| format!("with {}", tree.taxa().name(below.start)), str::to_owned);
-                Some(format!("{size}, {}", shortened(&sample, room.saturating_sub(size.len() + 2), look)))
+                let more = if name.is_none() { look.glyph(", …", ", ...") } else { "" };
+                let room = room.saturating_sub(size.len() + 3 + columns(more));
+                Some(format!("{size} ({}{more})", shortened(name.unwrap_or(tree.taxa().name(below.start)), room, look)))
             }
             (false, name) => name.map(|name| shortened(name, room, look)),
         };
@@ -174,7 +180,7 @@ impl Layout {
             return None;
         }
         let inside = look.glyph("─", "-").repeat(((length * self.scale).round() as usize).saturating_sub(1));
-        let mut bar = format!("{}{inside}{} {}", look.glyph("├", "|"), look.glyph("┤", "|"), significant(length, 3));
+        let mut bar = format!("  {}{inside}{} {}", look.glyph("├", "|"), look.glyph("┤", "|"), significant(length, 3));
         if self.negative_branches > 0 {
             bar +=
                 &format!("   {} drawn as 0", counted(self.negative_branches, "negative branch", "negative branches"));

@@ -24,6 +24,8 @@ pub(crate) struct Shape {
     pub(crate) shows_supports: bool,
     /// As numbers.
     pub(crate) shows_lengths: bool,
+    /// Whether an inner node must be marked to get a row for its length.
+    pub(crate) spares_inner_lengths: bool,
     pub(crate) labels: HashMap<NodeId, String>,
     pub(crate) marks: FixedBitSet,
 }
@@ -44,6 +46,7 @@ impl Shape {
             shows_names: true,
             shows_supports: true,
             shows_lengths: false,
+            spares_inner_lengths: false,
             labels: HashMap::new(),
             marks: none,
         }
@@ -92,14 +95,15 @@ impl Shape {
     }
 
     pub(super) fn written_length(&self, tree: &Tree, node: NodeId) -> Option<f64> {
-        tree.length(node).filter(|_| self.shows_lengths && node != Tree::ROOT)
+        let is_spared = || self.spares_inner_lengths && !self.is_tip(tree, node) && !self.marks.contains(node);
+        tree.length(node).filter(|_| self.shows_lengths && node != Tree::ROOT && !is_spared())
     }
 
     /// About how wide a node's text is, with a space before each word. Writing it all out would take too long.
     pub(super) fn text_width(&self, tree: &Tree, node: NodeId) -> usize {
         const SUPPORT: usize = 5;
         const LENGTH: usize = 9;
-        const FOLD: usize = 24;
+        const FOLD: usize = 28;
         let name = match tree.taxon(node) {
             Some(taxon) => Some(tree.taxa().name(taxon)).filter(|_| self.shows_names),
             None => self.inner_name(tree, node),

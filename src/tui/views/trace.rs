@@ -18,6 +18,7 @@ use crate::render::tree::Shape;
 use crate::render::{self, Lines, Look, trace};
 use crate::tui::keys::{Key, KeyHelp, Motion, hint, note};
 use crate::tui::worker::Binding;
+use crate::words::listed;
 
 const USUAL_PACE: Duration = Duration::from_millis(1600);
 const PACES: std::ops::RangeInclusive<Duration> = Duration::from_millis(50)..=Duration::from_millis(12_800);
@@ -158,11 +159,14 @@ impl View for TraceView {
         } else if self.step == self.last() && self.trace.omitted > 0 {
             line.push_span(format!(" {} more were not recorded", self.trace.omitted).dim());
         }
-        let hidden = self
-            .current()
-            .map_or(0, |laid| laid.panels.lines.len())
-            .saturating_sub(self.scroll.first + self.scroll.room);
-        (line, if hidden > 0 { format!("{hidden} more below: j") } else { String::new() })
+        let below = self.current().map(|laid| listed(laid.panels.below(self.scroll.first + self.scroll.room)));
+        (
+            line,
+            below
+                .filter(|parts| !parts.is_empty())
+                .map(|parts| format!("j scrolls down to {parts}"))
+                .unwrap_or_default(),
+        )
     }
 
     fn keys(&self) -> &'static [KeyHelp] {
