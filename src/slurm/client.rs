@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::Request;
+use super::{Folder, Request};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 
@@ -78,20 +78,29 @@ pub(super) fn array_limit(cx: &Context) -> usize {
 pub(super) fn submit(
     request: &Request,
     tasks: usize,
-    folder: &Path,
+    folder: &Folder,
     script: &Path,
     command: &[OsString],
 ) -> Result<u64> {
-    let mut arguments: Vec<OsString> =
-        ["--parsable", "--job-name=physh", "--output=logs/%A_%a.txt", "--ntasks=1"].map(Into::into).into();
+    let mut arguments: Vec<OsString> = ["--parsable", "--job-name=physh", "--ntasks=1"].map(Into::into).into();
+    arguments.push(format!("--output={}", log_pattern(&folder.logs())?).into());
     arguments.extend([format!("--array=0-{}", tasks - 1), format!("--cpus-per-task={}", request.cpus)].map(Into::into));
     arguments.extend(request.settings.iter().map(|(option, value)| format!("--{option}={value}").into()));
-    arguments.extend(["--chdir".into(), folder.into(), script.into()]);
+    arguments.extend(["--chdir".into(), folder.path.clone().into(), script.into()]);
     arguments.extend_from_slice(command);
     let answer = run("sbatch", &arguments, None)?;
     // With several clusters, the number is followed by `;name`.
     let number = answer.lines().last().and_then(|line| line.split(';').next()?.parse().ok());
     number.ok_or_else(|| Error::new(ErrorKind::Io, format!("sbatch gave no job number, but `{answer}`")))
+}
+
+/// Slurm fills in `%` codes all along a log's path, and a backslash turns them all off.
+fn log_pattern(logs: &Path) -> Result<String> {
+    match logs.to_str().filter(|path| !path.contains('\\')) {
+        Some(path) => Ok(format!("{}/%A_%a.txt", path.replace('%', "%%"))),
+        None => Err(Error::invalid(format!("Slurm cannot write its logs to {}", logs.display()))
+            .with_hint("choose a `folder` whose path is UTF-8 and has no backslash")),
+    }
 }
 
 pub(super) fn cancel(job: u64) -> Result<()> {

@@ -130,7 +130,7 @@ impl Run<'_> {
         let program = std::env::current_exe().map_err(|cause| Error::io("cannot find the physh program", &cause))?;
         self.cx.check()?;
         let command = [program.into(), format!("--{TASK_FLAG}").into(), shares.into()];
-        let job = client::submit(request, tasks, &self.folder.path, &script, &command)?;
+        let job = client::submit(request, tasks, &self.folder, &script, &command)?;
         self.folder.set_open_job(Some(job)).inspect_err(|_| _ = client::cancel(job))?;
         Ok(job)
     }
