@@ -2,14 +2,15 @@
 
 use std::sync::{Arc, LazyLock};
 
+use crate::algo::aligning::{SequenceMetric, sequence_distances};
 use crate::algo::clustering::{Metric, row_distances};
 use crate::algo::distance::{self, Gaps, Model, Undefined};
-use crate::data::{Alignment, Table};
+use crate::data::{Alignment, Sequences, Table};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
 
-static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, Metric::NAMES].concat());
+static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, SequenceMetric::NAMES, Metric::NAMES].concat());
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -31,6 +32,8 @@ pub(super) fn commands() -> Vec<Command> {
             .cite_for("model", &["jtt"], "Jones et al. 1992", "Jones DT, Taylor WR, Thornton JM (1992). The rapid generation of mutation data matrices from protein sequences. Computer Applications in the Biosciences 8:275-282.")
             .cite_for("model", &["wag"], "Whelan and Goldman 2001", "Whelan S, Goldman N (2001). A general empirical model of protein evolution derived from multiple protein families using a maximum-likelihood approach. Molecular Biology and Evolution 18:691-699.")
             .cite_for("model", &["lg"], "Le and Gascuel 2008", "Le SQ, Gascuel O (2008). An improved general amino acid replacement matrix. Molecular Biology and Evolution 25:1307-1320.")
+            .cite_for("model", &["edit"], "Myers 1999", "Myers G (1999). A fast bit-vector algorithm for approximate string matching based on dynamic programming. Journal of the ACM 46:395-415.")
+            .cite_for("model", &["score"], "Gotoh 1982", "Gotoh O (1982). An improved algorithm for matching biological sequences. Journal of Molecular Biology 162:705-708.")
             .cite_for("model", &["cf"], "Cavender 1978", "Cavender JA (1978). Taxonomy with confidence. Mathematical Biosciences 40:271-280."),
     ]
 }
@@ -38,14 +41,15 @@ pub(super) fn commands() -> Vec<Command> {
 fn dist(call: &Call) -> Result<Value> {
     let x: Value = call.get("x")?;
     match x.data() {
+        Data::Alignment(alignment) if names_one_of::<SequenceMetric>(call)? => {
+            of_sequences(call, alignment.sequences())
+        }
         Data::Alignment(alignment) => of_alignment(call, alignment),
         Data::Tree(tree) => {
             refuse(call, &["model", "gamma", "gaps", "undefined"], "a tree's path lengths")?;
             Ok(distance::path_lengths(tree, &call.cx)?.into())
         }
-        Data::Sequences(sequences) => {
-            Err(sequences.unaligned_error().unwrap_or(Error::invalid("sequence distances are not built yet")))
-        }
+        Data::Sequences(sequences) => of_sequences(call, sequences),
         _ => of_table(call, &*call.get::<Arc<Table>>("x")?),
     }
 }
@@ -68,6 +72,10 @@ fn model_of<M: Named>(call: &Call, default: M, subject: &str) -> Result<M> {
     M::from_name(&word).ok_or_else(unsuited)
 }
 
+fn names_one_of<M: Named>(call: &Call) -> Result<bool> {
+    Ok(call.optional::<String>("model")?.is_some_and(|word| M::from_name(&word).is_some()))
+}
+
 fn labelled(call: &Call, distances: impl Into<Value>, model: impl Named) -> Value {
     call.pin("model", model.name());
     distances.into().with("model", model.name())
@@ -88,4 +96,13 @@ fn of_table(call: &Call, table: &Table) -> Result<Value> {
     refuse(call, &["gamma", "gaps"], "a table")?;
     let metric = model_of(call, Metric::default(), "a table")?;
     Ok(labelled(call, row_distances(table, metric, call.get("undefined")?, &call.cx)?, metric))
+}
+
+fn of_sequences(call: &Call, sequences: &Sequences) -> Result<Value> {
+    if names_one_of::<Model>(call)? {
+        return of_alignment(call, &sequences.clone().into_alignment()?);
+    }
+    let metric = model_of(call, SequenceMetric::default(), "sequences")?;
+    refuse(call, &["gamma", "gaps"], &format!("{metric} distances"))?;
+    Ok(labelled(call, sequence_distances(sequences, metric, &call.cx)?, metric))
 }

@@ -107,7 +107,7 @@ fn step(solved: Solved) -> Step {
     let made = format!("becomes {} with {edits}", counted(cliques, "clique", "cliques"));
     let outcome = match solved.proof {
         Some(Proof::Complete) => "is a clique already".to_owned(),
-        Some(Proof::Conflicts) => format!("{made}; it has as many paths of three vertices that each need their own"),
+        Some(Proof::Conflicts) => format!("{made}; no fewer will do, as each mends a separate open triangle"),
         Some(Proof::Search) => format!("{made}; branch and bound shows that none needs fewer"),
         None => format!("{made}, the fewest that annealing found"),
     };

@@ -1,0 +1,141 @@
+//! The order in which sequences are aligned, and the weight of each.
+
+use rayon::prelude::*;
+
+use crate::algo::clustering::{Link, Linkage, merge_order};
+use crate::context::{Context, Progress};
+use crate::data::{Distances, Taxa};
+use crate::error::Result;
+
+/// The most sequences whose distances are all computed. More are first grouped around a few of them.
+pub(super) const LARGEST_MATRIX: usize = 2000;
+const MOST_GROUPS: usize = 128;
+
+/// A rooted binary tree. The sequences are its first nodes, and a parent comes after its children.
+pub(super) struct Guide {
+    leaves: usize,
+    /// Of each inner node, the larger first.
+    children: Vec<[usize; 2]>,
+    sizes: Vec<usize>,
+    heights: Vec<f64>,
+}
+
+/// What the building of one guide needs throughout.
+struct Builder<'a, D> {
+    distance: D,
+    largest_matrix: usize,
+    progress: Progress,
+    cx: &'a Context,
+}
+
+impl Guide {
+    /// The UPGMA tree, or for more than `largest_matrix` sequences one that is pieced together from such trees.
+    pub(super) fn new(
+        leaves: usize,
+        distance: impl Fn(usize, usize) -> f64 + Sync,
+        largest_matrix: usize,
+        cx: &Context,
+    ) -> Result<Self> {
+        let builder =
+            Builder { distance, largest_matrix, progress: cx.progress("building the guide tree", leaves as u64), cx };
+        let (mut pending, mut stages) = (vec![(0..leaves).collect::<Vec<_>>()], Vec::new());
+        while let Some(members) = pending.pop() {
+            if members.len() <= largest_matrix {
+                stages.push(builder.links(&members, 1)?);
+                continue;
+            }
+            let groups = builder.groups(&members)?;
+            stages.push(builder.links(&groups.iter().map(|group| group[0]).collect::<Vec<_>>(), 0)?);
+            pending.extend(groups);
+        }
+        let mut guide = Self { leaves, children: Vec::new(), sizes: vec![1; leaves], heights: vec![0.0; leaves] };
+        let mut tops: Vec<usize> = (0..leaves).collect();
+        for link in stages.iter().rev().flatten() {
+            let (a, b) = (tops[link.first], tops[link.second]);
+            tops[link.first] = guide.sizes.len();
+            guide.children.push(if guide.sizes[a] >= guide.sizes[b] { [a, b] } else { [b, a] });
+            guide.sizes.push(guide.sizes[a] + guide.sizes[b]);
+            guide.heights.push((link.distance / 2.0).max(guide.heights[a]).max(guide.heights[b]));
+        }
+        Ok(guide)
+    }
+
+    pub(super) fn root(&self) -> usize {
+        self.sizes.len() - 1
+    }
+
+    pub(super) fn leaves(&self) -> usize {
+        self.leaves
+    }
+
+    /// The larger child and the smaller, unless the node is a sequence.
+    pub(super) fn children(&self, node: usize) -> Option<[usize; 2]> {
+        Some(self.children[node.checked_sub(self.leaves)?])
+    }
+
+    pub(super) fn height(&self, node: usize) -> f64 {
+        self.heights[node]
+    }
+
+    /// The sequences at or below a node, ascending.
+    pub(super) fn members(&self, node: usize) -> Vec<usize> {
+        let (mut pending, mut members) = (vec![node], Vec::new());
+        while let Some(node) = pending.pop() {
+            match self.children(node) {
+                Some(children) => pending.extend(children),
+                None => members.push(node),
+            }
+        }
+        members.sort_unstable();
+        members
+    }
+
+    /// Each branch is shared out among the sequences below it, so that near copies count as little more than one.
+    pub(super) fn weights(&self) -> Vec<f32> {
+        const SHORTEST_BRANCH: f64 = 1e-4;
+        let mut weights = vec![SHORTEST_BRANCH; self.sizes.len()];
+        for (node, children) in (self.leaves..self.sizes.len()).zip(&self.children).rev() {
+            for &child in children {
+                weights[child] = weights[node] + (self.heights[node] - self.heights[child]) / self.sizes[child] as f64;
+            }
+        }
+        weights[..self.leaves].iter().map(|&weight| weight as f32).collect()
+    }
+}
+
+impl<D: Fn(usize, usize) -> f64 + Sync> Builder<'_, D> {
+    /// The merges of UPGMA on some sequences; each cluster goes by the earliest of them in the list.
+    fn links(&self, members: &[usize], progress_each: u64) -> Result<Vec<Link>> {
+        let mut triangle = vec![0.0; Distances::pairs(members.len())];
+        Distances::split_rows(&mut triangle, members.len()).into_par_iter().zip(members).try_for_each(
+            |(row, &a)| {
+                row.iter_mut().zip(members).for_each(|(cell, &b)| *cell = (self.distance)(a, b));
+                self.progress.advance(progress_each)
+            },
+        )?;
+        let distances = Distances::from_triangle(Taxa::numbered("", members.len()), triangle);
+        let links = merge_order(&distances, Linkage::Average, &self.cx.quiet())?;
+        Ok(links
+            .into_iter()
+            .map(|link| Link { first: members[link.first], second: members[link.second], ..link })
+            .collect())
+    }
+
+    /// Groups around evenly spaced members. Each group starts with its seed, and the first seed is the first member.
+    fn groups(&self, members: &[usize]) -> Result<Vec<Vec<usize>>> {
+        let spacing = members.len().div_ceil(MOST_GROUPS.min(self.largest_matrix));
+        let seeds: Vec<usize> = members.iter().copied().step_by(spacing).collect();
+        let nearest = |(place, &member): (usize, &usize)| {
+            // Ties go to the seed before the member, so that a crowd of copies is spread out.
+            let from_own = (0..seeds.len()).map(|later| (place / spacing + later) % seeds.len());
+            let distances = from_own.map(|seed| (seed, (self.distance)(member, seeds[seed])));
+            self.cx.check().map(|()| distances.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0)
+        };
+        let labels: Vec<usize> = members.par_iter().enumerate().map(nearest).collect::<Result<_>>()?;
+        let mut groups: Vec<Vec<usize>> = seeds.iter().map(|&seed| vec![seed]).collect();
+        (0..members.len())
+            .filter(|place| place % spacing != 0)
+            .for_each(|place| groups[labels[place]].push(members[place]));
+        Ok(groups)
+    }
+}
