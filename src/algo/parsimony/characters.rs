@@ -1,6 +1,7 @@
 //! An alignment as parsimony reads it: sets of states, site weights, and costs of change.
 
 use super::Costs;
+use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Coding, LARGEST_NUMBER, StateSet};
 use crate::error::{Error, Result, bail};
 use crate::named::named_enum;
@@ -42,7 +43,7 @@ pub(crate) struct Characters<'a> {
 }
 
 impl<'a> Characters<'a> {
-    pub(crate) fn new(alignment: &'a Alignment, scoring: &Scoring) -> Result<Self> {
+    pub(crate) fn new(alignment: &'a Alignment, scoring: &Scoring, cx: &Context) -> Result<Self> {
         let coding = alignment.coding();
         let gap_is_state = scoring.gaps == Gaps::State;
         let mut symbols = match &scoring.costs {
@@ -51,6 +52,8 @@ impl<'a> Characters<'a> {
         };
         if gap_is_state {
             symbols.push(Coding::GAP);
+        } else if scoring.costs.as_ref().is_some_and(|costs| costs.symbols(coding.alphabet()).contains(&Coding::GAP)) {
+            cx.note("the costs for `-` are unused, since gaps count as missing; gaps=state uses them");
         }
         if symbols.len() > Coding::MOST_STATES {
             let (found, most) = (symbols.len(), Coding::MOST_STATES);
@@ -102,6 +105,19 @@ impl<'a> Characters<'a> {
         self.sets[usize::from(cell)]
     }
 
+    pub(crate) fn symbol(&self, state: usize) -> char {
+        self.symbols[state].into()
+    }
+
+    /// A set as a sentence shows it: `{A,G}`.
+    pub(crate) fn set_text(&self, set: StateSet) -> String {
+        const LONGEST_SPELT_OUT: usize = 5;
+        if set == self.any_state() && self.states() > LONGEST_SPELT_OUT {
+            return "{any}".to_owned();
+        }
+        format!("{{{}}}", members(set).map(|state| self.symbol(state).to_string()).collect::<Vec<_>>().join(","))
+    }
+
     /// The states that each taxon may have at a site.
     pub(crate) fn column(&self, site: usize) -> impl Iterator<Item = StateSet> {
         self.alignment.rows().iter().map(move |row| self.set(row[site]))
@@ -127,6 +143,17 @@ impl<'a> Characters<'a> {
             }
         }
         tally
+    }
+
+    /// The sum of a number for each site times its weight.
+    pub(super) fn weighted_sum(&self, numbers: impl Iterator<Item = f64>) -> f64 {
+        numbers.zip(&self.weights).fold(0.0, |sum, (number, weight)| sum + number * weight)
+    }
+
+    /// The cost that all changes have, if they have the same.
+    pub(super) fn uniform_cost(&self) -> Option<f64> {
+        let (states, first) = (self.states(), if self.states() > 1 { self.cost(0, 1) } else { 1.0 });
+        (0..states).all(|a| (0..states).all(|b| a == b || self.cost(a, b) == first)).then_some(first)
     }
 
     #[inline]
@@ -196,6 +223,18 @@ fn checked_weights(weights: Option<&[f64]>, sites: usize) -> Result<Vec<f64>> {
         Some(site) => bail!("the weight of site {} is {}; it must be from 0 to 1e100", site + 1, exact(weights[site])),
         None => Ok(weights.to_vec()),
     }
+}
+
+/// Drops from `live` each state for which another is allowed wherever it is. If all changes cost the
+/// same, that alters the score of no tree.
+pub(crate) fn useful_states(sets: &[StateSet], mut live: StateSet) -> StateSet {
+    for state in members(live) {
+        let holders = sets.iter().filter(|&set| set >> state & 1 == 1);
+        if holders.fold(live, |shared, set| shared & set) != 1 << state {
+            live ^= 1 << state;
+        }
+    }
+    live
 }
 
 /// The fewest states among which each of the sets has one. Less one, that is the fewest changes that

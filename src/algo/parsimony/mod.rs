@@ -1,9 +1,35 @@
 //! Parsimony: the changes that a tree needs, and the tree that needs fewest.
+//!
+//! ```
+//! use physh::algo::parsimony::{self, Scoring, SearchOptions};
+//! use physh::data::{Alignment, Taxa};
+//! let context = physh::Context::new(1);
+//! let alignment = Alignment::new(Taxa::new(["w", "x", "y", "z"])?, &["ACGT", "ACCT", "ACCG", "CCGT"], None)?;
+//! let best = parsimony::search(&alignment, &SearchOptions::default(), &context)?;
+//! assert_eq!((best.score, best.optimal), (3.0, true));
+//! let history = parsimony::reconstruct(&best.trees[0], &alignment, &Scoring::default(), &context)?;
+//! assert_eq!(history.site_scores, [1.0, 0.0, 1.0, 1.0]);
+//! # Ok::<(), physh::Error>(())
+//! ```
 
 pub(crate) mod characters;
 mod costs;
+mod fitch;
+mod indices;
+mod reconstruct;
+mod sankoff;
 mod search;
+mod story;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use characters::{Gaps, Scoring};
 pub use costs::Costs;
+pub(crate) use indices::site_indices;
+pub use indices::{FitIndex, Indices, reweight};
+pub(crate) use reconstruct::with_changes;
+pub use reconstruct::{Reconstruction, reconstruct};
 pub(crate) use search::quick_tree;
+pub use search::{Ending, Found, SearchOptions, Strategy, search};

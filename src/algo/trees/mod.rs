@@ -45,5 +45,6 @@ pub use root::root;
 pub(crate) use root::root_above_ancestor;
 pub(crate) use root::{marked, marked_in};
 pub(crate) use shape::Shape;
+pub(crate) use splits::braced;
 pub(crate) use splits::{clade_text, with_lengths_of};
 pub use support::{SupportKind, support};

@@ -1,6 +1,6 @@
 //! Fitch's sets, bit-sliced: a block of 512 sites has one line for each state.
 
-use super::lanes::{Avx2, Avx512, Lanes};
+use super::lanes::{Avx2, Avx512, Lanes, with_lanes};
 use super::{Kernel, Line};
 use crate::kernels::{Isa, dispatched};
 
@@ -74,17 +74,6 @@ macro_rules! each_block {
                 $states => $body,
             }
             $at += $block.states;
-        }
-    };
-}
-
-/// Calls a function that is generic over [`Lanes`] with the type of the level being compiled.
-macro_rules! with_lanes {
-    ($level:ident, $function:ident $(::<$constant:ident>)? ($($argument:expr),+)) => {
-        match $level {
-            Level::Avx512 => $function::<Avx512 $(, $constant)?>($($argument),+),
-            Level::Avx2 => $function::<Avx2 $(, $constant)?>($($argument),+),
-            Level::Portable => $function::<Line $(, $constant)?>($($argument),+),
         }
     };
 }

@@ -16,7 +16,26 @@ pub(super) trait Lanes: Copy {
     /// For lanes below 2³².
     fn times(self, factor: u32) -> Self;
     fn sum(self) -> u64;
+
+    // For the rest, each lane is two numbers of 32 bits. `plus` adds those too, unless one overflows.
+
+    fn halves_of(number: u32) -> Self;
+    fn least_halves(self, other: Self) -> Self;
+    /// In each lane, the sum of the two products.
+    fn dot_halves(self, other: Self) -> Self;
 }
+
+/// Calls a function that is generic over [`Lanes`] with the type of the level being compiled.
+macro_rules! with_lanes {
+    ($level:ident, $function:ident $(::<$constant:ident>)? ($($argument:expr),+)) => {
+        match $level {
+            Level::Avx512 => $function::<Avx512 $(, $constant)?>($($argument),+),
+            Level::Avx2 => $function::<Avx2 $(, $constant)?>($($argument),+),
+            Level::Portable => $function::<Line $(, $constant)?>($($argument),+),
+        }
+    };
+}
+pub(super) use with_lanes;
 
 impl Line {
     #[inline(always)]
@@ -65,6 +84,22 @@ impl Lanes for Line {
     fn sum(self) -> u64 {
         self.0.iter().sum()
     }
+    #[inline(always)]
+    fn halves_of(number: u32) -> Self {
+        bytemuck::cast([number; 16])
+    }
+    #[inline(always)]
+    fn least_halves(self, other: Self) -> Self {
+        let [mut own, other]: [[u32; 16]; 2] = bytemuck::cast([self, other]);
+        for half in 0..own.len() {
+            own[half] = own[half].min(other[half]);
+        }
+        bytemuck::cast(own)
+    }
+    #[inline(always)]
+    fn dot_halves(self, other: Self) -> Self {
+        self.zip(other, |a, b| (a >> 32) * (b >> 32) + u64::from(a as u32) * u64::from(b as u32))
+    }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -105,6 +140,12 @@ mod x86 {
             fn counts(self) -> Self { Self(_mm512_popcnt_epi64(self.0)) }
             fn times(self, factor: u32) -> Self { Self(_mm512_mul_epu32(self.0, _mm512_set1_epi64(factor.into()))) }
             fn sum(self) -> u64 { _mm512_reduce_add_epi64(self.0) as u64 }
+            fn halves_of(number: u32) -> Self { Self(_mm512_set1_epi32(number as i32)) }
+            fn least_halves(self, other: Self) -> Self { Self(_mm512_min_epu32(self.0, other.0)) }
+            fn dot_halves(self, other: Self) -> Self {
+                let high = _mm512_mul_epu32(_mm512_srli_epi64::<32>(self.0), _mm512_srli_epi64::<32>(other.0));
+                Self(_mm512_add_epi64(high, _mm512_mul_epu32(self.0, other.0)))
+            }
         }
     }
 
@@ -121,6 +162,13 @@ mod x86 {
         let low = _mm256_shuffle_epi8(table, _mm256_and_si256(bits, half));
         let high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16::<4>(bits), half));
         _mm256_sad_epu8(_mm256_add_epi8(low, high), _mm256_setzero_si256())
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn dot_halves(a: __m256i, b: __m256i) -> __m256i {
+        let high = _mm256_mul_epu32(_mm256_srli_epi64::<32>(a), _mm256_srli_epi64::<32>(b));
+        _mm256_add_epi64(high, _mm256_mul_epu32(a, b))
     }
 
     impl Lanes for Avx2 {
@@ -143,6 +191,11 @@ mod x86 {
                 Self(_mm256_mul_epu32(self.0, factor), _mm256_mul_epu32(self.1, factor))
             }
             fn sum(self) -> u64 { transmute::<__m256i, [u64; 4]>(_mm256_add_epi64(self.0, self.1)).iter().sum() }
+            fn halves_of(number: u32) -> Self { Self(_mm256_set1_epi32(number as i32), _mm256_set1_epi32(number as i32)) }
+            fn least_halves(self, other: Self) -> Self {
+                Self(_mm256_min_epu32(self.0, other.0), _mm256_min_epu32(self.1, other.1))
+            }
+            fn dot_halves(self, other: Self) -> Self { Self(dot_halves(self.0, other.0), dot_halves(self.1, other.1)) }
         }
     }
 }

@@ -26,6 +26,11 @@ impl Line {
     pub(crate) const ONES: Self = Self([u64::MAX; 8]);
 
     #[inline]
+    pub(crate) fn has(&self, bit: usize) -> bool {
+        self.0[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    #[inline]
     pub(crate) fn flip(&mut self, bit: usize) {
         self.0[bit / 64] ^= 1 << (bit % 64);
     }
@@ -36,7 +41,7 @@ impl Line {
 /// The *price* of hanging a subtree on a branch is the score of the resulting tree, less an amount
 /// that is the same for all ways to connect the two parts. A kernel may stop counting at any
 /// number above `limit`.
-pub(crate) trait Kernel: Sync {
+pub(crate) trait Kernel: Sync + 'static {
     /// Whether a price is the whole score. If not, it is what the connection adds to the two parts.
     const PRICES_WHOLE_TREE: bool;
 

@@ -3,12 +3,12 @@
 //! Where costs are asymmetric, one leaf stands for the root. The last line of a view says whether it
 //! holds that leaf; if so, its branch is walked from parent to child, and the costs are transposed.
 
+use super::lanes::{Avx2, Avx512, Lanes, with_lanes};
 use super::{Kernel, Line};
 use crate::data::Coding;
 use crate::kernels::{Isa, dispatched};
 
 const SITES: usize = 16;
-type Costs = [u32; SITES];
 
 #[derive(Clone, Debug)]
 pub(crate) struct SankoffKernel {
@@ -16,7 +16,7 @@ pub(crate) struct SankoffKernel {
     states: usize,
     /// With the parent's state in rows, and transposed.
     costs: [Vec<u32>; 2],
-    weights: Vec<Costs>,
+    weights: Vec<Line>,
 }
 
 impl SankoffKernel {
@@ -24,13 +24,14 @@ impl SankoffKernel {
     pub(crate) fn new(isa: Isa, costs: &[u32], weights: &[u32]) -> Self {
         let states = costs.len().isqrt();
         let transposed = (0..costs.len()).map(|at| costs[at % states * states + at / states]).collect();
-        let padded = |chunk: &[u32]| std::array::from_fn(|site| chunk.get(site).copied().unwrap_or(0));
-        Self { isa, states, costs: [costs.to_vec(), transposed], weights: weights.chunks(SITES).map(padded).collect() }
+        let mut lines = vec![Line::ZEROS; weights.len().div_ceil(SITES)];
+        bytemuck::cast_slice_mut(&mut lines)[..weights.len()].copy_from_slice(weights);
+        Self { isa, states, costs: [costs.to_vec(), transposed], weights: lines }
     }
 
     /// Writes into a zeroed view the set of states that a leaf has at a site.
     pub(crate) fn set_leaf(&self, view: &mut [Line], site: usize, set: u32) {
-        let lines: &mut [Costs] = bytemuck::cast_slice_mut(view);
+        let lines: &mut [[u32; SITES]] = bytemuck::cast_slice_mut(view);
         for (above, row) in self.costs[0].chunks(self.states).enumerate() {
             let allowed = (0..self.states).filter(|state| set >> state & 1 == 1);
             lines[site / SITES * self.states + above][site % SITES] = allowed.map(|to| row[to]).min().unwrap_or(0);
@@ -41,68 +42,99 @@ impl SankoffKernel {
     pub(crate) fn set_root(&self, view: &mut [Line]) {
         view[self.width() - 1] = Line::ONES;
     }
+}
 
-    fn combine(&self, views: &mut [Line], numbers: [usize; 3], combine: impl Fn(u32, u32) -> u32) {
-        let [a, b, out] = numbers.map(|view| view * self.width());
-        let lines: &mut [Costs] = bytemuck::cast_slice_mut(views);
-        for line in 0..self.width() - 1 {
-            lines[out + line] = zip(lines[a + line], lines[b + line], &combine);
+/// Runs the body with the number of states, which is a constant for nucleotides so that loops unroll.
+macro_rules! with_states {
+    ($kernel:ident, |$states:ident| $body:block) => {
+        match $kernel.states {
+            4 => {
+                let $states = 4;
+                $body
+            }
+            $states => $body,
         }
-    }
+    };
 }
 
 #[inline(always)]
-fn zip(mut a: Costs, b: Costs, combine: impl Fn(u32, u32) -> u32) -> Costs {
-    for site in 0..SITES {
-        a[site] = combine(a[site], b[site]);
-    }
-    a
-}
-
-dispatched! {
-    fn join(kernel: &SankoffKernel, lines: &mut [Costs], a: usize, b: usize, out: usize) {
-        let (states, last) = (kernel.states, kernel.width() - 1);
-        let holds_root = lines[a + last][0] | lines[b + last][0];
-        lines[out + last][0] = holds_root;
-        let costs = &kernel.costs[usize::from(holds_root != 0)];
-        let mut sums = [[0; SITES]; Coding::MOST_STATES];
-        for at in (0..last).step_by(states) {
+fn join_in<V: Lanes>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+    let ([a, b, out], last) = (numbers.map(|view| view * kernel.width()), kernel.width() - 1);
+    let holds_root = views[a + last].0[0] | views[b + last].0[0];
+    views[out + last].0[0] = holds_root;
+    with_states!(kernel, |states| {
+        let costs = &kernel.costs[usize::from(holds_root != 0)][..states * states];
+        let mut sums = [V::of(Line::ZEROS); Coding::MOST_STATES];
+        for block in 0..kernel.weights.len() {
+            let (a, b) = (&views[a + block * states..][..states], &views[b + block * states..][..states]);
             for state in 0..states {
-                sums[state] = zip(lines[a + at + state], lines[b + at + state], u32::wrapping_add);
+                sums[state] = V::of(a[state]).plus(V::of(b[state]));
             }
-            for (above, row) in costs.chunks_exact(states).enumerate() {
-                let mut least = [u32::MAX; SITES];
-                for (&sum, &cost) in sums.iter().zip(row) {
-                    least = zip(least, sum, |least, sum| least.min(sum.wrapping_add(cost)));
+            let out = &mut views[out + block * states..][..states];
+            for above in 0..states {
+                let mut least = V::of(Line::ONES);
+                for state in 0..states {
+                    least = least.least_halves(sums[state].plus(V::halves_of(costs[above * states + state])));
                 }
-                lines[out + at + above] = least;
+                out[above] = least.line();
             }
         }
-    }
+    });
 }
 
-dispatched! {
-    /// The weighted sum over the sites of the least sum of some views.
-    fn price<const N: usize>(kernel: &SankoffKernel, lines: &[Costs], starts: [usize; N], limit: u64) -> u64 {
-        const BLOCKS_BETWEEN_CHECKS: usize = 16;
-        let mut totals = [0u64; SITES];
-        for (block, weights) in kernel.weights.iter().enumerate() {
-            if block % BLOCKS_BETWEEN_CHECKS == BLOCKS_BETWEEN_CHECKS - 1 && totals.iter().sum::<u64>() > limit {
+/// The weighted sum over the sites of the least sum of some views.
+#[inline(always)]
+fn price_in<V: Lanes, const N: usize>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; N], limit: u64) -> u64 {
+    const BLOCKS_BETWEEN_CHECKS: usize = 16;
+    let mut total = V::of(Line::ZEROS);
+    with_states!(kernel, |states| {
+        for (block, &weights) in kernel.weights.iter().enumerate() {
+            if (block + 1) % BLOCKS_BETWEEN_CHECKS == 0 && total.sum() > limit {
                 break;
             }
-            let mut least = [u32::MAX; SITES];
-            for line in block * kernel.states..(block + 1) * kernel.states {
-                let mut sum = [0; SITES];
-                for start in starts {
-                    sum = zip(sum, lines[start + line], u32::wrapping_add);
+            let mut lines = [&views[..0]; N];
+            for view in 0..N {
+                lines[view] = &views[numbers[view] * kernel.width() + block * states..][..states];
+            }
+            let mut least = V::of(Line::ONES);
+            for state in 0..states {
+                let mut sum = V::of(Line::ZEROS);
+                for view in 0..N {
+                    sum = sum.plus(V::of(lines[view][state]));
                 }
-                least = zip(least, sum, u32::min);
+                least = least.least_halves(sum);
             }
-            for site in 0..SITES {
-                totals[site] = totals[site].wrapping_add(u64::from(least[site]) * u64::from(weights[site]));
-            }
+            total = total.plus(least.dot_halves(V::of(weights)));
         }
-        totals.iter().sum()
+    });
+    total.sum()
+}
+
+/// Makes the third view the sum of the other two, or else their minimum.
+#[inline(always)]
+fn combine_in<V: Lanes, const ADDS: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+    let [a, b, out] = numbers.map(|view| view * kernel.width());
+    for line in 0..kernel.width() - 1 {
+        let (a, b) = (V::of(views[a + line]), V::of(views[b + line]));
+        views[out + line] = if ADDS { a.plus(b) } else { a.least_halves(b) }.line();
+    }
+}
+
+dispatched! {
+    fn join(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+        with_lanes!(LEVEL, join_in(kernel, views, numbers));
+    }
+}
+
+dispatched! {
+    fn price<const N: usize>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; N], limit: u64) -> u64 {
+        with_lanes!(LEVEL, price_in::<N>(kernel, views, numbers, limit))
+    }
+}
+
+dispatched! {
+    fn combine<const ADDS: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+        with_lanes!(LEVEL, combine_in::<ADDS>(kernel, views, numbers));
     }
 }
 
@@ -115,8 +147,7 @@ impl Kernel for SankoffKernel {
     }
 
     fn join(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        let width = self.width();
-        join(self.isa, self, bytemuck::cast_slice_mut(views), a * width, b * width, out * width);
+        join(self.isa, self, views, [a, b, out]);
     }
 
     fn join_counting(&self, views: &mut [Line], a: usize, b: usize, out: usize) -> u64 {
@@ -125,7 +156,7 @@ impl Kernel for SankoffKernel {
     }
 
     fn graft(&self, views: &[Line], a: usize, b: usize, clipped: usize) -> u64 {
-        price::<3>(self.isa, self, bytemuck::cast_slice(views), [a, b, clipped].map(|view| view * self.width()), !0)
+        price::<3>(self.isa, self, views, [a, b, clipped], u64::MAX)
     }
 
     fn fork(&self, views: &mut [Line], around: [usize; 3], clipped: usize, out: usize, _: u64) -> [u64; 2] {
@@ -136,15 +167,14 @@ impl Kernel for SankoffKernel {
     }
 
     fn branch(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        self.combine(views, [a, b, out], u32::wrapping_add);
+        combine::<true>(self.isa, self, views, [a, b, out]);
     }
 
     fn attach(&self, views: &[Line], branch: usize, clipped: usize, limit: u64) -> u64 {
-        let starts = [branch, clipped].map(|view| view * self.width());
-        price::<2>(self.isa, self, bytemuck::cast_slice(views), starts, limit)
+        price::<2>(self.isa, self, views, [branch, clipped], limit)
     }
 
     fn either(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        self.combine(views, [a, b, out], u32::min);
+        combine::<false>(self.isa, self, views, [a, b, out]);
     }
 }

@@ -69,9 +69,9 @@ impl<K: Kernel> Matrix<K> {
         ((score * (1.0 + 1e-12) - self.constant) / self.unit) as u64
     }
 
-    /// The score as the user counts it, where only some of the taxa are in the tree.
-    pub(super) fn partial_score(&self, score: u64) -> f64 {
-        score as f64 * self.unit
+    /// A difference of scores as the user counts it.
+    pub(super) fn in_users_units(&self, difference: f64) -> f64 {
+        difference * self.unit
     }
 }
 
@@ -95,16 +95,11 @@ fn blank_tips(leaves: usize, width: usize, line: Line) -> Result<Vec<Line>> {
     Ok(vec![line; leaves * width])
 }
 
-/// The mean weight of a change, if sites change as often as their weights let them matter.
-fn typical(weights: &[u32], sites_behind: f64) -> f64 {
-    let total: f64 = weights.iter().copied().map(f64::from).sum();
-    (total / sites_behind.max(1.0)).max(1.0)
-}
-
-/// The mean weight of the sites that have one.
-fn mean_weight(characters: &Characters) -> f64 {
+/// The mean weight of the sites that have one, in the patterns' unit, and within the patterns' weights.
+fn mean_weight(characters: &Characters, patterns: &Multiples) -> f64 {
     let counted = characters.weights.iter().filter(|&&weight| weight > 0.0).count();
-    characters.weights.iter().sum::<f64>() / counted.max(1) as f64
+    let mean = characters.weights.iter().sum::<f64>() / counted.max(1) as f64 / patterns.unit;
+    mean.clamp(1.0, patterns.counts.iter().copied().fold(1, u32::max).into())
 }
 
 impl Matrix<FitchKernel> {
@@ -117,7 +112,8 @@ impl Matrix<FitchKernel> {
         cx: &Context,
     ) -> Result<Self> {
         let leaves = characters.taxa();
-        let Multiples { counts, unit, is_exact } = whole_weights(&patterns, leaves as u64);
+        let whole = whole_weights(&patterns, leaves as u64);
+        let (grain, Multiples { counts, unit, is_exact }) = (mean_weight(characters, &whole), whole);
         let mut weighted: Vec<(Pattern, u32)> = patterns.weights.into_keys().zip(counts).collect();
         let floor = weighted
             .iter()
@@ -149,12 +145,23 @@ impl Matrix<FitchKernel> {
             constant: patterns.constant * change,
             is_exact,
             floor,
-            grain: mean_weight(characters) / unit,
+            grain,
         })
     }
 }
 
 impl Sites {
+    /// The set at each site of a Fitch view.
+    pub(super) fn unpack(&self, mut view: &[Line]) -> Vec<StateSet> {
+        let mut sets = Vec::with_capacity(self.patterns.len());
+        for patterns in self.patterns.chunks(Line::BITS) {
+            let lines = view.split_off(..patterns[0].states).unwrap_or_default();
+            let set = |bit| lines.iter().rev().fold(0, |set, line| set << 1 | StateSet::from(line.has(bit)));
+            sets.extend((0..patterns.len()).map(set));
+        }
+        sets
+    }
+
     /// Writes a set for each site into a Fitch view that is all ones.
     pub(super) fn pack(&self, mut view: &mut [Line], set_at: impl Fn(usize, &Pattern) -> StateSet) {
         for (block, patterns) in self.patterns.chunks(Line::BITS).enumerate() {
@@ -185,7 +192,9 @@ impl Matrix<SankoffKernel> {
         let cheapest_ways_out =
             whole.counts.chunks(characters.states()).map(|row| row.iter().filter(|&&cost| cost > 0).min());
         let cheapest_ways_out: Vec<u32> = cheapest_ways_out.flatten().copied().collect();
-        let change = typical(&cheapest_ways_out, cheapest_ways_out.len() as f64);
+        let change =
+            cheapest_ways_out.iter().copied().map(f64::from).sum::<f64>() / cheapest_ways_out.len().max(1) as f64;
+        let grain = change.max(1.0) * mean_weight(characters, &weights);
         let sites =
             Sites { patterns: patterns.weights.into_keys().collect(), weights: weights.counts, shape: whole.counts };
         let kernel = SankoffKernel::for_sites(isa, &sites, &sites.weights);
@@ -212,7 +221,7 @@ impl Matrix<SankoffKernel> {
             constant: 0.0,
             is_exact: whole.is_exact && weights.is_exact && characters.costs.as_deref() == Some(costs),
             floor: 0,
-            grain: change * mean_weight(characters) / weights.unit,
+            grain,
         })
     }
 }

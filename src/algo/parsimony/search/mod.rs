@@ -1,38 +1,205 @@
 //! The search for the most parsimonious tree.
 
 mod addition;
+mod climate;
+mod exact;
+mod fuse;
+mod heat;
+mod journal;
+mod local;
 mod matrix;
 mod moves;
+mod options;
+mod outlook;
+mod partial;
 mod patterns;
+mod plan;
+mod population;
+mod run;
 mod scored;
+mod spanning;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod units;
 
+pub use options::{Ending, Found, SearchOptions, Strategy};
+
+use self::climate::Climate;
 use self::matrix::Matrix;
 use self::patterns::Patterns;
-use self::scored::Reach;
+use self::run::{Run, score_text};
 use super::characters::{Characters, Scoring};
-use crate::context::Context;
+use super::indices::Extremes;
+use super::reconstruct::{Changes, Placed};
+use crate::context::{Context, Random, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
-use crate::error::Result;
+use crate::error::{Error, Result, bail};
 use crate::kernels::Isa;
+use crate::words::counted;
 
+/// The trees that the default search works on side by side.
 const TASKS: usize = 8;
 
-/// One random-addition tree climbed by SPR on this thread: unrooted, binary and without lengths.
+/// What random numbers are for. Each use has streams of its own.
+#[derive(Clone, Copy)]
+enum Stream {
+    Start,
+    Moves,
+    Population,
+}
+
+impl Stream {
+    fn random(self, cx: &Context, index: usize) -> Random {
+        cx.random((self as u64) << 48 | index as u64)
+    }
+}
+
+/// Looks for the binary trees that need the fewest changes. If it is cancelled once it has a tree, it
+/// gives that one, with [`Ending::Interrupted`].
+pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Result<Found> {
+    let characters = Characters::new(alignment, &options.scoring, cx)?;
+    let (taxa, is_rooted) = (alignment.taxa(), characters.is_directed());
+    let leaves = taxa.len() + usize::from(is_rooted);
+    check(options, taxa.len(), leaves, cx)?;
+    let (mut run, isa) = (Run::new(&characters, options, cx), Isa::chosen());
+    let extremes = Extremes::new(&characters, cx)?;
+    let (patterns, uniform) = (Patterns::new(&characters, cx)?, characters.uniform_cost().filter(|&cost| cost > 0.0));
+    let costs = characters.costs.as_deref().unwrap_or_default();
+    if options.strategy == Strategy::SpanningTree {
+        let (tree, weight) = match uniform {
+            Some(cost) => {
+                spanning::spanning_tree(&Matrix::fitch(&characters, patterns, cost, isa, cx)?, &characters, cx)?
+            }
+            None => spanning::spanning_tree(&Matrix::sankoff(&characters, patterns, costs, isa, cx)?, &characters, cx)?,
+        };
+        let found = finish(vec![tree], &extremes, &run)?;
+        tell_spanning_result(found.score, weight, cx);
+        return Ok(Found { bound: Some(weight), optimal: found.optimal || leaves <= 3, ..found });
+    }
+    if leaves <= 3 {
+        if let Some(start) = &options.start {
+            cx.pair_taxa((start.taxa(), "the start tree"), (taxa, "the alignment"))?;
+        }
+        cx.record(|| Step::new(format!("There is only one tree of {}.", counted(taxa.len(), "taxon", "taxa"))));
+        (run.is_proved, run.examined) = (true, 1);
+        return finish(vec![star(taxa, is_rooted)], &extremes, &run);
+    }
+    if let Some(cost) = uniform {
+        let matrix = Matrix::fitch(&characters, patterns.simplified(cx)?, cost, isa, cx)?;
+        plan::follow(&matrix, &matrix, &mut run)?;
+    } else {
+        let chained = characters.chained_costs();
+        let has_shortcuts = chained.iter().zip(costs).any(|(chained, cost)| *chained < cost * (1.0 - 1e-14));
+        let lower =
+            has_shortcuts.then(|| Matrix::sankoff(&characters, patterns.clone(), &chained, isa, cx)).transpose()?;
+        let matrix = Matrix::sankoff(&characters, patterns, costs, isa, cx)?;
+        plan::follow(&matrix, lower.as_ref().unwrap_or(&matrix), &mut run)?;
+    }
+    finish(run.elite.trees().map(|topology| topology.to_tree(taxa).0).collect(), &extremes, &run)
+}
+
+fn check(options: &SearchOptions, taxa: usize, leaves: usize, cx: &Context) -> Result<()> {
+    const MOST_ENUMERATED: usize = 12;
+    const MOST_USUALLY_PROVED: usize = 30;
+    if options.seconds.is_some_and(|seconds| seconds.is_nan() || seconds < 0.0)
+        || options.target.is_some_and(f64::is_nan)
+    {
+        bail!("`seconds` must be a number of at least 0, and `target` a number");
+    }
+    if options.max_trees == 0 {
+        bail!("`max_trees` must be at least 1");
+    }
+    let has_limit = options.seconds.is_some() || options.rounds.is_some() || options.target.is_some();
+    match options.strategy {
+        _ if taxa == 0 => bail!("the alignment has no taxa"),
+        Strategy::Exhaustive if leaves > MOST_ENUMERATED => {
+            let most = MOST_ENUMERATED - (leaves - taxa);
+            let message = format!("{taxa} taxa have too many trees to score them all; the limit is {most} taxa");
+            Err(Error::limit(message).with_hint("search=bnb also proves its answer, and search=auto takes any number"))
+        }
+        Strategy::SpanningTree if options.start.is_some() => bail!("search=mst takes no start tree"),
+        Strategy::BranchAndBound if taxa > MOST_USUALLY_PROVED && !has_limit => {
+            cx.warn(format!(
+                "branch and bound seldom ends on {taxa} taxa; Ctrl-C or seconds= stops it with its best tree"
+            ));
+            Ok(())
+        }
+        Strategy::Auto | Strategy::Ratchet => Ok(()),
+        other if options.patience.is_some() => bail!("`patience` is for search=auto and search=ratchet, not {other}"),
+        _ => Ok(()),
+    }
+}
+
+/// Gives the trees their lengths. Ctrl-C no longer stops this, but leaves only the first.
+fn finish(mut trees: Vec<Tree>, extremes: &Extremes, run: &Run) -> Result<Found> {
+    let (characters, cx, steady) = (run.referee.characters, run.referee.cx, Context::new(0));
+    let history = |tree: &Tree| Placed::new(tree, characters, &steady)?.history(Changes::Late, false, &steady);
+    let (first, mut ending) = (history(&trees[0])?, run.ending);
+    trees[0] = first.with_lengths(&trees[0]);
+    for at in 1..trees.len() {
+        if cx.is_cancelled() {
+            trees.truncate(at);
+            ending = Ending::Interrupted;
+            break;
+        }
+        trees[at] = history(&trees[at])?.with_lengths(&trees[at]);
+    }
+    let indices = extremes.indices(characters, &first.site_scores);
+    let has_no_homoplasy =
+        first.score == 0.0 || characters.uniform_cost().is_some() && indices.consistency == Some(1.0);
+    let is_exact = matches!(run.options.strategy, Strategy::Exhaustive | Strategy::BranchAndBound);
+    if run.elite.is_capped && run.is_proved {
+        cx.note(format!(
+            "more than {} trees are optimal, and only so many are kept; max_trees= sets that",
+            trees.len()
+        ));
+    }
+    if is_exact && !run.is_proved && ending != Ending::Interrupted {
+        cx.note("the search was stopped before its end, so a better tree may exist");
+    }
+    Ok(Found {
+        trees,
+        score: first.score,
+        optimal: run.is_proved || has_no_homoplasy,
+        capped: run.elite.is_capped,
+        indices,
+        bound: None,
+        examined: is_exact.then_some(run.examined),
+        rounds: run.rounds,
+        ending,
+    })
+}
+
+fn tell_spanning_result(score: f64, weight: f64, cx: &Context) {
+    let (score_shown, weight_shown) = (score_text(score), score_text(weight));
+    if score > weight * (1.0 + 1e-9) {
+        cx.note(format!(
+            "the score {score_shown} exceeds the spanning tree's weight {weight_shown}, since missing or ambiguous cells \
+             cost nothing between two taxa"
+        ));
+    }
+    cx.record(|| {
+        let text =
+            format!("The spanning tree weighs {weight_shown}; with the best ancestors, its tree scores {score_shown}.");
+        Step::new(text).number("weight", weight).number("score", score)
+    });
+}
+
+/// One random-addition tree climbed by SPR and TBR on this thread: unrooted, binary and without lengths.
 pub(crate) fn quick_tree(alignment: &Alignment, task: u64, cx: &Context) -> Result<Tree> {
     if alignment.taxa().len() <= 3 {
         return Ok(star(alignment.taxa(), false));
     }
-    let characters = Characters::new(alignment, &Scoring::default())?;
+    let characters = Characters::new(alignment, &Scoring::default(), cx)?;
     let patterns = Patterns::new(&characters, cx)?.simplified(cx)?;
     let matrix = Matrix::fitch(&characters, patterns, 1.0, Isa::chosen(), cx)?;
     let mut tree = addition::random_addition(&matrix, &mut cx.random(task), || cx.check())?;
-    let slack = 4 + tree.score / matrix.leaves as u64 / 2;
-    tree.climb(Reach::Within(slack), cx)?;
+    tree.polish(Climate::new(&matrix, tree.score), cx)?;
     Ok(tree.topology.to_tree(alignment.taxa()).0)
 }
 
+/// The only tree of three leaves or fewer.
 fn star(taxa: &Taxa, is_rooted: bool) -> Tree {
     let mut builder = TreeBuilder::with_leaves(taxa);
     if taxa.len() == 1 {
@@ -41,13 +208,4 @@ fn star(taxa: &Taxa, is_rooted: bool) -> Tree {
     let top = builder.add_inner();
     (0..taxa.len()).for_each(|leaf| builder.attach(top, leaf, Edge::default()));
     builder.finish(top, is_rooted)
-}
-
-#[cfg(test)]
-#[test]
-fn a_quick_tree_finds_clear_groups() {
-    let alignment = crate::testing::alignment(&["AAAA", "CCAA", "AAGG", "CCAA", "AAGG", "AAAA"]);
-    let tree = quick_tree(&alignment, 0, &Context::new(1)).unwrap();
-    let text = crate::formats::newick::write(&tree);
-    assert!(text.contains("(t2,t4)") && text.contains("(t3,t5)"), "{text}");
 }

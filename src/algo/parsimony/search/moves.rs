@@ -13,6 +13,8 @@ pub(super) struct Move {
     pub(super) to: Branch,
     /// For TBR, the branch of the clipped part that it then hangs by.
     pub(super) by: Option<Branch>,
+    /// Whether it is an NNI.
+    pub(super) is_adjacent: bool,
 }
 
 impl Move {
@@ -41,12 +43,15 @@ impl Watcher for crate::context::Context {
 
 /// The branches that one test of their union may rule out together.
 const GROUP: usize = 8;
+/// The most branches that a part offers to TBR within a slack.
+const MOST_NEAR: usize = 128;
 
 impl<K: Kernel> Scored<'_, K> {
     /// Makes the move that [`Self::scan`] priced.
     #[inline]
     pub(super) fn take(&mut self, clipped: Node, far: Node, change: i64, watcher: &impl Watcher) {
-        let step = Move { node: self.focus(), clipped, to: self.branch_above(far), by: None };
+        let (node, to) = (self.focus(), self.branch_above(far));
+        let step = Move { node, clipped, to, by: None, is_adjacent: self.topology.first(to[0]) == node };
         self.regraft(clipped, far, change);
         watcher.moved(step, &self.topology, self.score);
     }
@@ -100,15 +105,19 @@ impl<K: Kernel> Scored<'_, K> {
         let limit = slack.map(|slack| present.saturating_add(slack));
         let (mut targets, mut handles) =
             (vec![Prepared { far: node, view: home }], vec![Prepared { far: clipped, view: clipped }]);
-        let mut free = home + 1;
+        let (mut free, mut offered) = (home + 1, [0; 2]);
+        let mut has_room = |part: usize| {
+            offered[part] += 1;
+            offered[part] <= MOST_NEAR
+        };
         self.prepare(self.tops_beside([a, b]), &mut free, &mut targets, |views, up, far, out| {
             kernel.branch(views, up, far, out);
-            limit.is_none_or(|limit| kernel.attach(views, out, clipped, limit) <= limit)
+            limit.is_none_or(|limit| kernel.attach(views, out, clipped, limit) <= limit && has_room(0))
         });
         let tops = self.tops_beside(self.topology.beyond(clipped, node));
         self.prepare(tops, &mut free, &mut handles, |views, up, far, out| {
             kernel.join(views, up, far, out);
-            limit.is_none_or(|limit| kernel.attach(views, home, out, limit) <= limit)
+            limit.is_none_or(|limit| kernel.attach(views, home, out, limit) <= limit && has_room(1))
         });
         self.reserve(free + 1);
         let (union, mut best) = (free, (present, node, clipped));
@@ -141,7 +150,13 @@ impl<K: Kernel> Scored<'_, K> {
             self.refocus(clipped);
             self.take(node, handle, change, watcher);
         } else if handle != clipped {
-            let step = Move { node, clipped, to: self.branch_above(target), by: Some(self.branch_above(handle)) };
+            let step = Move {
+                node,
+                clipped,
+                to: self.branch_above(target),
+                by: Some(self.branch_above(handle)),
+                is_adjacent: false,
+            };
             self.regraft(clipped, target, change);
             self.refocus(clipped);
             self.regraft(node, handle, 0);

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::algo::parsimony::characters::{Characters, all_of, members};
+use crate::algo::parsimony::characters::{Characters, all_of, members, useful_states};
 use crate::context::{Context, memory};
 use crate::data::StateSet;
 use crate::error::Result;
@@ -44,13 +44,7 @@ impl Pattern {
         self.cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
         let (mut sets, mut live, mut changes) = (self.sets.clone(), all_of(self.states), 0);
         loop {
-            // A state is of no use if another is allowed wherever it is.
-            for state in members(live) {
-                let holders = sets.iter().filter(|&set| set >> state & 1 == 1);
-                if holders.fold(live, |shared, set| shared & set) != 1 << state {
-                    live ^= 1 << state;
-                }
-            }
+            live = useful_states(&sets, live);
             // A taxon that shares no state with another costs one change wherever it hangs.
             let known = |kind: &usize| sets[*kind] & live != live;
             let is_alone = |kind: &usize| {

@@ -13,8 +13,12 @@ use crate::kernels::parsimony::{Kernel, Line};
 pub(super) enum Reach {
     /// One branch: NNI.
     Adjacent,
-    /// Onward from each branch where the score would rise by at most this much.
-    Within(u64),
+    /// Onward from each branch where the score would rise by at most `slack`, through at most so many nodes
+    /// on each side.
+    Within {
+        slack: u64,
+        nodes: usize,
+    },
     Everywhere,
 }
 
@@ -31,8 +35,6 @@ pub(super) struct Scored<'a, K> {
     /// One for each node, then spare ones.
     pub(super) views: Vec<Line>,
     pub(super) score: u64,
-    /// The nodes that scans have stepped through.
-    pub(super) work: u64,
     focus: Node,
     room: usize,
     path: Vec<Node>,
@@ -42,7 +44,7 @@ pub(super) struct Scored<'a, K> {
 impl<'a, K: Kernel> Scored<'a, K> {
     pub(super) fn new(matrix: &'a Matrix<K>, topology: Topology) -> Self {
         let (views, path, pending) = (matrix.tips.to_vec(), Vec::new(), Vec::new());
-        let mut scored = Self { matrix, topology, views, score: 0, work: 0, focus: 0, room: 0, path, pending };
+        let mut scored = Self { matrix, topology, views, score: 0, focus: 0, room: 0, path, pending };
         scored.reserve(scored.first_spare() + 16);
         scored.rescore();
         scored
@@ -154,7 +156,7 @@ impl<'a, K: Kernel> Scored<'a, K> {
     }
 
     /// Clips the subtree behind a neighbor of the focus, and tells `visit` each other branch within reach,
-    /// by its far end, with the change of score. Changes above `Within` are not told.
+    /// by its far end, with the change of score. Changes above the slack are not told.
     #[inline]
     pub(super) fn scan(&mut self, clipped: Node, reach: Reach, mut visit: impl FnMut(Node, i64)) {
         let kernel = &self.matrix.kernel;
@@ -169,16 +171,25 @@ impl<'a, K: Kernel> Scored<'a, K> {
             return;
         }
         let present = kernel.graft(&self.views, a, b, clipped);
-        let limit = if let Reach::Within(slack) = reach { present.saturating_add(slack) } else { u64::MAX };
+        let (limit, nodes) = match reach {
+            Reach::Adjacent => (u64::MAX, 1),
+            Reach::Within { slack, nodes } => (present.saturating_add(slack), nodes),
+            Reach::Everywhere => (u64::MAX, usize::MAX),
+        };
+        let mut nodes_left = 0;
         while let Some([node, up, out]) = self.pending.pop() {
+            let starts_a_side = up < spare;
+            if !starts_a_side && nodes_left == 0 {
+                continue;
+            }
+            nodes_left = if starts_a_side { nodes } else { nodes_left } - 1;
             self.reserve(out + 2);
-            self.work += 1;
             let [_, left, right] = self.topology.around(node);
             let prices = kernel.fork(&mut self.views, [up, left, right], clipped, out, limit);
             for (child, price, view) in [(left, prices[0], out), (right, prices[1], out + 1)] {
                 if price <= limit {
                     visit(child, price.wrapping_sub(present) as i64);
-                    if reach != Reach::Adjacent && !self.topology.is_leaf(child) {
+                    if !self.topology.is_leaf(child) {
                         self.pending.push([child, view, view]);
                     }
                 }

@@ -30,8 +30,13 @@ impl Topology {
 
     /// Resolves a tree's polytomies at random. `leaf_of` gives the leaf for each of its taxa, and
     /// `root` one more to hang above it. There must be three leaves or more in all.
-    pub(super) fn from_tree(tree: &Tree, leaf_of: &[Node], root: Option<Node>, random: &mut Random) -> Self {
-        let leaves = leaf_of.len() + usize::from(root.is_some());
+    pub(super) fn from_tree(
+        tree: &Tree,
+        leaves: usize,
+        leaf_of: &[Node],
+        root: Option<Node>,
+        random: &mut Random,
+    ) -> Self {
         let mut topology = Self { links: vec![[NONE; 3]; leaves], leaves };
         let mut tops = vec![0; tree.nodes().len()];
         for node in tree.nodes().rev() {

@@ -1,0 +1,136 @@
+//! The trace of a search: each move, with the tree and the score curve derived from a log of moves.
+
+use std::sync::{Arc, Mutex};
+
+use super::matrix::Matrix;
+use super::moves::{Move, Watcher};
+use super::run::{Referee, score_text};
+use super::topology::{Node, Topology};
+use crate::algo::trees::braced;
+use crate::context::{Part, Sketch, Step, locked};
+use crate::data::Taxa;
+use crate::error::Result;
+use crate::kernels::parsimony::Kernel;
+
+/// The name of a leaf, which may be the one that stands for the root.
+pub(super) fn leaf_name(taxa: &Taxa, leaf: Node) -> &str {
+    if leaf < taxa.len() { taxa.name(leaf) } else { "the root" }
+}
+
+/// The leaves on the side of `top` away from `from`, for a sentence.
+pub(super) fn side_text(topology: &Topology, top: Node, from: Node, taxa: &Taxa) -> String {
+    let mut leaves: Vec<Node> =
+        topology.preorder(top, from).map(|(node, _)| node).filter(|&node| topology.is_leaf(node)).collect();
+    leaves.sort_unstable();
+    let names = leaves.iter().map(|&leaf| leaf_name(taxa, leaf));
+    if leaves.len() == 1 { names.collect() } else { braced(names) }
+}
+
+/// A drawing in which the branch between two nodes is marked.
+pub(super) fn drawing(title: &str, topology: &Topology, marked: Option<[Node; 2]>, taxa: &Taxa) -> Part {
+    let (tree, origins) = topology.to_tree(taxa);
+    let is_marked = |&node: &usize| {
+        let ends = tree.parent(node).map(|parent| [origins[node], origins[parent]]);
+        marked.is_some_and(|[a, b]| ends == Some([a, b]) || ends == Some([b, a]))
+    };
+    let marks = tree.nodes().filter(is_marked).collect();
+    Part::Trees { title: title.to_owned(), trees: vec![Sketch { marks, ..Sketch::new(tree) }] }
+}
+
+#[derive(Default)]
+struct Log {
+    /// Trees to replay from, each with the number of moves made before it.
+    trees: Vec<(usize, Arc<Topology>)>,
+    moves: Vec<Move>,
+    scores: Vec<f64>,
+}
+
+/// Watches a search on one tree.
+pub(super) struct Journal<'a, K> {
+    referee: Referee<'a>,
+    /// The matrix that the search is scored by, unless the weights are perturbed.
+    matrix: Option<&'a Matrix<K>>,
+    log: Arc<Mutex<Log>>,
+}
+
+impl<'a, K: Kernel> Journal<'a, K> {
+    pub(super) fn new(referee: Referee<'a>, matrix: &'a Matrix<K>) -> Self {
+        Self { referee, matrix: Some(matrix), log: Arc::default() }
+    }
+
+    /// The same journal, for moves whose scores are not the real ones.
+    pub(super) fn perturbed(&self) -> Self {
+        Self { referee: self.referee, matrix: None, log: self.log.clone() }
+    }
+
+    /// Records a step that shows a tree, from which the moves go on, and adds its score to the curve.
+    pub(super) fn mark(&self, topology: &Topology, score: f64, step: impl FnOnce() -> Step) {
+        self.referee.cx.record(|| {
+            let mut log = locked(&self.log);
+            let moves = log.moves.len();
+            log.trees.push((moves, Arc::new(topology.clone())));
+            if log.scores.last() != Some(&score) {
+                log.scores.push(score);
+            }
+            step().number("score", score).showing(self.parts(&log, None))
+        });
+    }
+
+    /// What a step shows, as things stand in the log.
+    fn parts(&self, log: &Log, marked: Option<[Node; 2]>) -> impl Fn() -> Vec<Part> + Send + Sync + use<K> {
+        let (shared, taxa) = (self.log.clone(), self.referee.characters.alignment.taxa().clone());
+        let (trees, moves, scores) = (log.trees.len(), log.moves.len(), log.scores.len());
+        move || {
+            let log = locked(&shared);
+            let (made, start) = &log.trees[trees - 1];
+            let mut topology = Topology::clone(start);
+            log.moves[*made..moves].iter().for_each(|step| step.apply(&mut topology));
+            let curve =
+                (scores > 1).then(|| Part::Curve { title: "Score".to_owned(), scores: log.scores[..scores].to_vec() });
+            std::iter::once(drawing("Tree", &topology, marked, &taxa)).chain(curve).collect()
+        }
+    }
+}
+
+impl<K: Kernel> Watcher for Journal<'_, K> {
+    #[inline]
+    fn check(&self) -> Result<()> {
+        self.referee.check()
+    }
+
+    #[inline]
+    fn moved(&self, step: Move, topology: &Topology, score: u64) {
+        self.referee.cx.record(|| {
+            let taxa = self.referee.characters.alignment.taxa();
+            let (moved, beside) =
+                (side_text(topology, step.clipped, step.node, taxa), side_text(topology, step.to[1], step.node, taxa));
+            let what = match step.by {
+                Some([_, far]) => {
+                    let handle = side_text(topology, far, step.clipped, taxa);
+                    format!("TBR cuts off {moved} and joins its branch to {handle} with the branch to {beside}")
+                }
+                None if step.is_adjacent => format!("NNI moves {moved} across one branch, beside {beside}"),
+                None => format!("SPR moves {moved} beside {beside}"),
+            };
+            let mut log = locked(&self.log);
+            log.moves.push(step);
+            let sentence = match self.matrix.map(|matrix| matrix.score(score)) {
+                None => Step::new(format!("{what}, which gains under the changed weights.")),
+                Some(score) => {
+                    let before = log.scores.last().copied().unwrap_or(score);
+                    log.scores.push(score);
+                    let (from, to) = (score_text(before), score_text(score));
+                    let effect = match score.total_cmp(&before) {
+                        _ if from == to => format!("stays {to}"),
+                        std::cmp::Ordering::Less => format!("falls from {from} to {to}"),
+                        _ => format!("rises from {from} to {to}"),
+                    };
+                    Step::new(format!("{what}: the score {effect}."))
+                        .number("score", score)
+                        .number("change", score - before)
+                }
+            };
+            sentence.showing(self.parts(&log, Some([step.node, step.clipped])))
+        });
+    }
+}

@@ -1,0 +1,132 @@
+//! The default search: several trees are annealed side by side and fused, round after round.
+
+use rayon::prelude::*;
+
+use super::addition::random_addition;
+use super::climate::Climate;
+use super::journal::Journal;
+use super::matrix::Matrix;
+use super::moves::Watcher;
+use super::run::{Referee, Run, score_text};
+use super::scored::{Reach, Scored};
+use super::topology::Topology;
+use super::{Stream, TASKS};
+use crate::context::{Random, Step};
+use crate::error::Result;
+use crate::kernels::parsimony::Kernel;
+use crate::words::counted;
+
+/// The tasks that heat one of the best trees again. The others start afresh.
+const HEIRS: usize = TASKS / 2;
+const MOST_PASSES: usize = 128;
+const PATIENCE: usize = 3;
+/// The search ends once this many fresh starts have reached the best score without fusing.
+const HITS: usize = 6;
+
+#[derive(Clone)]
+struct Member {
+    topology: Topology,
+    score: u64,
+}
+
+impl Member {
+    fn of<K>(tree: &Scored<K>) -> Self {
+        Self { topology: tree.topology.clone(), score: tree.score }
+    }
+}
+
+/// What one task does in a round.
+struct Task<'a, K> {
+    matrix: &'a Matrix<K>,
+    climate: Climate,
+    passes: usize,
+    /// The tree to heat again; without one, the task starts afresh.
+    parent: Option<&'a Member>,
+    /// The trees that the result may take parts from.
+    donors: &'a [Member],
+}
+
+impl<K: Kernel> Task<'_, K> {
+    /// The tree that annealing alone gave, and the same after fusing.
+    fn run(&self, random: &mut Random, referee: &Referee) -> Result<[Member; 2]> {
+        let mut tree = match self.parent {
+            Some(parent) => Scored::new(self.matrix, parent.topology.clone()),
+            None => random_addition(self.matrix, random, || referee.check())?,
+        };
+        for pass in 0..self.passes {
+            let temperature = self.climate.temperature(pass as f64 / self.passes as f64);
+            tree.heated_pass(temperature, self.climate.reach_of_pass(pass), random, referee)?;
+        }
+        tree.polish(self.climate, referee)?;
+        let annealed = Member::of(&tree);
+        absorb(&mut tree, self.donors, self.climate, referee)?;
+        Ok([annealed, Member::of(&tree)])
+    }
+}
+
+/// Fuses with each donor while that gains.
+fn absorb<K: Kernel>(tree: &mut Scored<K>, donors: &[Member], climate: Climate, referee: &Referee) -> Result<()> {
+    loop {
+        let before = tree.score;
+        for donor in donors {
+            referee.check()?;
+            tree.fuse(&donor.topology);
+        }
+        if tree.score == before {
+            return Ok(());
+        }
+        tree.climb(climate.wide(), referee)?;
+    }
+}
+
+/// The annealing gets longer each round. It ends after enough hits, or when `patience` rounds at full
+/// length have not gained.
+pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, run: &mut Run, journal: &Journal<K>) -> Option<()> {
+    let (matrix, climate) = (best.matrix, Climate::new(best.matrix, best.score));
+    let longest = matrix.leaves.next_power_of_two().clamp(16, MOST_PASSES);
+    let patience = run.options.patience.unwrap_or(PATIENCE);
+    let enough_hits = if run.options.patience.is_some() { usize::MAX } else { HITS };
+    let mut members = vec![Member::of(best)];
+    let (mut generation, mut fruitless, mut hits) = (0, 0, 0);
+    while fruitless < patience && hits < enough_hits && !run.is_at_floor(matrix) {
+        let passes = (8 << (2 * generation).min(16)).min(longest);
+        run.progress.set(generation as u64, (generation + patience - fruitless) as u64);
+        let (before, heirs) = (best.score, members.len().min(HEIRS));
+        let annealed = run.round(|referee, elite| {
+            let task = |index: usize| {
+                let parent = members[..heirs].get(index);
+                let task = Task { matrix, climate, passes, parent, donors: &members };
+                task.run(&mut Stream::Population.random(referee.cx, generation * TASKS + index), referee)
+            };
+            let results = (0..TASKS).into_par_iter().with_max_len(1).map(task).collect::<Result<Vec<_>>>()?;
+            let scores: Vec<u64> = results.iter().map(|[annealed, _]| annealed.score).collect();
+            let mut pool: Vec<Member> = results.into_iter().map(|[_, fused]| fused).chain([Member::of(best)]).collect();
+            pool.sort_by_key(|member| member.score);
+            best.load(&pool[0].topology);
+            absorb(best, &pool, climate, referee)?;
+            if best.score < before {
+                best.climb(Reach::Everywhere, referee)?;
+            }
+            pool[0] = Member::of(best);
+            pool.iter().try_for_each(|member| referee.offer(elite, matrix, &member.topology, member.score))?;
+            members = pool;
+            Ok(scores)
+        })?;
+        generation += 1;
+        if best.score < before {
+            (fruitless, hits) = (0, 0);
+        } else if passes == longest {
+            fruitless += 1;
+        }
+        hits += annealed[heirs..].iter().filter(|&&score| score == best.score).count();
+        journal.mark(&best.topology, matrix.score(best.score), || {
+            let [low, high, fused] = [annealed.iter().min(), annealed.iter().max(), Some(&best.score)]
+                .map(|score| score_text(matrix.score(score.copied().unwrap_or(0))));
+            let range = if low == high { format!("all score {low}") } else { format!("score {low} to {high}") };
+            let passes = counted(passes, "pass", "passes");
+            Step::new(format!("{TASKS} trees are annealed for {passes} of SPR and {range}; fusing them with the best so far gives {fused}."))
+                .number("hits", hits as f64)
+        });
+    }
+    Some(())
+}

@@ -1,0 +1,309 @@
+use std::cell::Cell;
+use std::collections::BTreeSet;
+
+use proptest::prelude::{ProptestConfig, prop_assert, prop_assert_eq, proptest};
+use rand::Rng;
+
+use super::matrix::Weighted;
+use super::moves::{Move, Watcher};
+use super::outlook::Outlook;
+use super::scored::{Reach, Scored};
+use super::topology::{Node, Topology};
+use super::*;
+use crate::algo::parsimony::testing::*;
+use crate::kernels::parsimony::Kernel;
+use crate::named::Named;
+use crate::testing::{any_random, cases, context};
+
+/// Runs the body with each matrix that can stand for the characters.
+macro_rules! with_matrices {
+    ($characters:ident, $isa:expr, |$matrix:ident| $body:expr) => {
+        let patterns = Patterns::new(&$characters, &context()).unwrap();
+        if let Some(costs) = &$characters.costs {
+            let $matrix = &Matrix::sankoff(&$characters, patterns, costs, $isa, &context()).unwrap();
+            $body;
+        } else {
+            let patterns = patterns.simplified(&context()).unwrap();
+            let $matrix = &Matrix::fitch(&$characters, patterns, 1.0, $isa, &context()).unwrap();
+            $body;
+        }
+    };
+}
+
+fn random_topology(leaves: usize, random: &mut Random) -> Topology {
+    let mut topology = Topology::star(leaves, [0, 1, 2]);
+    for leaf in 3..leaves {
+        let node = random.random_range(leaves..topology.nodes());
+        topology.insert(leaf, [node, topology.around(node)[random.random_range(0..3)]]);
+    }
+    topology
+}
+
+fn fresh_score<K: Kernel>(matrix: &Matrix<K>, topology: &Topology) -> u64 {
+    Scored::new(matrix, topology.clone()).score
+}
+
+/// Replays each move on a tree of its own, and scores that anew.
+struct Auditor<'a, K> {
+    matrix: &'a Matrix<K>,
+    copy: Cell<Option<Topology>>,
+}
+
+impl<K: Kernel> Watcher for Auditor<'_, K> {
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn moved(&self, step: Move, topology: &Topology, score: u64) {
+        let mut copy = self.copy.take().unwrap();
+        step.apply(&mut copy);
+        assert_eq!((copy.fingerprint(), fresh_score(self.matrix, &copy)), (topology.fingerprint(), score));
+        self.copy.set(Some(copy));
+    }
+}
+
+/// Each tree that one TBR move gives, made by editing alone.
+fn tbr_neighbors(topology: &Topology) -> Vec<Topology> {
+    let elsewhere = |node: Node, other: Node| {
+        let sides = topology.beyond(node, other).into_iter().flat_map(|top| topology.preorder(top, node).skip(1));
+        sides.map(|(far, near)| Some([near, far])).chain([None]).collect::<Vec<_>>()
+    };
+    let mut neighbors = Vec::new();
+    for (node, other) in
+        (topology.leaves()..topology.nodes()).flat_map(|node| topology.around(node).map(|other| (node, other)))
+    {
+        for by in if topology.is_leaf(other) { vec![None] } else { elsewhere(other, node) } {
+            for to in elsewhere(node, other) {
+                let mut moved = topology.clone();
+                to.into_iter().for_each(|to| moved.regraft(node, other, to));
+                by.into_iter().for_each(|by| moved.regraft(other, node, by));
+                neighbors.push(moved);
+            }
+        }
+    }
+    neighbors
+}
+
+fn audit_moves<K: Weighted>(matrix: &Matrix<K>, random: &mut Random) {
+    let start = random_topology(matrix.leaves, random);
+    let auditor = || Auditor { matrix, copy: Cell::new(Some(start.clone())) };
+    let mut tree = Scored::new(matrix, start.clone());
+    let (climate, watcher) = (Climate::new(matrix, tree.score), auditor());
+    tree.heated_pass(10.0 * climate.temperature(0.0), climate.reach_of_pass(1), random, &watcher).unwrap();
+    tree.regraft_pass(Reach::Adjacent, &watcher).unwrap();
+    tree.reconnect_pass(Some(climate.slack()), &watcher).unwrap();
+    tree.regraft_pass(climate.wide(), &watcher).unwrap();
+
+    let (mut other, watcher) = (Scored::new(matrix, start.clone()), auditor());
+    while other.reconnect_pass(None, &watcher).unwrap() | other.regraft_pass(Reach::Everywhere, &watcher).unwrap() {}
+    let optimum = other.topology.clone();
+    assert!(tbr_neighbors(&optimum).iter().all(|neighbor| fresh_score(matrix, neighbor) >= other.score));
+
+    for donor in [&optimum, &start] {
+        let before = tree.score;
+        tree.fuse(donor);
+        assert!(tree.score <= before && tree.score == fresh_score(matrix, &tree.topology));
+    }
+}
+
+/// The splits of a tree, or the clades of a rooted one.
+fn shape(tree: &Tree) -> BTreeSet<BTreeSet<&str>> {
+    let side = |node| {
+        let below: BTreeSet<&str> = tree.taxa_below(node).map(|taxon| tree.taxa().name(taxon)).collect();
+        if tree.is_rooted() || !below.contains("t1") {
+            below
+        } else {
+            tree.taxa().iter().filter(|name| !below.contains(name)).collect()
+        }
+    };
+    tree.nodes().skip(1).map(side).collect()
+}
+
+fn options(strategy: Strategy, scoring: &Scoring) -> SearchOptions {
+    SearchOptions { strategy, scoring: scoring.clone(), max_trees: 2000, ..SearchOptions::default() }
+}
+
+fn hard_alignment(taxa: usize, sites: usize) -> Alignment {
+    let mut random = context().random(0);
+    let mut row = |_| (0..sites).map(|_| ["A", "C", "G"][random.random_range(0..3)]).collect::<String>();
+    Alignment::new(Taxa::numbered("t", taxa), &(0..taxa).map(&mut row).collect::<Vec<_>>(), None).unwrap()
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn every_kernel_scores_as_naive_sankoff((alignment, scoring) in any_problem(3..11, 0..1800), mut random in any_random()) {
+        let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
+        let topology = random_topology(characters.taxa() + usize::from(characters.is_directed()), &mut random);
+        let naive = naive_score(&topology.to_tree(alignment.taxa()).0, &alignment, &scoring);
+        for isa in Isa::available() {
+            with_matrices!(characters, isa, |matrix| {
+                let mut tree = Scored::new(matrix, topology.clone());
+                let score = matrix.score(tree.score);
+                assert!(if matrix.is_exact { close(score, naive) } else { score <= naive * (1.0 + 1e-12) && score >= naive * 0.9999 });
+                prop_assert!(tree.score >= matrix.floor);
+                // Stopping early at a limit must hide no place within it.
+                let (clipped, slack) = (tree.topology.around(tree.focus())[0], tree.score / 50);
+                let (mut near, mut all) = (Vec::new(), Vec::new());
+                tree.scan(clipped, Reach::Within { slack, nodes: 100 }, |far, change| near.push((far, change)));
+                tree.scan(clipped, Reach::Everywhere, |far, change| all.push((far, change)));
+                prop_assert!(near.iter().all(|place| all.contains(place)));
+                for (far, change) in all {
+                    let (mut moved, branch) = (tree.topology.clone(), tree.branch_above(far));
+                    moved.regraft(tree.focus(), clipped, branch);
+                    prop_assert_eq!(fresh_score(matrix, &moved), tree.score.wrapping_add_signed(change));
+                    let is_reached = near.iter().any(|place| place.0 == branch[0]) || tree.topology.first(branch[0]) == tree.focus();
+                    prop_assert_eq!(near.contains(&(far, change)), is_reached && change <= slack as i64);
+                }
+            });
+        }
+    }
+
+    #[test]
+    fn moves_and_fusing_keep_the_score_true((alignment, scoring) in any_problem(4..17, 0..40), mut random in any_random()) {
+        let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
+        let isa = Isa::available()[random.random_range(0..Isa::available().len())];
+        with_matrices!(characters, isa, |matrix| audit_moves(matrix, &mut random));
+    }
+
+    #[test]
+    fn exact_searches_find_all_best_trees((alignment, scoring) in any_problem(3..7, 0..12)) {
+        let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
+        let trees = every_tree(alignment.taxa(), characters.is_directed());
+        let scores: Vec<f64> = trees.iter().map(|tree| naive_score(tree, &alignment, &scoring)).collect();
+        let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
+        let best: BTreeSet<_> = trees.iter().zip(&scores).filter(|&(_, &score)| close(score, least)).map(|(tree, _)| shape(tree)).collect();
+        for strategy in [Strategy::Exhaustive, Strategy::BranchAndBound, Strategy::Auto] {
+            let found = search(&alignment, &options(strategy, &scoring), &context()).unwrap();
+            prop_assert!(found.optimal && !found.capped && close(found.score, least) && found.trees.len() == best.len());
+            prop_assert_eq!(&found.trees.iter().map(shape).collect::<BTreeSet<_>>(), &best);
+            prop_assert!(strategy != Strategy::Exhaustive || found.examined == Some(trees.len() as u64));
+            let few = search(&alignment, &SearchOptions { max_trees: 2, ..options(strategy, &scoring) }, &context()).unwrap();
+            prop_assert!(close(few.score, least));
+            prop_assert_eq!((few.trees.len(), few.capped), (best.len().min(2), best.len() > 2));
+        }
+    }
+
+    #[test]
+    fn no_bound_exceeds_a_complete_score((alignment, scoring) in any_problem(5..14, 1..60), mut random in any_random()) {
+        let (scoring, cx) = (Scoring { costs: None, ..scoring }, context());
+        let characters = Characters::new(&alignment, &scoring, &cx).unwrap();
+        let patterns = Patterns::new(&characters, &cx).unwrap().simplified(&cx).unwrap();
+        let matrix = Matrix::fitch(&characters, patterns, 1.0, Isa::chosen(), &cx).unwrap();
+        let mut outlook = Outlook::new(&matrix, &cx).unwrap();
+        outlook.deal_shares(&matrix, &cx).unwrap();
+        // A good tree, on which the bounds are tight, grown back in the order of the outlook.
+        let mut complete = addition::random_addition(&matrix, &mut random, || Ok(())).unwrap();
+        complete.climb(Reach::Everywhere, &cx).unwrap();
+        let tree = complete.topology.to_tree(alignment.taxa()).0;
+        for placed in 3..matrix.leaves {
+            let kept: Vec<usize> = outlook.order[..placed].iter().map(|&leaf| tree.taxa().position(alignment.taxa().name(leaf)).unwrap()).collect();
+            let partial = tree.select_taxa(&kept);
+            let leaves: Vec<Node> = partial.taxa().iter().map(|name| alignment.taxa().position(name).unwrap()).collect();
+            let mut partial = Scored::new(&matrix, Topology::from_tree(&partial, matrix.leaves, &leaves, None, &mut random));
+            let (mut branches, width) = (Vec::new(), matrix.kernel.width());
+            partial.prepare_all(partial.first_spare() + 1, &mut branches);
+            let mut bound = partial.score + outlook.certain[placed];
+            for share in outlook.shares[placed].chunks(width.max(1)) {
+                let view = partial.first_spare();
+                partial.views[view * width..][..width].copy_from_slice(share);
+                bound += branches.iter().map(|branch| matrix.kernel.attach(&partial.views, branch.view, view, u64::MAX)).min().unwrap();
+            }
+            prop_assert!(bound <= complete.score);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 20, ..cases(0) })]
+
+    #[test]
+    fn every_strategy_reports_its_trees_truly((alignment, scoring) in any_problem(1..10, 0..25)) {
+        let best = search(&alignment, &SearchOptions { max_trees: 1, ..options(Strategy::Auto, &scoring) }, &context()).unwrap();
+        for &strategy in Strategy::ALL.iter().filter(|&&strategy| strategy != Strategy::Exhaustive) {
+            let found = search(&alignment, &SearchOptions { max_trees: 3, ..options(strategy, &scoring) }, &context()).unwrap();
+            for tree in &found.trees {
+                prop_assert!(close(naive_score(tree, &alignment, &scoring), found.score) && close(tree.total_length(), found.score));
+                prop_assert_eq!(tree.nodes().len(), best.trees[0].nodes().len());
+            }
+            prop_assert!(found.score > best.score && !found.optimal || close(found.score, best.score), "{strategy}");
+        }
+    }
+
+    #[test]
+    fn the_spanning_tree_is_within_twice_the_best(taxa in 2usize..9, mut random in any_random()) {
+        let rows = related_rows(taxa, 30, &["A", "C", "G", "T"], &[], &mut random);
+        let alignment = Alignment::new(Taxa::numbered("t", taxa), &rows, None).unwrap();
+        let [spanning, best] = [Strategy::SpanningTree, Strategy::BranchAndBound]
+            .map(|strategy| search(&alignment, &SearchOptions { strategy, ..SearchOptions::default() }, &context()).unwrap());
+        // Kruskal's algorithm.
+        let apart = |a: usize, b: usize| rows[a].bytes().zip(rows[b].bytes()).filter(|(a, b)| a != b).count();
+        let pairs: BTreeSet<_> = (0..taxa).flat_map(|a| (0..a).map(move |b| (apart(a, b), a, b))).collect();
+        let (mut groups, mut weight): (Vec<usize>, usize) = ((0..taxa).collect(), 0);
+        for (distance, a, b) in pairs {
+            let (kept, gone) = (groups[a], groups[b]);
+            weight += if kept == gone { 0 } else { distance };
+            groups.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
+        }
+        prop_assert_eq!(spanning.bound, Some(weight as f64));
+        prop_assert!(spanning.score <= weight as f64 && weight as f64 <= 2.0 * best.score);
+    }
+}
+
+#[test]
+fn branch_and_bound_over_many_rounds_agrees_with_enumeration() {
+    let (alignment, scoring) = (hard_alignment(10, 25), Scoring::default());
+    let [bounded, all] = [Strategy::BranchAndBound, Strategy::Exhaustive]
+        .map(|strategy| search(&alignment, &options(strategy, &scoring), &context()).unwrap());
+    assert!(bounded.rounds > 3 && all.examined == Some(2_027_025));
+    assert_eq!(bounded.trees.iter().map(shape).collect::<BTreeSet<_>>(), all.trees.iter().map(shape).collect());
+}
+
+#[test]
+fn no_result_depends_on_the_threads() {
+    for (taxa, strategy) in [(45, Strategy::Auto), (11, Strategy::BranchAndBound)] {
+        let (alignment, options) =
+            (hard_alignment(taxa, 20), SearchOptions { strategy, rounds: Some(6), ..SearchOptions::default() });
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| search(&alignment, &options, &context()).unwrap().trees)
+        });
+        assert_eq!(one, three);
+    }
+}
+
+#[test]
+fn the_rounds_of_a_search_that_time_ended_replay_it() {
+    let alignment = hard_alignment(60, 60);
+    for strategy in [Strategy::Auto, Strategy::BranchAndBound, Strategy::Tbr, Strategy::Anneal, Strategy::Ratchet] {
+        let plain = SearchOptions { strategy, ..SearchOptions::default() };
+        let timed = search(&alignment, &SearchOptions { seconds: Some(0.03), ..plain.clone() }, &context()).unwrap();
+        let counted = search(&alignment, &SearchOptions { rounds: Some(timed.rounds), ..plain }, &context()).unwrap();
+        assert_eq!((timed.trees, timed.optimal), (counted.trees, false), "{strategy}");
+    }
+}
+
+#[test]
+fn a_cancelled_search_gives_its_best_tree() {
+    let (alignment, cx) = (hard_alignment(28, 60), context());
+    let found = std::thread::scope(|scope| {
+        let monitor = cx.monitor();
+        scope.spawn(move || {
+            while !monitor.report().is_some_and(|report| report.detail.contains("best score")) {
+                std::thread::yield_now();
+            }
+            monitor.cancel();
+        });
+        search(&alignment, &options(Strategy::BranchAndBound, &Scoring::default()), &cx).unwrap()
+    });
+    assert_eq!((found.ending, found.optimal), (Ending::Interrupted, false));
+    assert_eq!(found.score, naive_score(&found.trees[0], &alignment, &Scoring::default()));
+}
+
+#[test]
+fn a_quick_tree_finds_clear_groups() {
+    let alignment = crate::testing::alignment(&["AAAA", "CCAA", "AAGG", "CCAA", "AAGG", "AAAA"]);
+    let tree = quick_tree(&alignment, 0, &context()).unwrap();
+    assert_eq!((naive_score(&tree, &alignment, &Scoring::default()), tree.nodes().len()), (4.0, 10));
+}

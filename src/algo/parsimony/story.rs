@@ -1,0 +1,127 @@
+//! The trace of one site: up the tree, and down again.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use crate::context::{Context, Part, Sketch, Step};
+use crate::data::{NodeId, Tree};
+
+/// What the steps' drawings share.
+#[derive(Clone)]
+struct Stage {
+    /// With named inner nodes.
+    tree: Arc<Tree>,
+    site: usize,
+    /// Each node's set or vector.
+    summaries: Vec<String>,
+    /// Each node's state in the end.
+    states: Vec<char>,
+}
+
+#[derive(Clone, Copy)]
+enum Moment {
+    Start,
+    Up(NodeId),
+    Down(NodeId),
+    End,
+}
+
+impl Stage {
+    fn postorder_key(&self, node: NodeId) -> impl Ord {
+        (self.tree.subtree(node).end, Reverse(node))
+    }
+
+    fn changes_above(&self, node: NodeId) -> bool {
+        self.tree.parent(node).is_some_and(|parent| self.states[parent] != self.states[node])
+    }
+
+    fn drawing(&self, moment: Moment) -> Part {
+        let label = |node: NodeId| match moment {
+            Moment::End => Some(self.states[node].to_string()),
+            Moment::Down(last) if node <= last => Some(self.states[node].to_string()),
+            Moment::Start if !self.tree.is_leaf(node) => None,
+            Moment::Up(last) if !self.tree.is_leaf(node) && self.postorder_key(node) > self.postorder_key(last) => None,
+            _ => Some(self.summaries[node].clone()),
+        };
+        let marks = match moment {
+            Moment::Start => Vec::new(),
+            Moment::Up(node) | Moment::Down(node) => vec![node],
+            Moment::End => self.tree.nodes().filter(|&node| self.changes_above(node)).collect(),
+        };
+        let labels = self.tree.nodes().filter_map(|node| Some((node, label(node)?))).collect();
+        let sketch = Sketch { tree: self.tree.clone(), labels, marks };
+        Part::Trees { title: format!("Site {}", self.site + 1), trees: vec![sketch] }
+    }
+}
+
+pub(super) struct Story<'a> {
+    cx: &'a Context,
+    stage: Arc<Stage>,
+    /// Why this site is followed, if the user did not ask for it.
+    reason: &'static str,
+}
+
+impl<'a> Story<'a> {
+    pub(super) fn new(tree: &Tree, site: usize, reason: &'static str, states: Vec<char>, cx: &'a Context) -> Self {
+        let mut bare = tree.clone();
+        for node in tree.nodes() {
+            bare.set_length(node, None);
+            bare.set_supports(node, &[]);
+        }
+        let stage = Stage { tree: Arc::new(bare), site, summaries: Vec::new(), states };
+        Self { cx, stage: Arc::new(stage), reason }
+    }
+
+    /// Takes each node's set or vector, and records the first step: what a leaf starts with.
+    pub(super) fn start(&mut self, summaries: Vec<String>, start: &str) {
+        Arc::make_mut(&mut self.stage).summaries = summaries;
+        let site = self.stage.site + 1;
+        let step = Step::new(format!("At site {site}{}, each leaf starts with {start}.", self.reason));
+        self.record(step.number("site", site as f64), Moment::Start, Vec::new);
+    }
+
+    /// The inner nodes, children first.
+    pub(super) fn upward(&self) -> Vec<NodeId> {
+        let mut nodes: Vec<NodeId> = self.stage.tree.nodes().filter(|&node| !self.stage.tree.is_leaf(node)).collect();
+        nodes.sort_by_key(|&node| self.stage.postorder_key(node));
+        nodes
+    }
+
+    /// The inner nodes and the leaves that a change leads to, parents first.
+    pub(super) fn downward(&self) -> impl Iterator<Item = NodeId> {
+        self.stage.tree.nodes().filter(|&node| !self.stage.tree.is_leaf(node) || self.stage.changes_above(node))
+    }
+
+    pub(super) fn up(
+        &self,
+        node: NodeId,
+        rule: &str,
+        numbers: &[(&str, f64)],
+        parts: impl Fn() -> Vec<Part> + Send + Sync + 'static,
+    ) {
+        let step = Step::new(format!("Up at {}: {rule}.", self.name(node)));
+        self.record(
+            numbers.iter().fold(step, |step, &(name, number)| step.number(name, number)),
+            Moment::Up(node),
+            parts,
+        );
+    }
+
+    pub(super) fn down(&self, node: NodeId, rule: &str, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) {
+        let step = Step::new(format!("Down at {}: {rule}.", self.name(node)));
+        self.record(step.number("changed", f64::from(self.stage.changes_above(node))), Moment::Down(node), parts);
+    }
+
+    pub(super) fn end(&self, conclusion: Step) {
+        self.record(conclusion, Moment::End, Vec::new);
+    }
+
+    fn name(&self, node: NodeId) -> &str {
+        self.stage.tree.name(node).unwrap_or_default()
+    }
+
+    fn record(&self, step: Step, moment: Moment, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) {
+        let stage = self.stage.clone();
+        self.cx.record(|| step.showing(move || std::iter::once(stage.drawing(moment)).chain(parts()).collect()));
+    }
+}

@@ -1,5 +1,0 @@
-use crate::session::Command;
-
-pub(super) fn commands() -> Vec<Command> {
-    vec![]
-}

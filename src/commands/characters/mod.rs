@@ -1,0 +1,19 @@
+//! Parsimony and compatibility.
+
+mod compatibility;
+mod parsimony;
+
+use crate::algo::parsimony::Gaps;
+use crate::session::{Command, Param, Type};
+
+pub(super) fn commands() -> Vec<Command> {
+    parsimony::commands().into_iter().chain(compatibility::commands()).collect()
+}
+
+fn alignment_param() -> Param {
+    Param::new("aln", Type::Alignment, "the characters, in any alphabet")
+}
+
+fn gaps_param() -> Param {
+    Param::choice("gaps", Gaps::Missing, "a gap is an unknown state, or one of its own")
+}

@@ -1,0 +1,216 @@
+//! Parsimony: scoring a tree, weighting sites, and the searches.
+
+use std::sync::Arc;
+
+use super::{alignment_param, gaps_param};
+use crate::algo::parsimony::{self, Costs, Ending, FitIndex, Indices, Scoring, SearchOptions, Strategy};
+use crate::data::{Alignment, Tree};
+use crate::error::Result;
+use crate::session::{Call, Command, Data, Family, Kind, Param, Role, Seeding, Type, Value};
+
+const FITCH: (&str, &str) = (
+    "Fitch 1971",
+    "Fitch WM (1971). Toward defining the course of evolution: minimum change for a specific tree topology. \
+     Systematic Zoology 20: 406-416.",
+);
+
+fn tree_param() -> Param {
+    Param::new("t", Type::Tree, "the tree; it may have polytomies")
+}
+
+fn weights_param() -> Param {
+    Param::new("weights", Type::Numbers, "one for each site; 1 unless given").optional().role(Role::PerSite)
+}
+
+fn costs_param() -> Param {
+    let kinds = Type::OneOf(&[Kind::Table, Kind::Distances]);
+    Param::new("costs", kinds, "named by state, with the parent's state in rows").role(Role::Setting)
+}
+
+pub(super) fn commands() -> Vec<Command> {
+    vec![
+        Command::new("fitch", Family::Characters, "Counts the fewest changes that a tree needs.", |call| {
+            reconstruct(call, Scoring { weights: call.optional("weights")?, costs: None, gaps: call.get("gaps")? })
+        })
+        .param(tree_param())
+        .param(alignment_param())
+        .param(weights_param())
+        .param(gaps_param())
+        .details(
+            "Gives the tree with each branch's changes as its length, and .score, .site_scores (without the weights), \
+             .ancestors (a row for each named inner node), .ci and .ri (the consistency and retention indices; nothing \
+             where they are 0/0). An ambiguous cell is a set of states, and a polytomy counts as a true one. A node \
+             keeps its parent's state if that is in its set, and else takes the first. trace(x, site=3) shows the sets.",
+        )
+        .example(r#"a = example("apes"); fitch(nj(a), a).score"#)
+        .method("The changes on the tree were counted by Fitch parsimony")
+        .cite(FITCH.0, FITCH.1)
+        .cite("Hartigan 1973", "Hartigan JA (1973). Minimum mutation fits to a given tree. Biometrics 29: 53-65.")
+        .traced()
+        .keeps_topology(),
+        Command::new("sankoff", Family::Characters, "Finds the cheapest changes that a tree needs.", |call| {
+            reconstruct(call, scoring(call)?)
+        })
+        .param(tree_param())
+        .param(alignment_param())
+        .param(costs_param())
+        .param(weights_param())
+        .param(gaps_param())
+        .details(
+            "Gives the same fields as fitch, with costs in place of counts. A table may be asymmetric, and then the \
+             root matters. Keeping a state costs 0; with gaps=state, \"-\" needs costs too. Ties go to the parent's \
+             state, then to the first. trace(x, site=3) shows the vectors.",
+        )
+        .example(
+            r#"a = example("apes")
+costs = distances(["A", "G", "C", "T"], [[1], [2.5, 2.5], [2.5, 2.5, 1]])
+sankoff(nj(a), a, costs).score"#,
+        )
+        .method("The changes on the tree were weighted by a cost matrix and minimised by Sankoff's algorithm")
+        .cite(
+            "Sankoff 1975",
+            "Sankoff D (1975). Minimal mutation trees of sequences. SIAM Journal on Applied Mathematics 28: 35-42.",
+        )
+        .traced()
+        .keeps_topology(),
+        search_command(),
+        Command::new("reweight", Family::Characters, "Weights each site by how well it fits a tree.", reweight)
+            .param(tree_param())
+            .param(alignment_param())
+            .param(Param::choice("index", FitIndex::Consistency, "the consistency or retention index, or their product"))
+            .param(costs_param().optional())
+            .param(gaps_param())
+            .details(
+                "Gives a list of weights from 0 to 1. The consistency index is the fewest changes that the site needs \
+                 on any tree, over those on this one. An index that is 0/0 counts as 1. For successive weighting, \
+                 search and reweight in turn until the tree stays the same.",
+            )
+            .example(r#"a = example("apes"); parsimony(a, weights=reweight(parsimony(a), a)).score"#)
+            .method("The sites were weighted by their fit ({index}) to a previous tree")
+            .cite(
+                "Farris 1969",
+                "Farris JS (1969). A successive approximations approach to character weighting. Systematic Zoology 18: 374-385.",
+            )
+            .cite_for(
+                "index",
+                &["ri", "rc"],
+                "Farris 1989",
+                "Farris JS (1989). The retention index and the rescaled consistency index. Cladistics 5: 417-419.",
+            ),
+    ]
+}
+
+fn search_command() -> Command {
+    Command::new("parsimony", Family::Characters, "Searches for the tree that needs the fewest changes.", search)
+        .param(alignment_param())
+        .param(Param::choice("search", Strategy::Auto, "auto gives a proof where that is quick"))
+        .param(costs_param().optional())
+        .param(weights_param())
+        .param(Param::new("start", Type::Tree, "the tree to begin with").optional().role(Role::Setting))
+        .param(Param::new("seconds", Type::Positive, "stop after this long").optional())
+        .param(Param::new("rounds", Type::Count(0), "stop after this many rounds").optional())
+        .param(Param::new("target", Type::Between(0.0, f64::INFINITY), "stop at this score or below").optional())
+        .param(Param::new("patience", Type::Count(1), "auto, ratchet: stop after so many rounds without gain").optional())
+        .param(Param::new("max_trees", Type::Count(1), "the most trees to keep").or(SearchOptions::default().max_trees))
+        .param(gaps_param())
+        .seeded(Seeding::Steady)
+        .details(
+            "Gives .score, .optimal (true only if proved), .trees (the equally good ones; .capped if more exist), .ci \
+             and .ri; mst adds .bound. Lengths are changes. Asymmetric costs give rooted trees. Ctrl-C keeps the best \
+             tree so far.",
+        )
+        .example(r#"parsimony(example("apes"), search=bnb)"#)
+        .method("The most parsimonious tree (score {score}) was sought with the {search} search")
+        .cite(FITCH.0, FITCH.1)
+        .cite_for(
+            "search",
+            &["auto", "bnb"],
+            "Hendy and Penny 1982",
+            "Hendy MD, Penny D (1982). Branch and bound algorithms to determine minimal evolutionary trees. \
+             Mathematical Biosciences 59: 277-290.",
+        )
+        .cite_for(
+            "search",
+            &["auto", "anneal"],
+            "Kirkpatrick et al. 1983",
+            "Kirkpatrick S, Gelatt CD, Vecchi MP (1983). Optimization by simulated annealing. Science 220: 671-680.",
+        )
+        .cite_for(
+            "search",
+            &["auto"],
+            "Goloboff 1999",
+            "Goloboff PA (1999). Analyzing large data sets in reasonable times: solutions for composite optima. \
+             Cladistics 15: 415-428.",
+        )
+        .cite_for(
+            "search",
+            &["ratchet"],
+            "Nixon 1999",
+            "Nixon KC (1999). The parsimony ratchet, a new method for rapid parsimony analysis. Cladistics 15: 407-414.",
+        )
+        .cite_for(
+            "search",
+            &["mst"],
+            "Prim 1957",
+            "Prim RC (1957). Shortest connection networks and some generalizations. Bell System Technical Journal 36: 1389-1401.",
+        )
+        .traced()
+}
+
+fn costs(call: &Call) -> Result<Option<Costs>> {
+    match call.value("costs").map(Value::data) {
+        Some(Data::Table(table)) => Costs::from_table(table).map(Some),
+        Some(Data::Distances(distances)) => Costs::from_distances(distances).map(Some),
+        _ => Ok(None),
+    }
+}
+
+fn scoring(call: &Call) -> Result<Scoring> {
+    Ok(Scoring { weights: call.optional("weights")?, costs: costs(call)?, gaps: call.get("gaps")? })
+}
+
+fn with_indices(value: Value, indices: Indices) -> Value {
+    let field = |index: Option<f64>| index.map_or(Value::NOTHING, Value::from);
+    value.with("ci", field(indices.consistency)).with("ri", field(indices.retention))
+}
+
+fn reconstruct(call: &Call, scoring: Scoring) -> Result<Value> {
+    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let found = parsimony::reconstruct(&tree, &alignment, &scoring, &call.cx)?;
+    let value = with_indices(Value::from(found.tree).with("score", found.score), found.indices);
+    Ok(value.with("site_scores", Value::list(found.site_scores)).with("ancestors", found.ancestors))
+}
+
+fn reweight(call: &Call) -> Result<Value> {
+    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let scoring = Scoring { weights: None, costs: costs(call)?, gaps: call.get("gaps")? };
+    Ok(Value::list(parsimony::reweight(&tree, &alignment, call.get("index")?, &scoring, &call.cx)?))
+}
+
+fn search(call: &Call) -> Result<Value> {
+    let options = SearchOptions {
+        strategy: call.get("search")?,
+        scoring: scoring(call)?,
+        start: call.optional::<Arc<Tree>>("start")?.map(Arc::unwrap_or_clone),
+        seconds: call.optional("seconds")?,
+        rounds: call.optional("rounds")?,
+        target: call.optional("target")?,
+        patience: call.optional("patience")?,
+        max_trees: call.get("max_trees")?,
+    };
+    let found = parsimony::search(&*call.get::<Arc<Alignment>>("aln")?, &options, &call.cx)?;
+    call.unpin("seconds");
+    if matches!(found.ending, Ending::Time | Ending::Interrupted) {
+        call.pin("rounds", found.rounds);
+    }
+    let scored = |tree: Tree| Value::from(tree).with("score", found.score);
+    let mut value = with_indices(scored(found.trees[0].clone()).with("optimal", found.optimal), found.indices);
+    if let Some(bound) = found.bound {
+        value = value.with("bound", bound);
+    }
+    if let Some(examined) = found.examined {
+        value = value.with("examined", examined as f64);
+    }
+    value = value.with("trees", Value::list(found.trees.into_iter().map(scored))).with("capped", found.capped);
+    Ok(if found.ending == Ending::Interrupted { value.with(Call::INTERRUPTED, true) } else { value })
+}
