@@ -83,7 +83,7 @@ impl Fit {
 pub fn likelihood(tree: &Tree, alignment: &Alignment, options: &Options, cx: &Context) -> Result<Fit> {
     let patterns = patterns_of(alignment, cx)?;
     let data = Packed::new(&patterns, Precision::Double, cx)?;
-    let fitter = Fitter::new(alignment, &data, options.model.as_deref())?;
+    let fitter = Fitter::new(alignment, &data, options.model.as_deref(), cx)?;
     let (rows, tree, model) = fitter.fit_given(tree, options, cx)?;
     if cx.is_recording() {
         trace::record_site(&fitter, &tree, &rows, &model, cx)?;
@@ -113,9 +113,10 @@ pub(super) struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    pub(super) fn new(alignment: &'a Alignment, data: &'a Packed, model: Option<&str>) -> Result<Self> {
+    pub(super) fn new(alignment: &'a Alignment, data: &'a Packed, model: Option<&str>, cx: &Context) -> Result<Self> {
         let spec: Spec = model.unwrap_or(Spec::default_for(alignment.alphabet())).parse()?;
         let mut start = spec.for_alignment(alignment)?;
+        spec.warn_of_ignored_parts(cx);
         if spec.invariant == Some(None) {
             start.invariant = Some(data.patterns.constant_share() / 2.0);
         }
@@ -158,15 +159,15 @@ impl<'a> Fitter<'a> {
                 exact(SHORTEST)
             ));
         }
-        let parameters = Parameters::new(&self.spec, &self.start, false, self.data);
-        if parameters.is_empty() {
+        let parameters = || Parameters::new(&self.spec, &self.start, false, self.data);
+        if parameters().is_empty() {
             return Ok(parameters::rounded(self.start.clone(), &self.spec));
         }
         let _stage = cx.progress("fitting the model", 0);
         let topology = Embedding::fixed(tree, rows).topology;
-        let mut best = parameters.improve(&topology, &self.start, MOST_STEPS, 1e-4, Watch::new(cx))?;
+        let mut best = parameters().improve(&topology, &self.start, MOST_STEPS, 1e-4, Watch::new(cx))?;
         // The learnt curvature can be misleading along a ridge, and a fresh start shows it.
-        best = parameters.improve(&topology, &best.model, MOST_STEPS, 1e-5, Watch::new(cx))?;
+        best = parameters().improve(&topology, &best.model, MOST_STEPS, 1e-5, Watch::new(cx))?;
         cx.record(|| trace::model_step(&best.model, best.loglik));
         Ok(parameters::rounded(best.model, &self.spec))
     }
@@ -183,7 +184,7 @@ impl<'a> Fitter<'a> {
         let (cx, chains) = (watch.cx, Chains::new(tree));
         let progress = cx.progress("fitting lengths and model", 0);
         let Embedding { topology, darts } = Embedding::free(tree, rows, &chains);
-        let (mut model, parameters) = (model.clone(), Parameters::new(&self.spec, model, true, self.data));
+        let (mut model, mut parameters) = (model.clone(), Parameters::new(&self.spec, model, true, self.data));
         let process = Arc::new(Process::new(&model, self.data));
         let (topology, mut loglik) = self.best_start(topology, &process, watch)?;
         let mut engine = Engine::new(topology, process, self.data, 0, watch)?;

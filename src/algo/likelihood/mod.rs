@@ -16,21 +16,28 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod ancestors;
 mod branch;
 mod embedding;
 mod engine;
 mod fit;
+mod joint;
 mod parameters;
 mod pass;
 mod patterns;
 mod process;
 mod quasi_newton;
 mod search;
+mod selection;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod trace;
 mod vectors;
 mod watch;
 
+pub use ancestors::{AncestorOptions, Ancestors, Reconstruction, ancestors};
 pub use branch::Optimizer;
 pub use fit::{Fit, Lengths, Options, likelihood};
 pub use search::{Found, Search, SearchOptions, ml};
+pub use selection::{Candidate, SelectionOptions, best_model};

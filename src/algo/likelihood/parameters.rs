@@ -1,5 +1,7 @@
 //! Estimating a model's open values on a given tree.
 
+use nalgebra::DMatrix;
+
 use super::pass::Pass;
 use super::patterns::Packed;
 use super::process::Process;
@@ -41,6 +43,7 @@ pub(super) struct Parameters<'a> {
     axes: Vec<Axis>,
     /// In double precision, as finite differences need.
     data: &'a Packed<'a>,
+    curvature: Option<DMatrix<f64>>,
 }
 
 impl<'a> Parameters<'a> {
@@ -56,7 +59,7 @@ impl<'a> Parameters<'a> {
         axes.extend((spec.invariant == Some(None)).then_some(Axis::Invariant));
         axes.extend(matches!(spec.gamma, Some((2.., None))).then_some(Axis::Shape));
         axes.extend((scales_lengths && !axes.is_empty()).then_some(Axis::Scale));
-        Self { axes, data }
+        Self { axes, data, curvature: None }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -65,13 +68,14 @@ impl<'a> Parameters<'a> {
 
     /// Takes up to `steps` steps from a tree and model, and stops once one gains less than `tolerance`.
     pub(super) fn improve(
-        &self,
+        &mut self,
         tree: &Topology,
         model: &Model,
         steps: usize,
         tolerance: f64,
         watch: Watch,
     ) -> Result<Estimate> {
+        let mut curvature = self.curvature.take();
         let logliks = |place: &[f64]| {
             let (tree, model) = self.decode(place, tree, model);
             Pass::new(&tree, &Process::new(&model, self.data), self.data, watch)?.logliks(watch)
@@ -89,7 +93,8 @@ impl<'a> Parameters<'a> {
         };
         let (start, bounds): (Vec<f64>, Vec<(f64, f64)>) = self.axes.iter().map(coordinate).unzip();
         let problem = Problem { logliks: &logliks, weights: &self.data.patterns.weights, bounds: &bounds };
-        let (best, loglik) = problem.maximize(&start, steps, tolerance)?;
+        let (best, loglik) = problem.maximize(&start, &mut curvature, steps, tolerance)?;
+        self.curvature = curvature;
         let (tree, model) = self.decode(&best, tree, model);
         Ok(Estimate { tree, model, loglik })
     }

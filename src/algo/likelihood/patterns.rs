@@ -71,7 +71,11 @@ impl Patterns {
     }
 
     pub(super) fn set(&self, taxon: usize, pattern: usize) -> StateSet {
-        self.sets[usize::from(self.columns[pattern * self.taxa + taxon])]
+        self.sets[usize::from(self.code(taxon, pattern))]
+    }
+
+    pub(super) fn code(&self, taxon: usize, pattern: usize) -> u8 {
+        self.columns[pattern * self.taxa + taxon]
     }
 
     /// The share of the sites that may have stayed the same throughout.

@@ -17,6 +17,7 @@ pub(super) struct Process {
     pub(super) eigen: Eigen,
     /// The chance that a site is in a given rate category.
     pub(super) category_chance: f64,
+    pub(super) invariant_share: f64,
     pub(super) category_rates: Vec<f64>,
     /// For each category, each eigenvalue but the first, times the category's rate.
     pub(super) decays: Vec<f64>,
@@ -67,8 +68,10 @@ impl Process {
         Self {
             shape,
             category_chance,
+            invariant_share: model.invariant_share(),
             decays: category_rates.iter().flat_map(|rate| values().map(move |value| value * rate)).collect(),
             is_symmetric: matches!(model.matrix, Matrix::Cf | Matrix::Jc | Matrix::Mk)
+                && states > 1
                 && category_rates == [1.0]
                 && eigen.frequencies.iter().all(|&share| share == eigen.frequencies[0]),
             leaf_vectors: term(Behind::Leaf, 0).repeat(shape.categories),

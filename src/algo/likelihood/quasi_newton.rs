@@ -15,7 +15,7 @@ const LONGEST_STEP: f64 = 2.0;
 const MOST_HALVINGS: usize = 12;
 
 pub(super) struct Problem<'a> {
-    /// The log-likelihood of each pattern at a point.
+    /// The log-likelihood of each pattern at a point, which may lie just above the bounds.
     pub(super) logliks: &'a dyn Fn(&[f64]) -> Result<Vec<f64>>,
     pub(super) weights: &'a [u32],
     pub(super) bounds: &'a [(f64, f64)],
@@ -29,36 +29,64 @@ struct Point {
 
 impl Problem<'_> {
     /// The best point and its log-likelihood, after `steps` or once a step gains less than `tolerance`.
-    pub(super) fn maximize(&self, start: &[f64], steps: usize, tolerance: f64) -> Result<(Vec<f64>, f64)> {
+    /// `learnt` carries minus the Hessian from one call to the next.
+    pub(super) fn maximize(
+        &self,
+        start: &[f64],
+        learnt: &mut Option<DMatrix<f64>>,
+        steps: usize,
+        tolerance: f64,
+    ) -> Result<(Vec<f64>, f64)> {
         let mut here = self.point(DVector::from_column_slice(start))?;
-        let (mut gradient, mut curvature) = self.gradient(&here)?;
+        let (mut gradient, mut information) = self.gradient(&here)?;
         for step in 1..=steps {
-            let Some(there) =
-                self.search_along(&here, &gradient, &self.direction(&here, &gradient, &curvature), tolerance)?
-            else {
+            let mut curvature = learnt.take().map_or_else(|| self.calibrated(&information, &here, &gradient), Ok)?;
+            let found =
+                self.search_along(&here, &gradient, &self.direction(&here, &gradient, &curvature), tolerance)?;
+            let Some(there) = found else {
+                *learnt = Some(curvature);
                 break;
             };
             let (moved, gain) = (&there.place - &here.place, there.total - here.total);
+            let is_last = gain < tolerance || step == steps;
             here = there;
-            if gain < tolerance || step == steps {
+            if !is_last {
+                let earlier = gradient;
+                (gradient, information) = self.gradient(&here)?;
+                let (turned, expected) = (earlier - &gradient, &curvature * &moved);
+                if turned.dot(&moved) > 1e-12 {
+                    curvature += &turned * turned.transpose() / turned.dot(&moved);
+                    curvature -= &expected * expected.transpose() / expected.dot(&moved);
+                }
+            }
+            // After a long step, the curvature behind says little about that ahead.
+            *learnt = (moved.amax() < LONGEST_STEP / 3.0).then_some(curvature);
+            if is_last {
                 break;
             }
-            let (next, fresh) = self.gradient(&here)?;
-            let (turned, expected) = (&gradient - &next, &curvature * &moved);
-            // Far from the top, the curvature there says little about the curvature here.
-            if moved.amax() > 0.5 {
-                curvature = fresh;
-            } else if turned.dot(&moved) > 1e-12 {
-                curvature += &turned * turned.transpose() / turned.dot(&moved);
-                curvature -= &expected * expected.transpose() / expected.dot(&moved);
-            }
-            gradient = next;
         }
         Ok((here.place.as_slice().to_vec(), here.total))
     }
 
+    /// The information, scaled to the curvature measured along each axis. The two differ where the model is wrong.
+    fn calibrated(&self, information: &DMatrix<f64>, at: &Point, gradient: &DVector<f64>) -> Result<DMatrix<f64>> {
+        const PROBE: f64 = 0.02;
+        let mut scales = DVector::from_element(gradient.len(), 1.0);
+        for axis in 0..gradient.len() {
+            let mut place = at.place.clone();
+            place[axis] += PROBE;
+            let bend = 2.0 * (at.total + PROBE * gradient[axis] - self.unbounded_point(place)?.total) / (PROBE * PROBE);
+            scales[axis] = ((bend + RIDGE) / information[(axis, axis)]).clamp(0.1, 10.0).sqrt();
+        }
+        Ok(information.component_mul(&(&scales * scales.transpose())))
+    }
+
     fn point(&self, mut place: DVector<f64>) -> Result<Point> {
         place.iter_mut().zip(self.bounds).for_each(|(value, &(low, high))| *value = value.clamp(low, high));
+        self.unbounded_point(place)
+    }
+
+    fn unbounded_point(&self, place: DVector<f64>) -> Result<Point> {
         let each = (self.logliks)(place.as_slice())?;
         let total = each.iter().zip(self.weights).map(|(loglik, &weight)| loglik * f64::from(weight)).sum();
         Ok(Point { place, each, total })
@@ -144,7 +172,7 @@ mod tests {
         };
         for (highest, mean, variance) in [(10.0, 4.0, 9.5), (3.0, 3.0, 10.5)] {
             let problem = Problem { logliks: &logliks, weights: &[50; 4], bounds: &[(-10.0, highest), (-5.0, 5.0)] };
-            let (best, _) = problem.maximize(&[0.0, 0.0], 100, 1e-9).unwrap();
+            let (best, _) = problem.maximize(&[0.0, 0.0], &mut None, 100, 1e-9).unwrap();
             assert!((best[0] - mean).abs() < 1e-3 && ((2.0 * best[1]).exp() - variance).abs() < 1e-2, "{best:?}");
         }
     }

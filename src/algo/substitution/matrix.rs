@@ -67,6 +67,16 @@ impl Matrix {
         matches!(self, Self::F81 | Self::F84 | Self::Hky | Self::Tn | Self::Gtr)
     }
 
+    /// For a DNA matrix that is defined by its equal frequencies, the one that frees them.
+    pub(super) fn with_frequencies(self) -> Option<Self> {
+        match self {
+            Self::Jc => Some(Self::F81),
+            Self::K80 => Some(Self::Hky),
+            Self::Sym => Some(Self::Gtr),
+            _ => None,
+        }
+    }
+
     fn table(self) -> Option<&'static ProteinTable> {
         match self {
             Self::Dayhoff => Some(&tables::DAYHOFF),

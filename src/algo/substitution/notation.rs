@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::Matrix;
+use crate::context::Context;
 use crate::data::Alphabet;
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
@@ -35,6 +36,8 @@ pub(crate) struct Spec {
     pub(crate) matrix: Matrix,
     pub(crate) rates: Option<Vec<f64>>,
     pub(crate) frequencies: Frequencies,
+    /// Whether frequencies were written for a matrix that has equal ones by definition.
+    ignores_frequencies: bool,
     /// `+I`, with the share of invariable sites.
     pub(crate) invariant: Option<Option<f64>>,
     /// `+G`, with the number of categories and the shape.
@@ -77,7 +80,21 @@ impl Spec {
             }
         }
         let usual = if matrix.counts_frequencies() { Frequencies::Counted } else { Frequencies::Own };
-        Ok(Self { matrix, rates, frequencies: frequencies.unwrap_or(usual), invariant, gamma })
+        let ignored = frequencies.take_if(|given| *given != Frequencies::Equal && matrix.with_frequencies().is_some());
+        Ok(Self {
+            matrix,
+            rates,
+            frequencies: frequencies.unwrap_or(usual),
+            ignores_frequencies: ignored.is_some(),
+            invariant,
+            gamma,
+        })
+    }
+
+    pub(crate) fn warn_of_ignored_parts(&self, cx: &Context) {
+        if let Some(other) = self.matrix.with_frequencies().filter(|_| self.ignores_frequencies) {
+            cx.warn(format!("{} has equal frequencies, so +F is ignored; {other} is the same with +F", self.matrix));
+        }
     }
 }
 

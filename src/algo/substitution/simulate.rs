@@ -26,6 +26,7 @@ pub(crate) fn simulate(
 ) -> Result<(Alignment, Model)> {
     let coding = coding_for(spec, states)?;
     let model = spec.typical(&coding)?;
+    spec.warn_of_ignored_parts(cx);
     if spec.free_values(coding.states().len()) > 0 {
         cx.note(format!("took typical values for those not given: {model}"));
     }

@@ -1,6 +1,8 @@
 //! The likelihood of a tree, and the search for the likeliest.
 
+mod ancestors;
 mod citations;
+mod selection;
 mod simulate;
 
 use std::sync::Arc;
@@ -13,7 +15,7 @@ use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
-    vec![likelihood_command(), ml_command(), simulate::command()]
+    vec![likelihood_command(), ml_command(), ancestors::command(), selection::command(), simulate::command()]
 }
 
 fn alignment_param() -> Param {
@@ -45,7 +47,7 @@ fn likelihood_command() -> Command {
             "A model is JC, K80, F81, F84, HKY, TN, SYM or GTR; Dayhoff, JTT, WAG or LG; CF or MK; then +F (counted \
              frequencies), +FO (estimated) or +FQ (equal), +I and +G4. Values in braces are fixed, as in \
              \"HKY{4}+G4{0.5}\". The tree gets `.loglik`, `.site_logliks`, `.model` with every value, `.parameters`, \
-             `.aic` and `.bic`. `trace(x, site=3)` prunes one site.",
+             `.aic` and `.bic`. With `site=`, a trace prunes that site.",
         )
         .example(r#"apes = example("apes"); likelihood(nj(dist(apes)), apes, model="HKY+G4")"#)
         .method("The likelihood of the tree was computed under {model}")
@@ -58,14 +60,14 @@ fn ml_command() -> Command {
     let command = Command::new("ml", Family::Likelihood, "Searches for the tree of maximum likelihood.", ml)
         .param(alignment_param())
         .param(model_param())
-        .param(Param::choice("search", Search::Thorough, "see below"))
+        .param(Param::choice("search", Search::Thorough, "how hard to look"))
         .param(Param::new("start", Type::Tree, "the tree to climb from").optional().role(Role::Setting))
         .param(Param::new("seconds", Type::Positive, "stop after this time").optional())
         .param(Param::new("rounds", Type::Count(0), "stop after this many rounds").optional())
         .param(Param::new("patience", Type::Count(0), "rounds without a gain that end a thorough search").optional())
         .seeded(Seeding::Steady)
         .details(
-            "fast climbs by NNI and SPR from a parsimony and a distance tree. thorough goes on to perturb its best \
+            "fast climbs by NNI and SPR from parsimony and distance trees. thorough goes on to perturb its best \
              tree until that stops paying. dnaml adds the taxa in order, with NNI. Models and fields are those of \
              `likelihood`. After Ctrl-C the best tree so far is in `_`.",
         )

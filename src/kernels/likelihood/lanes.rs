@@ -47,6 +47,9 @@ pub(super) trait Lanes: Copy {
     /// Adding this to a small whole number leaves that number in the lowest bits.
     const ROUNDER: f64 = (1u64 << Self::Real::MANTISSA_BITS) as f64;
 
+    /// Whether [`Self::pick`] is one instruction. If not, a large table is better read lane by lane.
+    const PICKS_QUICKLY: bool = false;
+
     fn load(line: &Line) -> Self;
     fn line(self) -> Line;
     fn splat(value: Self::Real) -> Self;
@@ -64,6 +67,37 @@ pub(super) trait Lanes: Copy {
     /// Lanes whose code points into `line`, the `nth` of its table, take that entry. For the first
     /// line the others may take anything.
     fn pick(self, line: &Line, codes: &Codes, nth: usize) -> Self;
+
+    /// The entries for a block's codes, from a table with several lines for each state.
+    #[inline(always)]
+    fn look_up<const WIDTH: usize>(table: &[[Line; WIDTH]], codes: &Codes) -> [Self; WIDTH] {
+        let mut entries = [Self::constant(0.0); WIDTH];
+        if WIDTH > 8 && !Self::PICKS_QUICKLY {
+            let (words, mut lines) =
+                (bytemuck::cast_slice::<_, Self::Real>(table.as_flattened()), [Line::default(); WIDTH]);
+            let (lanes, picked) = (size_of::<Line>() / size_of::<Self::Real>(), bytemuck::cast_slice_mut(&mut lines));
+            for lane in 0..lanes {
+                let code = usize::from(codes.0[lane * 16 / lanes]) * lanes / 16;
+                let column = &words[code / lanes * WIDTH * lanes + code % lanes..][..(WIDTH - 1) * lanes + 1];
+                for state in 0..WIDTH {
+                    picked[state * lanes + lane] = column[state * lanes];
+                }
+            }
+            for state in 0..WIDTH {
+                entries[state] = Self::load(&lines[state]);
+            }
+            return entries;
+        }
+        for state in 0..WIDTH {
+            entries[state] = entries[state].pick(&table[0][state], codes, 0);
+        }
+        for nth in 1..table.len() {
+            for state in 0..WIDTH {
+                entries[state] = entries[state].pick(&table[nth][state], codes, nth);
+            }
+        }
+        entries
+    }
 
     #[inline(always)]
     fn constant(value: f64) -> Self {

@@ -82,17 +82,7 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
         let mut message = [V::constant(0.0); WIDTH];
         match *self {
             Self::Tip { codes, table, depth } => {
-                let (codes, first) = (&codes[place.block], place.category * depth);
-                let lines = &table[first];
-                for state in 0..WIDTH {
-                    message[state] = message[state].pick(&lines[state], codes, 0);
-                }
-                for nth in 1..depth {
-                    let lines = &table[first + nth];
-                    for state in 0..WIDTH {
-                        message[state] = message[state].pick(&lines[state], codes, nth);
-                    }
-                }
+                message = V::look_up(&table[place.category * depth..][..depth], &codes[place.block]);
             }
             Self::Inner { partial, matrices } => {
                 let below = &partial[place.cell * (WIDTH + 1)..][..WIDTH];
@@ -108,7 +98,13 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
                             sums[row] = entry.mul_add(V::splat(matrix[column * WIDTH + top + row]), sums[row]);
                         }
                     }
-                    message[top..top + Self::TILE].copy_from_slice(&sums[..Self::TILE]);
+                    #[allow(
+                        clippy::manual_memcpy,
+                        reason = "a call to copy would take the sums out of their registers"
+                    )]
+                    for row in 0..Self::TILE {
+                        message[top + row] = sums[row];
+                    }
                 }
             }
             Self::Ready { partial } => {

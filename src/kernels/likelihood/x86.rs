@@ -42,6 +42,8 @@ macro_rules! lanes {
         impl Lanes for $name {
             type Real = $real;
 
+            const PICKS_QUICKLY: bool = $count == 1;
+
             $(lanes!(@each $count $operation $operands = $value);)+
 
             #[inline(always)]

@@ -1,14 +1,36 @@
 //! A tree under improvement, and which parts of it are still worth a look.
 
-use super::super::branch::Tuning;
-use super::super::engine::Engine;
-use super::super::topology::{Dart, NO_DART, Topology, darts_of, node_of};
 use super::story::Log;
+use crate::algo::likelihood::branch::Tuning;
+use crate::algo::likelihood::engine::Engine;
+use crate::algo::likelihood::topology::{Dart, NO_DART, Topology, darts_of, node_of};
 use crate::error::Result;
 
 /// For lengths that only decide whether a move gets a closer look.
 pub(super) const ROUGH: Tuning = Tuning::newton(0.1);
 pub(super) const FINE: Tuning = Tuning::newton(0.004);
+
+/// Every pass gains, so this bound only guards against rounding.
+pub(super) const MOST_PASSES: usize = 200;
+
+/// How hard a subtree's other places are looked into. Shortfalls are in log-likelihood.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// The most branches between the old place and the new.
+    pub(super) radius: usize,
+    /// The shortfall from the old place at which the walk turns back.
+    pub(super) drop: f64,
+    /// How many places have lengths estimated.
+    pub(super) places: usize,
+    /// The shortfalls that end the work on a place once one length is estimated, and once three are.
+    pub(super) shortfalls: [f64; 2],
+}
+
+impl Reach {
+    pub(super) const NEAR: Self = Self { radius: 6, drop: 8.0, places: 1, shortfalls: [8.0, 2.0] };
+    pub(super) const USUAL: Self = Self { radius: 10, drop: 25.0, places: 2, shortfalls: [12.0, 3.0] };
+    pub(super) const WIDE: Self = Self { radius: 16, drop: 60.0, places: 5, shortfalls: [40.0, 10.0] };
+}
 
 /// A tree between two rounds.
 #[derive(Clone)]
@@ -48,6 +70,23 @@ impl Climber<'_> {
 
     pub(super) fn lineage(&self) -> Lineage {
         Lineage { tree: self.tree().clone(), loglik: self.loglik, untried: self.untried.clone() }
+    }
+
+    pub(super) fn sweep(&mut self) -> Result<()> {
+        self.loglik = self.engine.sweep(FINE)?;
+        Ok(())
+    }
+
+    /// Makes moves of both kinds until no node is left untried.
+    pub(super) fn climb(&mut self, reach: Reach) -> Result<()> {
+        for _ in 0..MOST_PASSES {
+            self.climb_by_nni()?;
+            if !self.untried.contains(&true) {
+                break;
+            }
+            self.pass_by_spr(reach)?;
+        }
+        Ok(())
     }
 
     /// Sweeps over the branches until one sweep gains less than `enough`.

@@ -1,8 +1,11 @@
 //! Felsenstein's stepwise addition.
 
-use super::super::topology::{TYPICAL_LENGTH, Topology, beside, darts_of};
-use super::climber::{Climber, FINE, ROUGH};
+use super::climber::{Climber, FINE, MOST_PASSES, ROUGH};
+use crate::algo::likelihood::topology::{TYPICAL_LENGTH, Topology, beside, darts_of};
 use crate::error::Result;
+
+/// The most taxa for which every interchange is worked out in full, as in an exercise.
+pub(super) const SMALL: usize = 16;
 
 /// The first three taxa around one node, and the others not yet joined.
 pub(super) fn first_three(leaves: usize) -> Topology {
@@ -38,7 +41,7 @@ impl Climber<'_> {
             }
             self.engine.undo();
             scores.push((target, loglik));
-            if loglik > best.1 + self.least_gain / 10.0 {
+            if loglik > best.1 + self.least_gain / 50.0 {
                 best = (target, loglik);
             }
         }
@@ -52,11 +55,13 @@ impl Climber<'_> {
 
     /// Climbs until a pass over all branches finds no interchange that gains.
     pub(super) fn climb_fully_by_nni(&mut self) -> Result<()> {
-        const MOST_CLIMBS: usize = 100;
-        for _ in 0..MOST_CLIMBS {
+        for _ in 0..MOST_PASSES {
             self.unswapped.fill(true);
             self.untried.fill(false);
             self.climb_by_nni()?;
+            if self.tree().branches().len() < 2 * SMALL - 2 {
+                self.pass_by_nni_afresh()?;
+            }
             if !self.untried.contains(&true) {
                 break;
             }

@@ -6,9 +6,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::super::topology::{Dart, NO_DART, Topology, beside, darts_of, node_of};
 use super::climber::{Climber, FINE};
+use crate::algo::likelihood::topology::{Dart, NO_DART, Topology, beside, darts_of, node_of};
 use crate::error::Result;
+
+/// How far a region may fall short and still have the lengths around it estimated.
+const CLOSE: f64 = 3.0;
 
 /// For each dart, a hash of the taxa behind it.
 fn keys(tree: &Topology) -> Vec<u64> {
@@ -90,8 +93,11 @@ impl Climber<'_> {
             branches.extend((outside(dart).is_some() || dart < donor.back(dart)).then(|| twin(dart)));
         }
         let mut loglik = self.engine.optimize_each(branches.iter().copied(), FINE)?;
-        if (self.loglik - 1.0..self.loglik).contains(&loglik) {
-            loglik = self.engine.optimize_each(branches.iter().copied(), FINE)?;
+        if (self.loglik - CLOSE..self.loglik - self.least_gain / 10.0).contains(&loglik) {
+            // The branches just outside still suit the old resolution.
+            let inner_borders = borders.iter().filter(|&&border| !self.tree().is_leaf(border));
+            let outer: Vec<Dart> = inner_borders.flat_map(|&border| beside(border)).collect();
+            loglik = self.engine.optimize_each(outer.into_iter().chain(branches.iter().copied()), FINE)?;
         }
         let gain = loglik - self.loglik;
         if gain < -self.least_gain / 10.0 {

@@ -4,13 +4,17 @@ mod climber;
 mod dnaml;
 mod fuse;
 mod nni;
+mod perturb;
 mod rounds;
 mod spr;
 mod starts;
 mod story;
+#[cfg(test)]
+mod tests;
 
 use std::time::{Duration, Instant};
 
+use climber::Reach;
 use indexmap::IndexMap;
 use rounds::Rounds;
 use starts::Start;
@@ -22,23 +26,27 @@ use super::parameters::{self, Estimate};
 use super::patterns::{Packed, Patterns};
 use super::trace;
 use super::watch::Watch;
-use crate::context::{Context, Progress, Step};
+use crate::context::{Context, Part, Progress, Sketch, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::likelihood::Precision;
 use crate::named::named_enum;
 
 /// With more sites than this, rounding in single precision would hide real gains.
 const MOST_SITES_IN_SINGLE: usize = 200_000;
 
+/// Up to here a fast search can afford to climb as a thorough one does.
+const MOST_TAXA_SEARCHED_WIDELY: usize = 120;
+const MOST_PATIENCE: usize = 16;
+
 named_enum! {
     /// How the likeliest tree is looked for.
     #[derive(Default)]
     pub enum Search {
-        /// As `Fast` from more trees, and then perturbs the best until that stops paying.
+        /// As `Fast`, and then perturbs the best tree until that stops paying.
         #[default]
         Thorough = "thorough",
-        /// Climbs by NNI and SPR from a parsimony tree and a distance tree, and fuses the two.
+        /// Climbs by NNI and SPR from parsimony trees and a distance tree, and fuses the outcomes.
         Fast = "fast",
         /// Adds the taxa in order, each where it is likeliest, with NNI after each.
         Dnaml = "dnaml",
@@ -59,7 +67,7 @@ pub struct SearchOptions {
     pub time: Option<Duration>,
     /// The search ends after this many rounds.
     pub rounds: Option<usize>,
-    /// A thorough search ends after this many rounds without a gain.
+    /// A thorough search ends after this many rounds without a gain. Unless given, √(1.5 taxa), up to 16.
     pub patience: Option<usize>,
 }
 
@@ -81,10 +89,10 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
     let progress = cx.progress("searching for the likeliest tree", 0);
     let patterns = patterns_of(alignment, cx)?;
     let data = Packed::new(&patterns, Precision::Double, cx)?;
-    let fitter = Fitter::new(alignment, &data, options.model.as_deref())?;
+    let fitter = Fitter::new(alignment, &data, options.model.as_deref(), cx)?;
     let rows_of = |tree: &Tree| cx.pair_taxa((tree.taxa(), "the start tree"), (alignment.taxa(), "the alignment"));
-    let start = options.start.as_ref().map(|tree| Ok(tree.with_taxa(alignment.taxa().select(&rows_of(tree)?))));
-    let start = start.transpose().map_err(|error: crate::Error| error)?;
+    let respelt = |tree: &Tree| rows_of(tree).map(|rows| tree.with_taxa(alignment.taxa().select(&rows)));
+    let start = options.start.as_ref().map(respelt).transpose()?;
 
     let (mut tree, mut model, mut rounds, mut is_complete) = (star(alignment.taxa()), fitter.start.clone(), 0, true);
     let is_searched = alignment.taxa().len() > 3;
@@ -108,8 +116,7 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
     let fit = fitter.report(tree, &rows, &model, Lengths::Optimize, &Context::new(cx.seed()))?;
     cx.record(|| {
         let (text, tree) = (format!("The search ends with ln L {}.", trace::shown(fit.loglik)), fit.tree.clone());
-        let drawn =
-            crate::context::Part::Trees { title: "The tree".into(), trees: vec![crate::context::Sketch::new(tree)] };
+        let drawn = Part::Trees { title: "The tree".into(), trees: vec![Sketch::new(tree)] };
         Step::new(text).number("loglik", fit.loglik).showing(move || vec![drawn.clone()])
     });
     if cx.traced_site().is_some() {
@@ -151,7 +158,10 @@ fn search(
     let cx = watch.cx;
     let alignment = &whole.alignment.select_taxa(&groups.iter().map(|group| group[0]).collect::<Vec<_>>());
     let patterns = Patterns::new(alignment, cx)?;
-    let precision = if patterns.sites() > MOST_SITES_IN_SINGLE { Precision::Double } else { Precision::Single };
+    let is_exercise = options.search == Search::Dnaml && groups.len() <= dnaml::SMALL;
+    let precision =
+        if is_exercise || patterns.sites() > MOST_SITES_IN_SINGLE { Precision::Double } else { Precision::Single };
+    let is_wide = options.search == Search::Thorough || groups.len() <= MOST_TAXA_SEARCHED_WIDELY;
     let (exact, quick) = (Packed::new(&patterns, Precision::Double, cx)?, Packed::new(&patterns, precision, cx)?);
     let fitter = Fitter { alignment, data: &exact, spec: whole.spec.clone(), start: whole.start.clone() };
     let starts = match (start, options.search) {
@@ -160,23 +170,27 @@ fn search(
             vec![Start::new(&tree.select_taxa(&kept), alignment, "the given tree", cx)?]
         }
         (None, Search::Dnaml) => starts::several(alignment, 1, cx)?,
-        (None, Search::Fast) => starts::several(alignment, 2, cx)?,
-        (None, Search::Thorough) => starts::several(alignment, 4, cx)?,
+        (None, _) => starts::several(alignment, if is_wide { 4 } else { 2 }, cx)?,
     };
     let patience = match options.search {
-        Search::Thorough => options.patience.unwrap_or(8),
+        Search::Thorough => options.patience.unwrap_or((groups.len() * 3 / 2).isqrt().min(MOST_PATIENCE)),
         _ => 0,
     };
     let mut rounds =
         Rounds::new(&fitter, &quick, Story::new(whole.alignment.taxa(), groups), options.rounds, watch, progress);
-    let outcome = rounds.start(starts, patience + 5).and_then(|mut lineages| match (options.search, start) {
-        (Search::Dnaml, None) => rounds.add_stepwise().and_then(|built| rounds.interchange(built)),
-        (Search::Dnaml, Some(_)) => rounds.interchange(lineages.remove(0)),
-        _ => rounds.climb(lineages, patience).and_then(|best| rounds.perturb(best, patience)),
-    });
+    let outcome = rounds.start(starts, options.search != Search::Dnaml || start.is_some(), patience + 5).and_then(
+        |mut lineages| match (options.search, start) {
+            (Search::Dnaml, None) => rounds.add_stepwise().and_then(|built| rounds.interchange(built)),
+            (Search::Dnaml, Some(_)) => rounds.interchange(lineages.remove(0)),
+            _ => {
+                let best = rounds.climb(lineages, if is_wide { Reach::WIDE } else { Reach::USUAL }, patience)?;
+                rounds.perturb(best, patience)
+            }
+        },
+    );
     match (outcome, rounds.kept) {
         (Ok(()), Some(best)) => Ok((best, rounds.done, true)),
         (Err(error), Some(best)) if error.kind() == ErrorKind::Interrupted => Ok((best, rounds.done, false)),
-        (outcome, _) => Err(outcome.err().unwrap_or_else(crate::Error::interrupted)),
+        (outcome, _) => Err(outcome.err().unwrap_or_else(Error::interrupted)),
     }
 }

@@ -2,13 +2,13 @@
 
 use rand::Rng as _;
 
-use super::super::topology::{Dart, SHORTEST, Topology, beside, node_of};
-use super::climber::{Climber, FINE, ROUGH};
+use super::climber::{Climber, FINE, MOST_PASSES, ROUGH};
+use crate::algo::likelihood::topology::{Dart, SHORTEST, TYPICAL_LENGTH, Topology, beside, node_of};
 use crate::context::Random;
 use crate::error::Result;
 
 /// How far below the present tree an interchange may score and still get a closer look.
-const CLOSE: f64 = 3.0;
+const CLOSE: f64 = 5.0;
 
 /// The links that exchange the subtrees that two darts lead to. Each subtree keeps its length.
 fn exchange(tree: &Topology, a: Dart, b: Dart) -> [(Dart, Dart, f64); 2] {
@@ -32,7 +32,6 @@ pub(super) fn shuffle(tree: &mut Topology, chance: f64, random: &mut Random) {
 impl Climber<'_> {
     /// Makes interchanges, in preorder, until none gains.
     pub(super) fn climb_by_nni(&mut self) -> Result<()> {
-        const MOST_PASSES: usize = 200;
         for _ in 0..MOST_PASSES {
             let due = std::mem::replace(&mut self.unswapped, vec![false; self.untried.len()]);
             for dart in self.tree().branches() {
@@ -73,13 +72,40 @@ impl Climber<'_> {
             {
                 loglik = self.engine.optimize_each(around, FINE)?;
             }
-            if let Some(gain) = self.decide(loglik) {
-                [dart, far].into_iter().for_each(|end| self.disturb(end, 2));
-                self.log.interchange(self.engine.tree(), [moved, partner], loglik, gain);
+            if self.decide_interchange(dart, partner, loglik) {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Scores every interchange with five lengths estimated anew. In scant data the old ones can be stuck
+    /// at a bound, where they hide a gain.
+    pub(super) fn pass_by_nni_afresh(&mut self) -> Result<()> {
+        const CYCLES: usize = 5;
+        for dart in self.tree().branches() {
+            if !is_inner_branch(self.tree(), dart) {
+                continue;
+            }
+            let (far, [moved, stays]) = (self.tree().back(dart), beside(dart));
+            let around = [dart, moved, stays, beside(far)[0], beside(far)[1]];
+            for partner in beside(far) {
+                self.interchange(moved, partner);
+                around.into_iter().for_each(|end| self.engine.link(end, self.tree().back(end), TYPICAL_LENGTH));
+                let loglik = self.engine.optimize_each(around.repeat(CYCLES), FINE)?;
+                if self.decide_interchange(dart, partner, loglik) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn decide_interchange(&mut self, dart: Dart, partner: Dart, loglik: f64) -> bool {
+        let Some(gain) = self.decide(loglik) else { return false };
+        [dart, partner].into_iter().for_each(|end| self.disturb(end, 2));
+        self.log.interchange(self.engine.tree(), [beside(dart)[0], partner], loglik, gain);
+        true
     }
 
     fn interchange(&mut self, a: Dart, b: Dart) {

@@ -5,33 +5,30 @@
 
 use std::sync::Arc;
 
-use rand::Rng as _;
 use rayon::prelude::*;
 
-use super::super::engine::Engine;
-use super::super::fit::Fitter;
-use super::super::parameters::{Estimate, Parameters};
-use super::super::patterns::Packed;
-use super::super::process::Process;
-use super::super::trace::{model_step, shown};
-use super::super::vectors::Vectors;
-use super::super::watch::Watch;
-use super::climber::{Climber, Lineage};
-use super::spr::{Reach, SPARE_VECTORS};
-use super::starts::{self, Start};
+use super::climber::{Climber, Lineage, MOST_PASSES, Reach};
+use super::dnaml;
+use super::perturb::Perturbation;
+use super::spr::SPARE_VECTORS;
+use super::starts::Start;
 use super::story::{Log, Story};
-use super::{dnaml, nni};
+use crate::algo::likelihood::engine::Engine;
+use crate::algo::likelihood::fit::Fitter;
+use crate::algo::likelihood::parameters::{Estimate, Parameters};
+use crate::algo::likelihood::patterns::Packed;
+use crate::algo::likelihood::process::Process;
+use crate::algo::likelihood::trace::{model_step, shown};
+use crate::algo::likelihood::vectors::Vectors;
+use crate::algo::likelihood::watch::Watch;
 use crate::algo::substitution::Model;
-use crate::context::{Progress, Random, memory};
+use crate::context::{Progress, memory};
 use crate::error::{Error, Result};
 
-/// The perturbed trees of one round. It is fixed, so that results do not depend on the threads.
-const CHALLENGERS: usize = 4;
 /// A gain that renews a thorough search's patience.
 const WORTHWHILE: f64 = 0.05;
 /// A gain after which the model is estimated again.
 const MODEL_IS_STALE: f64 = 5.0;
-const MOST_PASSES: usize = 50;
 
 pub(super) struct Rounds<'a> {
     fitter: &'a Fitter<'a>,
@@ -52,10 +49,6 @@ pub(super) struct Rounds<'a> {
 
 fn best_of(lineages: &[Lineage]) -> usize {
     (1..lineages.len()).fold(0, |best, other| if lineages[other].loglik > lineages[best].loglik { other } else { best })
-}
-
-fn reach() -> Reach {
-    Reach { drop: 25.0, places: 2 }
 }
 
 impl<'a> Rounds<'a> {
@@ -83,6 +76,10 @@ impl<'a> Rounds<'a> {
         }
     }
 
+    fn log(&self) -> Log<'a> {
+        Log { taxa: self.watch.cx.is_recording().then(|| self.fitter.alignment.taxa()), events: Vec::new() }
+    }
+
     /// Works on each lineage, in parallel where the memory allows.
     fn each(
         &self,
@@ -102,7 +99,7 @@ impl<'a> Rounds<'a> {
                 least_gain: (self.data.patterns.sites() as f64 * 1e-6).clamp(0.01, 0.2),
                 unswapped: lineage.untried.clone(),
                 untried: lineage.untried,
-                log: Log { taxa: cx.is_recording().then(|| self.fitter.alignment.taxa()), events: Vec::new() },
+                log: self.log(),
             };
             work(task, &mut climber)?;
             Ok((climber.lineage(), climber.log.events))
@@ -122,7 +119,7 @@ impl<'a> Rounds<'a> {
 
     /// Estimates the model on a lineage that has gained much since that was last done, and says if it did.
     fn refit(&mut self, lineage: &mut Lineage) -> Result<bool> {
-        let parameters = Parameters::new(&self.fitter.spec, &self.model, true, self.fitter.data);
+        let mut parameters = Parameters::new(&self.fitter.spec, &self.model, true, self.fitter.data);
         if parameters.is_empty() || lineage.loglik < self.fitted_at + MODEL_IS_STALE {
             return Ok(false);
         }
@@ -144,17 +141,19 @@ impl<'a> Rounds<'a> {
     }
 
     /// Gives the start trees lengths, and the model first values. Nothing can be kept before that, so
-    /// this is round 0 and ignores the deadline.
-    pub(super) fn start(&mut self, starts: Vec<Start>, expected_more: usize) -> Result<Vec<Lineage>> {
+    /// this is round 0 and ignores the deadline. Trees that serve only the model are not told of.
+    pub(super) fn start(&mut self, starts: Vec<Start>, is_told: bool, expected_more: usize) -> Result<Vec<Lineage>> {
         let deadline = self.watch.deadline.take();
         let process = Process::new(&self.model, self.fitter.data);
         let with_lengths =
             |start: &Start| Ok(Lineage::new(self.fitter.best_start(start.tree.clone(), &process, self.watch)?.0));
         let mut lineages = self.each(starts.iter().map(with_lengths).collect::<Result<_>>()?, |task, climber| {
-            climber.settle(f64::INFINITY)?;
-            climber.settle(f64::INFINITY)?;
-            let text = |_: &Log| format!("Tree {} starts from {}", task + 1, starts[task].origin);
-            climber.log.tell(climber.engine.tree(), &[], climber.loglik, None, text);
+            climber.sweep()?;
+            climber.sweep()?;
+            if is_told {
+                let text = |_: &Log| format!("Tree {} is {}", task + 1, starts[task].origin);
+                climber.log.tell(climber.engine.tree(), &[], climber.loglik, None, text);
+            }
             Ok(())
         })?;
         let best = best_of(&lineages);
@@ -165,22 +164,20 @@ impl<'a> Rounds<'a> {
     }
 
     /// Climbs from each start by NNI and then by SPR, and fuses the results.
-    pub(super) fn climb(&mut self, mut lineages: Vec<Lineage>, expected_more: usize) -> Result<Lineage> {
+    pub(super) fn climb(&mut self, mut lineages: Vec<Lineage>, reach: Reach, expected_more: usize) -> Result<Lineage> {
         let count = lineages.len();
         for pass in 0..MOST_PASSES {
             lineages = self.each(lineages, |task, climber| {
-                let is_settled = !climber.untried.contains(&true);
-                climber.settle(f64::INFINITY)?;
-                if count > 1 && !is_settled {
-                    climber.log.tell(climber.engine.tree(), &[], climber.loglik, None, |_| {
-                        format!("Tree {} climbs on", task + 1)
-                    });
-                }
+                climber.sweep()?;
                 if pass > 0 {
-                    climber.pass_by_spr(reach())?;
+                    climber.pass_by_spr(reach)?;
                 }
                 climber.climb_by_nni()?;
-                climber.settle(1.0)
+                climber.settle(1.0)?;
+                if count > 1 {
+                    climber.log.name_tree(task + 1);
+                }
+                Ok(())
             })?;
             let best = best_of(&lineages);
             let is_refitted = self.refit(&mut lineages[best])?;
@@ -189,18 +186,18 @@ impl<'a> Rounds<'a> {
                 break;
             }
         }
-        let best = self.merge(lineages)?;
+        let best = self.merge(lineages, reach)?;
         self.finish_round(&best, expected_more)?;
         Ok(best)
     }
 
     /// The best lineage with whatever the others do better, climbed again where that changed it.
-    fn merge(&mut self, mut lineages: Vec<Lineage>) -> Result<Lineage> {
+    fn merge(&mut self, mut lineages: Vec<Lineage>, reach: Reach) -> Result<Lineage> {
         let best = lineages.remove(best_of(&lineages));
         let mut best = self.one(best, |climber| {
             climber.settle(0.05)?;
             lineages.iter().try_for_each(|donor| climber.fuse(&donor.tree))?;
-            climber.climb()?;
+            climber.climb(reach)?;
             climber.settle(0.02)
         })?;
         if self.refit(&mut best)? {
@@ -211,91 +208,31 @@ impl<'a> Rounds<'a> {
 
     /// Perturbs the best tree and climbs back, until `patience` rounds in a row have gained nothing.
     pub(super) fn perturb(&mut self, mut best: Lineage, patience: usize) -> Result<()> {
-        let (mut idle, mut record) = (0, best.loglik);
+        let (mut idle, mut record, count) = (0, best.loglik, Perturbation::ROUND.len());
         while idle < patience {
             let round = self.done + 1;
-            let mut children = self.each(vec![best.clone(); CHALLENGERS], |task, climber| {
-                let taxa = climber.log.taxa.take();
-                let kind = task;
-                self.challenge(climber, (round * CHALLENGERS + task) as u64, kind)?;
-                let challenger = climber.tree().clone();
-                climber.engine.set_tree(&best.tree);
-                (climber.loglik, climber.log.taxa) = (best.loglik, taxa);
-                climber.untried.fill(false);
-                climber.unswapped.fill(false);
-                climber.fuse(&challenger)?;
-                Ok(())
+            let mut children = self.each(vec![best.clone(); count], |task, climber| {
+                climber.challenge(Perturbation::ROUND[task], self.fitter.alignment, (round * count + task) as u64)
             })?;
             let top = best_of(&children);
-            best = match children[top].is_settled() {
-                true => children.swap_remove(top),
-                false => self.merge(children.into_iter().filter(|child| !child.is_settled()).collect())?,
+            best = if children[top].loglik > best.loglik + WORTHWHILE {
+                // A gain in one place can give a distant subtree a better home there.
+                children[top].untried = Lineage::new(best.tree).untried;
+                self.merge(children, Reach::WIDE)?
+            } else {
+                children[top].untried.fill(false);
+                children.swap_remove(top)
             };
             idle += 1;
             if best.loglik > record + WORTHWHILE {
                 (idle, record) = (0, best.loglik);
             }
-            let mut log =
-                Log { taxa: self.watch.cx.is_recording().then(|| self.fitter.alignment.taxa()), events: Vec::new() };
-            log.tell(&best.tree, &[], best.loglik, None, |_| {
-                format!("Round {round} has climbed from {CHALLENGERS} perturbed trees")
-            });
+            let mut log = self.log();
+            log.tell(&best.tree, &[], best.loglik, None, |_| format!("Round {round} has tried {count} perturbations"));
             self.story.record(log.events, self.watch.cx);
             self.finish_round(&best, patience - idle)?;
         }
         Ok(())
-    }
-
-    /// Takes the climber to another local optimum.
-    fn challenge(&self, climber: &mut Climber, task: u64, kind: usize) -> Result<()> {
-        let (home, mut random) = (climber.tree().clone(), self.watch.cx.random(task));
-        match kind {
-            0 => {
-                climber.engine.set_tree(&starts::by_parsimony(self.fitter.alignment, task, self.watch.cx)?.tree);
-                climber.settle(f64::INFINITY)?;
-            }
-            1 => {
-                let mut shuffled = home.clone();
-                nni::shuffle(&mut shuffled, 0.5, &mut random);
-                climber.engine.set_tree(&shuffled);
-            }
-            _ => {
-                climber.engine.set_weights(self.resampled_weights(&mut random));
-                climber.settle(f64::INFINITY)?;
-                climber.unswapped.fill(true);
-                climber.climb_by_nni()?;
-                if kind == 3 {
-                    climber.pass_by_spr(Reach { drop: 8.0, places: 1 })?;
-                }
-                climber.engine.set_weights(self.data.weights.clone());
-            }
-        }
-        climber.settle(f64::INFINITY)?;
-        climber.focus_on_differences(&home);
-        climber.climb_by_nni()?;
-        for _ in 0..MOST_PASSES {
-            let due = climber.untried.clone();
-            climber.focus_on_differences(&home);
-            climber.untried.iter_mut().zip(due).for_each(|(untried, due)| *untried &= due);
-            climber.unswapped.fill(false);
-            if !climber.untried.contains(&true) {
-                break;
-            }
-            climber.settle(f64::INFINITY)?;
-            climber.pass_by_spr(reach())?;
-            climber.climb_by_nni()?;
-        }
-        Ok(())
-    }
-
-    /// The weights of a sample of the sites, drawn with replacement.
-    fn resampled_weights(&self, random: &mut Random) -> Vec<crate::kernels::likelihood::Line> {
-        let patterns = self.data.patterns;
-        let mut weights = vec![0.0; patterns.len()];
-        for _ in 0..patterns.sites() {
-            weights[patterns.of_site[random.random_range(0..patterns.sites())] as usize] += 1.0;
-        }
-        self.data.precision.pack(weights.len(), |pattern| weights[pattern])
     }
 
     /// Adds the taxa in the order of their rows, as one round.
@@ -325,19 +262,5 @@ impl<'a> Rounds<'a> {
             climber.climb_fully_by_nni()
         })?;
         self.finish_round(&lineage, 0)
-    }
-}
-
-impl Climber<'_> {
-    /// Makes moves of both kinds until no node is left untried.
-    fn climb(&mut self) -> Result<()> {
-        for _ in 0..MOST_PASSES {
-            self.climb_by_nni()?;
-            if !self.untried.contains(&true) {
-                break;
-            }
-            self.pass_by_spr(reach())?;
-        }
-        Ok(())
     }
 }

@@ -4,29 +4,13 @@
 //! costs one new vector a branch. The walk outwards ends where the score has fallen far. Only the best
 //! few places have their lengths estimated, and more of them the closer a place comes to a gain.
 
-use super::super::topology::{Dart, LONGEST, SHORTEST, beside, darts_of, node_of};
-use super::super::vectors::Source;
-use super::climber::{Climber, FINE, ROUGH};
+use super::climber::{Climber, FINE, ROUGH, Reach};
+use crate::algo::likelihood::topology::{Dart, LONGEST, SHORTEST, beside, darts_of, node_of};
+use crate::algo::likelihood::vectors::Source;
 use crate::error::Result;
 
-/// The most branches between the old place and the new.
-const RADIUS: usize = 16;
 /// The vectors that a walk needs: the pruned subtree's message, and one for each distance.
-pub(super) const SPARE_VECTORS: usize = 1 + RADIUS;
-
-/// How far a place may fall short, with no length estimated, with one, and with three, to go further.
-const HOPELESS: f64 = 20.0;
-const PROMISING: f64 = 12.0;
-const CLOSE: f64 = 3.0;
-
-/// How widely places are searched.
-#[derive(Clone, Copy)]
-pub(super) struct Reach {
-    /// How far below the old place's score a branch may lie for the walk to go on past it.
-    pub(super) drop: f64,
-    /// How many places have their lengths estimated.
-    pub(super) places: usize,
-}
+pub(super) const SPARE_VECTORS: usize = 1 + Reach::WIDE.radius;
 
 /// A branch that the walk is yet to score.
 struct Step {
@@ -40,9 +24,12 @@ struct Step {
 
 impl Climber<'_> {
     /// Tries to move each subtree around the untried nodes, in preorder.
+    /// In a large tree it stops part of the way, so that a round stays short.
     pub(super) fn pass_by_spr(&mut self, reach: Reach) -> Result<()> {
+        let mut left = (self.tree().leaves / 8).max(400);
         for dart in self.tree().branches() {
-            if std::mem::take(&mut self.untried[node_of(dart)]) {
+            if left > 0 && std::mem::take(&mut self.untried[node_of(dart)]) {
+                left -= 1;
                 for stem in darts_of(node_of(dart)) {
                     self.try_regrafts(stem, reach)?;
                 }
@@ -54,10 +41,10 @@ impl Climber<'_> {
     /// `stem` leads to the subtree, and its node moves with it.
     fn try_regrafts(&mut self, stem: Dart, reach: Reach) -> Result<()> {
         let (at_home, mut places) = self.score_places(stem, reach)?;
-        places.retain(|&(score, _)| score > at_home - HOPELESS);
+        places.retain(|&(score, _)| score > at_home - reach.drop);
         places.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, target) in places.into_iter().take(reach.places) {
-            if self.try_place(stem, target)? {
+            if self.try_place(stem, target, reach)? {
                 break;
             }
         }
@@ -95,7 +82,7 @@ impl Climber<'_> {
         }
         while let Some(Step { target, incoming, sideways, distance }) = pending.pop() {
             let (beyond, aside, rest) = (engine.tree().back(target), engine.tree().back(sideways), message + distance);
-            let is_last = engine.tree().is_leaf(beyond) || distance == RADIUS;
+            let is_last = engine.tree().is_leaf(beyond) || distance == reach.radius;
             if distance == 1 && is_last {
                 continue;
             }
@@ -132,13 +119,13 @@ impl Climber<'_> {
         self.engine.link(beside(stem)[1], beyond, half);
     }
 
-    fn try_place(&mut self, stem: Dart, target: Dart) -> Result<bool> {
+    fn try_place(&mut self, stem: Dart, target: Dart, reach: Reach) -> Result<bool> {
         let (gap, [near, far]) = (self.regraft(stem, target), beside(stem));
         let mut loglik = self.engine.optimize(stem, ROUGH)?;
-        if loglik > self.loglik - PROMISING {
+        if loglik > self.loglik - reach.shortfalls[0] {
             loglik = self.engine.optimize_each([far, near], ROUGH)?;
         }
-        if loglik > self.loglik - CLOSE {
+        if loglik > self.loglik - reach.shortfalls[1] {
             let around = |dart: Dart| (!self.tree().is_leaf(dart)).then(|| beside(dart)).into_iter().flatten();
             let old = [gap].into_iter().chain(around(gap)).chain(around(self.tree().back(gap)));
             let branches: Vec<Dart> =

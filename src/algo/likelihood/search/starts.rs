@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::super::topology::Topology;
+use crate::algo::likelihood::topology::Topology;
 use crate::algo::{distance, joining, parsimony};
 use crate::context::Context;
 use crate::data::{Alignment, Tree};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::super::topology::{Dart, Topology, beside, node_of};
-use super::super::trace::{History, group_name, shown};
+use crate::algo::likelihood::topology::{Dart, Topology, beside, node_of};
+use crate::algo::likelihood::trace::{History, group_name, shown};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::Taxa;
 use crate::words::{counted, significant};
@@ -11,7 +11,7 @@ use crate::words::{counted, significant};
 /// The most taxa for which each event keeps a copy of its tree, and an insertion all its scores.
 const MOST_DRAWN: usize = 120;
 
-/// The branches that a taxon could join, each with its log-likelihood, and the position of the best.
+/// The branches that a taxon could join.
 #[derive(Default)]
 pub(super) struct Choices {
     count: usize,
@@ -67,6 +67,11 @@ impl Log<'_> {
                 .then(|| (tree.clone(), about.iter().map(|&dart| node_of(dart)).collect())),
             table: None,
         });
+    }
+
+    /// Says which of several trees the events so far are about.
+    pub(super) fn name_tree(&mut self, number: usize) {
+        self.events.iter_mut().for_each(|event| event.text.insert_str(0, &format!("In tree {number}, ")));
     }
 
     pub(super) fn interchange(&mut self, tree: &Topology, darts: [Dart; 2], loglik: f64, gain: f64) {

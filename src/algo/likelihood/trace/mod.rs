@@ -42,19 +42,18 @@ pub(super) fn model_step(model: &Model, loglik: f64) -> Step {
         model.matrix.rate_names().iter().copied().zip(model.rates.iter().copied()).collect();
     values.extend(model.invariant.map(|share| ("invariable", share)));
     values.extend(model.gamma.map(|(_, shape)| ("shape", shape)));
-    let lines: Vec<String> =
+    let mut lines: Vec<String> =
         values.iter().map(|&(name, value)| format!("{name} = {}", significant(value, 4))).collect();
     let frequencies: Vec<String> = model.frequencies.iter().map(|&share| significant(share, 3)).collect();
-    let mut all = lines;
-    all.push(format!("frequencies = {}", frequencies.join(" ")));
+    lines.push(format!("frequencies = {}", frequencies.join(" ")));
     let step = Step::new(format!("The open values of {} are estimated: ln L is {}.", model.matrix, shown(loglik)));
     let step = values.iter().fold(step.number("loglik", loglik), |step, &(name, value)| {
         step.number(&name.to_lowercase().replace('-', ""), value)
     });
-    step.showing(move || vec![Part::Text { title: "The model".into(), lines: all.clone() }])
+    step.showing(move || vec![Part::Text { title: "The model".into(), lines: lines.clone() }])
 }
 
-/// Scores so far. Each step keeps the whole history for the price of one link.
+/// The scores so far, shared by the steps that draw them.
 #[derive(Clone, Default)]
 pub(super) struct History(Arc<std::sync::Mutex<Vec<f64>>>);
 

@@ -65,7 +65,7 @@ impl Sweeps {
             }
         }
         let (gain, branches) = ((loglik - self.loglik).max(0.0), counted(visits.len(), "branch", "branches"));
-        let text = format!("Sweep {} over {branches} gains {}: ln L is {}.", self.done, rounded(gain), shown(loglik));
+        let text = format!("Sweep {} over {branches} gains {gain:.4}: ln L is {}.", self.done, shown(loglik));
         let rows: Arc<[(NodeId, [f64; 3])]> = visits
             .iter()
             .map(|visit| (self.nodes[node_of(visit.dart)], [visit.iterates[0].length, visit.length, visit.loglik]))

@@ -1,0 +1,54 @@
+//! The sequences at the inner nodes.
+
+use std::sync::Arc;
+
+use super::{citations, fitted_tree, lengths_param, model_for, on_a_tree};
+use crate::algo::likelihood::{self, AncestorOptions, Options, Reconstruction};
+use crate::data::{Alignment, Tree};
+use crate::error::Result;
+use crate::session::{Call, Command, Family, Param, Value};
+
+pub(super) fn command() -> Command {
+    let summary = "Reconstructs the sequences at the inner nodes by likelihood.";
+    let command = on_a_tree(Command::new("ancestors", Family::Likelihood, summary, ancestors))
+        .param(Param::choice("method", Reconstruction::Marginal, "the likeliest state node by node, or all together"))
+        .param(lengths_param())
+        .details(
+            "Fits the tree as `likelihood` does, and names its inner nodes. `.ancestors` is their alignment. \
+             `.posteriors` is a table of nodes by sites with the marginal probability of each chosen state, and \
+             `.state_posteriors[\"A\"]` one with that of A. Of tied states the first is taken.",
+        )
+        .example(r#"apes = example("apes"); ancestors(nj(dist(apes)), apes, model="HKY").ancestors"#)
+        .method("Ancestral sequences were inferred by {method} reconstruction under {model}")
+        .cite_for(
+            "method",
+            &["marginal"],
+            "Yang et al. 1995",
+            "Yang Z, Kumar S, Nei M (1995). A new method of inference of ancestral nucleotide and amino acid sequences. Genetics 141:1641-1650.",
+        )
+        .cite_for(
+            "method",
+            &["joint"],
+            "Pupko et al. 2000",
+            "Pupko T, Pe'er I, Shamir R, Graur D (2000). A fast algorithm for joint reconstruction of ancestral amino acid sequences. Molecular Biology and Evolution 17:890-896.",
+        )
+        .traced()
+        .keeps_topology();
+    citations::with_models(command)
+}
+
+fn ancestors(call: &Call) -> Result<Value> {
+    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let fit =
+        Options { model: Some(model_for(&alignment, call)?), lengths: call.get("lengths")?, ..Options::default() };
+    let found =
+        likelihood::ancestors(&tree, &alignment, &AncestorOptions { fit, method: call.get("method")? }, &call.cx)?;
+    let by_state = found
+        .state_posteriors
+        .into_iter()
+        .fold(Value::record(), |record, (state, table)| record.with(&state.to_string(), table));
+    Ok(fitted_tree(found.fit)
+        .with("ancestors", found.sequences)
+        .with("posteriors", found.posteriors)
+        .with("state_posteriors", by_state))
+}
