@@ -1,5 +1,7 @@
 //! From the bytes of a file to text whose lines end in LF.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::text::line_at;
@@ -38,21 +40,36 @@ pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
     }
     let mut text = String::from_utf8(bytes).unwrap_or_else(|failure| {
         let line = line_at(failure.as_bytes(), failure.utf8_error().valid_up_to());
-        cx.note(format!("line {line} is not UTF-8, and was read as Windows-1252"));
+        let said = format!("line {line} is not UTF-8, and was read as Windows-1252");
+        // Western words have few accents in a row; other scripts have nothing else.
+        match failure
+            .as_bytes()
+            .windows(4)
+            .any(|run| run.iter().all(|byte| !byte.is_ascii()) && str::from_utf8(run).is_err())
+        {
+            true => cx.warn(format!("{said}; if names look garbled, save the file as UTF-8")),
+            false => cx.note(said),
+        }
         from_legacy(failure.as_bytes())
     });
     if !text.is_ascii() {
         // Marks also stand inside files that were joined.
         text = text.replace('\u{feff}', "");
     }
-    Ok(text)
+    Ok(without_fence(text))
+}
+
+/// Text that was copied from Markdown, without the lines of backticks around it.
+fn without_fence(text: String) -> String {
+    let inside = || text.strip_prefix("```")?.trim_end().strip_suffix("\n```")?.split_once('\n');
+    inside().map(|(_, lines)| format!("\n{lines}\n")).unwrap_or(text)
 }
 
 /// The start of a file as text, with whatever cannot be decoded replaced.
 pub(super) fn decode_start(bytes: &[u8]) -> String {
     let mut text = unmarked_encoding(bytes).decode(bytes).0.into_owned().into_bytes();
     tidy_line_ends(&mut text);
-    String::from_utf8_lossy(&text).into_owned()
+    without_fence(String::from_utf8_lossy(&text).into_owned())
 }
 
 pub(super) fn is_foreign(bytes: &[u8]) -> bool {
@@ -80,9 +97,17 @@ fn from_legacy(bytes: &[u8]) -> String {
     text
 }
 
-/// UTF-8 if it is that, else Windows-1252.
-pub(super) fn line_text(line: &[u8]) -> std::borrow::Cow<'_, str> {
-    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into)
+/// UTF-8 with Windows-1252 for its stray bytes, unless most of what is not ASCII is stray.
+pub(super) fn line_text(line: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(line) {
+        return text.into();
+    }
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if 2 * stray >= line.iter().filter(|byte| !byte.is_ascii()).count() {
+        return legacy(line);
+    }
+    line.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect::<String>().into()
 }
 
 /// Turns CR, CRLF and the CRCRLF of a file converted twice into LF, and drops the end mark of DOS.

@@ -45,15 +45,20 @@ pub(super) fn guess(text: &str) -> Guess {
     let lines: Vec<&str> = filled_lines(text).take(200).map(|line| line.text.trim()).collect();
     let Some(&first) = lines.first() else { return Guess::Unknown };
     let code: Vec<&str> = lines.iter().copied().filter(|line| !line.starts_with('#')).collect();
+    if grid::Separator::of_own(text).is_some() {
+        return Guess::Tabular;
+    }
     if first.starts_with('>') {
         let is_pir =
             first.as_bytes().get(3) == Some(&b';') && lines.len() > 2 && lines[1].contains(' ') && text.contains('*');
         return if is_pir { Guess::Unread("a PIR file") } else { Guess::Known(Format::Fasta) };
     }
-    let is_surely_code = code.iter().any(|line| line.contains("|>") && !line.starts_with('>') || binds_call(line));
+
+    let is_counted = Header::of(text).is_some_and(|header| is_phylip(&header, &lines));
+    let is_surely_code = !is_counted && code.iter().any(|line| is_piped(line) || binds_call(line));
     let declares = |word: &str| after_prefix(first, word).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
     let has_block = lines.iter().any(|line| after_prefix(line, "begin ").is_some() && line.contains(';'));
-    if has_block || declares("#nexus") && (!is_surely_code || first.contains(';')) {
+    if has_block && !is_counted || declares("#nexus") && (!is_surely_code || first.contains(';')) {
         return Guess::Known(Format::Nexus);
     }
     if declares("#mega") && !is_surely_code {
@@ -77,10 +82,13 @@ pub(super) fn guess(text: &str) -> Guess {
     if blocks::is_clustal_title(first) {
         return Guess::Known(Format::Clustal);
     }
-    if is_newick(whole) {
+
+    // Trees may follow a line of counts too.
+    let may_be_other = is_counted || code.iter().skip(1).any(|line| is_statement(line));
+    if is_newick(whole) && (!may_be_other || whole.trim_end().ends_with(';')) {
         return Guess::Known(Format::Newick);
     }
-    if Header::of(text).is_some_and(|header| is_phylip(&header, &code)) {
+    if is_counted {
         return Guess::Known(Format::Phylip);
     }
     guess_unmarked(text, &code)
@@ -98,10 +106,12 @@ fn guess_unmarked(text: &str, code: &[&str]) -> Guess {
     } else if code.last().is_some_and(|line| line.ends_with(';') && line.contains(')') && line.contains(','))
         && statements == 0
         && !text.contains('"')
-        && code.len() <= 2
+        && code[0].ends_with(';')
     {
         Guess::Known(Format::Newick)
-    } else if grid::is_tabular(text) && !code.iter().any(|line| line.ends_with(['[', '(', '{'])) {
+    } else if grid::is_tabular(text)
+        && !code.iter().any(|line| line.ends_with(['[', '(', '{']) || line.starts_with('[') && line.ends_with(']'))
+    {
         Guess::Tabular
     } else if statements > 0 {
         Guess::Script
@@ -122,6 +132,11 @@ fn after_name(text: &str) -> Option<&str> {
 fn bound(line: &str) -> Option<&str> {
     let rest = after_name(line)?.trim_start();
     rest.strip_prefix('=').or(rest.strip_prefix("<-")).map(str::trim_start)
+}
+
+/// Names may hold `|>` too, but not after a space.
+fn is_piped(line: &str) -> bool {
+    line.starts_with("|>") || line.contains(" |>") && !line.starts_with('>')
 }
 
 /// Such as `t = nj(d)`, or `load("x")`.
@@ -154,8 +169,7 @@ fn is_newick(text: &str) -> bool {
             let is_heading = first_line
                 .split_once(')')
                 .is_some_and(|(heading, after)| !heading.contains(['(', ',', ':']) && after.contains([',', '\t']));
-            !is_heading
-                && (memchr::memchr2(b',', b':', inside.as_bytes()).is_some() || inside.trim_end().ends_with(");"))
+            !is_heading && memchr::memchr2(b',', b':', inside.as_bytes()).is_some() || inside.trim_end().ends_with(';')
         }
         // A tree of one leaf.
         None => {
@@ -169,14 +183,15 @@ fn is_newick(text: &str) -> bool {
 }
 
 /// Two counts could also start a list of points or edges, and one a column of numbers.
-fn is_phylip(header: &Header, code: &[&str]) -> bool {
+fn is_phylip(header: &Header, lines: &[&str]) -> bool {
     let words = |line: &str| line.split_whitespace().count();
     let is_like_header = |line: &&str| {
         words(line) == words(header.line.text)
             && line.split_whitespace().all(|word| word.len() < 10 && super::number::parse(word).is_some())
     };
     let has_row_length = |line: &&str| Some(first_word(line).1.len()) == header.sites;
-    match code.get(1..).unwrap_or_default() {
+    let comments = lines.iter().take_while(|line| line.starts_with('#')).count();
+    match lines.get(comments + 1..).unwrap_or_default() {
         [] => header.sites.is_some(),
         rows => {
             header.taxa > 0

@@ -34,49 +34,58 @@ pub(super) fn parse_cell(word: &str) -> Option<f64> {
 /// Reads the words of a line as [`parse_cell`] does, into `cells` as far as they reach. Gives how
 /// many there are, or the place of the first that is no number.
 pub(super) fn scan(line: &[u8], cells: &mut [f64]) -> Result<usize, std::ops::Range<usize>> {
-    // Most files give every number as many decimals. Counting on that frees each number's place
-    // from waiting for the one before it.
-    let (mut at, mut count, mut decimals) = (0, 0, 1);
+    let (mut at, mut count) = (0, 0);
     loop {
-        while line.get(at).is_some_and(u8::is_ascii_whitespace) {
-            at += 1;
+        let gap = line[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        at += gap;
+        if at == line.len() {
+            return Ok(count);
         }
-        let rest = &line[at..];
-        let (number, length) = match rest.first_chunk().and_then(|window| fixed_point(window, decimals)) {
-            Some(number) => (number, decimals + 2),
-            None if rest.is_empty() => return Ok(count),
-            None => {
-                let (number, length) = next_word(rest).map_err(|length| at..at + length)?;
-                decimals = length.saturating_sub(2).clamp(1, 8);
-                (number, length)
-            }
-        };
+        let (number, length) = next_word(&line[at..]).map_err(|length| at..at + length)?;
         if let Some(cell) = cells.get_mut(count) {
             *cell = number;
         }
         (at, count) = (at + length, count + 1);
+        if (3..=10).contains(&length) && (1..=4).contains(&gap) {
+            let run = scan_alike(&line[at..], gap, length - 2, cells.get_mut(count..).unwrap_or_default());
+            (at, count) = (at + run * (gap + length), count + run);
+        }
     }
 }
 
-/// A digit, a point, exactly `decimals` digits (1 to 8), and a space. Both parts of the quotient are
-/// exact, so it is correctly rounded.
-#[inline]
-fn fixed_point(window: &[u8; 11], decimals: usize) -> Option<f64> {
+/// Reads on for as long as each cell is `gap` spaces or tabs, a digit, a point and `decimals` digits,
+/// as in most files, and says how many were. No cell's place then waits for the cell before it.
+fn scan_alike(text: &[u8], gap: usize, decimals: usize, cells: &mut [f64]) -> usize {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let whole = window[0].wrapping_sub(b'0');
-    let digits = (u64::from_le_bytes(*window[2..].first_chunk()?) ^ (0x30 * EACH_BYTE)) << (64 - 8 * decimals);
-    let above_nine = (digits | digits.wrapping_add(0x76 * EACH_BYTE)) & (0x80 * EACH_BYTE);
-    if above_nine != 0 || whole > 9 || window[1] != b'.' || !matches!(window[2 + decimals], b' ' | b'\t') {
-        return None;
+    let Some(&space @ (b' ' | b'\t')) = text.first() else { return 0 };
+    let (gap, decimals) = (gap.clamp(1, 4), decimals.clamp(1, 8));
+    // Each byte less its pattern must be 0, or for a digit at most 9: else adding its limit sets the top bit.
+    let (lead_bits, scale) = (8 * gap, POWERS_OF_TEN[decimals]);
+    let lead_pattern =
+        (u64::from(space) * EACH_BYTE) >> (64 - lead_bits) | u64::from_le_bytes(*b"0.\0\0\0\0\0\0") << lead_bits;
+    let lead_limits = 0x7f * EACH_BYTE - (9 << lead_bits);
+    let mut rest = text;
+    for (count, cell) in cells.iter_mut().enumerate() {
+        let Some(window) = rest.first_chunk::<16>() else { return count };
+        let word = |start: usize| u64::from_le_bytes(window[start..].first_chunk().copied().unwrap_or_default());
+        let lead = (word(0) ^ lead_pattern) & (u64::MAX >> (48 - lead_bits));
+        let digits = (word(gap + 2) ^ (0x30 * EACH_BYTE)) << (64 - 8 * decimals);
+        let excess = lead | lead.wrapping_add(lead_limits) | digits | digits.wrapping_add(0x76 * EACH_BYTE);
+        if excess & (0x80 * EACH_BYTE) != 0 || window[gap + 2 + decimals] != space {
+            return count;
+        }
+        let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let fraction = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+        // Both parts of the quotient are exact, so it is correctly rounded.
+        *cell = ((lead >> lead_bits) * scale as u64 + fraction) as i64 as f64 / scale;
+        rest = &rest[gap + 2 + decimals..];
     }
-    let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    let fraction = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32;
-    let scale = POWERS_OF_TEN[decimals];
-    Some((f64::from(whole) * scale + f64::from(fraction)) / scale)
+    cells.len()
 }
 
 /// The number that `text` starts with and its length, or the length of the word that is none.
+#[inline]
 fn next_word(text: &[u8]) -> Result<(f64, usize), usize> {
     if let Ok((number, length)) = fast_float2::parse_partial::<f64, _>(text)
         && number.abs() <= LARGEST_NUMBER

@@ -11,7 +11,7 @@ use super::{Content, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, n
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 
-/// Holds some rows of a matrix of any size that memory could.
+/// Enough for a few rows of any matrix that fits in memory.
 const HEAD_BYTES: usize = 2 << 20;
 
 /// What was read, and what it was taken for.

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::{Content, Format, Sheet, WriteOptions, fasta, newick, nexus, phylip};
 use crate::context::Context;
+use crate::data::Coding;
 use crate::error::{Error, Result, bail};
 
 /// Writes the content. Fails before writing anything if the format cannot hold it, or one of its names.
@@ -17,6 +18,9 @@ pub fn write(
     let digits = options.digits;
     if digits == Some(0) {
         bail!("a number needs at least one digit");
+    }
+    if matches!(format, Format::Fasta | Format::Phylip | Format::Csv | Format::Tsv) {
+        mention_lost_alphabet(content, cx);
     }
     let separator = if format == Format::Tsv { b'\t' } else { b',' };
     let sheet = |out| Sheet::new(out, separator, digits, cx);
@@ -44,6 +48,19 @@ pub fn write(
             Err(Error::invalid(format!("{} cannot be written as {format}", content.phrase()))
                 .with_hint(format!("use {}", usable.join(" or "))))
         }
+    }
+}
+
+/// For the formats that do not state the alphabet.
+fn mention_lost_alphabet(content: &Content, cx: &Context) {
+    let rows = match content {
+        Content::Alignment(alignment) => alignment.sequences(),
+        Content::Sequences(sequences) => sequences,
+        _ => return,
+    };
+    let (alphabet, guessed) = (rows.alphabet(), Coding::guess_alphabet(&rows.cell_counts()));
+    if guessed != alphabet {
+        cx.note(format!("these rows look like {guessed} characters, so load them with `alphabet={alphabet}`"));
     }
 }
 

@@ -69,13 +69,22 @@ pub(super) fn is_state(cell: &str) -> bool {
     }
 }
 
+/// A digit without the `.0` that pandas gives it in a column with missing cells.
+pub(super) fn plain_state(cell: &str) -> &str {
+    cell.strip_suffix(".0").filter(|digit| matches!(digit.as_bytes(), [b'0'..=b'9'])).unwrap_or(cell)
+}
+
 pub(super) fn is_datum(cell: &str) -> bool {
     is_number(cell) || is_state(cell) || number::is_missing(cell)
 }
 
 /// How a grid writes its numbers, which matters only for those like 1,234 and 1.234.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Notation(Option<DecimalMark>);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Notation {
+    Known(DecimalMark),
+    /// The other cells do not tell, or contradict each other.
+    Unknown,
+}
 
 impl Notation {
     /// Found from the cells that can be read in only one way.
@@ -85,13 +94,15 @@ impl Notation {
         given: Option<DecimalMark>,
         cx: &Context,
     ) -> Result<Self> {
+        // The first row may be a header, whose names prove nothing.
+        let rows = &rows[usize::from(rows.len() > 1)..];
         let has_comma = |row: &Row| memchr::memchr(b',', row.cells.as_slice().as_bytes()).is_some();
         if given.is_some()
             || !rows
                 .par_iter()
                 .any(|row| has_comma(row) && row.from(0).any(|cell| cell.contains(',') && is_number(cell)))
         {
-            return Ok(Self(given));
+            return Ok(Self::Known(given.unwrap_or(DecimalMark::Point)));
         }
         let shows = |mark: DecimalMark, other: DecimalMark| {
             let proves =
@@ -118,13 +129,13 @@ impl Notation {
                 ));
             }
         }
-        Ok(Self(mark))
+        Ok(mark.map_or(Self::Unknown, Self::Known))
     }
 
     /// The number in a cell, or NaN if it is missing. `place` reads like "row `a`, column `b`".
     #[inline]
     pub(super) fn read(self, cell: &str, line: usize, place: impl Fn() -> String) -> Result<f64> {
-        if let Some(number) = number::parse(cell).filter(|_| self.0 != Some(DecimalMark::Comma)) {
+        if let Some(number) = number::parse(cell).filter(|_| self == Self::Known(DecimalMark::Point)) {
             return Ok(number);
         }
         if number::is_missing(cell) {
@@ -133,12 +144,14 @@ impl Notation {
         let failure = |cause: &str| {
             Error::invalid(format!("`{}` in {} {cause}", excerpt(cell), place())).at(format_args!("line {line}"))
         };
-        match (DecimalMark::Point.parse(cell), DecimalMark::Comma.parse(cell), self.0) {
-            (Some(point), Some(comma), None) if point != comma && cell.contains(',') => {
+        match (DecimalMark::Point.parse(cell), DecimalMark::Comma.parse(cell), self) {
+            (Some(point), Some(comma), Self::Unknown) if point != comma => {
                 Err(failure("has either decimals or thousands")
                     .with_hint("say which with `decimal=comma` or `decimal=point`"))
             }
-            (_, Some(number), Some(DecimalMark::Comma)) | (Some(number), ..) | (_, Some(number), _) => Ok(number),
+            (_, Some(number), Self::Known(DecimalMark::Comma)) | (Some(number), ..) | (_, Some(number), _) => {
+                Ok(number)
+            }
             (None, None, _) => {
                 Err(failure("is no number").with_hint("numbers go up to 1e100; a missing one is empty or NA"))
             }
@@ -152,13 +165,15 @@ mod tests {
 
     #[test]
     fn only_a_doubtful_number_depends_on_the_notation() {
-        let read = |mark, cell| Notation(mark).read(cell, 1, String::new).ok();
+        let read = |mark: Option<DecimalMark>, cell| {
+            mark.map_or(Notation::Unknown, Notation::Known).read(cell, 1, String::new).ok()
+        };
         for mark in [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)] {
             let cells = ["0,125", "1.5", "1,234.5", "1.234,5", "\u{2212}1 234,5", "1,5E-2", "1,2,3", "12%"];
             let numbers = [0.125, 1.5, 1234.5, 1234.5, -1234.5, 0.015].map(Some);
             assert_eq!(cells.map(|cell| read(mark, cell)).to_vec(), [&numbers[..], &[None, None]].concat());
         }
-        assert_eq!([read(None, "1,234"), read(None, "1.234")], [None, Some(1.234)]);
+        assert_eq!([read(None, "1,234"), read(None, "1.234")], [None, None]);
         assert_eq!(["1,234", "1.234"].map(|cell| read(Some(DecimalMark::Comma), cell)), [Some(1.234), Some(1234.0)]);
         assert_eq!(["1,234", "1.234"].map(|cell| read(Some(DecimalMark::Point), cell)), [Some(1234.0), Some(1.234)]);
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Row;
-use super::cell::{is_number, is_state};
+use super::cell::{is_number, is_state, plain_state};
 use super::frame::Frame;
 use super::header::TAXON_HEADINGS;
 use crate::context::{Context, memory};
@@ -24,7 +24,14 @@ fn all_cells(frame: &Frame) -> impl Iterator<Item = &str> + Clone {
 }
 
 fn is_symbol(cell: &str) -> bool {
-    is_state(cell) || number::is_missing(cell) || matches!(cell.as_bytes(), &[symbol] if Coding::can_be_state(symbol))
+    let is_set = cell
+        .strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'))
+        .is_some_and(|inside| inside.bytes().all(Coding::can_be_state));
+    is_state(cell)
+        || is_set
+        || number::is_missing(cell)
+        || matches!(cell.as_bytes(), &[symbol] if Coding::can_be_state(symbol))
 }
 
 fn holds_whole_rows(frame: &Frame) -> bool {
@@ -38,15 +45,16 @@ pub(super) fn fits(frame: &Frame, cx: &Context) -> bool {
     if holds_whole_rows(frame) {
         return true;
     }
+    let is_headed_so = names_taxa(frame);
     let has_names =
-        names_taxa(frame) || frame.corner().is_empty() && frame.header.is_some() || !is_number(frame.rows[0].cell(0));
-    if !has_names || !all_cells(frame).all(is_symbol) || !names_taxa(frame) && all_cells(frame).all(number::is_missing)
-    {
+        is_headed_so || frame.corner().is_empty() && frame.header.is_some() || !is_number(frame.rows[0].cell(0));
+    let is_written_so = |cell| is_symbol(cell) || is_headed_so && is_symbol(plain_state(cell));
+    if !has_names || !all_cells(frame).all(is_written_so) || !is_headed_so && all_cells(frame).all(number::is_missing) {
         return false;
     }
     let is_no_count = |cell: &str| cell == "?" || !is_number(cell) && !number::is_missing(cell);
     let is_binary = all_cells(frame).all(|cell| cell == "0" || cell == "1" || number::is_missing(cell));
-    if names_taxa(frame) || all_cells(frame).any(is_no_count) {
+    if is_headed_so || all_cells(frame).any(is_no_count) {
         return true;
     }
     cx.note(match is_binary {
@@ -67,12 +75,12 @@ pub(super) fn read(frame: &Frame, alphabet: Option<Alphabet>, cx: &Context) -> R
     if holds_whole_rows(frame) {
         rows.texts.iter_mut().zip(&frame.rows).for_each(|(text, row)| push_symbols(text, row.name(1)));
         rows.resolve_dots(cx)?;
-    } else if all_cells(frame).all(is_symbol) {
+    } else if all_cells(frame).map(plain_state).all(is_symbol) {
         let is_signs = all_cells(frame).any(|cell| cell == "+")
             && all_cells(frame).all(|cell| cell == "+" || number::is_missing(cell));
         for (text, row) in rows.texts.iter_mut().zip(&frame.rows) {
             cx.check()?;
-            (1..frame.width).for_each(|column| push_cell(text, row.cell(column), is_signs));
+            (1..frame.width).for_each(|column| push_cell(text, plain_state(row.cell(column)), is_signs));
         }
         if is_signs {
             cx.note("+ and - were read as the states 1 and 0");
@@ -81,7 +89,7 @@ pub(super) fn read(frame: &Frame, alphabet: Option<Alphabet>, cx: &Context) -> R
     } else {
         code_words(frame, &mut rows, cx)?;
     }
-    frame.mention_doubt(cx);
+    frame.mention_doubts(cx);
     rows.finish(alphabet)
 }
 
@@ -90,6 +98,7 @@ fn push_cell(text: &mut Vec<u8>, cell: &str, is_signs: bool) {
         b"+" | b"-" if is_signs => text.push(if cell == "+" { b'1' } else { b'0' }),
         &[symbol] => text.push(symbol),
         _ if number::is_missing(cell) => text.push(Coding::MISSING),
+        set @ [b'{', ..] => text.extend(set),
         set => {
             text.push(b'{');
             text.extend(set.iter().filter(|byte| byte.is_ascii_alphanumeric()));

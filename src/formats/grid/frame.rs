@@ -3,13 +3,17 @@
 use std::collections::HashMap;
 
 use super::cell::{Notation, is_datum, is_number};
-use super::{Grid, Row, Separator};
+use super::header::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names};
+use super::{Grid, Row, Separator, TABLE_CORNER};
 use crate::context::Context;
 use crate::data::Taxa;
 use crate::error::Result;
 use crate::formats::text::{excerpt, taxa_on_lines};
 use crate::formats::{ReadOptions, number};
 use crate::words::{counted, listed};
+
+/// Names of a last row that spreadsheets compute from the others.
+const SUMMARY_NAMES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
 pub(super) struct Frame {
     /// At least one.
@@ -35,7 +39,8 @@ impl Frame {
         let is_spaced = separator == Some(Separator::Spaces);
         drop_comments(&mut rows, is_spaced);
         drop_margin(&mut rows);
-        let titles = count_titles(&rows, is_spaced);
+        let is_headed = [TABLE_CORNER, TAXON_HEADINGS[0], EDGE_HEADINGS[0]].contains(&rows[0].cell(0));
+        let titles = if is_headed { 0 } else { count_titles(&rows, is_spaced) };
         let skipped = rows
             .drain(..titles)
             .filter(|row| !is_comment(row) && !row.cell(0).starts_with("sep="))
@@ -87,8 +92,13 @@ impl Frame {
         Ok(())
     }
 
-    pub(super) fn mention_doubt(&self, cx: &Context) {
+    /// For readers that take each row as a taxon.
+    pub(super) fn mention_doubts(&self, cx: &Context) {
         self.doubt.iter().for_each(|doubt| cx.note(doubt));
+        if let Some(last) = self.rows.last().filter(|row| SUMMARY_NAMES.contains(&row.cell(0).to_lowercase().as_str()))
+        {
+            cx.warn(format!("the row `{}` on line {} was read as data; `drop` leaves it out", last.cell(0), last.line));
+        }
     }
 
     pub(super) fn mention_skipped(&self, cx: &Context) {
@@ -106,12 +116,16 @@ fn is_comment(row: &Row) -> bool {
 
 /// Drops the `#` lines among the data. Those above it may hold the header, and are left for later.
 fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) {
-    let mut is_above = true;
-    rows.retain_mut(|row| {
-        is_above &= is_comment(row);
-        let is_lone_mark = is_spaced && row.cell(0) == "#";
-        is_above || !is_comment(row) || !is_lone_mark && row.from(1).any(|cell| !cell.is_empty() && is_datum(cell))
-    });
+    let above = rows.iter().take_while(|row| is_comment(row)).count();
+    let Some(first) = rows.get(above) else { return };
+    // A name may start with `#` too; its row then has data, or the form of the first.
+    let (length, least_filled) = (first.len(), if first.cell(0) == EDGE_HEADINGS[0] { 1 } else { 2 });
+    let is_data = |row: &Row| match is_spaced {
+        true => row.cell(0) != "#" && row.from(1).any(is_datum),
+        false => row.len() == length && row.filled() >= least_filled || row.has_numbers(),
+    };
+    let mut positions = 0..;
+    rows.retain(|row| positions.next() < Some(above) || !is_comment(row) || is_data(row));
 }
 
 fn drop_margin(rows: &mut [Row]) {
@@ -161,8 +175,10 @@ fn count_titles(rows: &[Row], is_spaced: bool) -> usize {
         };
         let next = &rows[position + 1];
         let is_remark = is_comment(row) && (is_comment(next) || row.extent() == 1);
-        // A header whose first column is unnamed outdoes a lone title, whatever its other headings are.
-        let precedes_header = row.filled() == 1 && next.cell(0).is_empty();
+        // A header that shows by its first cell outdoes a lone title, whatever its other headings are.
+        let is_header = next.cell(0).is_empty() || heads_names(next.cell(0)) && next.filled() > 1;
+        let precedes_header =
+            row.filled() == 1 && !row.cell(0).is_empty() && is_header && !(is_spaced && next.has_numbers());
         is_narrow(row) || is_remark || is_outdone(next) || precedes_header
     };
     (0..staircase.unwrap_or(rows.len() - 1)).take_while(|&position| is_title(position)).count()

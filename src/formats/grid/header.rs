@@ -59,8 +59,9 @@ impl Frame {
             self.width = headed.max(body_width.min(header.len()));
             self.header = Some(header[..self.width].to_vec());
             self.drop_repeats(&first);
+            self.drop_second_header();
         }
-        if !is_graph {
+        if !is_graph && !super::graph::is_announced(self) {
             self.drop_notes();
         }
         self.drop_index();
@@ -78,8 +79,9 @@ impl Frame {
             !number::is_missing(cell)
                 && (!is_number(cell) && mostly(column, is_number) || !is_datum(cell) && mostly(column, is_state))
         };
-        let names_rows =
-            below.len() >= 2 && below.iter().zip(first.from(1)).all(|(row, heading)| row.cell(0) == heading);
+        let names_rows = below.len() >= 2
+            && first.extent() > 2
+            && below.iter().zip(first.from(1)).all(|(row, heading)| row.cell(0) == heading);
         let is_text = !first.has_numbers() && !below.iter().any(Row::has_numbers);
         if first.cell(0).is_empty()
             || heads_names(first.cell(0))
@@ -111,10 +113,23 @@ impl Frame {
         is_header
     }
 
+    /// A row of units may follow the header, and pandas gives the heading of the names a row of its own.
+    fn drop_second_header(&mut self) {
+        let [second, below @ ..] = &self.rows[..] else { return };
+        let is_units = second.cell(0).is_empty() && !second.has_numbers() && !second.from(1).all(number::is_missing);
+        let is_index_name = second.extent() == 1
+            && self.corner().is_empty()
+            && heads_names(second.cell(0))
+            && !self.header.iter().flatten().any(|heading| heading == second.cell(0));
+        if (is_units || is_index_name) && below.first().is_some_and(Row::has_numbers) {
+            self.skipped.push(self.rows.remove(0).line);
+        }
+    }
+
     /// Files that were joined repeat their header.
     fn drop_repeats(&mut self, header: &Row) {
         let repeats = |row: &Row| row.from(0).eq(header.from(0));
-        if !header.from(1).all(is_datum) && !self.rows.iter().all(repeats) {
+        if !header.from(1).all(is_number) && !self.rows.iter().all(repeats) {
             self.rows.retain(|row| !repeats(row));
         }
     }

@@ -120,6 +120,7 @@ fn interpret(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Cont
         Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(),
         Some(Wanted::Alignment | Wanted::Sequences) => return characters(),
         Some(Wanted::Graph) => return graph(),
+        None if graph::is_announced(frame) => return graph(),
         None if options.alphabet.is_some() => return characters(),
         None | Some(Wanted::Distances) => {}
     }
@@ -137,11 +138,5 @@ fn interpret(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Cont
         return Err(Error::invalid(format!("its {size} are neither a matrix of distances nor a list of pairs"))
             .with_hint("a matrix names its rows and columns alike; `dist` computes distances from a table"));
     }
-    if graph::is_announced(frame) {
-        graph()
-    } else if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) {
-        characters()
-    } else {
-        table()
-    }
+    if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) { characters() } else { table() }
 }

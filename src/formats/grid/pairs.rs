@@ -22,7 +22,7 @@ fn is_mash(frame: &Frame) -> bool {
 /// Pairs show by names that recur, and that stand in both columns.
 pub(super) fn fits(frame: &Frame, is_asked: bool) -> bool {
     let rows = &frame.rows;
-    if frame.width < 3 || !rows.iter().take(100).any(|row| row.from(2).any(is_number)) {
+    if frame.width < 3 || rows[0].cell(0).is_empty() || !rows.iter().take(100).any(|row| row.from(2).any(is_number)) {
         return false;
     }
     let firsts: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
@@ -35,7 +35,7 @@ pub(super) fn fits(frame: &Frame, is_asked: bool) -> bool {
         true => {
             is_mash(frame)
                 || is_asked
-                || overlaps && recurs
+                || overlaps && (recurs || rows.len() == 3 && covers_all_pairs(rows))
                 || rows.len() == 1 && frame.width == 3 && frame.header.is_none()
         }
         false if is_asked => rows.iter().all(is_whole),

@@ -4,7 +4,8 @@ use csv::StringRecord;
 use rayon::prelude::*;
 
 use super::cell::is_datum;
-use super::{Grid, Row};
+use super::header::{EDGE_HEADINGS, TAXON_HEADINGS};
+use super::{Grid, Row, TABLE_CORNER};
 use crate::context::{Context, memory};
 use crate::error::Result;
 use crate::formats::Format;
@@ -46,6 +47,19 @@ impl Separator {
         }
     }
 
+    /// The separator of a text that starts as those do that physh writes, whatever its names hold.
+    pub(in crate::formats) fn of_own(text: &str) -> Option<Self> {
+        [(Self::Comma, ','), (Self::Tab, '\t')].into_iter().find_map(|(separator, mark)| {
+            let (header, rest) = text.split_once('\n')?;
+            let (corner, headings) = header.split_once(mark)?;
+            let first_name = rest.lines().next().and_then(|line| line.split_once(&format!("{mark}0")));
+            let is_matrix = || first_name.is_some_and(|(name, _)| !name.is_empty() && headings.starts_with(name));
+            let is_edges = corner == EDGE_HEADINGS[0] && headings == "to";
+            (corner == TABLE_CORNER || corner == TAXON_HEADINGS[0] || is_edges || corner.is_empty() && is_matrix())
+                .then_some(separator)
+        })
+    }
+
     /// The separator that leaves most numbers or states in the first lines, or else most cells.
     pub(in crate::formats) fn of(text: &str, format: Option<Format>) -> Self {
         let candidates = match format {
@@ -54,6 +68,9 @@ impl Separator {
             Some(Format::Spaces) => &[Self::Spaces],
             _ => &Self::ALL,
         };
+        if let Some(own) = Self::of_own(text).filter(|own| candidates.contains(own)) {
+            return own;
+        }
         let fits: Vec<Fit> = candidates.iter().map(|&separator| Fit::of(text, separator)).collect();
         let best = fits.iter().map(|fit| fit.data).fold(0.0, f64::max);
         // Spaces also part the words of a name, so another separator wins if it is nearly as good.

@@ -164,10 +164,10 @@ fn are_states(names: &[Name]) -> bool {
         && STATES.iter().any(|states| *states == joined || joined.starts_with('0') && states.starts_with(&joined))
 }
 
-/// A name as R's `make.names` leaves it, which R applies to columns but not to rows.
+/// A name as R's `make.names` leaves it, which R applies to columns but not to rows; in lower case.
 fn mangled(name: &str) -> String {
     let plain: String = name.chars().map(|c| if c.is_alphanumeric() { c } else { '.' }).collect();
-    plain.strip_prefix('X').filter(|rest| !rest.starts_with(char::is_alphabetic)).unwrap_or(&plain).to_owned()
+    plain.strip_prefix('X').filter(|rest| !rest.starts_with(char::is_alphabetic)).unwrap_or(&plain).to_lowercase()
 }
 
 fn by_name<'a>(frame: &'a Frame, headings: &[String]) -> Result<Option<Layout<'a>>> {

@@ -13,9 +13,6 @@ use crate::error::{Error, Result};
 use crate::formats::{ReadOptions, number};
 use crate::words::listed;
 
-/// Names of a last row that spreadsheets compute from the others.
-const SUMMARY_NAMES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
-
 pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<Table> {
     frame.require_width(cx)?;
     memory::require(8 * frame.rows.len() as u128 * frame.width as u128, "the table")?;
@@ -58,18 +55,22 @@ pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result
             cx.check().and_then(|()| columns.iter().enumerate().try_for_each(&mut read)).err()
         });
     failure.map_or(Ok(()), Err)?;
-    frame.mention_doubt(cx);
+    frame.mention_doubts(cx);
     if names_column.is_none() && options.row_names.is_none() {
         cx.note("the first column was taken for data, and the rows were numbered; `row_names=true` says otherwise");
     }
-    if !texts.is_empty() {
-        cx.note(format!(
-            "columns of text were left out: {}",
-            listed(texts.iter().map(|&column| format!("`{}`", frame.heading(column))))
+    let has_unit = |cell: &str| cell.split_once([' ', '%']).is_some_and(|(start, _)| is_number(start));
+    if let Some(&column) =
+        texts.iter().find(|&&column| cells_of(column).all(|cell| has_unit(cell) || number::is_missing(cell)))
+    {
+        cx.warn(format!(
+            "the column `{}` has units in its cells; without them it would be read",
+            frame.heading(column)
         ));
     }
-    if let Some(last) = frame.rows.last().filter(|row| SUMMARY_NAMES.contains(&row.cell(0).to_lowercase().as_str())) {
-        cx.warn(format!("the row `{}` on line {} was read as data; `drop` leaves it out", last.cell(0), last.line));
+    if !texts.is_empty() {
+        let headings = listed(texts.iter().map(|&column| format!("`{}`", frame.heading(column))));
+        cx.note(format!("columns of text were left out: {headings}"));
     }
     Ok(Table::from_cells(taxa, headings, cells))
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{Data, Range, Reader, SheetType, SheetVisible};
+use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 use csv::StringRecord;
 
 use super::{Grid, Row};
@@ -27,10 +27,9 @@ pub(in crate::formats) fn read(file: &[u8], sheet: Option<&str>, cx: &Context) -
     let sheets = book.sheets_metadata().to_vec();
     let all = || listed(sheets.iter().map(|sheet| format!("`{}`", sheet.name)));
     let mut read_sheet = |name: &str| {
-        let cells = book
-            .worksheet_range(name)
+        let cells = filled_cells(&mut book, name, cx)
             .map_err(|cause| Error::invalid(format!("the sheet `{name}` cannot be read: {cause}")))?;
-        grid(&cells, cx)
+        cx.check().and_then(|()| grid(cells, cx))
     };
     if let Some(asked) = sheet {
         let by_name = sheets.iter().find(|sheet| sheet.name.to_lowercase() == asked.to_lowercase());
@@ -88,14 +87,36 @@ fn require_room(file: &[u8], cx: &Context) -> Result<()> {
     memory::require(3 * u128::from(size), "reading the workbook")
 }
 
-fn grid(sheet: &Range<Data>, cx: &Context) -> Result<Grid> {
-    let first_line = sheet.start().map_or(0, |(row, _)| row as usize) + 1;
+/// A cell's row and column, counted from 0, and its text.
+type Cell = ((usize, usize), String);
+
+/// As many as were read before the work was cancelled, if it was.
+fn filled_cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cx: &Context) -> Result<Vec<Cell>, calamine::Error> {
+    let Sheets::Xlsx(book) = book else {
+        let sheet = book.worksheet_range(name)?;
+        let first_row = sheet.start().map_or(0, |(row, _)| row as usize);
+        return Ok(sheet.used_cells().map(|(row, column, cell)| ((first_row + row, column), text(cell))).collect());
+    };
+    // Cell by cell, since one stray cell far down would make a range of gigabytes.
+    let (mut reader, mut cells) = (book.worksheet_cells_reader(name)?, Vec::new());
+    while let Some(cell) = reader.next_cell()?.filter(|_| !cx.is_cancelled()) {
+        let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
+        cells.extend((!text.is_empty()).then_some(((row as usize, column as usize), text)));
+    }
+    Ok(cells)
+}
+
+fn grid(mut cells: Vec<Cell>, cx: &Context) -> Result<Grid> {
+    cells.sort_by_key(|&(place, _)| place);
+    let width = cells.iter().map(|&((_, column), _)| column + 1).max().unwrap_or(0);
+    let by_row = || cells.chunk_by(|a, b| a.0.0 == b.0.0);
+    memory::require(16 * by_row().count() as u128 * width as u128, "the sheet")?;
     let mut rows = Vec::new();
-    for (line, cells) in (first_line..).zip(sheet.rows()) {
+    for cells in by_row() {
         cx.check()?;
-        if cells.iter().any(|cell| *cell != Data::Empty) {
-            rows.extend(Row::new(line, cells.iter().map(text).collect::<StringRecord>()));
-        }
+        let mut texts = vec![""; width];
+        cells.iter().for_each(|((_, column), text)| texts[*column] = text);
+        rows.extend(Row::new(cells[0].0.0 + 1, StringRecord::from(texts)));
     }
     Ok(Grid { rows, separator: None })
 }

@@ -107,6 +107,9 @@ impl<'a> Sheet<'a> {
     }
 
     pub(in crate::formats) fn alignment(&mut self, alignment: &Alignment) -> Result<()> {
+        if alignment.sites() == 0 {
+            return self.sequences(alignment.sequences());
+        }
         self.require(alignment.taxa().iter())?;
         self.text(TAXON_HEADINGS[0]);
         self.text_row((1..=alignment.sites()).map(|site| format!("site{site}")))?;

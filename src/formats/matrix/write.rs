@@ -60,8 +60,8 @@ struct Formatted {
 struct Scribe {
     /// Recent numbers by the hash of their bits. Distances from counts of differences repeat often.
     known: Vec<Formatted>,
-    /// The cells of its rows that lie above the diagonal.
-    mirrored: Vec<f64>,
+    /// For each column, the cells of the rows in hand. The triangle has those above the diagonal side by side.
+    panel: Vec<[f64; ROWS_AT_ONCE]>,
     separator: u8,
     digits: Option<usize>,
 }
@@ -70,35 +70,41 @@ impl Scribe {
     fn new(taxa: usize, separator: u8, digits: Option<usize>) -> Self {
         let slots = (4 * taxa).next_power_of_two().min(1 << 15);
         let known = vec![Formatted { bits: f64::NAN.to_bits(), text: [0; CELL_BYTES] }; slots];
-        Self { known, mirrored: vec![0.0; ROWS_AT_ONCE * taxa], separator, digits }
+        Self { known, panel: vec![[0.0; ROWS_AT_ONCE]; taxa], separator, digits }
     }
 
     fn format(&mut self, distances: &Distances, first: usize, labels: &[String], text: &mut Text) {
         let taxa = distances.len();
-        for column in first..taxa {
-            let cells = distances.row(column)[first..].iter().take(labels.len());
-            cells.enumerate().for_each(|(nth, &cell)| self.mirrored[nth * taxa + column] = cell);
+        // So short a loop keeps many of its cache misses under way at once.
+        for (column, cells) in self.panel.iter_mut().enumerate().skip(first) {
+            match distances.row(column)[first..].first_chunk() {
+                Some(stored) => *cells = *stored,
+                None => {
+                    *cells =
+                        std::array::from_fn(
+                            |nth| if first + nth < taxa { distances.get(first + nth, column) } else { 0.0 },
+                        )
+                }
+            }
         }
         let room = labels.iter().map(|label| label.len() + taxa * (CELL_BYTES + 1) + 1).sum();
         text.bytes.resize(text.bytes.len().max(room), 0);
         let (bytes, mut end, mask) = (&mut text.bytes[..], 0, self.known.len() - 1);
-        for ((row, label), mirrored) in (first..).zip(labels).zip(self.mirrored.chunks_mut(taxa)) {
+        for (nth, label) in labels.iter().enumerate().take(ROWS_AT_ONCE) {
             bytes[end..][..label.len()].copy_from_slice(label.as_bytes());
             end += label.len();
-            mirrored[row] = 0.0;
-            for half in [distances.row(row), &mirrored[row..]] {
-                for &distance in half {
-                    let bits = distance.to_bits();
-                    let known = &mut self.known[(bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & mask];
-                    if known.bits != bits {
-                        known.set(distance, self.digits);
-                    }
-                    let cell = &mut bytes[end..][..=CELL_BYTES];
-                    cell[0] = self.separator;
-                    cell[1..].copy_from_slice(&known.text);
-                    end += 1 + known.length();
+            let before = distances.row(first + nth)[..first].iter().copied();
+            before.chain(self.panel[first..].iter().map(|cells| cells[nth])).for_each(|distance| {
+                let bits = distance.to_bits();
+                let known = &mut self.known[(bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & mask];
+                if known.bits != bits {
+                    known.set(distance, self.digits);
                 }
-            }
+                let cell = &mut bytes[end..][..=CELL_BYTES];
+                cell[0] = self.separator;
+                cell[1..].copy_from_slice(&known.text);
+                end += 1 + known.length();
+            });
             bytes[end] = b'\n';
             end += 1;
         }

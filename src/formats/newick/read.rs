@@ -26,7 +26,7 @@ pub(in crate::formats) fn start(text: &str) -> usize {
 
 /// All trees in a text; there is at least one.
 pub(in crate::formats) fn read(text: &str, cx: &Context) -> Result<Vec<Tree>> {
-    let mut parser = Parser { text, at: start(text), cx };
+    let mut parser = Parser { text, at: start(text), is_closed: false, cx };
     let mut trees = Vec::new();
     // A sample of trees shares its names, as far as they stay the same.
     let mut known = std::collections::HashSet::<Name>::new();
@@ -47,6 +47,8 @@ pub(in crate::formats) fn read(text: &str, cx: &Context) -> Result<Vec<Tree>> {
 pub(in crate::formats) struct Parser<'a> {
     pub(in crate::formats) text: &'a str,
     pub(in crate::formats) at: usize,
+    /// Whether the end of the text stands for a `;`.
+    pub(in crate::formats) is_closed: bool,
     pub(in crate::formats) cx: &'a Context,
 }
 
@@ -178,7 +180,7 @@ impl<'a> Parser<'a> {
         let starts_line = self.text[..self.at].trim_end_matches([' ', '\t']).ends_with('\n');
         match self.peek() {
             Some(b';') => self.at += 1,
-            None | Some(b'(') if is_lone_leaf => {
+            None | Some(b'(') if is_lone_leaf && !self.is_closed => {
                 return Err(self.error(self.at, "a tree starts with `(`").with_hint("one looks like (A:1,B:2,C:3);"));
             }
             None => {}

@@ -39,7 +39,7 @@ pub(super) fn read(blocks: &[&Block], cx: &Context) -> Result<Vec<Tree>> {
             while !body.takes('=')? {
                 body.word(b"=")?.ok_or_else(|| command.body.error("a tree needs `=` after its name"))?;
             }
-            let mut parser = Parser { text: body.text, at: body.at, cx };
+            let mut parser = Parser { text: body.text, at: body.at, is_closed: true, cx };
             trees.push(parser.tree(&mut leaf_name)?);
             if parser.at < body.text.len() {
                 return Err(command.body.error("this tree does not end with `;`"));

@@ -176,7 +176,7 @@ pub(in crate::formats) fn read(
         prefer(&mut readings, |reading| lines.len() <= taxa && reading.rows.len() == lines.len());
         return Err(readings[0].misfit(header, sites));
     }
-    prefer(&mut readings, |reading| reading.lines_used == lines.len());
+    prefer(&mut readings, |reading| lines.get(reading.lines_used).is_none_or(|&next| Header::in_line(next).is_some()));
     prefer(&mut readings, |reading| match reading.layout.1 {
         Order::Sequential => header.options.contains('S'),
         _ => header.options.contains('I'),

@@ -47,8 +47,7 @@ impl RowReader {
         let tab = memchr::memchr(b'\t', &line[start..]).map(|length| start + length);
         let ends_text = |&end: &usize| number::scan(last_word(&line[..end]), &mut []).is_err();
         let last_text = word_ends(line).take(MOST_WORDS).filter(ends_text).last();
-        let is_boundary = |&end: &usize| line.get(end).is_none_or(|byte| byte.is_ascii());
-        let strict = Some(NAME_WIDTH.min(line.len())).filter(is_boundary);
+        let strict = Some(NAME_WIDTH.min(line.len())).filter(|&end| can_be_strict_name(line, end));
         for end in [tab, last_text, strict].into_iter().flatten() {
             if let Ok(row) = attempt(end) {
                 if end < word_end {
@@ -71,6 +70,21 @@ impl RowReader {
             (is_strict, _) => Ok(is_strict),
         }
     }
+}
+
+/// A name may end in a number, as `Strain 7` does; but it holds no two, and ends inside none.
+fn can_be_strict_name(line: &[u8], end: usize) -> bool {
+    let (mut numbers, mut splits_number) = (0, false);
+    for word_end in word_ends(line).skip(1) {
+        let word = last_word(&line[..word_end]);
+        if word_end - word.len() >= end {
+            break;
+        }
+        let is_number = number::scan(word, &mut []).is_ok();
+        numbers += usize::from(is_number);
+        splits_number |= is_number && word_end > end;
+    }
+    numbers <= 1 && !splits_number && line.get(end).is_none_or(u8::is_ascii)
 }
 
 fn word_ends(line: &[u8]) -> impl Iterator<Item = usize> {

@@ -1,0 +1,99 @@
+use physh::formats::{DecimalMark, Wanted};
+
+use super::{assert_read, assert_refused, fixture, read, read_as, read_with, try_read};
+
+#[test]
+fn a_table_as_spreadsheets_and_people_write_it() {
+    let texts = [
+        "gene,x,y\ng1,1.5,NA\ng2,-2,1200\n",
+        "gene\tx\ty\t\ng1\t1.5\t\t\n\n# checked\ng2\t-2\t1.2e3\t\n",
+        "sep=;\ngene;x;y\ng1;1,5;n/a\ng2;\u{2212}2;1.200\n",
+        "Levels in May,,\n,,\ngene , x , y\ng1, 1.5, NaN\ng2, -2,\"1,200\"\n,,\nSource: own data,,\n",
+        "Levels of two genes in May\ngene x y\ng1 1.5 NA\ng2 -2 1200\n",
+        "Levels in May\nx y\n\"g1\" 1,5 NA\n\"g2\" -2 1200\n",
+        "# made by a program, version 2, in May\n# gene x y\ng1 1.5 NA\ng2 -2 1200\n",
+        ",,,\n,gene,x,y\n,,mg,mg\n,g1,1.5,#N/A\n,g2,-2,1200\n",
+        "Details,Values,\ngene,x,y\ng1,1.5,\ngene,x,y\ng2,-2,1200\n",
+        ",gene,x,y\n0,g1,1.5,\n1,g2,-2,1200\n",
+        ",x,y\ngene,,\ng1,1.5,\ng2,-2,1200\n",
+        "id,\"role; if known\",x,y\ng1,\"binds\nDNA\",1.5,\ng2,none known,-2,1200\n",
+        "x,y,gene\n1.5,,g1\n-2,1200,g2\n",
+    ];
+    assert_read(&texts.map(|text| (text, "x|y; g1=1.5 NA|g2=-2 1200")));
+}
+
+#[test]
+fn headers_and_names_that_are_numbers() {
+    assert_read(&[
+        ("gene,0,15,30\ng1,1,2,3.5\n", "0|15|30; g1=1 2 3.5"),
+        ("locus,0,15,30\ng1,3,2,1.5\ng2,1,1,1\n", "0|15|30; g1=3 2 1.5|g2=1 1 1"),
+        ("g1,3,2,1.5\ng2,1,1,1\n", "1|2|3; g1=3 2 1.5|g2=1 1 1"),
+        ("gene_id,x\n7157,1.5\n672,2\n", "x; 7157=1.5|672=2"),
+        ("x,y\n1,6\n3,4\n3,5\n", "x|y; 1=1 6|2=3 4|3=3 5"),
+        ("1 6\n3 4\n3 5\n", "1|2; 1=1 6|2=3 4|3=3 5"),
+    ]);
+    let doubtful = "g1,3,2\ng2,1,1.5\n";
+    assert!(read(doubtful).messages.contains("`header=true`"));
+    assert_eq!(read_with(doubtful, |options| options.header = Some(true)).shown(), "3|2; g2=1 1.5");
+    assert_eq!(read_with("k,x\n70,1.5\n6,2\n", |options| options.row_names = Some(true)).shown(), "x; 70=1.5|6=2");
+}
+
+#[test]
+fn nothing_is_dropped_or_guessed_in_silence() {
+    for (text, message) in [
+        ("gene,x,y\ng1,1.5,2\nTotal,1.5,2\n", "`Total` on line 3"),
+        ("gene,x,y\ng1,1.5,2 mg\ng2,1,3 mg\n", "`y` has units"),
+        ("gene,x,y\ng1,1.5,2\ng2,1\n", "line 3: the row of `g2` has 2 cells"),
+        ("gene;x;y\ng1;1,5;1.234\n", "`1.234` on line 2 has thousands"),
+        ("May,,\ngene,x,y\ng1,1.5,2\n", "line 1 was taken for a title"),
+    ] {
+        assert!(read(text).messages.contains(message), "{text}: {}", read(text).messages);
+    }
+    let doubtful = "gene\tx\ng1\t1,234\ng2\t5\n";
+    assert_eq!(read_with(doubtful, |options| options.decimal = Some(DecimalMark::Point)).shown(), "x; g1=1234|g2=5");
+    assert_refused(&[
+        (doubtful, "line 2: `1,234` in row `g1`, column `x` has either decimals or thousands"),
+        ("gene;x;y\ng1;1,5;2.5\ng2;1.234;1\n", "line 3: `1.234`"),
+        ("gene,x,y\ng1,1.5,2\n\ng2,1.o,3\n", "line 4: `1.o` in row `g2`, column `x` is no number"),
+        ("gene,x,y\ng1,1.5,Inf\ng2,1,3\n", "line 2: `Inf`"),
+        ("gene,x\ng1,1.5\ng2,1,5\ng3,2\n", "line 3: the row of `g2` has 3 cells"),
+        ("gene x y\ng1 1.5 2\ng2 1\ng3 1 2\n", "line 3: the row of `g2` has 2 cells"),
+        ("gene,x\ng1,1.5\ng1,2\n", "line 3: the name `g1` is used twice"),
+        ("gene,x\ng1,1.5\n\"g2,2\ng3,4\n", "line 3: a quote is never closed"),
+        ("gene,x,y\n", "no row below"),
+        ("Dear reader,\nthis is prose.\n", "no format that physh reads"),
+    ]);
+}
+
+#[test]
+fn a_long_table_keeps_its_line_numbers() {
+    let rows: String = (0..60_000).map(|row| format!("\"gene\n{row}\",1.5,2.25,{row}\n")).collect();
+    assert_refused(&[(&format!("gene,x,y,z\n{rows}last,1,oops,2\n"), "line 120002: `oops`")]);
+}
+
+#[test]
+fn workbooks() {
+    let book = fixture("book.xlsx");
+    let first = read(&book);
+    assert_eq!((first.shown(), first.format.as_str()), (read(fixture("table.csv")).shown(), "workbook, sheet Levels"));
+    let sheet = |name: &str| try_read(&book, |options| options.sheet = Some(name.to_owned()));
+    for name in ["distances", "3"] {
+        assert_eq!(sheet(name).unwrap().content, read(fixture("square.csv")).content);
+    }
+    assert_eq!(sheet("Other").unwrap_err().hint(), Some("the sheets are `About`, `Levels`, `Distances`"));
+    assert!(try_read(&book[..book.len() / 2], |_| {}).unwrap_err().to_string().contains("damaged"));
+}
+
+#[test]
+fn graphs() {
+    assert_eq!(read(fixture("edges.csv")).shown(), "Heron|Ibis|Spoonbill|Stork Heron-Ibis Ibis-Spoonbill");
+    for text in [
+        "1 2\n2 3\n4\n",
+        "1,2,0.5\n3,2,0.5\n4\n",
+        "Title\nSource\tTarget\n1\t2\n2\t1\n2\t3\n4\n",
+        ",1,2,3,4\n1,0,1,0,0\n2,1,0,1,0\n3,0,1,0,0\n4,0,0,0,0\n",
+    ] {
+        assert_eq!(read_as(text, Wanted::Graph).shown(), "1|2|3|4 1-2 2-3", "{text}");
+    }
+    assert_refused(&[("from,to\na,b\nb,b\n", "line 3: an edge joins `b` to itself")]);
+}

@@ -1,0 +1,69 @@
+use physh::formats::{Format, Wanted};
+
+use super::{assert_read, assert_refused, fixture, read, read_as, written};
+
+#[test]
+fn newick_as_programs_write_it() {
+    assert_read(&[
+        ("( 'it''s':1e-9 ,\n\"b c\" : 2 , E. coli:-0.5)", "('it''s':1e-9,'b c':2,'E. coli':-0.5);"),
+        ("[a [nested] note](a[x],[y]b:[z]1,(c,d)95/100:1)root:0;", "(a,b:1,(c,d)95/100:1)root:0;"),
+        ("(a,b,(c,d):0.5[87]);", "(a,b,(c,d)87:0.5);"),
+        ("((a:1[&&NHX:S=x:D=N],b)[&&NHX:B=90],c);", "((a:1[&&NHX:S=x:D=N],b)90[&&NHX:B=90],c);"),
+        (
+            "((a[&r={1,2},x=\"p,]q\"]:1,b)n[&posterior=0.9],c);",
+            "((a[&r={1,2},x=\"p,]q\"]:1,b)0.9[&label=n,posterior=0.9],c);",
+        ),
+        ("4 2\n(a,b,(c,d))[0.5];\n(a,c,(b,d))\n(a,d,(b,c));;", "(a,b,(c,d));(a,c,(b,d));(a,d,(b,c));"),
+        ("[&U] ((a,b),(c,d));[&R](a,b,c);", "[&U] ((a,b),(c,d));[&R] (a,b,c);"),
+        ("((a));", "((a));"),
+        ("a:1;", "a:1;"),
+    ]);
+    let tree = read("((a,b)95/100:1,c,d);");
+    assert_eq!((tree.trees()[0].supports(1), tree.trees()[0].is_rooted()), (&[95.0, 100.0][..], false));
+}
+
+#[test]
+fn a_faulty_tree_is_named_with_line_and_column() {
+    assert_refused(&[
+        ("(a,b,\n(c,d);", "line 1, column 1: this `(` is never closed"),
+        ("(a,b),c);", "column 6: this `,` is outside"),
+        ("a,b),c);", "line 1, column 2"),
+        ("(a,b));", "column 6: this `)` closes nothing"),
+        ("(a,,b);", "column 4: a leaf has no name"),
+        ("(a,b,\nb);", "line 2, column 1: two leaves are named `b`"),
+        ("(a:1 b:2,c);", "`1 b` is no branch length"),
+        ("(a:nan,b:1e999);", "`nan` is no branch length"),
+        ("(a,'b,c);", "column 4: this quote is never closed"),
+        ("(a,b[,c);", "column 5: this `[` is never closed"),
+        ("(a,b,c);\n(a,b,", "line 2, column 6: the tree is cut short"),
+        (
+            "#NEXUS\nbegin trees; translate 1 a, 2 b;\ntree t = (1,2,3); end;",
+            "line 3, column 15: no taxon has the number 3",
+        ),
+        ("#NEXUS\nbegin trees;\ntree t = (a,b,c)\ntree u = (a,b,c); end;", "line 4"),
+    ]);
+}
+
+#[test]
+fn nexus_trees_are_translated_and_keep_their_annotations() {
+    let trees = read_as(fixture("everything.nex"), Wanted::Trees);
+    assert_eq!(
+        trees.shown(),
+        "((Heron:1,Ibis[&rate=0.5]:2)0.9[&posterior=0.9,range={1,2}]:0.5,Spoonbill:3);(Heron,Ibis,Spoonbill);"
+    );
+    assert_read(&[
+        ("#NEXUS begin taxa; taxlabels x 1 'y z'; end; begin trees; tree t=(x,1,3); end;", "(x,1,'y z');"),
+        (
+            "#NEXUS begin trees; translate 1 Homo sapiens, 2 '1';\ntree 'a=b' [&lnP=-1] = (2,1,c);",
+            "(1,'Homo sapiens',c);",
+        ),
+    ]);
+}
+
+#[test]
+fn a_ladder_needs_no_stack() {
+    const LEAVES: usize = 200_000;
+    let text =
+        format!("{}t0{};\n", "(".repeat(LEAVES), (1..=LEAVES).map(|leaf| format!(",t{leaf}:1)")).collect::<String>());
+    assert!(written(&read(&text).content, Format::Newick).unwrap() == text);
+}
