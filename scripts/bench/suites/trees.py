@@ -19,8 +19,9 @@ cat(sprintf("[%.6f, %.12f]\\n", max(seconds, 0.001), sum(tree$edge.length)))
 """
 
 TQDIST = """
-import sys, time, tqdist
-trees = [open(path).read() for path in sys.argv[1:]]
+import re, sys, time, tqdist
+# It reads bare topologies alone.
+trees = [re.sub(":[^,();]+", "", open(path).read().strip()) for path in sys.argv[1:]]
 start = time.perf_counter()
 share = tqdist.quartet_distance(*trees)
 print([time.perf_counter() - start, share])

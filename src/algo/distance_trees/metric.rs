@@ -21,12 +21,11 @@ pub fn is_metric(distances: &Distances, tolerance: Option<f64>, cx: &Context) ->
     // A block of rows stays in the cache while each earlier row passes by it.
     let search = |first: usize| {
         let (mut end, mut found) = (count.min(first + ROWS_AT_ONCE), None);
-        for j in 0..end {
-            for i in first.max(j + 1)..end {
-                if is_any_broken(distances.get(i, j), distances.row(i), distances.row(j), tolerance.allowed) {
-                    (end, found) = (i, (0..j).find_map(|k| broken_triangle(distances, [k, j, i], tolerance.allowed)));
-                    break;
-                }
+        for j in 0..count.min(first + ROWS_AT_ONCE) {
+            let is_broken =
+                |&i: &usize| is_any_broken(distances.get(i, j), distances.row(i), distances.row(j), tolerance.allowed);
+            if let Some(i) = (first.max(j + 1)..end).find(is_broken) {
+                (end, found) = (i, (0..j).find_map(|k| broken_triangle(distances, [k, j, i], tolerance.allowed)));
             }
             progress.advance((j * end.saturating_sub(first.max(j + 1))) as u64)?;
         }

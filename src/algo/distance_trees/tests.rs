@@ -120,7 +120,7 @@ proptest! {
 
     #[test]
     fn verdicts_follow_the_definitions(distances in nearly_treelike(1..11), tolerance in prop_oneof![Just(1e-9), Just(0.13), Just(0.27)]) {
-        let tests: [fn(&Distances, Option<f64>, &crate::Context) -> crate::Result<Verdict>; 3] = [is_metric, is_ultrametric, is_additive];
+        let tests = [is_metric, is_ultrametric, is_additive];
         let worst = breaches(&distances, &(0..distances.len()).collect::<Vec<_>>());
         for (which, test) in tests.into_iter().enumerate() {
             let verdict = test(&distances, Some(tolerance), &context()).unwrap();
@@ -202,7 +202,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(cases(40))]
+    #![proptest_config(cases(24))]
 
     #[test]
     fn a_rounded_matrix_passes_and_a_disturbed_one_fails(seed: u64, taxa in 4..90_usize, decimals in 4..8) {

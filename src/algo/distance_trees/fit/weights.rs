@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::super::tolerance::largest;
+use crate::algo::distance_trees::tolerance::largest;
 use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::{Result, bail};

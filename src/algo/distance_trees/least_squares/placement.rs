@@ -3,7 +3,7 @@
 //! With its own lengths fixed, a subtree acts as one leaf with a weight and a wanted distance for each
 //! taxon outside it. Two passes over the tree then price all branches, so all moves take quadratic time.
 
-use super::super::fit::{Weights, add};
+use crate::algo::distance_trees::fit::{Weights, add};
 use crate::algo::trees::{Regraft, Shape};
 use crate::context::Context;
 use crate::error::Result;
@@ -151,4 +151,40 @@ fn with_clock(below: Parabola, above: Parabola, [own, lower, upper]: [f64; 3], i
     }
     let height = ((below.pull / below.weight + own + lower) / 2.0).max(own).max(lower);
     below.at(2.0 * if is_root { height } else { height.min(upper) } - own - lower) + above.at(upper - own)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::Fitter;
+    use super::*;
+    use crate::algo::distance_trees::budget::starting_point;
+    use crate::algo::distance_trees::fit::{Accuracy, Normal};
+    use crate::algo::trees::midpoint;
+    use crate::testing::{any_distances, any_tree, cases, context};
+
+    proptest! {
+        #![proptest_config(cases(60))]
+
+        #[test]
+        fn no_move_does_worse_than_its_bound(
+            (distances, tree) in (4..14_usize).prop_flat_map(|n| (any_distances(n..n + 1), any_tree(n..n + 1))),
+            clock: bool,
+        ) {
+            let cx = context();
+            let weights = Weights::new(&distances, 1.0, &cx).unwrap();
+            let mut fitter = Fitter { weights: &weights, clock, normal: Normal::default(), cx: &cx };
+            let mut tree = starting_point(&midpoint(&tree, &cx).unwrap(), &distances, clock, &cx).unwrap();
+            let before = fitter.fit(&mut tree, Accuracy::FULL).unwrap();
+            let moves = candidates(&tree.shape(), &weights, clock, |_| true, &cx).unwrap();
+            prop_assert!(moves.len() >= 2 * (tree.leaves() - 3));
+            for (bound, regraft) in moves {
+                prop_assert!(tree.allows(regraft));
+                let mut moved = tree.clone();
+                moved.regraft(regraft);
+                prop_assert!(fitter.fit(&mut moved, Accuracy::FULL).unwrap() <= before + bound + 1e-9 * weights.total);
+            }
+        }
+    }
 }

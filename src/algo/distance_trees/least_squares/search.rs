@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::budget::Budget;
-use super::super::fit::Accuracy;
-use super::super::show::History;
 use super::{Fitter, placement};
+use crate::algo::distance_trees::budget::Budget;
+use crate::algo::distance_trees::fit::Accuracy;
+use crate::algo::distance_trees::show::History;
 use crate::algo::trees::{Binary, Shape};
 use crate::error::Result;
 use crate::words::rounded;
