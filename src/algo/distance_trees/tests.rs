@@ -9,7 +9,7 @@ use crate::algo::distance::path_lengths;
 use crate::algo::trees::testing::{all_splits, awkward_tree, inner_splits, names_below};
 use crate::algo::trees::{self, Move, collapse_short, unroot};
 use crate::context::Random;
-use crate::data::{Distances, Taxa, Tree, Verdict, Witness};
+use crate::data::{Distances, Taxa, Tree, Witness};
 use crate::testing::{any_distances, any_random, any_tree, cases, context};
 
 /// The path lengths of a tree on t1, t2, ..., in that order.
