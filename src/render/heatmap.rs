@@ -48,6 +48,10 @@ pub(crate) struct Heatmap {
 
 impl Heatmap {
     pub(crate) fn new(cells: &Value, order: Option<&Value>) -> Option<Self> {
+        Self::with_heat(cells, order, Heat::of(cells, usize::MAX))
+    }
+
+    pub(crate) fn with_heat(cells: &Value, order: Option<&Value>, heat: Heat) -> Option<Self> {
         let rows = order.and_then(|order| order_of(cells.taxa()?, order));
         let (tree, clusters) = match order.filter(|_| rows.is_some()).map(Value::data) {
             Some(Data::Tree(tree)) => (Some(tree.clone()), Vec::new()),
@@ -58,7 +62,7 @@ impl Heatmap {
             }
             _ => (None, Vec::new()),
         };
-        Some(Self { grid: Sheet::of_cells(cells, rows)?.grid, heat: Heat::of(cells, usize::MAX), tree, clusters })
+        Some(Self { grid: Sheet::of_cells(cells, rows)?.grid, heat, tree, clusters })
     }
 
     /// The mean of the cells that are not missing, or NaN.

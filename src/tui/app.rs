@@ -24,6 +24,8 @@ use crate::session::{Flow, Script};
 
 /// More output than this gets the whole pane.
 pub(super) const MOST_SAID: usize = 8;
+/// The title of the page that long output gets.
+const OUTPUT: &str = "output";
 const MOST_LOGGED: usize = 10_000;
 
 /// Where keys go.
@@ -201,6 +203,8 @@ impl App {
     fn finish(&mut self, Outcome { flow, shown, snapshot }: Outcome) {
         let was_lesson = self.running.take().is_some_and(|running| running.is_lesson);
         self.snapshot = snapshot;
+        // An earlier command's output would be taken for this one's.
+        self.pages.cover.take_if(|cover| cover.title == OUTPUT);
         if let Some(value) = shown.as_ref().filter(|value| self.snapshot.holder(value).is_some()) {
             self.pages.show(value);
         }
@@ -226,7 +230,7 @@ impl App {
         if self.said.len() > MOST_SAID {
             let lines = std::mem::take(&mut self.said);
             let view = TextView::new(move |_| lines.clone());
-            self.cover("output", if flow.is_err() { view.at_end() } else { view });
+            self.cover(OUTPUT, if flow.is_err() { view.at_end() } else { view });
         }
     }
 }

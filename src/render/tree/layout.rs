@@ -7,6 +7,7 @@ use crate::data::{NodeId, Tree};
 
 /// A short branch is drawn longer so that it can be seen, but no node strays further than this from its place.
 const MOST_NUDGE: u32 = 4;
+const MOST_REFITTED: usize = 10_000;
 /// The columns from one level of a cladogram to the next, where there is room.
 const LEVEL: f64 = 3.0;
 
@@ -105,7 +106,8 @@ impl Layout {
         let rooms: Vec<(NodeId, u32)> = self.owners.iter().map(room).collect();
         // A rooted tree has a stub to the left of its root.
         let start = u32::from(tree.is_rooted() || shape.top != Tree::ROOT);
-        let mut reserve = 0;
+        // The columns set aside for nudges. A large tree is not placed three times to save a few.
+        let mut reserve = if drawn.len() > MOST_REFITTED { MOST_NUDGE + 2 } else { 0 };
         loop {
             let fits = |&(node, room): &(NodeId, u32)| f64::from(room.saturating_sub(start + reserve)) / reach(node);
             let scale = rooms.iter().map(fits).fold(if shape.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
@@ -119,11 +121,11 @@ impl Layout {
                 let end = if shape.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
                 self.places[node] = Place { column, end, ..self.places[node] };
             }
-            let overrun =
-                rooms.iter().map(|&(node, room)| self.places[node].end.saturating_sub(room)).max().unwrap_or(0);
-            if overrun == 0 || reserve > MOST_NUDGE + 1 {
+            if reserve > MOST_NUDGE + 1 {
                 break;
             }
+            let overrun = rooms.iter().map(|&(node, room)| self.places[node].end.saturating_sub(room)).max();
+            let Some(overrun @ 1..) = overrun else { break };
             reserve = if reserve == 0 { overrun } else { MOST_NUDGE + 2 };
         }
     }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
@@ -28,6 +29,8 @@ pub(crate) struct Shape {
     pub(crate) spares_inner_lengths: bool,
     pub(crate) labels: HashMap<NodeId, String>,
     pub(crate) marks: FixedBitSet,
+    /// Measured once: reading every name would take half of the time of each new layout.
+    pub(crate) name_widths: Arc<[u16]>,
 }
 
 /// The supports of a branch as Newick has them: `95/100`.
@@ -36,12 +39,16 @@ pub(crate) fn supports(tree: &Tree, node: NodeId) -> String {
 }
 
 impl Shape {
+    pub(crate) fn can_be_to_scale(tree: &Tree) -> bool {
+        tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0))
+    }
+
     pub(crate) fn of(tree: &Tree) -> Self {
         let none = FixedBitSet::with_capacity(tree.nodes().len());
         Self {
             top: Tree::ROOT,
             folded: none.clone(),
-            is_to_scale: tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0)),
+            is_to_scale: Self::can_be_to_scale(tree),
             is_airy: false,
             shows_names: true,
             shows_supports: true,
@@ -49,6 +56,7 @@ impl Shape {
             spares_inner_lengths: false,
             labels: HashMap::new(),
             marks: none,
+            name_widths: tree.taxa().iter().map(|name| columns(name).try_into().unwrap_or(u16::MAX)).collect(),
         }
     }
 
@@ -61,6 +69,7 @@ impl Shape {
     }
 
     /// Whether the node is drawn without anything below it.
+    #[inline]
     pub(crate) fn is_tip(&self, tree: &Tree, node: NodeId) -> bool {
         tree.is_leaf(node) || self.folded.contains(node)
     }
@@ -100,16 +109,17 @@ impl Shape {
     }
 
     /// About how wide a node's text is, with a space before each word. Writing it all out would take too long.
+    #[inline]
     pub(super) fn text_width(&self, tree: &Tree, node: NodeId) -> usize {
         const SUPPORT: usize = 5;
         const LENGTH: usize = 9;
         const FOLD: usize = 28;
         let name = match tree.taxon(node) {
-            Some(taxon) => Some(tree.taxa().name(taxon)).filter(|_| self.shows_names),
-            None => self.inner_name(tree, node),
+            Some(taxon) => self.shows_names.then(|| usize::from(self.name_widths[taxon])),
+            None => self.inner_name(tree, node).map(columns),
         };
-        let label = if self.labels.is_empty() { None } else { self.labels.get(&node).map(String::as_str) };
-        [name, label].into_iter().flatten().map(|word| columns(word) + 1).sum::<usize>()
+        let label = if self.labels.is_empty() { None } else { self.labels.get(&node).map(|label| columns(label)) };
+        [name, label].into_iter().flatten().map(|word| word + 1).sum::<usize>()
             + if self.shows_supports { SUPPORT * tree.supports(node).len() } else { 0 }
             + self.written_length(tree, node).map_or(0, |_| LENGTH)
             + if self.folded.contains(node) { FOLD } else { 0 }
@@ -117,8 +127,11 @@ impl Shape {
     }
 
     /// Whether an inner node that is not folded has a row of its own.
+    #[inline]
     pub(super) fn has_own_row(&self, tree: &Tree, node: NodeId) -> bool {
-        self.text_width(tree, node) > 0 || self.is_airy && tree.children(node).count().is_multiple_of(2)
+        self.written_length(tree, node).is_some()
+            || self.text_width(tree, node) > 0
+            || self.is_airy && tree.children(node).count().is_multiple_of(2)
     }
 
     pub(crate) fn rows_needed(&self, tree: &Tree) -> usize {

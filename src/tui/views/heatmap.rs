@@ -4,7 +4,8 @@ use ratatui::text::Line;
 use regex::Regex;
 
 use super::scroll::Scroll;
-use super::{Direction, Response, View};
+use super::{Direction, HEAT_SAMPLE, Response, View};
+use crate::render::heat::Heat;
 use crate::render::heatmap::{Fitted, Heatmap};
 use crate::render::{Lines, Look};
 use crate::session::Value;
@@ -22,7 +23,12 @@ pub(super) struct HeatmapView {
 
 impl HeatmapView {
     pub(super) fn new(cells: &Value, order: Option<&Value>) -> Option<Self> {
-        Some(Self { map: Heatmap::new(cells, order)?, fitted: None, drawn: Vec::new(), scroll: Scroll::default() })
+        Some(Self {
+            map: Heatmap::with_heat(cells, order, Heat::of(cells, HEAT_SAMPLE))?,
+            fitted: None,
+            drawn: Vec::new(),
+            scroll: Scroll::default(),
+        })
     }
 
     pub(super) fn open(cells: &Value, order: Option<&Value>) -> Response {

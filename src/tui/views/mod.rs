@@ -32,6 +32,9 @@ use crate::render::tree::Shape;
 use crate::render::{self, Lines, Look};
 use crate::session::{Data, Figure, Value};
 
+/// The scale of colours comes from about this many cells, so that a huge matrix opens at once.
+const HEAT_SAMPLE: usize = 20_000;
+
 pub(super) trait View {
     /// At most `height` lines.
     fn lines(&mut self, height: usize, look: &Look) -> Lines;

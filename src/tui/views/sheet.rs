@@ -7,7 +7,7 @@ use regex::Regex;
 use super::heatmap::HeatmapView;
 use super::ordering::Ordering;
 use super::scroll::Scroll;
-use super::{Direction, Response, View};
+use super::{Direction, HEAT_SAMPLE, Response, View};
 use crate::context::Cell;
 use crate::render::heat::Heat;
 use crate::render::sheet::{Emphasis, Sheet};
@@ -16,9 +16,6 @@ use crate::render::{Colors, Lines, Look};
 use crate::session::Value;
 use crate::tui::keys::{Key, KeyHelp, hint, note};
 use crate::tui::worker::Binding;
-
-/// The scale of colours comes from about this many cells, so that a huge matrix opens at once.
-const HEAT_SAMPLE: usize = 20_000;
 
 pub(super) struct SheetView {
     sheet: Sheet,

@@ -202,7 +202,7 @@ impl View for TreeView {
             Key::Char('-') => self.set_zoom(self.zoom.saturating_sub(1)),
             Key::Char('f') => self.focus(self.tree.parent(node).filter(|_| self.tree.is_leaf(node)).unwrap_or(node)),
             Key::Char('u') | Key::Back if self.shape.top != Tree::ROOT => self.focus(Tree::ROOT),
-            Key::Char('c') if !Shape::of(&self.tree).is_to_scale => {
+            Key::Char('c') if !Shape::can_be_to_scale(&self.tree) => {
                 return Response::Say("no branch has a length, so this stays a cladogram".into());
             }
             Key::Char('c') => self.reshape(|shape, _| shape.is_to_scale ^= true),
