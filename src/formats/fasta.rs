@@ -12,11 +12,6 @@ use crate::context::Context;
 use crate::data::{Alphabet, Coding, Sequences};
 use crate::error::Result;
 
-/// Reads FASTA that is in memory, such as another program's output.
-pub(crate) fn parse(bytes: &[u8], alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
-    read(&super::decode::decode(bytes.to_vec(), cx)?, alphabet, cx)
-}
-
 pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
     let starts_line =
         |&at: &usize| matches!(text[..at].trim_end_matches([' ', '\t']).bytes().last(), None | Some(b'\n'));
@@ -76,7 +71,7 @@ impl<'a> Record<'a> {
 }
 
 /// One line a row. A name with a space is written whole, with a warning where it would be read cut.
-pub(crate) fn write(out: &mut dyn Write, sequences: &Sequences, cx: &Context) -> Result<()> {
+pub(super) fn write(out: &mut dyn Write, sequences: &Sequences, cx: &Context) -> Result<()> {
     let taxa = sequences.taxa();
     require_names(taxa.iter(), "FASTA", Unfit::LineBreak)?;
     if let Some(name) = taxa.iter().find(|name| name.contains(char::is_whitespace))

@@ -17,7 +17,7 @@ mod blocks;
 mod content;
 mod decode;
 mod detect;
-pub(crate) mod fasta;
+mod fasta;
 mod grid;
 mod input;
 mod lexer;

@@ -87,6 +87,7 @@ fn phylip_in_each_layout() {
         ("3 4\na ACGT\nb ACG\nc ACGT\n", "line 3: `b` has 3 sites, but the header promises 4"),
         ("3 4\na ACG\nb ACGT\nc ACGT\n", "line 2: `a` has 3 sites"),
         ("2 6\na ACGT\nb ACGT\n\nAC\nA\n", "line 3: `b` has 5 sites"),
+        ("3 4\nA 0 1 2\nB 1 0 2\nC 2 2 0\n", "line 2: `A` has 3 sites"),
         ("3 4\na ACGT\nb ACGT\n", "line 1: the header promises 3 taxa, but the file ends after 2"),
         ("2 4\na ACGT\nb ACGT\nc ACGT\n", "line 4: the header promises 2 taxa, but `c` is one more"),
         ("99999999999999999999999 4000000000\na ACGT\n", "line 2"),

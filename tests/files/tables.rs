@@ -17,6 +17,7 @@ fn a_table_as_spreadsheets_and_people_write_it() {
         ",gene,x,y\n0,g1,1.5,\n1,g2,-2,1200\n",
         ",x,y\ngene,,\ng1,1.5,\ng2,-2,1200\n",
         "id,\"role; if known\",x,y\ng1,\"binds\nDNA\",1.5,\ng2,none known,-2,1200\n",
+        "YORF\tNAME\tGWEIGHT\tx\ty\nEWEIGHT\t\t\t1\t1\ng1\tone\t1\t1.5\t\ng2\ttwo\t1\t-2\t1200\n",
         "x,y,gene\n1.5,,g1\n-2,1200,g2\n",
     ];
     assert_read(&texts.map(|text| (text, "x|y; g1=1.5 NA|g2=-2 1200")));
@@ -28,6 +29,7 @@ fn headers_and_names_that_are_numbers() {
         ("gene,0,15,30\ng1,1,2,3.5\n", "0|15|30; g1=1 2 3.5"),
         ("locus,0,15,30\ng1,3,2,1.5\ng2,1,1,1\n", "0|15|30; g1=3 2 1.5|g2=1 1 1"),
         ("g1,3,2,1.5\ng2,1,1,1\n", "1|2|3; g1=3 2 1.5|g2=1 1 1"),
+        ("gene,x,y\ng1,1,0\ng2,0,1\n", "x|y; g1=1 0|g2=0 1"),
         ("gene_id,x\n7157,1.5\n672,2\n", "x; 7157=1.5|672=2"),
         ("x,y\n1,6\n3,4\n3,5\n", "x|y; 1=1 6|2=3 4|3=3 5"),
         ("1 6\n3 4\n3 5\n", "1|2; 1=1 6|2=3 4|3=3 5"),

@@ -53,7 +53,9 @@ pub(super) fn fits(frame: &Frame, cx: &Context) -> bool {
         return false;
     }
     let is_no_count = |cell: &str| cell == "?" || !is_number(cell) && !number::is_missing(cell);
-    let is_binary = all_cells(frame).all(|cell| cell == "0" || cell == "1" || number::is_missing(cell));
+    let is_expression = frame.corner().starts_with("gene");
+    let is_binary =
+        !is_expression && all_cells(frame).all(|cell| cell == "0" || cell == "1" || number::is_missing(cell));
     if is_headed_so || all_cells(frame).any(is_no_count) {
         return true;
     }

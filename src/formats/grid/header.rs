@@ -113,7 +113,7 @@ impl Frame {
         is_header
     }
 
-    /// A row of units may follow the header, and pandas gives the heading of the names a row of its own.
+    /// A row of units, or the weights of Eisen's Cluster, may follow the header, and pandas gives the heading of the names a row of its own.
     fn drop_second_header(&mut self) {
         let [second, below @ ..] = &self.rows[..] else { return };
         let is_units = second.cell(0).is_empty() && !second.has_numbers() && !second.from(1).all(number::is_missing);
@@ -121,7 +121,8 @@ impl Frame {
             && self.corner().is_empty()
             && heads_names(second.cell(0))
             && !self.header.iter().flatten().any(|heading| heading == second.cell(0));
-        if (is_units || is_index_name) && below.first().is_some_and(Row::has_numbers) {
+        let is_weights = second.cell(0) == "EWEIGHT";
+        if (is_units || is_index_name || is_weights) && below.first().is_some_and(Row::has_numbers) {
             self.skipped.push(self.rows.remove(0).line);
         }
     }

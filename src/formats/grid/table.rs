@@ -13,13 +13,19 @@ use crate::error::{Error, Result};
 use crate::formats::{ReadOptions, number};
 use crate::words::listed;
 
+/// What the files of Eisen's Cluster hold beside the levels of expression.
+const CLUSTER_COLUMNS: [&str; 2] = ["GWEIGHT", "GORDER"];
+
 pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<Table> {
     frame.require_width(cx)?;
     memory::require(8 * frame.rows.len() as u128 * frame.width as u128, "the table")?;
     let has_names = options.row_names.unwrap_or_else(|| has_row_names(frame));
     let cells_of = |column: usize| frame.rows.iter().map(move |row| row.cell(column));
     // A column with some numbers is one of numbers, and its other cells are errors.
-    let is_text = |&column: &usize| !cells_of(column).any(is_number) && !cells_of(column).all(number::is_missing);
+    let is_text = |&column: &usize| {
+        let is_bookkeeping = CLUSTER_COLUMNS.contains(&frame.heading(column).as_str());
+        is_bookkeeping || !cells_of(column).any(is_number) && !cells_of(column).all(number::is_missing)
+    };
     let is_void = |&column: &usize| {
         (frame.header.is_none() || frame.heading(column).is_empty()) && cells_of(column).all(str::is_empty)
     };
@@ -70,7 +76,7 @@ pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result
     }
     if !texts.is_empty() {
         let headings = listed(texts.iter().map(|&column| format!("`{}`", frame.heading(column))));
-        cx.note(format!("columns of text were left out: {headings}"));
+        cx.note(format!("columns without data were left out: {headings}"));
     }
     Ok(Table::from_cells(taxa, headings, cells))
 }

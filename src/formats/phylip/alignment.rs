@@ -164,16 +164,21 @@ pub(in crate::formats) fn read(
     let mut readings: Vec<Reading> = Vec::new();
     for layout in layouts(&lines, taxa).filter(|layout| layout.is(format)) {
         cx.check()?;
-        let reading = Reading::of(&lines, layout, taxa, sites);
+        let mut reading = Reading::of(&lines, layout, taxa, sites);
+        if reading.lines_used == reading.rows.len() {
+            reading.layout.1 = Order::Sequential;
+        }
         if readings.iter().all(|other| other.rows != reading.rows) {
             readings.push(reading);
         }
     }
-    let best = readings.iter().map(|reading| reading.whole_rows(sites)).max().unwrap_or(0);
+    let most_whole = |readings: &[Reading]| readings.iter().map(|reading| reading.whole_rows(sites)).max().unwrap_or(0);
+    let fits = most_whole(&readings) == taxa;
+    // With one line a row, a short row is just that, and does not go on in the next line.
+    prefer(&mut readings, |reading| !fits && lines.len() <= taxa && reading.rows.len() == lines.len());
+    let best = most_whole(&readings);
     readings.retain(|reading| reading.whole_rows(sites) == best);
-    if best < taxa {
-        // With one line a row, a short row is just that, and does not go on in the next line.
-        prefer(&mut readings, |reading| lines.len() <= taxa && reading.rows.len() == lines.len());
+    if !fits {
         return Err(readings[0].misfit(header, sites));
     }
     prefer(&mut readings, |reading| lines.get(reading.lines_used).is_none_or(|&next| Header::in_line(next).is_some()));
@@ -199,7 +204,7 @@ pub(in crate::formats) fn read(
                 line.error(format!("the header promises {promised}, but `{}` is one more", excerpt(extra.name)))
             );
         }
-        mention_rest(line, cx);
+        mention_rest(header, line, cx);
     }
     Ok((sequences, format!("PHYLIP, {}", reading.layout.phrase())))
 }

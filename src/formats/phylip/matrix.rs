@@ -85,7 +85,7 @@ pub(super) fn finish(
         }
     }
     let distances = assembly.finish()?;
-    next.into_iter().for_each(|line| mention_rest(line, cx));
+    next.into_iter().for_each(|line| mention_rest(header, line, cx));
     Ok((distances, format!("PHYLIP, {naming}{}", shape.phrase())))
 }
 

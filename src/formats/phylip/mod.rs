@@ -47,8 +47,8 @@ impl<'a> Header<'a> {
 }
 
 /// Says that the file goes on after the data, from this line.
-fn mention_rest(line: Line, cx: &Context) {
-    if Header::in_line(line).is_some() {
+fn mention_rest(header: &Header, line: Line, cx: &Context) {
+    if Header::in_line(line).is_some_and(|next| next.sites.is_some() == header.sites.is_some()) {
         cx.warn(format!("another data set starts on line {}; only the first was read", line.number));
     } else {
         cx.note(format!("the text from line {} on was taken for notes", line.number));
