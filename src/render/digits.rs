@@ -9,6 +9,8 @@ use crate::words::significant;
 pub(super) enum Digits {
     /// This many decimals for every number.
     Fixed(usize),
+    /// This many, which show a sample exactly. A number that needs more gets them.
+    Exact(usize),
     /// As many as each number needs.
     Free,
 }
@@ -16,6 +18,11 @@ pub(super) enum Digits {
 /// Evenly spread positions, at most about `most`. An odd stride meets every column of an even width.
 fn sampled(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
     (0..count).step_by((count / most) | 1)
+}
+
+fn is_exact(number: f64, decimals: usize) -> bool {
+    let scaled = number * 10f64.powi(decimals as i32);
+    (scaled - scaled.round()).abs() < 1e-6
 }
 
 impl Digits {
@@ -30,11 +37,8 @@ impl Digits {
             100.0..1e9 => 2,
             _ => return Self::Free,
         };
-        let is_exact = |decimals: usize| {
-            let mut scaled = sample.clone().map(|number| number * 10f64.powi(decimals as i32));
-            scaled.all(|scaled| (scaled - scaled.round()).abs() < 1e-6)
-        };
-        Self::Fixed((0..most).find(|&decimals| is_exact(decimals)).unwrap_or(most))
+        let fewest = (0..most).find(|&decimals| sample.clone().all(|number| is_exact(number, decimals)));
+        fewest.map_or(Self::Fixed(most), Self::Exact)
     }
 
     /// For some columns of a step's table. Sums are checked against these, so no number may lose its second digit.
@@ -49,8 +53,9 @@ impl Digits {
             .collect();
         let digits = Self::for_data(&numbers);
         let is_spoilt = |decimals: usize| {
-            let mut scaled = numbers.iter().map(|number| number.abs() * 10f64.powi(decimals as i32));
-            scaled.any(|scaled| scaled < 10.0 && (scaled - scaled.round()).abs() > 1e-6)
+            numbers
+                .iter()
+                .any(|&number| number.abs() * 10f64.powi(decimals as i32) < 10.0 && !is_exact(number, decimals))
         };
         if matches!(digits, Self::Fixed(decimals) if is_spoilt(decimals)) { Self::Free } else { digits }
     }
@@ -61,7 +66,8 @@ impl Digits {
             _ if value.is_nan() => "NA".to_owned(),
             _ if value.is_infinite() => format!("{}{}", if value < 0.0 { "-" } else { "" }, look.glyph("∞", "inf")),
             Self::Free => number(value, 4),
-            Self::Fixed(decimals) => match value.abs() * 10f64.powi(decimals as i32) {
+            Self::Exact(decimals) if !is_exact(value, decimals) => number(value, 4),
+            Self::Fixed(decimals) | Self::Exact(decimals) => match value.abs() * 10f64.powi(decimals as i32) {
                 0.0 | 0.501..1e15 => format!("{:.decimals$}", value + 0.0),
                 0.0..1.0 => significant(value, 1),
                 _ => number(value, 4),
@@ -83,6 +89,7 @@ mod tests {
         assert_eq!(written(&[6.0, -0.0, 11.0]), ["6", "0", "11"]);
         assert_eq!(written(&[6.0, 0.25, f64::NAN]), ["6.00", "0.25", "NA"]);
         assert_eq!(written(&[1.0 / 3.0, 2e-9]), ["0.3333", "2e-9"]);
+        assert_eq!(Digits::for_data(&[6.0, 11.0]).text(2.5, &Look::PLAIN), "2.5");
         assert_eq!(written(&[3e-30, 1e100]), ["3e-30", "1e100"]);
     }
 }

@@ -31,6 +31,8 @@ pub(crate) struct Sheet {
     /// For the whole sheet, or else found for each column.
     digits: Option<Digits>,
     marks: HashSet<(usize, usize)>,
+    /// Whether the columns are named as the rows are.
+    is_square: bool,
     /// Whether rows and columns carry numbers, since the columns have no room for their names.
     is_numbered: bool,
     longest_header: usize,
@@ -68,7 +70,7 @@ impl Sheet {
         let longest_header = if is_numbered { 7 } else { 2 * LONGEST_HEADER };
         let marks = grid.marks.iter().copied().collect();
         let digits = (grid.columns == grid.rows).then(|| Digits::for_columns(&grid, 0..grid.columns.len()));
-        Self { grid, digits, marks, is_numbered, longest_header, widest_name }
+        Self { grid, digits, marks, is_square, is_numbered, longest_header, widest_name }
     }
 
     pub(crate) fn of_distances(distances: &Arc<Distances>, order: Option<Order>) -> Self {
@@ -112,7 +114,12 @@ impl Sheet {
 
     /// Numbers line up at their points, and a marked cell stands in brackets.
     pub(crate) fn column(&self, index: usize, rows: &[usize], look: &Look) -> Column {
-        let digits = self.digits.unwrap_or_else(|| Digits::for_columns(&self.grid, index..index + 1));
+        let own = || Digits::for_columns(&self.grid, index..index + 1);
+        let digits = match self.digits {
+            // A column of counts among measurements.
+            Some(Digits::Fixed(_)) if !self.is_square && own() == Digits::Exact(0) => Digits::Exact(0),
+            shared => shared.unwrap_or_else(own),
+        };
         let cell = |&row: &usize| match self.grid.cell(row, index) {
             Cell::Empty => (String::new(), None),
             Cell::Number(value) => (digits.text(value, look), Some(value)),
