@@ -131,3 +131,13 @@ fn undefined_distances_in_replicates_make_one_warning() {
         "{messages}"
     );
 }
+
+#[test]
+fn a_score_that_depends_on_the_root_does_not_survive_rerooting() {
+    let rerooted = |costs: &str| {
+        let scored = format!(r#"sankoff(newick("((a,b),c);"), alignment(["a","b","c"], ["0","0","1"]), {costs})"#);
+        Scratch::new().json(&format!(r#"root({scored}, outgroup="a")"#))["score"].clone()
+    };
+    assert_eq!(rerooted(r#"distances(["0","1"], [[2]])"#), 2);
+    assert_eq!(rerooted(r#"table(["0","1"], ["0","1"], [[0, 1], [5, 0]])"#), json!(null));
+}

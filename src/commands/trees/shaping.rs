@@ -6,25 +6,12 @@ use super::{SAMPLE_FIELDS, keeping, tree_param};
 use crate::algo::trees::{self, CollapseOptions, LadderOrder};
 use crate::data::Tree;
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Family, Param, Type, Value};
+use crate::session::{Call, Command, Family, Kind, Param, Recipe, Type, Value};
 
 /// The fields that do not depend on where the root is.
-const UNROOTED_FIELDS: &[&str] = &[
-    "score",
-    "site_scores",
-    "ci",
-    "ri",
-    "optimal",
-    "loglik",
-    "site_logliks",
-    "model",
-    "aic",
-    "bic",
-    "ssq",
-    "linf",
-    "trees",
-    "consensus",
-];
+const UNROOTED_FIELDS: &[&str] = &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "trees", "consensus"];
+/// These do not either, unless a cost differs between the two directions of a change.
+const PARSIMONY_FIELDS: &[&str] = &["score", "site_scores", "ci", "ri", "optimal"];
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -83,7 +70,8 @@ pub(super) fn commands() -> Vec<Command> {
             "An unrooted tree is taken as it is drawn, unless the names are exactly one side of a branch. To keep \
              the named taxa alone, use `keep`.",
         )
-        .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#),
+        .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#)
+.keeps_topology(),
         Command::new("collapse", Family::Trees, "Turns weak or short inner branches into polytomies.", collapse)
             .param(tree_param())
             .param(Param::new("support", Type::Between(0.0, 100.0), "branches with less support go").optional())
@@ -101,7 +89,12 @@ pub(super) fn commands() -> Vec<Command> {
 }
 
 fn rerooted(call: &Call, change: impl FnOnce(&Tree) -> Result<Tree>) -> Result<Value> {
-    Ok(keeping(change(&*call.get::<Arc<Tree>>("t")?)?, &call.get("t")?, UNROOTED_FIELDS))
+    let given: Value = call.get("t")?;
+    // Costs given as distances are symmetric; a table's need not be.
+    let has_cost_table = |step: &Arc<Recipe>| step.argument("costs").is_some_and(|costs| costs.kind == Kind::Table);
+    let is_directed = given.recipe().is_some_and(|recipe| recipe.lineage().any(has_cost_table));
+    let fields = [if is_directed { &[] } else { PARSIMONY_FIELDS }, UNROOTED_FIELDS].concat();
+    Ok(keeping(change(&*call.get::<Arc<Tree>>("t")?)?, &given, &fields))
 }
 
 fn root(call: &Call) -> Result<Value> {
