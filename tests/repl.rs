@@ -61,3 +61,11 @@ fn the_prompt_follows_a_failed_script_with_what_it_had_bound() {
 fn lines_that_are_typed_ahead_all_run() {
     Scratch::new().terminal(&[]).wait_for_prompt().send("a = 6\rb = 7\ra * b * 100\r").wait_for("4200");
 }
+
+#[test]
+fn ctrl_c_stops_a_flood_of_output() {
+    let scratch = Scratch::new();
+    let mut terminal = scratch.terminal(&["--json", "-e", "dist(random_tree(4000))"]);
+    assert_eq!(terminal.wait_for(",0.").send(CTRL_C).wait_for_exit().exit_code(), 130);
+    assert!(terminal.received().len() < 50 << 20);
+}

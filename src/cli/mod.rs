@@ -137,7 +137,7 @@ impl Program<'_> {
         let sessions = || state_folder().map(|folder| folder.join("sessions"));
         if self.arguments.resume {
             self.console.watching(|| self.session.resume(&sessions()?))?;
-            self.console.show_messages(self.session);
+            self.console.show_messages();
             if is_interactive && !self.arguments.tui {
                 let bindings = self.session.bindings().map(|(name, value)| (name.to_owned(), value.clone()));
                 self.console.show(&Event::Listed(bindings.collect()))?;
@@ -151,7 +151,7 @@ impl Program<'_> {
                 .say(Severity::Warning, format!("{error}; the history and this session will not be kept")),
             None => {}
         }
-        self.console.show_messages(self.session);
+        self.console.show_messages();
         Ok(())
     }
 

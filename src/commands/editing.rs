@@ -5,6 +5,7 @@ use std::sync::Arc;
 use regex::Regex;
 
 use crate::algo::editing::{concat, trim};
+use crate::context::memory;
 use crate::data::{Alignment, Taxa};
 use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Type, Value};
@@ -119,6 +120,9 @@ fn choose(call: &Call, keeps_named: bool) -> Result<Value> {
         if kept.is_empty() {
             bail!("no taxon would be left");
         }
+        if value.kind() == Kind::Distances {
+            memory::require(4 * (kept.len() as u128).pow(2), format_args!("a distance matrix of {} taxa", kept.len()))?;
+        }
         Ok(with_each_kind!(value, data => data.select_taxa(&kept)))
     })
 }
@@ -171,10 +175,7 @@ fn sites(call: &Call) -> Result<Value> {
         _ => {
             let alignment: Arc<Alignment> = call.get("aln")?;
             let positions = positions(alignment.sites(), "site")?;
-            crate::context::memory::require(
-                alignment.taxa().len() as u128 * positions.len() as u128,
-                "this alignment",
-            )?;
+            memory::require(alignment.taxa().len() as u128 * positions.len() as u128, "this alignment")?;
             Ok(alignment.select_sites(&positions).into())
         }
     }

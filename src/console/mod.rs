@@ -9,7 +9,7 @@ use ticker::Ticker;
 use crate::context::Monitor;
 use crate::error::{Error, Result};
 use crate::render::{self, ColorChoice, Lines, Look, json};
-use crate::session::{Diagnostic, Event, Session, Value};
+use crate::session::{Diagnostic, Event, Value};
 
 /// The flags that shape output.
 #[derive(Clone, Copy, Debug)]
@@ -33,12 +33,13 @@ pub(crate) struct Console {
     pub(crate) style: Style,
     /// Whether bindings are confirmed.
     pub(crate) is_interactive: bool,
+    monitor: Monitor,
     ticker: Ticker,
 }
 
 impl Console {
     pub(crate) fn new(style: Style, monitor: Monitor) -> Self {
-        Self { style, is_interactive: false, ticker: Ticker::new(style, monitor) }
+        Self { style, is_interactive: false, ticker: Ticker::new(style, monitor.clone()), monitor }
     }
 
     /// Whether the workbench can take over the terminal.
@@ -76,12 +77,8 @@ impl Console {
     }
 
     /// The notes and warnings from outside any statement.
-    pub(crate) fn show_messages(&self, session: &Session) {
-        session
-            .monitor()
-            .take_messages()
-            .iter()
-            .for_each(|message| self.write_err(|look| render::message(message, look)));
+    pub(crate) fn show_messages(&self) {
+        self.monitor.take_messages().iter().for_each(|message| self.write_err(|look| render::message(message, look)));
     }
 
     pub(crate) fn report(&self, diagnostic: &Diagnostic) {
@@ -92,10 +89,13 @@ impl Console {
         self.write_err(|look| render::error(error, look));
     }
 
-    fn write_out(&self, write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<()> {
+    fn write_out(&self, write: impl FnOnce(&mut BufWriter<Interruptible>) -> io::Result<()>) -> Result<()> {
         let _hidden = self.ticker.hide();
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        write(&mut out).and_then(|()| out.flush()).map_err(|cause| Error::io("cannot write the output", &cause))
+        let mut out = BufWriter::with_capacity(1 << 14, Interruptible(self.monitor.clone()));
+        write(&mut out).and_then(|()| out.flush()).map_err(|cause| match self.monitor.is_cancelled() {
+            true => Error::interrupted(),
+            false => Error::io("cannot write the output", &cause),
+        })
     }
 
     /// With stderr gone there is nowhere left to complain, so this cannot fail.
@@ -107,4 +107,21 @@ impl Console {
 
 fn is_dumb_terminal() -> bool {
     std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb")
+}
+
+/// Stdout, until Ctrl-C: printing a large value can take longer than computing it.
+struct Interruptible(Monitor);
+
+impl Write for Interruptible {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.is_cancelled() {
+            Err(io::Error::other("interrupted"))
+        } else {
+            io::stdout().write(&bytes[..bytes.len().min(1 << 14)])
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
 }

@@ -17,7 +17,6 @@ pub use coding::Alphabet;
 pub(crate) use coding::{Coding, StateSet};
 pub use distances::Distances;
 pub use graph::Graph;
-pub(crate) use sequences::RowError;
 pub use sequences::Sequences;
 pub use table::Table;
 pub(crate) use taxa::Name;

@@ -29,6 +29,8 @@ use std::sync::Arc;
 
 pub(crate) use call::Call;
 pub(crate) use cite::cite;
+#[cfg(test)]
+pub(crate) use command::Action;
 pub(crate) use command::{Citation, Command, Family, Registry, Seeding};
 pub(crate) use convert::{FromValue, LARGEST_COUNT};
 pub use diagnostic::Diagnostic;

@@ -34,8 +34,6 @@ pub(crate) enum Type {
     Trees,
     Graph,
     Clustering,
-    /// Any value with taxa.
-    WithTaxa,
     /// Exactly these kinds.
     OneOf(&'static [Kind]),
 }
@@ -63,7 +61,6 @@ impl Type {
             Self::Trees => "a list of trees".into(),
             Self::Graph => Kind::Graph.phrase(),
             Self::Clustering => Kind::Clustering.phrase(),
-            Self::WithTaxa => "a value with taxa".into(),
             Self::OneOf(kinds) => kinds.iter().map(|kind| kind.phrase()).collect::<Vec<_>>().join(" or "),
         }
     }
@@ -89,7 +86,6 @@ impl Type {
             Self::Trees => all(Kind::Tree),
             Self::Graph => value.kind() == Kind::Graph,
             Self::Clustering => value.kind() == Kind::Clustering,
-            Self::WithTaxa => value.taxa().is_some(),
             Self::OneOf(kinds) => kinds.contains(&value.kind()),
         }
     }

@@ -9,7 +9,8 @@ use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Family, Kind, Param, Recipe, Type, Value};
 
 /// The fields that do not depend on where the root is.
-const UNROOTED_FIELDS: &[&str] = &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "trees", "consensus"];
+const UNROOTED_FIELDS: &[&str] =
+    &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "trees", "consensus"];
 /// These do not either, unless a cost differs between the two directions of a change.
 const PARSIMONY_FIELDS: &[&str] = &["score", "site_scores", "ci", "ri", "optimal"];
 
@@ -71,7 +72,7 @@ pub(super) fn commands() -> Vec<Command> {
              the named taxa alone, use `keep`.",
         )
         .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#)
-.keeps_topology(),
+        .keeps_topology(),
         Command::new("collapse", Family::Trees, "Turns weak or short inner branches into polytomies.", collapse)
             .param(tree_param())
             .param(Param::new("support", Type::Between(0.0, 100.0), "branches with less support go").optional())
