@@ -48,7 +48,7 @@ pub fn clique(alignment: &Alignment, options: &Options, cx: &Context) -> Result<
     cx.record(|| {
         let (sites, free) = (counted(alignment.sites(), "site", "sites"), sites_of(&free).len());
         Step::new(format!(
-            "Of {sites}, {} have two states; {free} of those set only one taxon apart, and so fit any tree.",
+            "Two states occur at {} of the {sites}; any tree fits the {free} where one taxon stands alone.",
             two_state.len()
         ))
         .number("two_state", two_state.len() as f64)
@@ -124,7 +124,7 @@ fn largest<'a>(columns: &[&'a Column], cx: &Context) -> Result<Vec<&'a Column>> 
         let (names, conflicts): (Vec<String>, _) = (columns.iter().map(name).collect(), unsorted.clone());
         let table = conflict_table(names, move |a, b| conflicts[a].contains(b));
         let text = format!(
-            "The others make {}, of which {pairs} in conflict.",
+            "The others make {}, among which {pairs} in conflict.",
             counted(columns.len(), "split", "distinct splits")
         );
         Step::new(text)
@@ -137,11 +137,15 @@ fn largest<'a>(columns: &[&'a Column], cx: &Context) -> Result<Vec<&'a Column>> 
         cx.record(|| {
             let one = |vertex: usize| named(&mut std::iter::once(vertex));
             Step::new(match event {
-                Event::Taken(vertex) if conflicts[vertex].is_clear() => {
-                    format!("Take {}: there is no conflict.", one(vertex))
+                Event::Taken(vertex, rivals) if rivals.is_clear() => {
+                    format!("Take {}: no site in conflict is left.", one(vertex))
                 }
-                Event::Taken(vertex) => {
-                    format!("Take {}: the conflicts that are left are with no more sites than that.", one(vertex))
+                Event::Taken(vertex, rivals) => {
+                    format!(
+                        "Take {} and drop {}: they conflict, and no more sites are lost than gained.",
+                        one(vertex),
+                        named(&mut rivals.ones())
+                    )
                 }
                 Event::Dropped(vertex, better) => {
                     format!("Drop {} for {}: as many sites or more, and no further conflict.", one(vertex), one(better))

@@ -17,8 +17,8 @@ pub(super) struct Choice {
 
 /// What the search did at its top level, for a trace.
 pub(super) enum Event<'a> {
-    /// The vertex outweighs all that it conflicts with.
-    Taken(usize),
+    /// The vertex weighs at least as much as its rivals together, which are dropped.
+    Taken(usize, &'a FixedBitSet),
     /// The first vertex is dropped, since the second weighs as much and has no other conflicts.
     Dropped(usize, usize),
     /// A tangle of conflicts, and the best choice in it.
@@ -143,7 +143,7 @@ impl Problem<'_> {
                 rivals.intersect_with(&self.conflicts[vertex]);
                 let weight = self.weights[vertex];
                 if rivals.ones().try_fold(weight, |left, rival| left.checked_sub(self.weights[rival])).is_some() {
-                    tell(Event::Taken(vertex));
+                    tell(Event::Taken(vertex, &rivals));
                     choice.add(vertex, weight);
                     open.remove(vertex);
                     open.difference_with(&rivals);

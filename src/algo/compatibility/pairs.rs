@@ -66,8 +66,8 @@ pub(super) fn explain_conflict(characters: &Characters, [a, b]: [usize; 2]) -> S
     let shown = listed(
         pairs.iter().map(|&(first, second, taxon)| format!("{}{} ({})", symbol(first), symbol(second), name(taxon))),
     );
-    let kind = if pairs.len() == 4 { "all four pairs of two states each" } else { "pairs of states that form a cycle" };
-    format!("sites {} and {} have {kind}: {shown}", a + 1, b + 1)
+    let kind = if pairs.len() == 4 { "all four pairs of states" } else { "pairs of states that form a cycle" };
+    format!("sites {} and {} show {kind}: {shown}", a + 1, b + 1)
 }
 
 /// A table that marks each conflict with an x. `names` are those of its rows and columns.

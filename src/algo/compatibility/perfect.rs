@@ -33,7 +33,7 @@ pub fn perfect_phylogeny(alignment: &Alignment, options: &Options, cx: &Context)
         let informative: usize = columns.iter().map(|column| column.sites.len()).sum();
         let (all, others) = (counted(alignment.sites(), "site", "sites"), alignment.sites() - informative);
         Step::new(format!(
-            "Of {all}, {others} fit any tree; the other {informative} divide the taxa in {}.",
+            "Any tree fits {others} of the {all}; the rest divide the taxa in {}.",
             counted(columns.len(), "way", "ways")
         ))
         .number("informative", informative as f64)

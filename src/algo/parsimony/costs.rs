@@ -69,9 +69,9 @@ impl Costs {
 fn symbols<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<u8>> {
     let mut symbols = Vec::new();
     for name in names {
-        match name.to_ascii_uppercase().as_bytes() {
-            &[symbol] if symbols.contains(&symbol) => bail!("the costs name the state `{name}` twice"),
-            &[symbol] if symbol == Coding::GAP || Coding::can_be_state(symbol) => symbols.push(symbol),
+        match *name.to_ascii_uppercase().as_bytes() {
+            [symbol] if symbols.contains(&symbol) => bail!("the costs name the state `{name}` twice"),
+            [symbol] if symbol == Coding::GAP || Coding::can_be_state(symbol) => symbols.push(symbol),
             _ => {
                 return Err(Error::invalid(format!("the costs name `{name}`, which is no state"))
                     .with_hint(r#"name them by state, as in distances(["0", "1", "2"], [[1], [2, 1]])"#));

@@ -124,6 +124,7 @@ impl Sets {
             let (set, own) = (text(node), symbol(node));
             let takes = if self.best[node].is_power_of_two() { format!("{own}") } else { format!("the first, {own}") };
             let rule = match tree.parent(node).map(symbol) {
+                None if self.best[node].is_power_of_two() => format!("its set is {set}, so it takes {own}"),
                 None => format!("any state of {set} will do; it takes {takes}"),
                 Some(above) if above == own => format!("its parent's {above} is in {set}, so it keeps {above}"),
                 Some(above) => format!("its parent's {above} is not in {set}, so it changes to {takes}"),

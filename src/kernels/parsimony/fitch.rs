@@ -33,10 +33,14 @@ impl FitchKernel {
 
     /// Where each of these views starts. Panics unless all lie within `length` lines.
     #[inline(always)]
-    fn starts<const N: usize>(&self, length: usize, views: [usize; N]) -> [usize; N] {
+    fn starts<const N: usize>(&self, length: usize, mut views: [usize; N]) -> [usize; N] {
         let last = views.iter().fold(0, |last, &view| last.max(view));
         assert!((last as u128 + 1) * self.width as u128 <= length as u128, "a view lies outside the buffer");
-        views.map(|view| view * self.width)
+        // `map` is not always inlined, which here would cost as much as the kernel.
+        for view in &mut views {
+            *view *= self.width;
+        }
+        views
     }
 }
 

@@ -27,7 +27,7 @@ impl Climate {
 
     /// For climbs, which are few and so can look further.
     pub(super) fn wide(self) -> Reach {
-        Reach::Within { slack: 2 * self.slack(), nodes: usize::MAX }
+        Reach::Within { slack: 2 * self.slack(), nodes: 512 }
     }
 
     /// For a heated pass: mostly near, and now and then far. The count of nodes matters only where many

@@ -78,9 +78,7 @@ impl<'a, K: Kernel> Explorer<'a, K> {
 
     /// The highest score that is still of interest.
     fn bound(&self) -> Option<u64> {
-        let (elite, matrix) = (&self.outcome.elite, self.tree.matrix);
-        let tie = matrix.at_most(elite.score);
-        if elite.is_capped && !elite.is_beaten_by(matrix.score(tie)) { tie.checked_sub(1) } else { Some(tie) }
+        self.tree.matrix.at_most(self.outcome.elite.highest_wanted()?)
     }
 
     fn explore(mut self, allowed: usize) -> Result<Outcome> {
@@ -149,9 +147,11 @@ impl<'a, K: Kernel> Explorer<'a, K> {
                 || Arc::new(Partial { parent: Some(partial.clone()), taxa: placed + 1, place, score, least, share });
             if is_complete {
                 self.teller().tell_lazily(child, Fate::Complete);
-                let mut topology = self.tree.topology.clone();
-                topology.insert(leaf, place);
-                self.referee.offer(&mut self.outcome.elite, matrix, &topology, score)?;
+                if Some(score) <= self.bound() {
+                    let mut topology = self.tree.topology.clone();
+                    topology.insert(leaf, place);
+                    self.referee.offer(&mut self.outcome.elite, matrix, &topology, score)?;
+                }
             } else if self.cuts && Some(least) > bound {
                 self.teller().tell_lazily(child, Fate::Cut);
             } else {

@@ -65,8 +65,8 @@ impl<K: Kernel> Matrix<K> {
     }
 
     /// The highest score of this matrix that does not exceed one of the user's.
-    pub(super) fn at_most(&self, score: f64) -> u64 {
-        ((score * (1.0 + 1e-12) - self.constant) / self.unit) as u64
+    pub(super) fn at_most(&self, score: f64) -> Option<u64> {
+        (score >= self.constant).then(|| ((score - self.constant) / self.unit) as u64)
     }
 
     /// A difference of scores as the user counts it.

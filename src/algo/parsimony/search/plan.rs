@@ -57,7 +57,14 @@ fn first_tree<'a, K: Weighted>(matrix: &'a Matrix<K>, run: &mut Run, journal: &J
             let leaves = cx.pair_taxa((start.taxa(), "the start tree"), (taxa, "the alignment"))?;
             let topology =
                 Topology::from_tree(start, matrix.leaves, &leaves, matrix.is_rooted.then_some(taxa.len()), &mut random);
-            (Scored::new(matrix, topology), "The start tree, made binary,")
+            (
+                Scored::new(matrix, topology),
+                if start.nodes().len() + 2 < 2 * taxa.len() {
+                    "The start tree, made binary,"
+                } else {
+                    "The start tree"
+                },
+            )
         }
         None => {
             // NNI mends little, so it begins with the best of a few.

@@ -18,7 +18,9 @@ use crate::words::counted;
 
 /// The tasks that heat one of the best trees again. The others start afresh.
 const HEIRS: usize = TASKS / 2;
+/// In one annealing. A pass with a table of costs takes tens of times as long, so there are fewer.
 const MOST_PASSES: usize = 128;
+const MOST_PASSES_WITH_COSTS: usize = 32;
 const PATIENCE: usize = 3;
 /// The search ends once this many fresh starts have reached the best score without fusing.
 const HITS: usize = 6;
@@ -83,7 +85,8 @@ fn absorb<K: Kernel>(tree: &mut Scored<K>, donors: &[Member], climate: Climate, 
 /// length have not gained.
 pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, run: &mut Run, journal: &Journal<K>) -> Option<()> {
     let (matrix, climate) = (best.matrix, Climate::new(best.matrix, best.score));
-    let longest = matrix.leaves.next_power_of_two().clamp(16, MOST_PASSES);
+    let most = if K::PRICES_WHOLE_TREE { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
+    let longest = matrix.leaves.next_power_of_two().clamp(16, most);
     let patience = run.options.patience.unwrap_or(PATIENCE);
     let enough_hits = if run.options.patience.is_some() { usize::MAX } else { HITS };
     let mut members = vec![Member::of(best)];

@@ -50,6 +50,15 @@ impl Elite {
         score < self.score * (1.0 - ROUNDING)
     }
 
+    /// A tree that scores more would change nothing here, nor would any if the best score is 0 and there is no room.
+    pub(super) fn highest_wanted(&self) -> Option<f64> {
+        if self.is_capped {
+            (self.score > 0.0).then_some(self.score * (1.0 - ROUNDING))
+        } else {
+            Some(self.score * (1.0 + ROUNDING))
+        }
+    }
+
     pub(super) fn offer(&mut self, topology: &Topology, score: f64) {
         if self.is_beaten_by(score) || self.admits(score) && !self.is_capped {
             self.add(score, topology.fingerprint(), || Arc::new(topology.clone()));

@@ -84,6 +84,18 @@ fn tbr_neighbors(topology: &Topology) -> Vec<Topology> {
     neighbors
 }
 
+fn nni_neighbors(topology: &Topology) -> Vec<Topology> {
+    let mut neighbors = Vec::new();
+    for (node, parent) in topology.preorder(topology.first(0), 0).skip(1).filter(|&(node, _)| !topology.is_leaf(node)) {
+        for child in topology.beyond(node, parent) {
+            let mut moved = topology.clone();
+            moved.regraft(node, child, [parent, topology.beyond(parent, node)[0]]);
+            neighbors.push(moved);
+        }
+    }
+    neighbors
+}
+
 fn audit_moves<K: Weighted>(matrix: &Matrix<K>, random: &mut Random) {
     let start = random_topology(matrix.leaves, random);
     let auditor = || Auditor { matrix, copy: Cell::new(Some(start.clone())) };
@@ -93,6 +105,14 @@ fn audit_moves<K: Weighted>(matrix: &Matrix<K>, random: &mut Random) {
     tree.regraft_pass(Reach::Adjacent, &watcher).unwrap();
     tree.reconnect_pass(Some(climate.slack()), &watcher).unwrap();
     tree.regraft_pass(climate.wide(), &watcher).unwrap();
+
+    let mut interchanged = Scored::new(matrix, start.clone());
+    interchanged.climb(Reach::Adjacent, &auditor()).unwrap();
+    assert!(
+        nni_neighbors(&interchanged.topology)
+            .iter()
+            .all(|neighbor| fresh_score(matrix, neighbor) >= interchanged.score)
+    );
 
     let (mut other, watcher) = (Scored::new(matrix, start.clone()), auditor());
     while other.reconnect_pass(None, &watcher).unwrap() | other.regraft_pass(Reach::Everywhere, &watcher).unwrap() {}
@@ -258,6 +278,17 @@ fn branch_and_bound_over_many_rounds_agrees_with_enumeration() {
         .map(|strategy| search(&alignment, &options(strategy, &scoring), &context()).unwrap());
     assert!(bounded.rounds > 3 && all.examined == Some(2_027_025));
     assert_eq!(bounded.trees.iter().map(shape).collect::<BTreeSet<_>>(), all.trees.iter().map(shape).collect());
+}
+
+#[test]
+fn a_proof_ends_where_all_trees_tie() {
+    for odd in ["AA", "CA", "CC"] {
+        let rows: Vec<&str> = std::iter::repeat_n("AA", 24).chain([odd]).collect();
+        let options =
+            SearchOptions { strategy: Strategy::BranchAndBound, rounds: Some(50), ..SearchOptions::default() };
+        let found = search(&crate::testing::alignment(&rows), &options, &context()).unwrap();
+        assert_eq!((found.ending, found.capped, found.trees.len()), (Ending::Finished, true, 100));
+    }
 }
 
 #[test]

@@ -13,7 +13,8 @@ impl Multiples {
     /// Finds the largest unit that divides all the numbers, or else one that gives the largest the count `most`.
     pub(super) fn new(numbers: &[f64], most: u32) -> Self {
         const NOISE: f64 = 1e-13;
-        let largest = numbers.iter().copied().fold(f64::MIN_POSITIVE * 1e20, f64::max);
+        let largest = numbers.iter().copied().fold(0.0, f64::max);
+        let largest = if largest == 0.0 { 1.0 } else { largest.max(f64::MIN_POSITIVE * 1e20) };
         let finest = largest / f64::from(most);
         let euclid = |mut a: f64, mut b: f64| {
             while b > finest / 2.0 {
