@@ -3,15 +3,20 @@
 //! The distance of a pair lies in the row of its younger cluster, and a row never changes. So the
 //! input is read where it is, only merged clusters need rows, and no column is ever written.
 
+use rayon::prelude::*;
+
 use super::linkage::{Linkage, Parents};
 use crate::context::memory;
 use crate::data::Distances;
 use crate::error::Result;
-use crate::kernels::clustering::least_ranked_below;
+use crate::kernels::clustering::{gather, least_ranked_below};
 use crate::kernels::{Isa, pages};
 
 /// The age of a slot whose cluster was merged into an earlier one.
 const GONE: u32 = u32::MAX;
+
+/// The cells of a column that are worth a task of their own.
+const CELLS_PER_TASK: usize = if cfg!(test) { 8 } else { 1500 };
 
 /// A cluster's slot is the position of its first member.
 pub(super) struct Matrix<'a> {
@@ -30,6 +35,8 @@ pub(super) struct Matrix<'a> {
     rows: Vec<f64>,
     /// The starts of the unused rows; those that were used before come last, and so are reused first.
     spare: Vec<usize>,
+    /// The part of a column that is being read.
+    column: Vec<f64>,
     next_birth: u32,
 }
 
@@ -50,6 +57,7 @@ impl<'a> Matrix<'a> {
             starts: vec![0; count],
             rows: pages::zeroed(rows * count),
             spare: (0..rows).rev().map(|row| row * count).collect(),
+            column: vec![0.0; count],
             next_birth: count as u32,
         })
     }
@@ -96,20 +104,38 @@ impl<'a> Matrix<'a> {
 
     /// The start of a row with the distances to the younger clusters too. An item borrows a spare one.
     fn complete_row(&mut self, slot: usize) -> usize {
-        let (start, younger) = if self.is_item(slot) {
+        let (start, items, merged) = if self.is_item(slot) {
             let start = self.spare.pop().expect("there are two rows more than merged clusters");
-            let (row, triangle) = (&mut self.rows[start..], self.input.triangle());
-            row[..slot].copy_from_slice(self.input.row(slot));
-            for &item in &self.items[self.items.partition_point(|&item| item as usize <= slot)..] {
-                row[item as usize] = triangle[Distances::pairs(item as usize) + slot];
-            }
-            (start, 0)
+            (start, &self.items[self.items.partition_point(|&item| item as usize <= slot)..], &self.merged[..])
         } else {
-            (self.starts[slot], self.position_among_merged(slot) + 1)
+            (self.starts[slot], &[][..], &self.merged[self.position_among_merged(slot) + 1..])
         };
-        let rows = self.rows.as_mut_slice();
-        for &(other, other_start) in &self.merged[younger..] {
-            rows[start + other as usize] = rows[other_start + slot];
+        let (to_items, to_merged) = self.column[..items.len() + merged.len()].split_at_mut(items.len());
+        let (triangle, rows, is_large) =
+            (self.input.triangle(), &self.rows, to_items.len() + to_merged.len() > 2 * CELLS_PER_TASK);
+        let of_items = |(items, found): (&[u32], &mut [f64])| {
+            gather(triangle, items, |&item| Distances::pairs(item as usize), slot, found)
+        };
+        let of_merged =
+            |(merged, found): (&[(u32, usize)], &mut [f64])| gather(rows, merged, |&(_, start)| start, slot, found);
+        if is_large {
+            rayon::join(
+                || items.par_chunks(CELLS_PER_TASK).zip(to_items.par_chunks_mut(CELLS_PER_TASK)).for_each(of_items),
+                || merged.par_chunks(CELLS_PER_TASK).zip(to_merged.par_chunks_mut(CELLS_PER_TASK)).for_each(of_merged),
+            );
+        } else {
+            of_items((items, to_items));
+            of_merged((merged, to_merged));
+        }
+        let row = &mut self.rows[start..];
+        if self.births[slot] as usize == slot {
+            row[..slot].copy_from_slice(self.input.row(slot));
+        }
+        for (&item, &distance) in items.iter().zip(&*to_items) {
+            row[item as usize] = distance;
+        }
+        for (&(other, _), &distance) in merged.iter().zip(&*to_merged) {
+            row[other as usize] = distance;
         }
         start
     }

@@ -66,7 +66,8 @@ pub fn hclust(distances: &Distances, options: &HclustOptions, cx: &Context) -> R
 /// The merges of [`hclust`] in order.
 pub(crate) fn merge_order(distances: &Distances, linkage: Linkage, cx: &Context) -> Result<Vec<Link>> {
     let rescans = if linkage.is_reducible() { RESCANS_PER_ITEM * distances.len() } else { usize::MAX };
-    merges_within(distances, linkage, rescans, cx)
+    // Entering the thread pool once spares each merge from handing its work over.
+    rayon::scope(|_| merges_within(distances, linkage, rescans, cx))
 }
 
 fn merges_within(distances: &Distances, linkage: Linkage, rescans: usize, cx: &Context) -> Result<Vec<Link>> {

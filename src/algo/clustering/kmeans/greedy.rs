@@ -5,8 +5,7 @@
 //! amounts show which rows need no pricing at all.
 
 use super::Observer;
-use super::lloyd::MARGIN;
-use super::partition::{Gauge, Move, Partition, squared_distance};
+use super::partition::{Gauge, MARGIN, Move, Partition, squared_distance};
 use crate::context::Context;
 use crate::error::Result;
 use crate::kernels::clustering::LANES;

@@ -3,13 +3,10 @@
 use rayon::prelude::*;
 
 use super::Observer;
-use super::partition::{Gauge, Move, Partition, ROWS_PER_TASK, squared_distance};
+use super::partition::{Gauge, MARGIN, Move, Partition, ROWS_PER_TASK, squared_distance};
 use crate::context::Context;
 use crate::data::Table;
 use crate::error::Result;
-
-/// Bounds are loosened by this share, which outweighs their rounding.
-pub(super) const MARGIN: f64 = 1e-9;
 
 /// What is known of a row without measuring it.
 #[derive(Clone, Copy)]
@@ -80,21 +77,21 @@ fn assign(
     cx: &Context,
 ) -> Result<Vec<Move>> {
     let gauge = Gauge::new(table, centers);
-    let (farthest, _, _) = two_least(shifts.iter().map(|shift| -shift));
-    let but_farthest =
-        shifts.iter().enumerate().filter(|&(at, _)| at != farthest).fold(0.0, |most, (_, shift)| shift.max(most));
+    let farthest = (0..shifts.len()).max_by(|&a, &b| shifts[a].total_cmp(&shifts[b])).unwrap_or_default();
+    let mut others_shifts = vec![shifts[farthest]; shifts.len()];
+    others_shifts[farthest] =
+        (0..shifts.len()).filter(|&other| other != farthest).map(|other| shifts[other]).fold(0.0, f64::max);
     let piece = ((1 << 25) / centers.len()).clamp(8, ROWS_PER_TASK);
     let of_piece = |(nth, (labels, bounds)): (usize, (&[u32], &mut [Bounds]))| {
         let (first, mut doubtful, mut doubts) = (nth * piece, vec![0; labels.len()], 0);
         for (at, (&label, bounds)) in labels.iter().zip(bounds.iter_mut()).enumerate() {
             bounds.own += shifts[label as usize];
-            bounds.other -= if label as usize == farthest { but_farthest } else { shifts[farthest] };
+            bounds.other -= others_shifts[label as usize];
             doubtful[doubts] = first + at;
             doubts += usize::from(bounds.own >= bounds.other);
         }
         let mut moves = Vec::new();
-        gauge.measure(&doubtful[..doubts], |row, squared| {
-            let (nearest, least, next) = two_least(squared.iter().copied());
+        gauge.find_nearest(&doubtful[..doubts], |row, squared, nearest, [least, next]| {
             bounds[row - first] = Bounds { own: least.sqrt() * (1.0 + MARGIN), other: next.sqrt() };
             if least < squared[labels[row - first] as usize] {
                 moves.push(Move { row: row as u32, to: nearest as u32 });
@@ -104,19 +101,6 @@ fn assign(
     };
     let pieces = labels.par_chunks(piece).zip(bounds.par_chunks_mut(piece)).enumerate().map(of_piece);
     Ok(pieces.collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// The position of the first least value, that value, and the least of the others.
-#[inline]
-fn two_least(values: impl Iterator<Item = f64>) -> (usize, f64, f64) {
-    let (mut position, mut least, mut next) = (0, f64::INFINITY, f64::INFINITY);
-    for (at, value) in values.enumerate() {
-        position = std::hint::select_unpredictable(value < least, at, position);
-        let greater = if value > least { value } else { least };
-        next = if greater < next { greater } else { next };
-        least = if value < least { value } else { least };
-    }
-    (position, least, next)
 }
 
 fn empties_a_cluster(partition: &Partition, moves: &[Move]) -> bool {

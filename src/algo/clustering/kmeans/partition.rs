@@ -4,10 +4,13 @@ use rayon::prelude::*;
 
 use crate::data::Table;
 use crate::kernels::Isa;
-use crate::kernels::clustering::{LANES, Panels, Term};
+use crate::kernels::clustering::{LANES, Panels, Rows, Term, TwoLeast, prefetch_row, two_least};
 
 /// Rows are shared out in pieces of this size, whatever the number of threads.
 pub(super) const ROWS_PER_TASK: usize = 2048;
+
+/// Bounds are loosened by this share, which outweighs their rounding.
+pub(super) const MARGIN: f64 = 1e-9;
 
 /// A row goes to another cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,13 +41,46 @@ impl<'a> Gauge<'a> {
 
     /// Calls `visit` with each row and its squared distances to the points.
     pub(super) fn measure(&self, rows: &[usize], mut visit: impl FnMut(usize, &[f64])) {
-        let (panels, mut sums) = (self.points.div_ceil(LANES), Vec::new());
-        for batch in rows.chunks(LANES) {
-            let cells = std::array::from_fn(|nth| self.table.row(batch[nth.min(batch.len() - 1)]));
-            self.panels.sum(self.isa, Term::SquaredDifference, cells, 0..panels, &mut sums);
-            for (&row, squared) in batch.iter().zip(sums.chunks_exact(panels * LANES)) {
+        self.in_batches(rows, |batch, cells, sums| {
+            self.sum(Term::SquaredDifference, cells, sums);
+            for (&row, squared) in batch.iter().zip(sums.chunks_exact(sums.len() / LANES)) {
                 visit(row, &squared[..self.points]);
             }
+        });
+    }
+
+    /// Likewise, and with the row's first nearest point and its squared distances to that and the next nearest.
+    pub(super) fn find_nearest(&self, rows: &[usize], mut visit: impl FnMut(usize, &[f64], usize, [f64; 2])) {
+        self.in_batches(rows, |batch, cells, sums| {
+            self.sum(Term::QuickSquaredDifference, cells, sums);
+            let mut found = two_least(sums, self.points);
+            // A close call is made on sums that are the same on every processor.
+            if (0..LANES).any(|lane| found.next[lane] <= found.least[lane] * (1.0 + MARGIN)) {
+                self.sum(Term::SquaredDifference, cells, sums);
+                found = two_least(sums, self.points);
+            }
+            let TwoLeast { positions, least, next } = found;
+            for (lane, &row) in batch.iter().enumerate() {
+                visit(row, &sums[lane * (sums.len() / LANES)..], positions[lane], [least[lane], next[lane]]);
+            }
+        });
+    }
+
+    fn sum(&self, term: Term, cells: Rows, sums: &mut Vec<f64>) {
+        self.panels.sum(self.isa, term, cells, 0..self.points.div_ceil(LANES), sums);
+    }
+
+    /// Calls `visit` with each few rows, their cells, and a buffer.
+    fn in_batches(&self, rows: &[usize], mut visit: impl FnMut(&[usize], Rows, &mut Vec<f64>)) {
+        let cells_of = |batch: &[usize]| {
+            let mut cells = [self.table.row(batch[0]); LANES];
+            cells.iter_mut().zip(batch).for_each(|(cells, &row)| *cells = self.table.row(row));
+            cells
+        };
+        let (mut batches, mut sums) = (rows.chunks(LANES).map(|batch| (batch, cells_of(batch))).peekable(), Vec::new());
+        while let Some((batch, now)) = batches.next() {
+            let cells = Rows { now, next: batches.peek().map(|&(_, next)| next) };
+            visit(batch, cells, &mut sums);
         }
     }
 }
@@ -112,7 +148,10 @@ impl<'a> Partition<'a> {
     /// Makes moves that leave no cluster empty, at a cost that depends on their number alone.
     pub(super) fn apply(&mut self, moves: &[Move]) {
         let (table, mut is_changed) = (self.table, vec![false; self.sizes.len()]);
-        for &Move { row, to } in moves {
+        for (nth, &Move { row, to }) in moves.iter().enumerate() {
+            if let Some(later) = moves.get(nth + 4) {
+                prefetch_row(table.row(later.row as usize));
+            }
             let (from, to) = (std::mem::replace(&mut self.labels[row as usize], to) as usize, to as usize);
             for (cluster, sign) in [(from, -1.0), (to, 1.0)] {
                 let sums = &mut self.sums[cluster * table.columns().len()..];
@@ -161,6 +200,10 @@ impl<'a> Partition<'a> {
     }
 }
 
+#[inline]
 fn add_offset(sums: &mut [f64], sign: f64, row: &[f64], origin: &[f64]) {
-    sums.iter_mut().zip(row).zip(origin).for_each(|((sum, cell), origin)| *sum += sign * (cell - origin));
+    let (sums, origin) = (&mut sums[..row.len()], &origin[..row.len()]);
+    for column in 0..row.len() {
+        sums[column] += sign * (row[column] - origin[column]);
+    }
 }

@@ -10,7 +10,7 @@ use crate::context::{Context, Progress, memory};
 use crate::data::{LARGEST_NUMBER, Table};
 use crate::error::Result;
 use crate::kernels::Isa;
-use crate::kernels::clustering::{LANES, Panels, Term};
+use crate::kernels::clustering::{LANES, Panels, Rows, Term};
 
 /// Below this, one less a correlation has lost too many digits, and the pair is done on its own.
 const CANCELLED: f64 = 1e-6;
@@ -145,7 +145,7 @@ impl<'a> Prepared<'a> {
         let sum = |term, left: &Layer, right: &Layer, sums: &mut Vec<f64>| {
             let rows =
                 std::array::from_fn(|nth| &left.cells[(own.start + nth % own.len()) * self.width..][..self.width]);
-            right.panels.sum(self.isa, term, rows, panels.clone(), sums);
+            right.panels.sum(self.isa, term, Rows { now: rows, next: None }, panels.clone(), sums);
         };
         let term = match self.metric {
             Metric::Euclidean if is_whole => Term::SquaredDifference,
