@@ -107,7 +107,11 @@ impl Sweeps {
             let cell = move |row: usize, column: usize| {
                 let at = iterates[row];
                 let change = symmetric.map_or(0.0, |states| change_chance(at.length, states));
-                Cell::Number([at.length, at.loglik, at.slope, at.bend, change][column])
+                match [at.length, at.loglik, at.slope, at.bend, change][column] {
+                    // The last steps change only the later decimals.
+                    loglik if column == 1 => Cell::Text(format!("{loglik:.5}")),
+                    number => Cell::Number(number),
+                }
             };
             let title = if symmetric.is_some() { "Iterations (p: the chance of a change)" } else { "Iterations" };
             vec![Part::Table(Grid::new(title, rows, columns, cell)), picture()]
