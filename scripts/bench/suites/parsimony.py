@@ -36,7 +36,7 @@ def search(bench: Bench, name: str, score: int, cap: float) -> None:
         path, seeds = bench.simulated("parsimony30.phy", "random_tree(30, seed=1) |> simulate(seed=1)"), SEEDS[:1]
         score = bench.script(f"parsimony(load({quoted(path)}), search=spr).score").value
     plain = [bench.script(f"parsimony(load({quoted(path)})).score", seed=seed) for seed in seeds]
-    reached, needed = sum(run.value <= score for run in plain), len(seeds) * 4 // 5
+    reached, needed = sum(run.value <= score for run in plain), max(len(seeds) - 1, 1)
     times = sorted(run.seconds for run in plain)
     ours = f"{', '.join(str(run.value) for run in plain)}; it stops after {duration(times[len(times) // 2])}"
     target = f"{score} for {needed} seeds"
@@ -45,7 +45,7 @@ def search(bench: Bench, name: str, score: int, cap: float) -> None:
     )
 
     aimed = [bench.script(f"parsimony(load({quoted(path)}), target={score}).score", seed=seed) for seed in seeds]
-    seconds = sorted(run.seconds if run.value <= score else float("inf") for run in aimed)[max(needed - 1, 0)]
+    seconds = sorted(run.seconds if run.value <= score else float("inf") for run in aimed)[needed - 1]
     job = f"time to {score}, {name}, for {needed} of {len(seeds)} seeds"
     try:
         peer, best = mpboot(bench, path, score, cap)
