@@ -77,7 +77,7 @@ fn traces_hold_what_a_student_would_write() {
         ("trace(fitch(t, a))", "site 1 (the first informative one"),
         (r#"trace(sankoff(t, a, distances(["A", "G", "C", "T"], [[1], [3, 3], [3, 3, 1]])), site=4)"#, "[1 6 1 6]"),
         ("trace(parsimony(a, search=bnb))", "cut, since that is above the bound of 8"),
-        (r#"trace(parsimony(a, search=nni, start=newick("((A,D),C,(B,E));")))"#, "the score falls from"),
+        (r#"trace(parsimony(a, search=nni, start=newick("((A,B),D,(C,E));")))"#, "the score falls from"),
         ("trace(parsimony(a, search=anneal))", "At temperature"),
         ("trace(parsimony(a, search=ratchet))", "doubles the weights"),
         ("trace(parsimony(a, search=mst))", "The spanning tree weighs 8"),
