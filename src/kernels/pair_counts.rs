@@ -8,7 +8,7 @@ use super::dispatched;
 /// The rows in a block.
 pub(crate) const BLOCK: usize = 8;
 /// The rows whose counts are kept in registers together.
-const TILE: usize = 4;
+const TILE: usize = BLOCK / 2;
 
 /// 64 sites of one bit plane, for each row of a block.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,6 +35,13 @@ dispatched! {
     /// not read, so every site must have a state.
     pub(crate) fn count_block<const PLANES: usize, const TALLIES: usize>(rows: &[Lanes], columns: &[Lanes], counts: &mut BlockCounts) {
         let (rows, columns) = (rows.as_chunks::<PLANES>().0, columns.as_chunks::<PLANES>().0);
+        // The call is safe in the AVX-512 copy of this body, and not in the others.
+        #[cfg(target_arch = "x86_64")]
+        #[allow(unused_unsafe)]
+        if LEVEL == Level::Avx512 {
+            // SAFETY: this copy runs only where the features of its level were detected.
+            return unsafe { count_with_avx512::<PLANES, TALLIES>(rows, columns, counts) };
+        }
         for first in (0..BLOCK).step_by(TILE) {
             let mut sums = [[Lanes::default(); TALLIES]; TILE];
             for (own, others) in rows.iter().zip(columns) {
@@ -69,6 +76,50 @@ fn add_word<const PLANES: usize, const TALLIES: usize>(
             [differing & known, known, (class ^ other_class) & known, differing & known & !(class | other_class)];
         for tally in 0..TALLIES {
             sums[tally].0[lane] += u64::from(sites[tally].count_ones());
+        }
+    }
+}
+
+/// [`add_word`] spelt out, since the compiler does not reliably keep the sums in registers.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512vpopcntdq")]
+fn count_with_avx512<const PLANES: usize, const TALLIES: usize>(
+    rows: &[[Lanes; PLANES]],
+    columns: &[[Lanes; PLANES]],
+    counts: &mut BlockCounts,
+) {
+    use std::arch::x86_64::*;
+    // SAFETY: both types are 64 bytes, and any bits are valid in either.
+    let vector = |lanes: Lanes| unsafe { std::mem::transmute::<Lanes, __m512i>(lanes) };
+    for first in [0, TILE] {
+        let mut sums = [[_mm512_setzero_si512(); TALLIES]; TILE];
+        for (own, others) in rows.iter().zip(columns) {
+            for row in 0..TILE {
+                let spread = |plane: usize| _mm512_set1_epi64(own[plane].0[first + row] as i64);
+                let known = if TALLIES > 1 {
+                    _mm512_and_si512(spread(PLANES - 1), vector(others[PLANES - 1]))
+                } else {
+                    _mm512_set1_epi64(-1)
+                };
+                let crossing = _mm512_xor_si512(spread(0), vector(others[0]));
+                let mut differing = crossing;
+                for plane in 1..PLANES - 1 {
+                    differing = _mm512_or_si512(differing, _mm512_xor_si512(spread(plane), vector(others[plane])));
+                }
+                let differing = _mm512_and_si512(differing, known);
+                let pyrimidines = _mm512_or_si512(spread(0), vector(others[0]));
+                let sites =
+                    [differing, known, _mm512_and_si512(crossing, known), _mm512_andnot_si512(pyrimidines, differing)];
+                for tally in 0..TALLIES {
+                    sums[row][tally] = _mm512_add_epi64(sums[row][tally], _mm512_popcnt_epi64(sites[tally]));
+                }
+            }
+        }
+        for row in 0..TILE {
+            for tally in 0..TALLIES {
+                // SAFETY: as for `vector`.
+                counts[first + row][tally] = unsafe { std::mem::transmute::<__m512i, Lanes>(sums[row][tally]) };
+            }
         }
     }
 }

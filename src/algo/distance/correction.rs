@@ -1,7 +1,7 @@
 //! From counts of differences to substitutions per site, in closed form.
 
 use super::Model;
-use super::packed::Counts;
+use super::packed::{Counts, Detail};
 use crate::data::Alignment;
 
 /// An argument of the logarithm below this is 0 but for rounding.
@@ -11,6 +11,7 @@ const SATURATED: f64 = 1e-12;
 /// a purine transition, a pyrimidine transition and a transversion.
 pub(super) struct Correction {
     terms: Vec<(f64, [f64; 3])>,
+    model: Model,
     gamma: Option<f64>,
 }
 
@@ -55,12 +56,16 @@ impl Correction {
             _ => return None,
         };
         terms.retain(|&(weight, _)| weight != 0.0);
-        Some(Self { terms, gamma })
+        Some(Self { terms, model, gamma })
     }
 
-    /// Whether transitions and transversions must be counted apart.
-    pub(super) fn tells_kinds_apart(&self) -> bool {
-        self.terms.iter().any(|(_, [purine, pyrimidine, transversion])| purine != pyrimidine || purine != transversion)
+    /// What has to be counted.
+    pub(super) fn detail(&self) -> Detail {
+        match self.model {
+            Model::Tn93 => Detail::BothTransitions,
+            Model::K80 | Model::F84 => Detail::Transversions,
+            _ => Detail::Differences,
+        }
     }
 
     /// NaN for a pair that is saturated or shares no site.
@@ -68,6 +73,12 @@ impl Correction {
     pub(super) fn distance(&self, counts: Counts) -> f64 {
         let pyrimidine_transitions = counts.differences - counts.transversions - counts.purine_transitions;
         let per_site = 1.0 / counts.compared;
+        if self.model == Model::K80 && self.gamma.is_none() {
+            // Its two logarithms fold into one, and they are much of the time.
+            let first = 1.0 - (2.0 * counts.differences - counts.transversions) * per_site;
+            let second = 1.0 - 2.0 * counts.transversions * per_site;
+            return if first.min(second) < SATURATED { f64::NAN } else { 0.0 - 0.25 * (first * first * second).ln() };
+        }
         let mut distance = 0.0 * per_site;
         for (weight, [purine, pyrimidine, transversion]) in &self.terms {
             let changed = purine * counts.purine_transitions

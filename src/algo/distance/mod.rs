@@ -20,7 +20,7 @@ mod tests;
 mod undefined;
 
 use correction::Correction;
-use packed::{Counts, Packed};
+use packed::{Counts, Detail, Packed};
 pub use paths::path_lengths;
 use protein::ProteinModel;
 pub use undefined::Undefined;
@@ -131,15 +131,13 @@ pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) ->
     let compared = complete.as_ref().unwrap_or(alignment);
     let isa = Isa::chosen();
     let triangle = match Correction::new(model, options.gamma, alignment) {
-        Some(correction) => Packed::new(compared, correction.tells_kinds_apart(), cx)?.triangle(
-            isa,
-            |counts| correction.distance(counts),
-            cx,
-        )?,
+        Some(correction) => {
+            Packed::new(compared, correction.detail(), cx)?.triangle(isa, |counts| correction.distance(counts), cx)?
+        }
         None if matches!(model, Model::Hamming | Model::P) => {
             let share = |counts: Counts| counts.differences / counts.compared;
             let count = |counts: Counts| if counts.compared > 0.0 { counts.differences } else { f64::NAN };
-            Packed::new(compared, false, cx)?.triangle(
+            Packed::new(compared, Detail::Differences, cx)?.triangle(
                 isa,
                 |counts| if model == Model::P { share(counts) } else { count(counts) },
                 cx,

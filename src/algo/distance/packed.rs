@@ -21,6 +21,14 @@ pub(super) struct Counts {
     pub(super) purine_transitions: f64,
 }
 
+/// How finely differences between bases are told apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Detail {
+    Differences,
+    Transversions,
+    BothTransitions,
+}
+
 type Kernel = fn(Isa, &[Lanes], &[Lanes], &mut BlockCounts);
 
 pub(super) struct Packed {
@@ -34,7 +42,7 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    pub(super) fn new(alignment: &Alignment, by_kind: bool, cx: &Context) -> Result<Self> {
+    pub(super) fn new(alignment: &Alignment, detail: Detail, cx: &Context) -> Result<Self> {
         let coding = alignment.coding();
         let bits = if coding.states().len() <= 4 { 2 } else { 5 };
         // The low bit of a base says whether it is a pyrimidine: A, C, G, T are 0, 1, 2, 3.
@@ -47,10 +55,11 @@ impl Packed {
         let known = blocks
             .map(|(block, rows)| cx.check().map(|()| pack_block(rows, &codes, bits + 1, block)))
             .sum::<Result<usize>>()?;
-        let by_kind = by_kind && alignment.alphabet() == Alphabet::Dna;
-        let counts_compared = by_kind || known < taxa * sites;
+        let detail = if alignment.alphabet() == Alphabet::Dna { detail } else { Detail::Differences };
+        let counts_compared = detail != Detail::Differences || known < taxa * sites;
         let kernel: Kernel = match (bits, counts_compared) {
-            _ if by_kind => count_block::<3, 4>,
+            _ if detail == Detail::BothTransitions => count_block::<3, 4>,
+            _ if detail == Detail::Transversions => count_block::<3, 3>,
             (2, false) => count_block::<3, 1>,
             (2, true) => count_block::<3, 2>,
             (_, false) => count_block::<6, 1>,
@@ -155,7 +164,7 @@ mod tests {
         #![proptest_config(cases(60))]
 
         #[test]
-        fn packed_counts_are_the_plain_counts(taxa in 1..45usize, sites in 0..200usize, flavour in 0..6usize, by_kind: bool, mut random in any_random()) {
+        fn packed_counts_are_the_plain_counts(taxa in 1..45usize, sites in 0..200usize, flavour in 0..6usize, level in 0..3usize, mut random in any_random()) {
             let (alphabet, symbols): (_, &[u8]) = [
                 (Alphabet::Dna, &b"ACGT"[..]),
                 (Alphabet::Dna, b"ACGTURN-?"),
@@ -166,9 +175,9 @@ mod tests {
             ][flavour];
             let rows: Vec<Vec<u8>> = (0..taxa).map(|_| (0..sites).map(|_| *symbols.choose(&mut random).unwrap()).collect()).collect();
             let alignment = Alignment::new(Taxa::numbered("t", taxa), &rows, Some(alphabet)).unwrap();
-            let packed = Packed::new(&alignment, by_kind, &context()).unwrap();
-            let kinds = if by_kind && alphabet == Alphabet::Dna { 1e6 } else { 0.0 };
-            let digits = |counts: Counts| counts.compared + 1e3 * counts.differences + kinds * (counts.transversions + 1e3 * counts.purine_transitions);
+            let packed = Packed::new(&alignment, [Detail::Differences, Detail::Transversions, Detail::BothTransitions][level], &context()).unwrap();
+            let weight = |least: usize, weight: f64| if level >= least && alphabet == Alphabet::Dna { weight } else { 0.0 };
+            let digits = |counts: Counts| counts.compared + 1e3 * counts.differences + weight(1, 1e6) * counts.transversions + weight(2, 1e9) * counts.purine_transitions;
             let wanted = Distances::from_fn(alignment.taxa().clone(), |i, j| digits(counted_site_by_site(&alignment, i, j)));
             for isa in Isa::available() {
                 prop_assert_eq!(&packed.triangle(isa, digits, &context()).unwrap(), wanted.triangle());
