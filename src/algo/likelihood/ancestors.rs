@@ -1,6 +1,5 @@
 //! The states of the inner nodes.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::embedding::Embedding;
@@ -13,7 +12,7 @@ use super::topology::node_of;
 use super::trace;
 use super::watch::Watch;
 use crate::context::{Context, memory};
-use crate::data::{Alignment, Name, NodeId, Table, Taxa, Tree};
+use crate::data::{Alignment, NodeId, Table, Tree};
 use crate::error::{Result, bail};
 use crate::kernels::likelihood::Precision;
 use crate::named::named_enum;
@@ -68,7 +67,7 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
     let data = Packed::new(&patterns, Precision::Double, cx)?;
     let fitter = Fitter::new(alignment, &data, options.fit.model.as_deref(), cx)?;
     let (rows, mut tree, model) = fitter.fit_given(tree, &options.fit, cx)?;
-    let names = name_nodes(&mut tree, &inner);
+    let names = tree.name_inner_nodes();
     if cx.is_recording() {
         trace::record_site(&fitter, &tree, &rows, &model, cx)?;
     }
@@ -101,19 +100,6 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
 pub(super) fn likeliest(values: &[f64]) -> u8 {
     let best = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     values.iter().position(|&value| value >= best - 1e-11).unwrap_or(0) as u8
-}
-
-/// Names the nodes node1, node2 and so on, but for those that have a label of their own.
-fn name_nodes(tree: &mut Tree, nodes: &[NodeId]) -> Taxa {
-    let mut used: HashSet<String> = tree.taxa().iter().map(String::from).collect();
-    let owns_label =
-        |&node: &NodeId| tree.name(node).is_some_and(|label| !label.is_empty() && used.insert(label.into()));
-    let (owners, mut number) = (nodes.iter().map(owns_label).collect::<Vec<bool>>(), 0);
-    for (&node, _) in nodes.iter().zip(owners).filter(|&(_, owns)| !owns) {
-        number = (number + 1..).find(|number| !used.contains(&format!("node{number}"))).unwrap_or_default();
-        tree.set_label(node, format!("node{number}").into());
-    }
-    Taxa::from_distinct(nodes.iter().map(|&node| Name::from(tree.name(node).unwrap_or_default())).collect())
 }
 
 /// For each of the nodes, pattern by pattern, the posterior probability of each state.

@@ -1,6 +1,5 @@
 //! Small parsimony: the ancestral states and the changes on a given tree.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,7 +10,7 @@ use super::indices::{Extremes, Indices};
 use super::story::Story;
 use super::{fitch, sankoff};
 use crate::context::{Context, Step, memory};
-use crate::data::{Alignment, Alphabet, Coding, Name, NodeId, Taxa, Tree};
+use crate::data::{Alignment, Alphabet, Coding, NodeId, Tree};
 use crate::error::{Error, Result};
 use crate::words::{counted, rounded};
 
@@ -192,7 +191,7 @@ pub fn reconstruct(tree: &Tree, alignment: &Alignment, scoring: &Scoring, cx: &C
     }
     let history = placed.history(Changes::Early, true, cx)?;
     let mut named = history.with_lengths(tree);
-    let names = name_inner_nodes(&mut named);
+    let names = named.name_inner_nodes();
     if cx.is_recording() {
         placed.tell(&named, &history, cx)?;
     }
@@ -216,16 +215,4 @@ fn ancestral_coding(characters: &Characters) -> Result<Arc<Coding>> {
     }
     let states: Vec<u8> = characters.symbols.iter().copied().filter(|&symbol| symbol != Coding::GAP).collect();
     Ok(Arc::new(Coding::standard(&states)?))
-}
-
-/// Gives each inner node a name of its own, keeping the labels that are, and lists them in preorder.
-fn name_inner_nodes(tree: &mut Tree) -> Taxa {
-    let inner: Vec<NodeId> = tree.nodes().filter(|&node| !tree.is_leaf(node)).collect();
-    let mut taken: HashSet<Name> = tree.taxa().iter().chain([""]).map(Name::from).collect();
-    let kept: Vec<Option<Name>> =
-        inner.iter().map(|&node| tree.name(node).map(Name::from).filter(|label| taken.insert(label.clone()))).collect();
-    let mut fresh = (1..).map(|number| Name::from(format!("node{number}"))).filter(|name| !taken.contains(name));
-    let names: Vec<Name> = kept.into_iter().filter_map(|label| label.or_else(|| fresh.next())).collect();
-    inner.iter().zip(&names).for_each(|(&node, name)| tree.set_label(node, name.clone()));
-    Taxa::from_distinct(names)
 }

@@ -3,6 +3,7 @@
 mod builder;
 mod prune;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 pub(crate) use builder::TreeBuilder;
@@ -189,9 +190,21 @@ impl Tree {
         self.nodes[node].supports = supports.into();
     }
 
-    /// Names an inner node.
-    pub(crate) fn set_label(&mut self, node: NodeId, label: Name) {
-        self.nodes[node].notes.get_or_insert_default().label = Some(label);
+    /// Calls the inner nodes node1, node2 and so on, but for those with a label of their own, and lists
+    /// the names in preorder.
+    pub(crate) fn name_inner_nodes(&mut self) -> Taxa {
+        let inner: Vec<NodeId> = self.nodes().filter(|&node| !self.is_leaf(node)).collect();
+        let mut taken: HashSet<Name> = self.taxa.iter().chain([""]).map(Name::from).collect();
+        let kept: Vec<Option<Name>> = inner
+            .iter()
+            .map(|&node| self.name(node).map(Name::from).filter(|label| taken.insert(label.clone())))
+            .collect();
+        let mut fresh = (1..).map(|number| Name::from(format!("node{number}"))).filter(|name| !taken.contains(name));
+        let names: Vec<Name> = kept.into_iter().filter_map(|label| label.or_else(|| fresh.next())).collect();
+        for (&node, name) in inner.iter().zip(&names) {
+            self.nodes[node].notes.get_or_insert_default().label = Some(name.clone());
+        }
+        Taxa::from_distinct(names)
     }
 
     /// The same tree with other names on its leaves, in order.
