@@ -4,6 +4,7 @@ A suite is a file in suites/ with `CASES: dict[str, Case]`. Each case runs both 
 `Bench` and reports ratios; it raises `Skip` (as `peer` and `data` do) when something is absent.
 """
 
+import contextlib
 import importlib.util
 import json
 import os
@@ -126,6 +127,9 @@ class Bench:
         with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as errors:
             given.write(stdin)
             given.seek(0)
+            # Linux starts a child's peak memory at its parent's, so ours is first set back to what we now use.
+            with contextlib.suppress(OSError):
+                Path("/proc/self/clear_refs").write_text("5")
             start = time.perf_counter()
             child = subprocess.Popen(
                 command,
