@@ -118,6 +118,7 @@ impl Shell<'_> {
                 let value = self.evaluate(expression)?;
                 if value.kind() != Kind::Nothing || value.recipe().is_some() {
                     self.session.state.last = Some(value.clone());
+                    self.checkpoint_unless_in_block();
                     self.emit_at(span, Event::Shown(value))?;
                 }
             }
@@ -166,11 +167,18 @@ impl Shell<'_> {
         let value = self.evaluate(expression)?;
         self.session.state.bind(&name.text, value.clone());
         self.session.state.last = Some(value.clone());
+        self.checkpoint_unless_in_block();
         if self.blocks + self.runs == 0 {
-            self.session.checkpoint();
             self.emit_at(name.span, Event::Bound(name.text.clone(), value))?;
         }
         Ok(())
+    }
+
+    /// A result is kept before it is shown, since showing it can hang on a dead connection.
+    fn checkpoint_unless_in_block(&mut self) {
+        if self.blocks == 0 {
+            self.session.checkpoint();
+        }
     }
 
     pub(super) fn condition(&mut self, condition: &Expr) -> Outcome<bool> {
