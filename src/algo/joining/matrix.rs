@@ -11,6 +11,8 @@ use crate::kernels::pages::prefetch;
 
 /// A column of the triangle has each cell in another cache line, so its cells are asked for this far ahead.
 const PREFETCHED_ROWS: usize = 32;
+/// More rows of a column are shared between threads, each of which has its own cache misses in flight.
+const ROWS_PER_TASK: usize = if cfg!(test) { 40 } else { 2000 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reduction {
@@ -152,20 +154,18 @@ impl Matrix {
             }
         };
         let join = Join { merge, distance, averages, weight, shortening };
-        let (mut sum, mut magnitude) = (0.0, self.magnitude);
-        for (position, &other) in others.iter().enumerate() {
-            if let Some(&coming) = others.get(position + PREFETCHED_ROWS) {
-                prefetch(&self.triangle[Distances::index(earlier, coming)]);
-                prefetch(&self.triangle[Distances::index(later, coming)]);
-            }
-            let cell = Distances::index(earlier, other);
-            let old = [self.triangle[cell], self.triangle[Distances::index(later, other)]];
-            let new = join.reduce(old);
-            (self.triangle[cell], self.newest[other]) = (new, new);
-            self.sums[other] += new - (old[0] + old[1]);
-            sum += new;
-            magnitude = greater(magnitude, new.abs());
+        let (before, after) = others.split_at(others.partition_point(|&slot| slot < earlier));
+        let later_row = self.row(later).to_vec();
+        for &other in before {
+            let cell = &mut self.triangle[Distances::pairs(earlier) + other];
+            let old = [*cell, later_row[other]];
+            (*cell, self.newest[other]) = (join.reduce(old), join.reduce(old));
+            self.sums[other] += *cell - (old[0] + old[1]);
         }
+        let rows = Rows { first: 0, cells: &mut self.triangle, sums: &mut self.sums, newest: &mut self.newest };
+        rows.update(after, earlier, &later_row, &join);
+        let new_distances = || others.iter().map(|&other| self.newest[other]);
+        let (sum, magnitude) = (new_distances().sum(), new_distances().map(f64::abs).fold(self.magnitude, greater));
         others.insert(others.partition_point(|&slot| slot < earlier), earlier);
         (self.live, self.sums[earlier], self.magnitude) = (others, sum, magnitude);
         (self.averages[earlier], self.averages[later]) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -208,6 +208,49 @@ impl Matrix {
             _ => 0.5 * (between(i, i + 1) + between(i, i + 2) - between(i + 1, i + 2)),
         };
         (0..self.clusters()).map(arm).collect()
+    }
+}
+
+/// The rows from `first` on, with their sums and their distances to the newest cluster.
+struct Rows<'a> {
+    first: usize,
+    cells: &'a mut [f64],
+    sums: &'a mut [f64],
+    newest: &'a mut [f64],
+}
+
+impl Rows<'_> {
+    /// Puts the new cluster in column `earlier` of some rows. `later_row` is that of its other parent.
+    fn update(self, slots: &[usize], earlier: usize, later_row: &[f64], join: &Join) {
+        let (Self { first, cells, sums, newest }, later) = (self, later_row.len());
+        let start = |slot: usize| Distances::pairs(slot) - Distances::pairs(first);
+        if slots.len() > ROWS_PER_TASK {
+            let (low, high) = slots.split_at(slots.len() / 2);
+            let (cells, sums, newest) = (
+                cells.split_at_mut(start(high[0])),
+                sums.split_at_mut(high[0] - first),
+                newest.split_at_mut(high[0] - first),
+            );
+            rayon::join(
+                || Rows { first, cells: cells.0, sums: sums.0, newest: newest.0 }.update(low, earlier, later_row, join),
+                || {
+                    Rows { first: high[0], cells: cells.1, sums: sums.1, newest: newest.1 }
+                        .update(high, earlier, later_row, join)
+                },
+            );
+            return;
+        }
+        for (position, &slot) in slots.iter().enumerate() {
+            if let Some(&coming) = slots.get(position + PREFETCHED_ROWS) {
+                prefetch(&cells[start(coming) + earlier]);
+                prefetch(&cells[start(coming) + if coming > later { later } else { earlier }]);
+            }
+            let row = &mut cells[start(slot)..];
+            let old = [row[earlier], if slot > later { row[later] } else { later_row[slot] }];
+            let new = join.reduce(old);
+            (row[earlier], newest[slot - first]) = (new, new);
+            sums[slot - first] += new - (old[0] + old[1]);
+        }
     }
 }
 

@@ -84,7 +84,8 @@ fn join_all(distances: &Distances, reduction: Reduction, cx: &Context) -> Result
 }
 
 fn build(distances: &Distances, reduction: Reduction, options: &Options, cx: &Context) -> Result<Tree> {
-    let (joins, rest) = join_all(distances, reduction, cx)?;
+    // Entering the thread pool once spares each join from handing its work over.
+    let (joins, rest) = rayon::scope(|_| join_all(distances, reduction, cx))?;
     let log = Arc::new(MergeLog::new(distances.clone(), joins.iter().map(|join| join.merge).collect()));
     let arms = rest.last_arms();
     let (mut builder, tops) = log.subtrees(joins.len());

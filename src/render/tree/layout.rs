@@ -38,12 +38,17 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(tree: Arc<Tree>, shape: Shape, width: usize) -> Self {
-        let places = vec![Place::default(); tree.nodes().len()];
-        let mut layout = Self { tree, shape, places, owners: Vec::new(), scale: 0.0, width, negative_branches: 0 };
-        let drawn: Vec<NodeId> = layout.shape.nodes(&layout.tree).collect();
-        layout.place_rows(&drawn);
-        layout.place_columns(&drawn);
-        layout
+        let drawn: Vec<NodeId> = shape.nodes(&tree).collect();
+        let (rows, columns) = (|| place_rows(&tree, &shape, &drawn), || place_columns(&tree, &shape, &drawn, width));
+        // A thread of its own, since a running command may occupy the pool.
+        let ((mut places, owners), Columns { spans, scale, negative_branches }) = std::thread::scope(|scope| {
+            let apart =
+                (drawn.len() > MOST_REFITTED).then(|| std::thread::Builder::new().spawn_scoped(scope, rows).ok());
+            let columns = columns();
+            (apart.flatten().and_then(|thread| thread.join().ok()).unwrap_or_else(rows), columns)
+        });
+        places.iter_mut().zip(spans).for_each(|(place, span)| [place.column, place.end] = span);
+        Self { tree, shape, places, owners, scale, width, negative_branches }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -58,75 +63,84 @@ impl Layout {
     pub(crate) fn owner(&self, row: usize) -> NodeId {
         self.owners[row] as NodeId
     }
+}
 
-    /// A node with a row of its own gets it between its two middle children; any other is centred on its children.
-    fn place_rows(&mut self, drawn: &[NodeId]) {
-        let (tree, shape) = (&*self.tree, &self.shape);
-        // For each open node with a row still to come, the node that it must come before.
-        let mut waiting: Vec<(NodeId, NodeId)> = Vec::new();
-        let mut has_row = vec![false; tree.nodes().len()];
-        for &node in drawn.iter().chain([&NodeId::MAX]) {
-            while let Some((owner, _)) = waiting.pop_if(|&mut (_, before)| before <= node) {
-                self.owners.push(owner as u32);
-            }
-            if node == NodeId::MAX {
-                break;
-            } else if shape.is_tip(tree, node) {
-                self.owners.push(node as u32);
-            } else if shape.has_own_row(tree, node) {
-                let later = tree.children(node).nth(tree.children(node).count().div_ceil(2));
-                waiting.push((node, later.unwrap_or(tree.subtree(node).end)));
-            }
+/// A node with a row of its own gets it between its two middle children; any other is centred on its children.
+fn place_rows(tree: &Tree, shape: &Shape, drawn: &[NodeId]) -> (Vec<Place>, Vec<u32>) {
+    let (mut places, mut owners) = (vec![Place::default(); tree.nodes().len()], Vec::new());
+    // For each open node with a row still to come, the node that it must come before.
+    let mut waiting: Vec<(NodeId, NodeId)> = Vec::new();
+    let mut has_row = vec![false; tree.nodes().len()];
+    for &node in drawn.iter().chain([&NodeId::MAX]) {
+        while let Some((owner, _)) = waiting.pop_if(|&mut (_, before)| before <= node) {
+            owners.push(owner as u32);
         }
-        for (row, &owner) in (0..).zip(&self.owners) {
-            self.places[owner as usize] = Place { row, first: row, last: row, ..Place::default() };
-            has_row[owner as usize] = true;
-        }
-        for &node in drawn.iter().rev().filter(|&&node| !shape.is_tip(tree, node)) {
-            let (first, last) = (self.places[node + 1], self.places[tree.children(node).last().unwrap_or(node)]);
-            let row = if has_row[node] { self.places[node].row } else { first.row.midpoint(last.row) };
-            self.places[node] = Place { row, first: first.first, last: last.last.max(row), ..Place::default() };
+        if node == NodeId::MAX {
+            break;
+        } else if shape.is_tip(tree, node) {
+            owners.push(node as u32);
+        } else if shape.has_own_row(tree, node) {
+            let later = tree.children(node).nth(tree.children(node).count().div_ceil(2));
+            waiting.push((node, later.unwrap_or(tree.subtree(node).end)));
         }
     }
-
-    /// Takes the largest scale at which every row's text fits, but leaves the branches a third of the width.
-    fn place_columns(&mut self, drawn: &[NodeId]) {
-        let (tree, shape) = (&*self.tree, &self.shape);
-        let depths = shape.depths(tree);
-        let reach = |node: NodeId| match shape.is_to_scale && shape.folded.contains(node) {
-            true => depths[tree.subtree(node)].iter().copied().fold(0.0, f64::max),
-            false => depths[node],
-        };
-        let below = tree.subtree(shape.top).skip(1);
-        self.negative_branches = below.filter(|&node| tree.length(node).is_some_and(|length| length < 0.0)).count();
-        let room = |&owner: &u32| {
-            let text = shape.text_width(tree, owner as NodeId);
-            (owner as NodeId, self.width.saturating_sub(text + 1).max(self.width / 3).min(u32::MAX as usize / 2) as u32)
-        };
-        let rooms: Vec<(NodeId, u32)> = self.owners.iter().map(room).collect();
-        // A rooted tree has a stub to the left of its root.
-        let start = u32::from(tree.is_rooted() || shape.top != Tree::ROOT);
-        // The columns set aside for nudges. A large tree is not placed three times to save a few.
-        let mut reserve = if drawn.len() > MOST_REFITTED { MOST_NUDGE + 2 } else { 0 };
-        loop {
-            let fits = |&(node, room): &(NodeId, u32)| f64::from(room.saturating_sub(start + reserve)) / reach(node);
-            let scale = rooms.iter().map(fits).fold(if shape.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
-            self.scale = if scale.is_finite() { scale } else { 0.0 };
-            let exact = |depth: f64| start + (depth * self.scale + 0.5) as u32;
-            for &node in drawn {
-                let after_parent =
-                    tree.parent(node).filter(|_| node != shape.top).map_or(0, |up| self.places[up].column + 1);
-                let furthest = exact(depths[node]) + MOST_NUDGE + u32::from(shape.is_tip(tree, node));
-                let column = exact(depths[node]).max(after_parent.min(furthest));
-                let end = if shape.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
-                self.places[node] = Place { column, end, ..self.places[node] };
-            }
-            if reserve > MOST_NUDGE + 1 {
-                break;
-            }
-            let overrun = rooms.iter().map(|&(node, room)| self.places[node].end.saturating_sub(room)).max();
-            let Some(overrun @ 1..) = overrun else { break };
-            reserve = if reserve == 0 { overrun } else { MOST_NUDGE + 2 };
-        }
+    for (row, &owner) in (0..).zip(&owners) {
+        places[owner as usize] = Place { row, first: row, last: row, ..Place::default() };
+        has_row[owner as usize] = true;
     }
+    for &node in drawn.iter().rev().filter(|&&node| !shape.is_tip(tree, node)) {
+        let (first, last) = (places[node + 1], places[tree.children(node).last().unwrap_or(node)]);
+        let row = if has_row[node] { places[node].row } else { first.row.midpoint(last.row) };
+        places[node] = Place { row, first: first.first, last: last.last.max(row), ..Place::default() };
+    }
+    (places, owners)
+}
+
+struct Columns {
+    /// For each node, its column and where its text follows.
+    spans: Vec<[u32; 2]>,
+    scale: f64,
+    negative_branches: usize,
+}
+
+/// Takes the largest scale at which every row's text fits, but leaves the branches a third of the width.
+fn place_columns(tree: &Tree, shape: &Shape, drawn: &[NodeId], width: usize) -> Columns {
+    let mut spans = vec![[0; 2]; tree.nodes().len()];
+    let depths = shape.depths(tree);
+    let reach = |node: NodeId| match shape.is_to_scale && shape.folded.contains(node) {
+        true => depths[tree.subtree(node)].iter().copied().fold(0.0, f64::max),
+        false => depths[node],
+    };
+    let below = tree.subtree(shape.top).skip(1);
+    let negative_branches = below.filter(|&node| tree.length(node).is_some_and(|length| length < 0.0)).count();
+    let room = |&owner: &NodeId| {
+        let text = shape.text_width(tree, owner);
+        (owner, width.saturating_sub(text + 1).max(width / 3).min(u32::MAX as usize / 2) as u32)
+    };
+    let rooms: Vec<(NodeId, u32)> =
+        drawn.iter().filter(|&&node| shape.is_tip(tree, node) || shape.has_own_row(tree, node)).map(room).collect();
+    // A rooted tree has a stub to the left of its root.
+    let start = u32::from(tree.is_rooted() || shape.top != Tree::ROOT);
+    // The columns set aside for nudges. A large tree is not placed three times to save a few.
+    let mut reserve = if drawn.len() > MOST_REFITTED { MOST_NUDGE + 2 } else { 0 };
+    let scale = loop {
+        let fits = |&(node, room): &(NodeId, u32)| f64::from(room.saturating_sub(start + reserve)) / reach(node);
+        let scale = rooms.iter().map(fits).fold(if shape.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
+        let scale = if scale.is_finite() { scale } else { 0.0 };
+        let exact = |depth: f64| start + (depth * scale + 0.5) as u32;
+        for &node in drawn {
+            let after_parent = tree.parent(node).filter(|_| node != shape.top).map_or(0, |up| spans[up][0] + 1);
+            let furthest = exact(depths[node]) + MOST_NUDGE + u32::from(shape.is_tip(tree, node));
+            let column = exact(depths[node]).max(after_parent.min(furthest));
+            let end = if shape.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
+            spans[node] = [column, end];
+        }
+        if reserve > MOST_NUDGE + 1 {
+            break scale;
+        }
+        let overrun = rooms.iter().map(|&(node, room)| spans[node][1].saturating_sub(room)).max();
+        let Some(overrun @ 1..) = overrun else { break scale };
+        reserve = if reserve == 0 { overrun } else { MOST_NUDGE + 2 };
+    };
+    Columns { spans, scale, negative_branches }
 }

@@ -35,6 +35,8 @@ pub(super) struct Matrix<'a> {
     rows: Vec<f64>,
     /// The starts of the unused rows; those that were used before come last, and so are reused first.
     spare: Vec<usize>,
+    /// The cells of `rows` before this have their memory.
+    touched: usize,
     /// The part of a column that is being read.
     column: Vec<f64>,
     next_birth: u32,
@@ -57,6 +59,7 @@ impl<'a> Matrix<'a> {
             starts: vec![0; count],
             rows: pages::zeroed(rows * count),
             spare: (0..rows).rev().map(|row| row * count).collect(),
+            touched: 0,
             column: vec![0.0; count],
             next_birth: count as u32,
         })
@@ -105,7 +108,7 @@ impl<'a> Matrix<'a> {
     /// The start of a row with the distances to the younger clusters too. An item borrows a spare one.
     fn complete_row(&mut self, slot: usize) -> usize {
         let (start, items, merged) = if self.is_item(slot) {
-            let start = self.spare.pop().expect("there are two rows more than merged clusters");
+            let start = self.borrow_row();
             (start, &self.items[self.items.partition_point(|&item| item as usize <= slot)..], &self.merged[..])
         } else {
             (self.starts[slot], &[][..], &self.merged[self.position_among_merged(slot) + 1..])
@@ -136,6 +139,21 @@ impl<'a> Matrix<'a> {
         }
         for (&(other, _), &distance) in merged.iter().zip(&*to_merged) {
             row[other as usize] = distance;
+        }
+        start
+    }
+
+    /// The kernel clears a page when it is first written. Doing that ahead, on all threads, keeps it
+    /// out of the merges, which run one after another.
+    fn borrow_row(&mut self) -> usize {
+        const PAGE: usize = 512;
+        const HUGE_PAGE: usize = 512 * PAGE;
+        let start = self.spare.pop().expect("there are two rows more than merged clusters");
+        if start + self.slots() > self.touched {
+            let end = (start + self.slots() + 16 * HUGE_PAGE).min(self.rows.len());
+            let touch = |cells: &mut [f64]| cells.iter_mut().step_by(PAGE).for_each(|cell| *cell = 0.0);
+            self.rows[self.touched..end].par_chunks_mut(HUGE_PAGE).for_each(touch);
+            self.touched = end;
         }
         start
     }
