@@ -19,6 +19,7 @@ fn a_script_is_parsed_whole_and_stops_at_its_first_error() {
 fn piped_input_is_a_script_and_a_dash_is_data() {
     let scratch = Scratch::new();
     scratch.physh().write_stdin("x = 2\r\nx * 3\r\nquit\r\n4").assert().success().stdout("6\n");
+    scratch.physh().write_stdin("2\nx = 3\nx - 1\n").assert().success().stdout("2\n2\n");
     scratch.physh().args(["-e", r#"len(load("-"))"#]).write_stdin("(a,b,c);").assert().success().stdout("3\n");
 }
 
@@ -27,6 +28,7 @@ fn content_decides_between_script_and_data() {
     let scratch = Scratch::new();
     scratch.write("my data.phy", "2 4\na ACGT\nb ACGA\n").write("steps.txt", "my_data.sites");
     assert_eq!(scratch.outputs(&["my data.phy", "steps.txt"], 0).0, "4\n");
+    assert_eq!(scratch.write("d.phy", "2\na\nb 1\n").outputs(&["d.phy", "-e", "d[1, 2]"], 0).0, "1\n");
 }
 
 #[test]

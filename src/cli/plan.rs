@@ -9,7 +9,7 @@ use super::arguments::Arguments;
 use crate::context::Context;
 use crate::error::Result;
 use crate::formats;
-use crate::lang::{SESSION_WORDS, Source, is_name, parse, quoted};
+use crate::lang::{SESSION_WORDS, Source, is_name, quoted};
 
 pub(super) struct Plan {
     /// A `load` for each data file.
@@ -30,7 +30,7 @@ impl Plan {
             // A pipe cannot be looked into twice, so it is a script unless other code is given.
             let is_stream =
                 path == "-" || Path::new(path).metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-            if if is_stream { arguments.code.is_empty() && scripts.is_empty() } else { is_script(path, cx)? } {
+            if if is_stream { arguments.code.is_empty() && scripts.is_empty() } else { formats::is_script(path, cx)? } {
                 scripts.push(script(path)?);
             } else {
                 loading += &format!("{} = load({})\n", name_for(path, &mut taken), quoted(path));
@@ -45,13 +45,6 @@ impl Plan {
         }
         Ok(Self { loading: Source::new("<arguments>", loading), scripts, is_interactive })
     }
-}
-
-/// A few short scripts would also pass for data, such as `1` and a name for a matrix of one taxon.
-fn is_script(path: &str, cx: &Context) -> Result<bool> {
-    let is_short = Path::new(path).metadata().is_ok_and(|file| file.len() < 1000);
-    let parses = || std::fs::read_to_string(path).is_ok_and(|text| parse(&text).is_ok());
-    Ok(formats::is_script(path, cx)? || is_short && parses())
 }
 
 /// A free variable name made from a file's stem, and from its ending if the stem is taken.

@@ -13,7 +13,20 @@ const HEAD_BYTES: usize = 256 << 10;
 
 fn starts_as_script(head: &[u8]) -> bool {
     let is_text = !is_workbook(head) && !decode::is_foreign(head);
-    is_text && matches!(guess(&decode::decode_start(head)), Guess::Script | Guess::Unknown)
+    let text = decode::decode_start(head);
+    is_text && (matches!(guess(&text), Guess::Script | Guess::Unknown) || is_number_without_matrix(&text))
+}
+
+/// A script may start with a bare number, as a PHYLIP matrix does, but has no row of a name and distances.
+fn is_number_without_matrix(text: &str) -> bool {
+    let is_number = |word: &str| word.parse::<f64>().is_ok();
+    let is_row = |line: &str| {
+        let mut from_last = line.split_whitespace().rev();
+        from_last.next().is_some_and(is_number)
+            && from_last.next().is_some_and(|word| word.contains(char::is_alphanumeric))
+    };
+    let mut lines = text.trim_start().lines();
+    lines.next().is_some_and(|first| is_number(first.trim())) && !lines.any(is_row)
 }
 
 /// The decoded text of a script. Fails, pointing to `load`, on a file of data.
