@@ -54,7 +54,14 @@ fn any_damage_is_refused_and_changes_nothing() {
 }
 
 fn bind(terminal: &mut Terminal, name: &str, code: &str) {
-    terminal.wait_for_prompt().enter(&format!("{name} = {code}")).wait_for(&format!("{name}: "));
+    terminal.wait_for_prompt().enter(&format!("{name} = {code}")).wait_for(&format!("\n{name}: "));
+}
+
+/// Binds a name, and lets the clock of file times move on, which orders the sessions.
+fn bind_in_turn(terminal: &mut Terminal, name: &str, code: &str) {
+    bind(terminal, name, code);
+    terminal.wait_for_prompt();
+    std::thread::sleep(Duration::from_millis(30));
 }
 
 fn resumed(scratch: &Scratch, code: &str) -> Value {
@@ -114,14 +121,14 @@ fn two_shells_do_not_clash_and_an_idle_one_hides_nothing() {
     let scratch = Scratch::new();
     assert!(scratch.outputs(&["--resume", "-e", "1"], 1).1.contains("no session"));
     let (mut first, mut second) = (scratch.terminal(&[]), scratch.terminal(&[]));
-    bind(&mut second, "y", "0");
-    bind(&mut first, "x", "1");
-    bind(&mut second, "x", "2");
+    bind_in_turn(&mut second, "y", "0");
+    bind_in_turn(&mut first, "x", "1");
+    bind_in_turn(&mut second, "x", "2");
     first.signal(Signal::HUP).wait_for_exit();
     assert_eq!(resumed(&scratch, "[x, history()]"), json!([1, "x = 1\n"]));
     second.signal(Signal::KILL).wait_for_exit();
     scratch.terminal(&[]).wait_for_prompt().enter("quit").wait_for_exit();
-    scratch.terminal(&["--resume"]).wait_for("y: ").wait_for_prompt().enter("x * 21").wait_for("42");
+    scratch.terminal(&["--resume"]).wait_for("y: 0").wait_for_prompt().enter("x * 21").wait_for("42");
     assert_eq!(scratch.path(".local/state/physh").metadata().unwrap().permissions().mode() & 0o777, 0o700);
 }
 
@@ -130,7 +137,7 @@ fn old_sessions_are_deleted() {
     let scratch = Scratch::new();
     for round in 0..12 {
         let mut terminal = scratch.terminal(&[]);
-        bind(&mut terminal, "x", &round.to_string());
+        bind_in_turn(&mut terminal, "x", &round.to_string());
         terminal.wait_for_prompt().enter("quit").wait_for_exit();
     }
     assert_eq!(session_files(&scratch).iter().filter(|file| file.ends_with("journal")).count(), 9);
