@@ -9,6 +9,7 @@ pub mod distance_trees;
 pub mod editing;
 pub mod joining;
 pub mod likelihood;
+mod linear;
 pub mod parsimony;
 pub(crate) mod substitution;
 pub mod trees;

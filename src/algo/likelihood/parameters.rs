@@ -1,13 +1,12 @@
 //! Estimating a model's open values on a given tree.
 
-use nalgebra::DMatrix;
-
 use super::pass::Pass;
 use super::patterns::Packed;
 use super::process::Process;
 use super::quasi_newton::Problem;
 use super::topology::{SHORTEST, Topology};
 use super::watch::Watch;
+use crate::algo::linear::Square;
 use crate::algo::substitution::{Frequencies, Model, Spec};
 use crate::error::Result;
 
@@ -43,7 +42,7 @@ pub(super) struct Parameters<'a> {
     axes: Vec<Axis>,
     /// In double precision, as finite differences need.
     data: &'a Packed<'a>,
-    curvature: Option<DMatrix<f64>>,
+    curvature: Option<Square>,
 }
 
 impl<'a> Parameters<'a> {

@@ -3,8 +3,7 @@
 //! The curvature starts as the sum of the outer products of each pattern's gradient, which estimates
 //! the Fisher information (Berndt, Hall, Hall and Hausman 1974). BFGS updates correct it.
 
-use nalgebra::{DMatrix, DVector};
-
+use crate::algo::linear::{Square, difference, dot, largest_magnitude};
 use crate::error::Result;
 
 /// The step of the finite differences.
@@ -22,7 +21,7 @@ pub(super) struct Problem<'a> {
 }
 
 struct Point {
-    place: DVector<f64>,
+    place: Vec<f64>,
     each: Vec<f64>,
     total: f64,
 }
@@ -33,11 +32,11 @@ impl Problem<'_> {
     pub(super) fn maximize(
         &self,
         start: &[f64],
-        learnt: &mut Option<DMatrix<f64>>,
+        learnt: &mut Option<Square>,
         steps: usize,
         tolerance: f64,
     ) -> Result<(Vec<f64>, f64)> {
-        let mut here = self.point(DVector::from_column_slice(start))?;
+        let mut here = self.point(start.to_vec())?;
         let (mut gradient, mut information) = self.gradient(&here)?;
         for step in 1..=steps {
             let mut curvature = learnt.take().map_or_else(|| self.calibrated(&information, &here, &gradient), Ok)?;
@@ -47,55 +46,55 @@ impl Problem<'_> {
                 *learnt = Some(curvature);
                 break;
             };
-            let (moved, gain) = (&there.place - &here.place, there.total - here.total);
+            let (moved, gain) = (difference(&there.place, &here.place), there.total - here.total);
             let is_last = gain < tolerance || step == steps;
             here = there;
             if !is_last {
                 let earlier = gradient;
                 (gradient, information) = self.gradient(&here)?;
-                let (turned, expected) = (earlier - &gradient, &curvature * &moved);
-                if turned.dot(&moved) > 1e-12 {
-                    curvature += &turned * turned.transpose() / turned.dot(&moved);
-                    curvature -= &expected * expected.transpose() / expected.dot(&moved);
+                let (turned, expected) = (difference(&earlier, &gradient), curvature.times(&moved));
+                if dot(&turned, &moved) > 1e-12 {
+                    curvature.add_outer_product(&turned, dot(&turned, &moved));
+                    curvature.add_outer_product(&expected, -dot(&expected, &moved));
                 }
             }
             // After a long step, the curvature behind says little about that ahead.
-            *learnt = (moved.amax() < LONGEST_STEP / 3.0).then_some(curvature);
+            *learnt = (largest_magnitude(&moved) < LONGEST_STEP / 3.0).then_some(curvature);
             if is_last {
                 break;
             }
         }
-        Ok((here.place.as_slice().to_vec(), here.total))
+        Ok((here.place, here.total))
     }
 
     /// The information, scaled to the curvature measured along each axis. The two differ where the model is wrong.
-    fn calibrated(&self, information: &DMatrix<f64>, at: &Point, gradient: &DVector<f64>) -> Result<DMatrix<f64>> {
+    fn calibrated(&self, information: &Square, at: &Point, gradient: &[f64]) -> Result<Square> {
         const PROBE: f64 = 0.02;
-        let mut scales = DVector::from_element(gradient.len(), 1.0);
+        let mut scales = vec![1.0; gradient.len()];
         for axis in 0..gradient.len() {
             let mut place = at.place.clone();
             place[axis] += PROBE;
             let bend = 2.0 * (at.total + PROBE * gradient[axis] - self.unbounded_point(place)?.total) / (PROBE * PROBE);
             scales[axis] = ((bend + RIDGE) / information[(axis, axis)]).clamp(0.1, 10.0).sqrt();
         }
-        Ok(information.component_mul(&(&scales * scales.transpose())))
+        Ok(Square::from_fn(scales.len(), |a, b| information[(a, b)] * (scales[a] * scales[b])))
     }
 
-    fn point(&self, mut place: DVector<f64>) -> Result<Point> {
+    fn point(&self, mut place: Vec<f64>) -> Result<Point> {
         place.iter_mut().zip(self.bounds).for_each(|(value, &(low, high))| *value = value.clamp(low, high));
         self.unbounded_point(place)
     }
 
-    fn unbounded_point(&self, place: DVector<f64>) -> Result<Point> {
+    fn unbounded_point(&self, place: Vec<f64>) -> Result<Point> {
         let each = (self.logliks)(place.as_slice())?;
         let total = each.iter().zip(self.weights).map(|(loglik, &weight)| loglik * f64::from(weight)).sum();
         Ok(Point { place, each, total })
     }
 
     /// The gradient, and an estimate of minus the Hessian.
-    fn gradient(&self, at: &Point) -> Result<(DVector<f64>, DMatrix<f64>)> {
+    fn gradient(&self, at: &Point) -> Result<(Vec<f64>, Square)> {
         let (size, sites) = (at.place.len(), self.weights.iter().map(|&weight| f64::from(weight)).sum::<f64>());
-        let (mut gradient, mut spreads) = (DVector::zeros(size), Vec::<Vec<f64>>::new());
+        let (mut gradient, mut spreads) = (vec![0.0; size], Vec::<Vec<f64>>::new());
         for axis in 0..size {
             let mut nudged = at.place.clone();
             nudged[axis] += NUDGE;
@@ -109,49 +108,46 @@ impl Problem<'_> {
             spreads.push(weighted().map(|(slope, weight)| (slope - gradient[axis] / sites) * weight.sqrt()).collect());
         }
         let product = |a: usize, b: usize| spreads[a].iter().zip(&spreads[b]).map(|(a, b)| a * b).sum::<f64>();
-        Ok((gradient, DMatrix::from_fn(size, size, |a, b| product(a, b) + if a == b { RIDGE } else { 0.0 })))
+        Ok((gradient, Square::from_fn(size, |a, b| product(a, b) + if a == b { RIDGE } else { 0.0 })))
     }
 
     /// Newton's step among the coordinates that no bound holds back.
-    fn direction(&self, at: &Point, gradient: &DVector<f64>, curvature: &DMatrix<f64>) -> DVector<f64> {
+    fn direction(&self, at: &Point, gradient: &[f64], curvature: &Square) -> Vec<f64> {
         let is_blocked = |axis: usize, push: f64| {
             let (low, high) = self.bounds[axis];
             if push < 0.0 { at.place[axis] <= low } else { at.place[axis] >= high }
         };
         let mut free: Vec<usize> = (0..gradient.len()).filter(|&axis| !is_blocked(axis, gradient[axis])).collect();
         loop {
-            let (slopes, mut direction) = (gradient.select_rows(&free), DVector::zeros(gradient.len()));
-            let factors = curvature.select_rows(&free).select_columns(&free).cholesky();
-            let step = factors.map_or_else(|| slopes.clone(), |factors| factors.solve(&slopes));
+            let slopes: Vec<f64> = free.iter().map(|&axis| gradient[axis]).collect();
+            let among_free = Square::from_fn(free.len(), |a, b| curvature[(free[a], free[b])]);
+            let step = among_free.solve_positive_definite(&slopes).unwrap_or(slopes);
+            let mut direction = vec![0.0; gradient.len()];
             free.iter().zip(&step).for_each(|(&axis, &step)| direction[axis] = step);
             let count = free.len();
             free.retain(|&axis| !is_blocked(axis, direction[axis]));
             if free.len() == count {
-                return &direction / (direction.amax() / LONGEST_STEP).max(1.0);
+                let excess = (largest_magnitude(&direction) / LONGEST_STEP).max(1.0);
+                return direction.into_iter().map(|step| step / excess).collect();
             }
         }
     }
 
-    fn search_along(
-        &self,
-        from: &Point,
-        gradient: &DVector<f64>,
-        direction: &DVector<f64>,
-        tolerance: f64,
-    ) -> Result<Option<Point>> {
-        let (slope, mut reach) = (gradient.dot(direction), 1.0);
+    fn search_along(&self, from: &Point, gradient: &[f64], direction: &[f64], tolerance: f64) -> Result<Option<Point>> {
+        let (slope, mut reach) = (dot(gradient, direction), 1.0);
+        let along =
+            |reach: f64| self.point(from.place.iter().zip(direction).map(|(at, step)| at + step * reach).collect());
         for _ in 0..MOST_HALVINGS {
             if slope * reach < tolerance / 10.0 {
                 break;
             }
-            let there = self.point(&from.place + direction * reach)?;
+            let there = along(reach)?;
             let gain = there.total - from.total;
             // Where a parabola through both points has its top.
             let top = slope * reach * reach / (2.0 * (slope * reach - gain));
             if gain > 0.0 {
                 let is_misjudged = top > 0.0 && !(0.6 * reach..1.7 * reach).contains(&top) && gain > tolerance;
-                let other =
-                    is_misjudged.then(|| self.point(&from.place + direction * top.min(3.0 * reach))).transpose()?;
+                let other = is_misjudged.then(|| along(top.min(3.0 * reach))).transpose()?;
                 return Ok(Some(other.filter(|other| other.total > there.total).unwrap_or(there)));
             }
             reach = top.max(reach / 10.0).min(reach / 2.0);

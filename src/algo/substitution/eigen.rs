@@ -1,6 +1,6 @@
 //! A reversible rate matrix in diagonal form.
 
-use nalgebra::DMatrix;
+use crate::algo::linear::Square;
 
 /// Q = right · diag(values) · left, scaled to one substitution per unit of time, so that the chance of
 /// going from `i` to `j` in time `t` is Σₖ `right(i, k)` · exp(`values[k]` · t) · `left(k, j)`.
@@ -22,7 +22,7 @@ impl Eigen {
         let frequencies: Vec<f64> = frequencies.iter().map(|share| share / total).collect();
         let present: Vec<usize> = (0..states).filter(|&state| frequencies[state] > 0.0).collect();
         // Scaling rows and columns by the roots of the frequencies makes Q symmetric.
-        let (mut symmetric, mut flow) = (DMatrix::<f64>::zeros(present.len(), present.len()), 0.0);
+        let (mut symmetric, mut flow) = (Square::from_fn(present.len(), |_, _| 0.0), 0.0);
         for (a, &i) in present.iter().enumerate() {
             for (b, &j) in present[..a].iter().enumerate() {
                 let rate = exchange(i, j);
@@ -33,7 +33,8 @@ impl Eigen {
                 flow += 2.0 * rate * frequencies[i] * frequencies[j];
             }
         }
-        let (found, vectors) = diagonalize(symmetric / if flow > 0.0 { flow } else { 1.0 });
+        let flow = if flow > 0.0 { flow } else { 1.0 };
+        let (found, vectors) = diagonalize(Square::from_fn(present.len(), |a, b| symmetric[(a, b)] / flow));
         let mut order: Vec<usize> = (0..present.len()).collect();
         order.sort_by(|&a, &b| found[b].total_cmp(&found[a]));
         let (mut values, mut right) = (vec![0.0; states], vec![0.0; states * states]);
@@ -75,10 +76,10 @@ impl Eigen {
 
 /// Eigenvalues, and eigenvectors in columns, by Jacobi's rotations. They stay accurate where
 /// eigenvalues nearly coincide, as they do in every model close to a simpler one.
-fn diagonalize(mut matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
+fn diagonalize(mut matrix: Square) -> (Vec<f64>, Square) {
     const MOST_SWEEPS: usize = 60;
-    let size = matrix.nrows();
-    let mut vectors = DMatrix::<f64>::identity(size, size);
+    let size = matrix.size();
+    let mut vectors = Square::from_fn(size, |row, column| f64::from(row == column));
     for _ in 0..MOST_SWEEPS {
         let mut is_diagonal = true;
         for (p, q) in (0..size).flat_map(|p| (0..p).map(move |q| (p, q))) {
@@ -103,11 +104,12 @@ fn diagonalize(mut matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
             break;
         }
     }
-    (matrix.diagonal().iter().copied().collect(), vectors)
+    ((0..size).map(|at| matrix[(at, at)]).collect(), vectors)
 }
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::DMatrix;
     use proptest::prelude::*;
     use rand::Rng as _;
 
