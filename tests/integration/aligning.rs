@@ -1,8 +1,6 @@
 //! `align` and the distances of unaligned sequences, as users meet them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 #[test]

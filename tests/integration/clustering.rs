@@ -1,8 +1,6 @@
 //! The clustering commands as users meet them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 const SEVEN: &str = r#"d = distances(["A", "B", "C", "D", "E", "F", "G"],

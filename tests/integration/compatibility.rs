@@ -1,8 +1,6 @@
 //! compatible, perfect_phylogeny and clique, as a user calls them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 /// Site 1 is constant, 2 and 3 agree, 4 conflicts with them, 5 sets one taxon apart and 6 has three states.

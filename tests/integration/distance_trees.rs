@@ -1,8 +1,6 @@
 //! The tests of a matrix and the trees that fit one, as users call them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 const NOT_ADDITIVE: &str = r#"d = distances(["A", "B", "C", "D"], [[2], [2, 3], [2, 2, 2]])"#;

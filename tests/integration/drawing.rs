@@ -1,8 +1,6 @@
 //! Values as they print, and figures as text and SVG.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use insta::assert_snapshot;
 use unicode_width::UnicodeWidthStr;
 

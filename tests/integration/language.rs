@@ -1,8 +1,6 @@
 //! The language and its everyday commands, through the binary.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 const TREE: &str = r#"t = newick("((a:1,b:2)90:1,(c:3,d:4)80:2,e:5);")"#;

@@ -1,8 +1,6 @@
 //! Likelihood and simulation as users meet them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 
 const DNA: &str = r#"names = ["a", "b", "c", "d", "e"]
 t = newick("((a:0.05,b:0.1):0.08,c:0.03,(d:0.02,e:0.07):0.15);")

@@ -1,12 +1,10 @@
 //! `align(with=mafft)`, against the real MAFFT and against scripts that stand in for it.
 
-mod common;
-
 use std::os::unix::fs::PermissionsExt as _;
 use std::process::Stdio;
 use std::time::Duration;
 
-use common::{PHYSH, Scratch};
+use crate::common::{PHYSH, Scratch};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::json;
 

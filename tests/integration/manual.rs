@@ -1,10 +1,8 @@
 //! The code that the project shows to users runs.
 
-mod common;
-
 use std::path::{Path, PathBuf};
 
-use common::{Scratch, project};
+use crate::common::{Scratch, project};
 
 fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
     let paths = project(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());

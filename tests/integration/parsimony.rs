@@ -1,8 +1,6 @@
 //! fitch, sankoff, reweight and parsimony, as a user calls them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 const FIVE: &str = r#"a = alignment(["A", "B", "C", "D", "E"], ["CAGGTA", "CAGACA", "CGGGTA", "TGCACT", "TGCGTA"])

@@ -1,10 +1,8 @@
 //! The command line: scripts, pipes, flags and exit statuses.
 
-mod common;
-
 use std::process::{Command, Stdio};
 
-use common::{PHYSH, Scratch};
+use crate::common::{PHYSH, Scratch};
 
 #[test]
 fn a_script_is_parsed_whole_and_stops_at_its_first_error() {

@@ -1,8 +1,6 @@
 //! What is made from recipes: scripts, citations and the bootstrap.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 #[test]

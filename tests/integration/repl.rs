@@ -1,9 +1,7 @@
 //! The prompt, in a pseudo-terminal.
 
-mod common;
-
-use common::Scratch;
-use common::terminal::{CTRL_C, CTRL_D, CTRL_R, ENTER, TAB};
+use crate::common::Scratch;
+use crate::common::terminal::{CTRL_C, CTRL_D, CTRL_R, ENTER, TAB};
 
 #[test]
 fn the_greeting_suggests_a_command_that_works() {

@@ -1,12 +1,10 @@
 //! Session files, and `--resume`.
 
-mod common;
-
 use std::os::unix::fs::PermissionsExt;
 use std::time::Duration;
 
-use common::terminal::Terminal;
-use common::{PHYSH, Scratch, project};
+use crate::common::terminal::Terminal;
+use crate::common::{PHYSH, Scratch, project};
 use rand::{Rng, SeedableRng};
 use rustix::process::Signal;
 use serde_json::{Value, json};
@@ -57,11 +55,15 @@ fn bind(terminal: &mut Terminal, name: &str, code: &str) {
     terminal.wait_for_prompt().enter(&format!("{name} = {code}")).wait_for(&format!("\n{name}: "));
 }
 
-/// Binds a name, and lets the clock of file times move on, which orders the sessions.
-fn bind_in_turn(terminal: &mut Terminal, name: &str, code: &str) {
+/// Binds a name, and then makes all that is kept a second older. File times order the sessions, and two
+/// writes in quick succession could otherwise get the same one.
+fn bind_in_turn(scratch: &Scratch, terminal: &mut Terminal, name: &str, code: &str) {
     bind(terminal, name, code);
     terminal.wait_for_prompt();
-    std::thread::sleep(Duration::from_millis(30));
+    // An old session may be deleted meanwhile.
+    for file in session_files(scratch).into_iter().filter_map(|path| std::fs::File::open(path).ok()) {
+        file.set_modified(file.metadata().unwrap().modified().unwrap() - Duration::from_secs(1)).unwrap();
+    }
 }
 
 fn resumed(scratch: &Scratch, code: &str) -> Value {
@@ -97,7 +99,10 @@ fn what_finished_survives_a_kill_at_any_moment() {
 
 fn session_files(scratch: &Scratch) -> Vec<std::path::PathBuf> {
     let folders = scratch.path(".local/state/physh/sessions").read_dir().unwrap().flatten();
-    folders.flat_map(|folder| folder.path().read_dir().unwrap().flatten()).map(|file| file.path()).collect()
+    folders
+        .flat_map(|folder| folder.path().read_dir().into_iter().flatten().flatten())
+        .map(|file| file.path())
+        .collect()
 }
 
 #[test]
@@ -121,9 +126,9 @@ fn two_shells_do_not_clash_and_an_idle_one_hides_nothing() {
     let scratch = Scratch::new();
     assert!(scratch.outputs(&["--resume", "-e", "1"], 1).1.contains("no session"));
     let (mut first, mut second) = (scratch.terminal(&[]), scratch.terminal(&[]));
-    bind_in_turn(&mut second, "y", "0");
-    bind_in_turn(&mut first, "x", "1");
-    bind_in_turn(&mut second, "x", "2");
+    bind_in_turn(&scratch, &mut second, "y", "0");
+    bind_in_turn(&scratch, &mut first, "x", "1");
+    bind_in_turn(&scratch, &mut second, "x", "2");
     first.signal(Signal::HUP).wait_for_exit();
     assert_eq!(resumed(&scratch, "[x, history()]"), json!([1, "x = 1\n"]));
     second.signal(Signal::KILL).wait_for_exit();
@@ -137,7 +142,7 @@ fn old_sessions_are_deleted() {
     let scratch = Scratch::new();
     for round in 0..12 {
         let mut terminal = scratch.terminal(&[]);
-        bind_in_turn(&mut terminal, "x", &round.to_string());
+        bind_in_turn(&scratch, &mut terminal, "x", &round.to_string());
         terminal.wait_for_prompt().enter("quit").wait_for_exit();
     }
     assert_eq!(session_files(&scratch).iter().filter(|file| file.ends_with("journal")).count(), 9);

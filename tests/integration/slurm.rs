@@ -1,12 +1,10 @@
-//! `bootstrap(on=slurm)` against a real Slurm: `scripts/with-slurm cargo test --test slurm -- --ignored`.
-
-mod common;
+//! `bootstrap(on=slurm)` against a real Slurm: `scripts/with-slurm cargo test --test integration slurm:: -- --ignored`.
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
-use common::Scratch;
-use common::terminal::CTRL_C;
+use crate::common::Scratch;
+use crate::common::terminal::CTRL_C;
 
 const TREE: &str = "t = example() |> sites(1..80) |> dist(model=k80) |> nj |> midpoint";
 

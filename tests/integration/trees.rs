@@ -1,8 +1,6 @@
 //! The tools for working with trees, as users call them.
 
-mod common;
-
-use common::Scratch;
+use crate::common::Scratch;
 use serde_json::json;
 
 const SUPPORTED: &str = r#"t = newick("(a:1,b:1,((c:1,d:9)95:1,e:1)60:1);")"#;

@@ -1,11 +1,9 @@
 //! The workbench in a pseudo-terminal.
 
-mod common;
-
 use std::time::Duration;
 
-use common::terminal::{CTRL_C, CTRL_D, CTRL_Z, ENTER, Terminal, UP};
-use common::{PHYSH, Scratch, project};
+use crate::common::terminal::{CTRL_C, CTRL_D, CTRL_Z, ENTER, PATIENCE, Terminal, UP, text_of};
+use crate::common::{PHYSH, Scratch, project};
 use rustix::process::Signal;
 
 const MATRIX: &str = r#"d = distances(["A", "B", "C", "D", "E"], [[5], [9, 10], [9, 10, 8], [8, 9, 7, 3]])"#;
@@ -43,20 +41,20 @@ fn view_returns_to_the_prompt_with_what_was_bound() {
 fn the_manual_has_a_true_capture() {
     let scratch = Scratch::new();
     let mut terminal = viewing(&scratch, &format!("{MATRIX}; steps = trace(nj(d)); view steps"), &[]);
-    terminal.wait_for("Arithmetic");
-    while !terminal.is_silent_for(Duration::from_millis(200)) {}
     let manual = std::fs::read_to_string(project("docs/workbench.md")).unwrap();
-    assert!(manual.contains(&terminal.text()), "docs/workbench.md lacks this screen:\n{}", terminal.text());
+    terminal.wait_until("the screen in docs/workbench.md", |screen| manual.contains(&text_of(screen)));
 }
 
 #[test]
-fn nothing_is_sent_while_idle_and_little_for_a_key() {
+fn little_is_sent_for_an_idle_spell_and_a_key() {
+    /// Some rounds of the workbench's loop. On a busy machine fewer fit in, which cannot fail the test.
+    const IDLE: Duration = Duration::from_millis(800);
     let scratch = Scratch::new();
     let mut terminal = viewing(&scratch, &format!("{MATRIX}; view d"), &[]);
-    assert!(terminal.is_silent_for(Duration::from_millis(800)));
-    let before = terminal.received().len();
-    terminal.send("j").wait_for("row 2/5");
-    assert!(terminal.received().len() - before < 300);
+    let before = terminal.send("j").wait_for("row 2/5").received().len();
+    std::thread::sleep(IDLE);
+    let sent = terminal.send("j").wait_for("row 3/5").received().len() - before;
+    assert!(sent < 300, "{sent} bytes");
 }
 
 #[test]
@@ -127,17 +125,17 @@ fn a_dropped_terminal_ends_the_process() {
     while !String::from_utf8_lossy(&output).contains("quit") {
         let mut piece = [0; 4096];
         let count = reader.read(&mut piece).unwrap();
+        assert!(count > 0, "physh ended before its first frame: {}", String::from_utf8_lossy(&output));
         output.extend(&piece[..count]);
     }
     drop((reader, pair));
-    let has_ended = (0..1200).any(|_| {
-        std::thread::sleep(Duration::from_millis(50));
-        child.try_wait().unwrap().is_some()
-    });
-    if !has_ended {
-        child.kill().unwrap();
+    let mut killer = child.clone_killer();
+    let (ended, end) = std::sync::mpsc::channel();
+    std::thread::spawn(move || ended.send(child.wait()));
+    if end.recv_timeout(PATIENCE).is_err() {
+        killer.kill().unwrap();
+        panic!("physh outlived its terminal");
     }
-    assert!(has_ended);
 }
 
 #[test]

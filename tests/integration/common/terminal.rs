@@ -10,22 +10,22 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::{PHYSH, Scratch};
 
 /// Only a test that is failing waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
-pub const ENTER: &str = "\r";
-pub const TAB: &str = "\t";
+pub(crate) const ENTER: &str = "\r";
+pub(crate) const TAB: &str = "\t";
 /// Wait for its effect before sending more: with another key right behind it, it reads as Alt.
-pub const ESCAPE: &str = "\x1b";
-pub const UP: &str = "\x1b[A";
-pub const DOWN: &str = "\x1b[B";
-pub const RIGHT: &str = "\x1b[C";
-pub const LEFT: &str = "\x1b[D";
-pub const CTRL_C: &str = "\x03";
-pub const CTRL_D: &str = "\x04";
-pub const CTRL_R: &str = "\x12";
-pub const CTRL_Z: &str = "\x1a";
+pub(crate) const ESCAPE: &str = "\x1b";
+pub(crate) const UP: &str = "\x1b[A";
+pub(crate) const DOWN: &str = "\x1b[B";
+pub(crate) const RIGHT: &str = "\x1b[C";
+pub(crate) const LEFT: &str = "\x1b[D";
+pub(crate) const CTRL_C: &str = "\x03";
+pub(crate) const CTRL_D: &str = "\x04";
+pub(crate) const CTRL_R: &str = "\x12";
+pub(crate) const CTRL_Z: &str = "\x1a";
 
-pub struct Terminal {
+pub(crate) struct Terminal {
     child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keyboard: Box<dyn Write + Send>,
@@ -38,14 +38,19 @@ fn size(columns: u16, rows: u16) -> PtySize {
     PtySize { rows, cols: columns, ..PtySize::default() }
 }
 
+/// A screen's rows, without trailing spaces.
+pub(crate) fn text_of(screen: &vt100::Screen) -> String {
+    screen.rows(0, u16::MAX).map(|row| row.trim_end().to_owned() + "\n").collect()
+}
+
 impl Scratch {
     /// physh on an 80x24 terminal with UTF-8 and 256 colours.
-    pub fn terminal(&self, arguments: &[&str]) -> Terminal {
+    pub(crate) fn terminal(&self, arguments: &[&str]) -> Terminal {
         self.terminal_with(PHYSH, arguments, &[])
     }
 
     /// Any program, such as a shell that starts physh, with some variables changed.
-    pub fn terminal_with(&self, program: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
+    pub(crate) fn terminal_with(&self, program: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
         let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(self.path(""));
@@ -74,13 +79,13 @@ impl Scratch {
 }
 
 impl Terminal {
-    pub fn send(&mut self, keys: &str) -> &mut Self {
+    pub(crate) fn send(&mut self, keys: &str) -> &mut Self {
         self.keyboard.write_all(keys.as_bytes()).and_then(|()| self.keyboard.flush()).unwrap();
         self
     }
 
     /// Types a line and presses Enter.
-    pub fn enter(&mut self, line: &str) -> &mut Self {
+    pub(crate) fn enter(&mut self, line: &str) -> &mut Self {
         self.send(line).send(ENTER)
     }
 
@@ -94,7 +99,7 @@ impl Terminal {
 
     /// Reads output until the screen is as `wanted` describes it, or fails showing the screen.
     #[track_caller]
-    pub fn wait_until(&mut self, wanted: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+    pub(crate) fn wait_until(&mut self, wanted: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !holds(self.parser.screen()) {
             if let Err(cause) = self.receive(deadline.saturating_duration_since(Instant::now())) {
@@ -105,18 +110,18 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn wait_for(&mut self, text: &str) -> &mut Self {
+    pub(crate) fn wait_for(&mut self, text: &str) -> &mut Self {
         self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
     }
 
     #[track_caller]
-    pub fn wait_for_no(&mut self, text: &str) -> &mut Self {
+    pub(crate) fn wait_for_no(&mut self, text: &str) -> &mut Self {
         self.wait_until(&format!("`{text}` to go"), |screen| !screen.contents().contains(text))
     }
 
     /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the prompt before it.
     #[track_caller]
-    pub fn wait_for_prompt(&mut self) -> &mut Self {
+    pub(crate) fn wait_for_prompt(&mut self) -> &mut Self {
         self.wait_until("the prompt", |screen| {
             let (row, column) = screen.cursor_position();
             let line = screen.rows(0, 80).nth(row.into()).unwrap_or_default();
@@ -126,7 +131,7 @@ impl Terminal {
 
     /// Reads the rest of the output, and gives the way that the program ended.
     #[track_caller]
-    pub fn wait_for_exit(&mut self) -> ExitStatus {
+    pub(crate) fn wait_for_exit(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         loop {
             match self.receive(deadline.saturating_duration_since(Instant::now())) {
@@ -137,38 +142,32 @@ impl Terminal {
         }
     }
 
-    /// Whether the program sends nothing for this long.
-    pub fn is_silent_for(&mut self, time: Duration) -> bool {
-        self.receive(time) == Err(RecvTimeoutError::Timeout)
-    }
-
-    pub fn screen(&self) -> &vt100::Screen {
+    pub(crate) fn screen(&self) -> &vt100::Screen {
         self.parser.screen()
     }
 
-    /// The screen's rows, without trailing spaces.
-    pub fn text(&self) -> String {
-        self.screen().rows(0, u16::MAX).map(|row| row.trim_end().to_owned() + "\n").collect()
+    pub(crate) fn text(&self) -> String {
+        text_of(self.screen())
     }
 
     /// Every byte that has been read so far, escape sequences included.
-    pub fn received(&self) -> &[u8] {
+    pub(crate) fn received(&self) -> &[u8] {
         &self.received
     }
 
-    pub fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
+    pub(crate) fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
         self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
         self.master.resize(size(columns, rows)).unwrap();
         self
     }
 
-    pub fn signal(&mut self, signal: Signal) -> &mut Self {
+    pub(crate) fn signal(&mut self, signal: Signal) -> &mut Self {
         kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal).unwrap();
         self
     }
 
     /// Whether the terminal echoes and reads whole lines, as a program must leave it.
-    pub fn is_cooked(&self) -> bool {
+    pub(crate) fn is_cooked(&self) -> bool {
         let modes = self.master.get_termios().unwrap().local_flags.bits();
         let cooked = rustix::termios::LocalModes::ECHO | rustix::termios::LocalModes::ICANON;
         modes & cooked.bits() == cooked.bits()

@@ -9,7 +9,8 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{common, try_read, written};
+use super::{try_read, written};
+use crate::common;
 
 /// Pieces that mean something to some reader, parted by spaces.
 const PIECES: &str = "\n \n\n \t , ; : ( ) [ ] { } ' \" # > = . - ? * / \\ ! & | 0 1 2 -1 1e999 nan NA 1,234 4000000000 \

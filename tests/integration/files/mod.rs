@@ -1,8 +1,6 @@
 //! Reading and writing files.
 
 mod characters;
-#[path = "../common/mod.rs"]
-mod common;
 mod distances;
 mod mangled;
 mod program;
@@ -17,7 +15,7 @@ use physh::formats::{self, Content, Format, ReadOptions, Wanted, WriteOptions};
 use physh::{Context, Error};
 
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(common::project("tests/fixtures/formats").join(name)).unwrap()
+    std::fs::read(crate::common::project("tests/fixtures/formats").join(name)).unwrap()
 }
 
 /// What a file was read as, and all that was said about it.

@@ -5,8 +5,8 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 
 use serde_json::json;
 
-use super::common::Scratch;
 use super::fixture;
+use crate::common::Scratch;
 
 #[test]
 fn each_ending_gives_its_format() {
