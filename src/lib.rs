@@ -3,13 +3,15 @@
 //! A [`Session`] runs the shell's language. Without it, [`data`] has the values, [`formats`] reads
 //! and writes them, and [`algo`] has one entry for each method, which takes a [`Context`].
 
-// Each module uses only those declared before it; tests/layers.rs holds them to that.
+// Each module uses only those declared before it; tests/integration/layers.rs holds them to that.
 
 mod words;
 
 mod named;
 
 mod error;
+
+mod os;
 
 pub mod data;
 

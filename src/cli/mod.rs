@@ -9,13 +9,14 @@ use std::process::ExitCode;
 use arguments::Arguments;
 use clap::{CommandFactory, Parser};
 use plan::Plan;
-use signal_hook::consts::{SIGINT, SIGXFSZ};
 
 use crate::console::{Console, Style};
 use crate::context::{Context, Severity};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::Isa;
-use crate::session::{Diagnostic, Event, Flow, Script, Session, report_panics_as_errors, state_folder};
+use crate::os::files::state_folder;
+use crate::os::signals;
+use crate::session::{Diagnostic, Event, Flow, Script, Session, report_panics_as_errors};
 use crate::tui::{self, Opening};
 use crate::{repl, slurm};
 
@@ -65,8 +66,7 @@ fn prepare(arguments: &Arguments, session: &mut Session, console: &Console) -> R
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|cause| Error::limit(format!("cannot start {threads} threads: {cause}")))?;
     }
-    // A file that outgrows `ulimit -f` is then an error to report, not the end of the process.
-    _ = signal_hook::flag::register(SIGXFSZ, std::sync::Arc::new(false.into()));
+    signals::survive_the_file_size_limit();
     if let Some(task) = &arguments.task {
         return slurm::run_task(task, session.registry()).map(|()| None);
     }
@@ -98,7 +98,8 @@ impl Program<'_> {
             Err(failure) => return self.failed(&failure),
         };
         if !self.arguments.check {
-            self.catch_interrupts(plan.is_interactive);
+            // Ctrl-C cancels the running statement. A second one ends a script that is stuck reading.
+            signals::catch_interrupts(self.session.monitor().cancel_flag(), !plan.is_interactive);
             if let Err(error) = self.restore_and_keep(plan.is_interactive) {
                 self.console.report_error(&error);
                 return Status::Failure;
@@ -169,15 +170,6 @@ impl Program<'_> {
             },
             |()| Status::Success,
         )
-    }
-
-    /// Ctrl-C cancels the running statement. A second one ends a script that is stuck reading.
-    fn catch_interrupts(&self, is_interactive: bool) {
-        let cancelled = self.session.monitor().cancel_flag();
-        if !is_interactive {
-            _ = signal_hook::flag::register_conditional_default(SIGINT, cancelled.clone());
-        }
-        _ = signal_hook::flag::register(SIGINT, cancelled);
     }
 
     fn failed(&mut self, failure: &Diagnostic) -> Status {

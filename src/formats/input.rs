@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::context::{Context, Progress, memory};
 use crate::error::{Error, Result};
-use crate::kernels::pages;
+use crate::os::memory::zeroed;
 use crate::words::bytes;
 
 /// The most that is read from one file, after unpacking.
@@ -118,7 +118,7 @@ impl<'a> Input<'a> {
         let left = self.size.map_or(0, |size| size.saturating_sub(self.taken)) as usize;
         let mut wanted = head.len().saturating_add(left) + 1;
         require_room(wanted)?;
-        let (mut all, mut filled) = (pages::zeroed(wanted), head.len());
+        let (mut all, mut filled) = (zeroed(wanted), head.len());
         all[..filled].copy_from_slice(&head);
         loop {
             filled += self.fill(&mut all[filled..])?;

@@ -1,14 +1,14 @@
 //! Paths, and writing a file so that a failure leaves the old one whole.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::error::{Error, Result};
+use crate::os::files::{copy_permissions, names_a_descriptor};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -52,8 +52,7 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
         .make_in(folder, |path| File::options().write(true).create_new(true).open(path))
         .map_err(write_failed)?;
     if let Some(old) = &old {
-        // Some file systems have no permissions to set.
-        _ = draft.as_file().set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
+        copy_permissions(old, draft.as_file());
     }
     buffered(draft.as_file(), fill)?;
     // A network file system reports a full disk only now. For a large file the wait would be most of the work.
@@ -72,7 +71,7 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
 fn follow_links(path: &Path) -> Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        if path.starts_with("/dev/fd") || path.starts_with("/proc") {
+        if names_a_descriptor(&path) {
             return Ok(None);
         }
         match fs::read_link(&path) {

@@ -30,6 +30,7 @@ pub(crate) mod tally {
 pub(crate) type BlockCounts = [[Lanes; 4]; BLOCK];
 
 dispatched! {
+    counting bits;
     /// Compares two blocks. For each 64 sites, a block has `PLANES` planes: those of the state's
     /// bits, and last the plane of the sites that have a state. With one tally, that last plane is
     /// not read, so every site must have a state.
@@ -38,8 +39,8 @@ dispatched! {
         // The call is safe in the AVX-512 copy of this body, and not in the others.
         #[cfg(target_arch = "x86_64")]
         #[allow(unused_unsafe)]
-        if LEVEL == Level::Avx512 {
-            // SAFETY: this copy runs only where the features of its level were detected.
+        if ISA.level() == Level::Avx512Popcount {
+            // SAFETY: `ISA` proves the level.
             return unsafe { count_with_avx512::<PLANES, TALLIES>(rows, columns, counts) };
         }
         for first in (0..BLOCK).step_by(TILE) {

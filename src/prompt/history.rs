@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rustyline::history::{FileHistory, History as _};
 
-use crate::session::state_folder;
+use crate::os::files::state_folder;
 
 /// What was typed before, shared through one file by every prompt of the user.
 pub(crate) struct History {

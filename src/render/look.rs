@@ -3,6 +3,7 @@
 use std::env;
 
 use crate::named::named_enum;
+use crate::os::terminal::{self, Stream};
 
 named_enum! {
     /// The argument of `--color`.
@@ -37,17 +38,16 @@ impl Look {
     pub(crate) const PLAIN: Self = Self { width: 100, height: None, ascii: false, colors: Colors::None };
 
     /// The look of a stream as it is now.
-    pub(crate) fn detect(stream: impl std::os::fd::AsFd, ascii: bool, choice: ColorChoice) -> Self {
+    pub(crate) fn detect(stream: impl Stream, ascii: bool, choice: ColorChoice) -> Self {
         let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
         let terminal = variable("TERM").unwrap_or_default();
-        let size = rustix::termios::tcgetwinsize(&stream).ok();
+        let size = terminal::size(&stream);
         let colored = match choice {
             ColorChoice::Auto => size.is_some() && variable("NO_COLOR").is_none() && terminal != "dumb",
             choice => choice == ColorChoice::Always,
         };
         let many_colors = terminal.contains("256") || terminal.contains("direct") || variable("COLORTERM").is_some();
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default().to_lowercase();
-        // A terminal that does not know its size reports 0.
         let known = |cells: u16, usual: usize| if cells == 0 { usual } else { usize::from(cells) };
         let piped_width = || {
             variable("COLUMNS")
@@ -55,8 +55,8 @@ impl Look {
                 .map_or(Self::PLAIN.width, |columns| known(columns, 80))
         };
         Self {
-            width: size.map_or_else(piped_width, |size| known(size.ws_col, 80)),
-            height: size.map(|size| known(size.ws_row, 24)),
+            width: size.map_or_else(piped_width, |(columns, _)| known(columns, 80)),
+            height: size.map(|(_, rows)| known(rows, 24)),
             ascii: ascii || !(locale.contains("utf-8") || locale.contains("utf8")),
             colors: match (colored, many_colors) {
                 (false, _) => Colors::None,

@@ -1,15 +1,13 @@
 //! Slurm's own programs. Each gets its arguments as they are, with no shell between.
 
 use std::ffi::OsString;
-use std::io::{Read, Seek};
-use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::process::Command;
 
 use super::{Folder, Request};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
+use crate::os::process;
 
 /// The whole job script. What it runs arrives as its arguments, so no user's text is ever code.
 pub(super) const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
@@ -26,44 +24,25 @@ const HOPELESS: [&str; 7] = [
     "MaxMemPerLimit",
 ];
 
-/// The output of a program, or its complaint. Without `cx`, Ctrl-C waits for it to end.
+/// The output of a program, or its complaint. Without `cx`, Ctrl-C waits for it to end, so that sbatch
+/// cannot be ended between submitting a job and naming it.
 fn run(program: &str, arguments: &[OsString], cx: Option<&Context>) -> Result<String> {
-    let failed = |cause: std::io::Error| match cause.kind() {
-        std::io::ErrorKind::NotFound => Error::new(ErrorKind::Io, format!("`{program}` is not on PATH"))
-            .with_hint("on=slurm works on a cluster's login node; leave it out to use this machine"),
-        _ => Error::io(format_args!("cannot run {program}"), &cause),
-    };
-    let [mut out, mut err] = [tempfile::tempfile().map_err(failed)?, tempfile::tempfile().map_err(failed)?];
     let mut command = Command::new(program);
-    // In a group of its own, Ctrl-C cannot end sbatch between submitting a job and naming it.
-    command.args(arguments).stdin(Stdio::null()).process_group(0);
+    command.args(arguments);
     // Users set these to shape what they see, and they could hide our tasks.
-    std::env::vars_os()
-        .filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
-        .for_each(|(name, _)| _ = command.env_remove(name));
-    let mut child = command
-        .stdout(out.try_clone().map_err(failed)?)
-        .stderr(err.try_clone().map_err(failed)?)
-        .spawn()
-        .map_err(failed)?;
-    let status = loop {
-        if let Some(status) = child.try_wait().map_err(failed)? {
-            break status;
-        }
-        if cx.is_some_and(Context::is_cancelled) {
-            _ = child.kill().and_then(|()| child.wait());
-            return Err(Error::interrupted());
-        }
-        std::thread::sleep(Duration::from_millis(5));
-    };
-    let (file, mut bytes) = (if status.success() { &mut out } else { &mut err }, Vec::new());
-    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
-    let text = String::from_utf8_lossy(&bytes).trim().to_owned();
-    if status.success() {
-        Ok(text)
-    } else {
-        Err(Error::new(ErrorKind::Io, format!("{program} failed: {}", text.replace('\n', "; "))))
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+        command.env_remove(name);
     }
+    let not_found = || {
+        Error::new(ErrorKind::Io, format!("`{program}` is not on PATH"))
+            .with_hint("on=slurm works on a cluster's login node; leave it out to use this machine")
+    };
+    let finished = process::run(&mut command, not_found, || cx.map_or(Ok(()), Context::check))?;
+    if !finished.status.success() {
+        let complaint = finished.stderr.trim().replace('\n', "; ");
+        return Err(Error::new(ErrorKind::Io, format!("{program} failed: {complaint}")));
+    }
+    Ok(String::from_utf8_lossy(&finished.stdout).trim().to_owned())
 }
 
 /// The most tasks that one array may have.

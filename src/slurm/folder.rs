@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
 use crate::formats::{write_atomically, write_failed};
+use crate::os::files::Lock;
 use crate::session::store::{read_values, write_values};
 use crate::session::{FromValue, Registry, Replicate, Resampling, Value};
 
@@ -48,13 +49,10 @@ impl Folder {
     /// Keeps other shells from waiting on the same replicates, for as long as the result lives.
     pub(super) fn lock(&self) -> Result<File> {
         let file = File::create(self.path.join("lock")).map_err(write_failed)?;
-        match file.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => {
-                bail!("another physh is running this very bootstrap, in {}", self.path.display())
-            }
-            // Some cluster file systems have no locks.
-            _ => Ok(file),
+        if Lock::exclusive(&file) == Lock::HeldElsewhere {
+            bail!("another physh is running this very bootstrap, in {}", self.path.display());
         }
+        Ok(file)
     }
 
     pub(super) fn write(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {

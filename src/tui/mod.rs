@@ -13,7 +13,6 @@ mod keys;
 mod lesson;
 mod pages;
 mod screen;
-mod signals;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -30,6 +29,7 @@ use screen::Screen;
 use worker::{Job, Reply, Snapshot};
 
 use crate::error::{Error, Result};
+use crate::os::signals;
 use crate::prompt::History;
 use crate::render::{self, Look};
 use crate::session::{self, Flow, Script, Session, Value, guarded};
@@ -62,7 +62,7 @@ pub(crate) fn open(session: &mut Session, opening: Opening, look: Look) -> Resul
         history.entries().map(str::to_owned).collect(),
         look,
     );
-    let flow = signals::watching(|| with_worker(session, app, history));
+    let flow = signals::restoring(screen::restore, || with_worker(session, app, history));
     session.monitor().reset();
     let flow = flow?;
     // What was bound on the screen that is now gone is confirmed as the prompt would have done.

@@ -14,6 +14,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::{Color, Style};
 use ratatui::text::Span;
 
+use crate::os;
 use crate::render::{self, Colors, Look};
 
 /// Clicks and the wheel. crossterm's own command also asks for every move of the mouse, which floods a slow link.
@@ -54,7 +55,7 @@ impl Screen {
     /// Does what Ctrl-Z does outside raw mode, and returns once the job is continued.
     pub(super) fn suspend(&mut self) -> io::Result<()> {
         restore(&mut io::stdout());
-        rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
+        os::signals::suspend_job()?;
         self.take_over()
     }
 
@@ -64,8 +65,8 @@ impl Screen {
 
     /// Asked of the terminal each time, since the prompt may have taken SIGWINCH for itself.
     pub(super) fn area() -> Rect {
-        let size = rustix::termios::tcgetwinsize(io::stdout()).ok().filter(|size| size.ws_col > 0 && size.ws_row > 0);
-        let (width, height) = size.map_or((80, 24), |size| (size.ws_col, size.ws_row));
+        let size = os::terminal::size(&io::stdout()).filter(|&(columns, rows)| columns > 0 && rows > 0);
+        let (width, height) = size.unwrap_or((80, 24));
         Rect::new(0, 0, width.min(LARGEST_SIDE), height.min(LARGEST_SIDE))
     }
 

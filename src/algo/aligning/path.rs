@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::kernels::Isa;
 use crate::kernels::pairwise::IMPOSSIBLE;
 use crate::kernels::pairwise::profiles::{
-    ACROSS_GOES_ON, BLOCK, Cells, Columns, DOWN_GOES_ON, ENDS_ACROSS, ENDS_DOWN, GapCosts, Row, advance,
+    ACROSS_GOES_ON, BLOCK, Cells, Columns, DOWN_GOES_ON, ENDS_ACROSS, ENDS_DOWN, GapCosts, ProfileRow, advance,
 };
 
 /// The flags of at most this many blocks are kept at once, unless the table is so large that more save memory.
@@ -160,7 +160,7 @@ impl<'a> Table<'a> {
             flags.resize(offset + blocks.len(), [0; BLOCK]);
             advance(
                 self.isa,
-                &Row { shares: &shares, gaps, blocks, corner },
+                &ProfileRow { shares: &shares, gaps, blocks, corner },
                 &self.columns,
                 cells,
                 &mut flags[offset..],

@@ -7,7 +7,7 @@ use crate::algo::agglomeration::Merge;
 use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::Result;
-use crate::kernels::pages::prefetch;
+use crate::kernels::cache::prefetch;
 
 /// A column of the triangle has each cell in another cache line, so its cells are asked for this far ahead.
 const PREFETCHED_ROWS: usize = 32;

@@ -112,7 +112,7 @@ fn marginals(
 ) -> Result<Vec<Vec<f64>>> {
     let progress = cx.progress("reconstructing ancestors", nodes.len() as u64);
     let mut engine = Engine::new(embedding.topology.clone(), process.clone(), data, 1, Watch::new(cx))?;
-    let (shape, frequencies, spare) = (process.shape, &process.eigen.frequencies, embedding.topology.nodes());
+    let (shape, frequencies, spare) = (process.layout, &process.eigen.frequencies, embedding.topology.nodes());
     let at_node = |&node: &NodeId| {
         let (dart, above) = (embedding.darts[node], embedding.topology.back(embedding.darts[node]));
         [dart, above].into_iter().try_for_each(|dart| engine.face(dart))?;

@@ -62,7 +62,7 @@ pub(super) fn optimize(
         Optimizer::Em => expectation_maximization(at, start, tuning.tolerance, &process, sites)?,
     };
     // Both only approach the lower bound, and neither moves where the data say nothing.
-    if length > SHORTEST && (length < 1e-4 || process.shape.precision == Precision::Double) {
+    if length > SHORTEST && (length < 1e-4 || process.layout.precision == Precision::Double) {
         const NOISE: f64 = 1e-7;
         let [least, slope, _] = vectors.slopes(SHORTEST);
         if slope <= NOISE && least >= loglik - NOISE.max(tuning.tolerance) {

@@ -74,14 +74,14 @@ impl<'a> Pass<'a> {
 
     /// The log-likelihood of each pattern.
     pub(super) fn logliks(&self, watch: Watch) -> Result<Vec<f64>> {
-        let (shape, mut lines) = (self.process.shape, vec![Line::default(); self.data.blocks()]);
+        let (layout, mut lines) = (self.process.layout, vec![Line::default(); self.data.blocks()]);
         let run = |(piece, each): (usize, &mut [Line])| self.run(piece * BLOCKS_AT_ONCE, each, watch, &mut |_, _| {});
-        if self.order.len() * lines.len() * shape.categories * shape.width * shape.width < WORTH_SHARING {
+        if self.order.len() * lines.len() * layout.categories * layout.width * layout.width < WORTH_SHARING {
             lines.chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
         } else {
             lines.par_chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
         }
-        Ok((0..self.data.patterns.len()).map(|pattern| shape.precision.get(&lines, pattern)).collect())
+        Ok((0..self.data.patterns.len()).map(|pattern| layout.precision.get(&lines, pattern)).collect())
     }
 
     /// Prunes the blocks from `first` on, one for each line of `each`, and shows `observe` every vector.
@@ -92,22 +92,22 @@ impl<'a> Pass<'a> {
         watch: Watch,
         observe: &mut dyn FnMut(Dart, &[Line]),
     ) -> Result<()> {
-        let (shape, blocks) = (self.process.shape, first..first + each.len());
-        let mut buffers = vec![vec![Line::default(); each.len() * shape.block_lines()]; self.buffers];
+        let (layout, blocks) = (self.process.layout, first..first + each.len());
+        let mut buffers = vec![vec![Line::default(); each.len() * layout.block_lines()]; self.buffers];
         for (count, &dart) in self.order.iter().enumerate() {
             if count % 16 == 0 {
                 watch.check()?;
             }
             let held = self.places[node_of(dart)].0;
             let mut partial = std::mem::take(&mut buffers[held]);
-            shape.combine(&mut partial, self.tree.children(dart).map(|child| self.side(child, &buffers, &blocks)));
+            layout.combine(&mut partial, self.tree.children(dart).map(|child| self.side(child, &buffers, &blocks)));
             observe(dart, &partial);
             buffers[held] = partial;
         }
         let anchor =
             Side::Tip { codes: &self.data.codes(self.tree.anchor)[blocks.clone()], table: &self.process.leaf_vectors };
         let sides = [anchor, self.side(self.tree.back(3 * self.tree.anchor), &buffers, &blocks)];
-        shape.score(sides, None, self.process.root(&self.data.weights).within(blocks), each);
+        layout.score(sides, None, self.process.root(&self.data.weights).within(blocks), each);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::patterns::Packed;
 use crate::algo::substitution::{Eigen, Matrix, Model};
 use crate::kernels::Isa;
-use crate::kernels::likelihood::{Line, Root, Shape};
+use crate::kernels::likelihood::{Layout, Line, Root};
 
 /// What stands at the far end of a branch, and so decides the layout of its table of transitions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub(super) enum Behind {
 }
 
 pub(super) struct Process {
-    pub(super) shape: Shape,
+    pub(super) layout: Layout,
     pub(super) eigen: Eigen,
     /// The chance that a site is in a given rate category.
     pub(super) category_chance: f64,
@@ -40,8 +40,8 @@ impl Process {
 
     pub(super) fn for_isa(model: &Model, data: &Packed, isa: Isa) -> Self {
         let (eigen, category_rates, precision) = (model.eigen(), model.category_rates(), data.precision);
-        let shape = Shape::new(isa, precision, eigen.states(), category_rates.len());
-        let (states, width, lanes) = (eigen.states(), shape.width, precision.lanes());
+        let layout = Layout::new(isa, precision, eigen.states(), category_rates.len());
+        let (states, width, lanes) = (eigen.states(), layout.width, precision.lanes());
         let frequency = |state: usize| eigen.frequencies.get(state).copied().unwrap_or(0.0);
         let laid_out = |behind: Behind, entry: &dyn Fn(usize, usize) -> f64| {
             let entry = |row: usize, column: usize| if row.max(column) < states { entry(row, column) } else { 0.0 };
@@ -66,7 +66,7 @@ impl Process {
         let category_chance = (1.0 - model.invariant_share()) / category_rates.len() as f64;
         let values = || (1..width).map(|k| eigen.values.get(k).copied().unwrap_or(0.0));
         Self {
-            shape,
+            layout,
             category_chance,
             invariant_share: model.invariant_share(),
             decays: category_rates.iter().flat_map(|rate| values().map(move |value| value * rate)).collect(),
@@ -74,11 +74,11 @@ impl Process {
                 && states > 1
                 && category_rates == [1.0]
                 && eigen.frequencies.iter().all(|&share| share == eigen.frequencies[0]),
-            leaf_vectors: term(Behind::Leaf, 0).repeat(shape.categories),
+            leaf_vectors: term(Behind::Leaf, 0).repeat(layout.categories),
             shares: precision.pack(width, |state| frequency(state) * category_chance),
             invariant: invariant_lines(model.invariant_share(), &eigen.frequencies, data),
             terms: both.map(|behind| (0..width).flat_map(|k| term(behind, k)).collect()),
-            projections: both.map(|behind| laid_out(behind, &|k, j| eigen.left(k, j)).repeat(shape.categories)),
+            projections: both.map(|behind| laid_out(behind, &|k, j| eigen.left(k, j)).repeat(layout.categories)),
             category_rates,
             eigen,
         }
@@ -100,12 +100,12 @@ impl Process {
     pub(super) fn transitions(&self, length: f64, behind: Behind, table: &mut [Line], factors: &mut Vec<f64>) {
         factors.clear();
         factors.extend(self.decays.iter().map(|decay| (decay * length).exp_m1()));
-        self.shape.blend(table, &self.terms[behind as usize], factors);
+        self.layout.blend(table, &self.terms[behind as usize], factors);
     }
 
     /// The chance that a site is invariable and shows a pattern.
     pub(super) fn invariant_chance(&self, pattern: usize) -> f64 {
-        let (precision, lanes) = (self.shape.precision, self.shape.precision.lanes());
+        let (precision, lanes) = (self.layout.precision, self.layout.precision.lanes());
         self.invariant.get(pattern / lanes).map_or(0.0, |lines| precision.get(lines, pattern % lanes))
     }
 }

@@ -9,8 +9,8 @@ use super::patterns::Packed;
 use super::process::{Behind, Process};
 use crate::context::memory;
 use crate::error::Result;
-use crate::kernels::likelihood::{Line, Shape, Side};
-use crate::kernels::pages;
+use crate::kernels::likelihood::{Layout, Line, Side};
+use crate::os::memory::zeroed;
 
 /// Multiplications, counted in lines, in a piece of work and in a call that is worth sharing out.
 const PIECE: usize = 4096;
@@ -51,7 +51,7 @@ impl<'a> Vectors<'a> {
     /// The bytes that the inner vectors of a tree take, with their tables.
     pub(super) fn bytes(data: &Packed, process: &Process, count: usize) -> u128 {
         let tables = 2 * process.table_lines(Behind::Leaf) + 6 * process.table_lines(Behind::Subtree);
-        count as u128 * (data.blocks() * process.shape.block_lines() + tables) as u128 * size_of::<Line>() as u128
+        count as u128 * (data.blocks() * process.layout.block_lines() + tables) as u128 * size_of::<Line>() as u128
     }
 
     pub(super) fn new(
@@ -61,20 +61,20 @@ impl<'a> Vectors<'a> {
         inner: usize,
         tables: usize,
     ) -> Result<Self> {
-        let (shape, patterns) = (process.shape, data.patterns);
+        let (layout, patterns) = (process.layout, data.patterns);
         let job = format_args!("the likelihood of {} taxa and {} site patterns", patterns.taxa, patterns.len());
         memory::require(Self::bytes(data, &process, inner), job)?;
-        let lines = inner * data.blocks() * shape.block_lines() + 1;
+        let lines = inner * data.blocks() * layout.block_lines() + 1;
         Ok(Self {
             data,
             weights: data.weights.clone(),
             uses_threads: true,
             leaves,
-            arena: pages::zeroed(lines * size_of::<Line>() / size_of::<u64>()),
+            arena: zeroed(lines * size_of::<Line>() / size_of::<u64>()),
             tables: vec![Table::default(); tables],
             factors: Vec::new(),
-            spectrum: (vec![Line::default(); data.blocks() * shape.spectrum_lines()], 0.0),
-            slope_factors: shape.precision.pack(3 * process.decays.len(), |_| 0.0),
+            spectrum: (vec![Line::default(); data.blocks() * layout.spectrum_lines()], 0.0),
+            slope_factors: layout.precision.pack(3 * process.decays.len(), |_| 0.0),
             process,
         })
     }
@@ -100,7 +100,7 @@ impl<'a> Vectors<'a> {
     }
 
     fn span(&self, vector: usize) -> Range<usize> {
-        let lines = self.data.blocks() * self.process.shape.block_lines();
+        let lines = self.data.blocks() * self.process.layout.block_lines();
         (vector - self.leaves) * lines..(vector - self.leaves + 1) * lines
     }
 
@@ -116,13 +116,13 @@ impl<'a> Vectors<'a> {
     }
 
     fn pieces(&self, work_per_line: usize) -> Pieces {
-        Pieces::new(self.process.shape, self.data.blocks(), work_per_line, self.uses_threads)
+        Pieces::new(self.process.layout, self.data.blocks(), work_per_line, self.uses_threads)
     }
 
     /// Makes `target` the product of two messages, or a copy of one.
     pub(super) fn combine(&mut self, target: usize, first: Source, second: Option<Source>) {
-        let (shape, span) = (self.process.shape, self.span(target));
-        let pieces = self.pieces(shape.width);
+        let (layout, span) = (self.process.layout, self.span(target));
+        let pieces = self.pieces(layout.width);
         let spans =
             [Some(first), second].map(|source| Some(self.span(source.filter(|it| it.vector >= self.leaves)?.vector)));
         let (before, rest) = bytemuck::pod_align_to_mut::<_, Line>(&mut self.arena).1.split_at_mut(span.start);
@@ -142,52 +142,52 @@ impl<'a> Vectors<'a> {
         };
         let sides = [side(Some(first), &spans[0]), side(second, &spans[1])];
         pieces.sum(partial, |blocks, partial| {
-            shape.combine(partial, sides.map(|side| shape.within(side, blocks.clone())));
+            layout.combine(partial, sides.map(|side| layout.within(side, blocks.clone())));
             []
         });
     }
 
     /// The log-likelihood where two messages meet a third that `ready` holds.
     pub(super) fn score(&self, sources: [Source; 2], ready: usize) -> f64 {
-        let (shape, root) = (self.process.shape, self.process.root(&self.weights));
+        let (layout, root) = (self.process.layout, self.process.root(&self.weights));
         let sides = sources.map(|source| self.side(source.vector, &self.tables[source.table].lines));
         let ready = self.partial(ready);
-        self.pieces(shape.width).sum(&mut [], |blocks, _| {
-            let ready = &ready[blocks.start * shape.block_lines()..blocks.end * shape.block_lines()];
-            let sides = sides.map(|side| shape.within(side, blocks.clone()));
-            [shape.score(sides, Some(ready), root.within(blocks), &mut [])]
+        self.pieces(layout.width).sum(&mut [], |blocks, _| {
+            let ready = &ready[blocks.start * layout.block_lines()..blocks.end * layout.block_lines()];
+            let sides = sides.map(|side| layout.within(side, blocks.clone()));
+            [layout.score(sides, Some(ready), root.within(blocks), &mut [])]
         })[0]
     }
 
     /// Readies [`Self::slopes`] for the branch between two vectors.
     pub(super) fn prepare(&mut self, ends: [usize; 2]) {
         let mut spectrum = std::mem::take(&mut self.spectrum.0);
-        let (shape, root) = (self.process.shape, self.process.root(&self.weights));
+        let (layout, root) = (self.process.layout, self.process.root(&self.weights));
         let projections = ends.map(|end| self.side(end, self.process.projection(self.behind(end))));
         let ends = ends.map(|end| match self.side(end, &self.process.leaf_vectors) {
             Side::Inner { partial, .. } => Side::Ready { partial },
             leaf => leaf,
         });
-        let [scaled_away] = self.pieces(shape.width).sum(&mut spectrum, |blocks, spectrum| {
-            let within = |side| shape.within(side, blocks.clone());
-            [shape.spectrum(spectrum, ends.map(within), projections.map(within), root.within(blocks.clone()))]
+        let [scaled_away] = self.pieces(layout.width).sum(&mut spectrum, |blocks, spectrum| {
+            let within = |side| layout.within(side, blocks.clone());
+            [layout.spectrum(spectrum, ends.map(within), projections.map(within), root.within(blocks.clone()))]
         });
         self.spectrum = (spectrum, scaled_away);
     }
 
     /// The log-likelihood and its first two derivatives, were the prepared branch this long.
     pub(super) fn slopes(&mut self, length: f64) -> [f64; 3] {
-        let (shape, chance) = (self.process.shape, self.process.category_chance);
+        let (layout, chance) = (self.process.layout, self.process.category_chance);
         for (term, &decay) in self.process.decays.iter().enumerate() {
             let change = (decay * length).exp_m1();
             let first = decay * (change + 1.0);
             for (order, factor) in [change, first, first * decay].into_iter().enumerate() {
-                shape.precision.set(&mut self.slope_factors, 3 * term + order, factor * chance);
+                layout.precision.set(&mut self.slope_factors, 3 * term + order, factor * chance);
             }
         }
         let [loglik, slope, bend] = self.pieces(2).sum(&mut [], |blocks, _| {
-            let spectrum = &self.spectrum.0[blocks.start * shape.spectrum_lines()..];
-            shape.slopes(spectrum, &self.slope_factors, &self.weights[blocks])
+            let spectrum = &self.spectrum.0[blocks.start * layout.spectrum_lines()..];
+            layout.slopes(spectrum, &self.slope_factors, &self.weights[blocks])
         });
         [loglik + self.spectrum.1, slope, bend]
     }
@@ -201,8 +201,8 @@ struct Pieces {
 }
 
 impl Pieces {
-    fn new(shape: Shape, blocks: usize, work_per_line: usize, uses_threads: bool) -> Self {
-        let work = shape.categories * shape.width * work_per_line;
+    fn new(layout: Layout, blocks: usize, work_per_line: usize, uses_threads: bool) -> Self {
+        let work = layout.categories * layout.width * work_per_line;
         Self { blocks, size: (PIECE / work).clamp(4, 64), in_parallel: uses_threads && blocks * work >= WORTH_SHARING }
     }
 

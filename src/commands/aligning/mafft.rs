@@ -1,21 +1,14 @@
 //! Runs MAFFT. It sees numbered stand-ins of plain residues, and only its gaps are taken over.
 
-use std::fs::File;
 use std::io;
-use std::os::unix::process::CommandExt as _;
-use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
-
-use rustix::process::{Pid, Signal, kill_process_group};
+use std::process::Command;
 
 use crate::algo::aligning::residues;
 use crate::context::{Context, Step};
 use crate::data::{Alignment, Alphabet, Coding, Sequences};
 use crate::error::{Error, ErrorKind, Result};
+use crate::os::process::{self, Finished};
 use crate::words::counted;
-
-const POLL: Duration = Duration::from_millis(10);
 
 pub(super) fn align(sequences: &Sequences, cx: &Context) -> Result<Alignment> {
     let (kind, unknown) = match sequences.alphabet() {
@@ -72,8 +65,7 @@ fn with_gaps_of(fasta: &[u8], rows: &[Vec<u8>]) -> Option<Vec<Vec<u8>>> {
 fn run(input: &[u8], kind: &str, cx: &Context) -> Result<Vec<u8>> {
     let in_scratch = |cause: io::Error| Error::io("cannot use a temporary folder for MAFFT", &cause);
     let folder = tempfile::Builder::new().prefix("physh-mafft").tempdir().map_err(in_scratch)?;
-    let [given, made, log] = ["in.fasta", "out.fasta", "log"].map(|name| folder.path().join(name));
-    std::fs::write(&given, input).map_err(in_scratch)?;
+    std::fs::write(folder.path().join("in.fasta"), input).map_err(in_scratch)?;
     let mut command = Command::new("mafft");
     // With threads in its refinement, MAFFT's result would change from run to run.
     command.args([
@@ -86,54 +78,23 @@ fn run(input: &[u8], kind: &str, cx: &Context) -> Result<Vec<u8>> {
         "in.fasta",
     ]);
     command.current_dir(folder.path()).env("TMPDIR", folder.path()).env("MAFFT_TMPDIR", folder.path());
-    command
-        .stdin(Stdio::null())
-        .stdout(File::create(&made).map_err(in_scratch)?)
-        .stderr(File::create(&log).map_err(in_scratch)?);
-    let child = command.process_group(0).spawn().map_err(|cause| match cause.kind() {
-        io::ErrorKind::NotFound => Error::new(ErrorKind::Io, "MAFFT is not installed: there is no `mafft` on PATH")
-            .with_hint(
-                "get it with `apt install mafft`, `conda install -c bioconda mafft` or from \
+    let not_installed = || {
+        Error::new(ErrorKind::Io, "MAFFT is not installed: there is no `mafft` on PATH").with_hint(
+            "get it with `apt install mafft`, `conda install -c bioconda mafft` or from \
              https://mafft.cbrc.jp/alignment/software/, or leave out with=mafft",
-            ),
-        _ => Error::io("cannot start mafft", &cause),
-    })?;
-    let status = Group(child).wait(cx)?;
+        )
+    };
+    let _progress = cx.progress("running MAFFT", 0);
+    let Finished { status, stdout, stderr } = process::run(&mut command, not_installed, || cx.check())?;
     if !status.success() {
-        return Err(Error::new(ErrorKind::Io, format!("MAFFT failed ({status}){}", last_words(&log)))
+        return Err(Error::new(ErrorKind::Io, format!("MAFFT failed ({status}){}", last_words(&stderr)))
             .with_hint("try with=builtin"));
     }
-    std::fs::read(&made).map_err(in_scratch)
+    Ok(stdout)
 }
 
-fn last_words(log: &Path) -> String {
+fn last_words(log: &str) -> String {
     const LINES: usize = 3;
-    let log = String::from_utf8_lossy(&std::fs::read(log).unwrap_or_default()).into_owned();
     let lines: Vec<&str> = log.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).collect();
     if lines.is_empty() { String::new() } else { format!(": {}", lines[lines.len().saturating_sub(LINES)..].join(" ")) }
-}
-
-/// A process that leads its own group. `mafft` is a script, so its children must end with it.
-struct Group(Child);
-
-impl Group {
-    fn wait(mut self, cx: &Context) -> Result<ExitStatus> {
-        let progress = cx.progress("running MAFFT", 0);
-        loop {
-            if let Some(status) = self.0.try_wait().map_err(|cause| Error::io("cannot wait for mafft", &cause))? {
-                return Ok(status);
-            }
-            progress.advance(0)?;
-            std::thread::sleep(POLL);
-        }
-    }
-}
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        if matches!(self.0.try_wait(), Ok(None)) {
-            _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
-            _ = self.0.wait();
-        }
-    }
 }

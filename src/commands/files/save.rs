@@ -1,6 +1,6 @@
 //! `save`: which format a value is written in, and where it goes.
 
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use crate::data::Tree;
 use crate::error::{Error, Result, bail};
 use crate::formats::{self, Content, Format, Sheet, WriteOptions, write_failed};
 use crate::named::named_enum;
+use crate::os::files::names_our_output;
 use crate::render::{self, Look};
 use crate::session::{Call, Data, Event, FromValue, Kind, Shell, Value};
 
@@ -83,7 +84,8 @@ pub(super) fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
     };
     let options = WriteOptions { digits: call.optional("digits")? };
     let fill = |out: &mut dyn Write| write(out, &value, target, &options, &call.cx);
-    if name == "-" || is_our_terminal(&path) {
+    // What goes to the terminal goes through the front end, which keeps names from acting on it.
+    if name == "-" || names_our_output(&path) {
         let mut bytes = Vec::new();
         fill(&mut bytes)?;
         shell.emit(Event::Written(bytes))?;
@@ -96,13 +98,6 @@ pub(super) fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
         formats::write_atomically(&path, fill)?;
     }
     Ok(Value::NOTHING)
-}
-
-/// What goes to the terminal goes through the front end, which keeps names from acting on it.
-fn is_our_terminal(path: &Path) -> bool {
-    let is_stdout = ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path);
-    let is_stderr = ["/dev/stderr", "/dev/fd/2"].map(Path::new).contains(&path);
-    is_stdout || is_stderr && std::io::stderr().is_terminal() || path == Path::new("/dev/tty")
 }
 
 fn write(

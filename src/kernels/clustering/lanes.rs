@@ -6,21 +6,22 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::LANES;
+use crate::kernels::Isa;
+#[cfg(target_arch = "x86_64")]
 use crate::kernels::Level;
 
 type Numbers = [f64; LANES];
 
-/// Declares an operation on each lane. It takes the `LEVEL` of the dispatched function that it is
-/// inlined into, and no other.
+/// Declares an operation on each lane. It is fast with the `ISA` of the dispatched function that it is inlined into.
 macro_rules! lanewise {
     ($(#[$meta:meta])* $name:ident, $avx512:ident, $avx2:ident, $plain:expr) => {
         $(#[$meta])*
         #[inline(always)]
-        pub(super) fn $name(level: Level, mut a: Numbers, b: Numbers) -> Numbers {
-            match level {
+        pub(super) fn $name(isa: Isa, mut a: Numbers, b: Numbers) -> Numbers {
+            match isa.level() {
                 #[cfg(target_arch = "x86_64")]
-                // SAFETY: the caller is compiled for this level, and any bits make numbers or a vector.
-                Level::Avx512 => unsafe {
+                // SAFETY: `isa` proves the level, and any bits make numbers or a vector.
+                Level::Avx512 | Level::Avx512Popcount => unsafe {
                     transmute::<__m512d, Numbers>($avx512(transmute::<Numbers, __m512d>(a), transmute::<Numbers, __m512d>(b)))
                 },
                 #[cfg(target_arch = "x86_64")]
@@ -51,11 +52,11 @@ lanewise!(
 
 /// `sum + x * x`, rounded once where the level can do that.
 #[inline(always)]
-pub(super) fn add_square_quickly(level: Level, sum: Numbers, x: Numbers) -> Numbers {
-    match level {
+pub(super) fn add_square_quickly(isa: Isa, sum: Numbers, x: Numbers) -> Numbers {
+    match isa.level() {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the caller is compiled for this level, and any bits make numbers or a vector.
-        Level::Avx512 => unsafe {
+        // SAFETY: `isa` proves the level, and any bits make numbers or a vector.
+        Level::Avx512 | Level::Avx512Popcount => unsafe {
             let x = transmute::<Numbers, __m512d>(x);
             transmute::<__m512d, Numbers>(_mm512_fmadd_pd(x, x, transmute::<Numbers, __m512d>(sum)))
         },
@@ -68,6 +69,6 @@ pub(super) fn add_square_quickly(level: Level, sum: Numbers, x: Numbers) -> Numb
                 _mm256_fmadd_pd(x[1], x[1], sum[1]),
             ])
         },
-        _ => add(level, sum, multiply(level, x, x)),
+        _ => add(isa, sum, multiply(isa, x, x)),
     }
 }

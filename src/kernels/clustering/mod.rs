@@ -7,6 +7,7 @@ mod panels;
 
 pub(crate) use panels::{Panels, Rows, Term};
 
+use super::cache::prefetch;
 use super::dispatched;
 
 /// How many rows are worked on side by side.
@@ -39,18 +40,6 @@ dispatched! {
         }
         (start?..values.len()).find(|&at| values[at] == least && ranks[at] < limit).map(|at| (at, least))
     }
-}
-
-/// Asks for a cell to be fetched from memory, since it is about to be read.
-#[inline(always)]
-fn prefetch(cell: &f64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(cell).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = cell;
 }
 
 /// Asks for the start of a row; the processor itself fetches ahead in a longer one.

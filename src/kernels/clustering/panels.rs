@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::lanes::{add, add_square_quickly, greater, multiply, subtract};
-use super::{CELLS_PER_LINE, LANES, prefetch};
+use super::{CELLS_PER_LINE, LANES};
+use crate::kernels::cache::prefetch;
 use crate::kernels::{Isa, dispatched};
 
 /// One column of [`LANES`] rows.
@@ -63,25 +64,25 @@ impl Panels {
 dispatched! {
     fn sum_panels(term: Term, rows: Rows, columns: &[Column], sums: &mut [[f64; LANES]]) {
         // As many rows at once as keep their sums in registers.
-        const HEIGHT: usize = match LEVEL {
-            Level::Avx512 => 8,
+        const HEIGHT: usize = match ISA.level() {
+            Level::Avx512 | Level::Avx512Popcount => 8,
             Level::Avx2 => 4,
             Level::Portable => 2,
         };
-        let square = |x| multiply(LEVEL, x, x);
-        let magnitude = |x| greater(LEVEL, x, subtract(LEVEL, [0.0; LANES], x));
-        let known = |term| greater(LEVEL, term, [0.0; LANES]);
+        let square = |x| multiply(ISA, x, x);
+        let magnitude = |x| greater(ISA, x, subtract(ISA, [0.0; LANES], x));
+        let known = |term| greater(ISA, term, [0.0; LANES]);
         macro_rules! sweep {
             (|$sum:ident, $x:ident, $y:ident| $next:expr) => {
                 sweep::<HEIGHT>(rows, columns, sums, |$sum, $x, $y| $next)
             };
         }
         match term {
-            Term::Product => sweep!(|sum, x, y| add(LEVEL, sum, multiply(LEVEL, x, y))),
-            Term::SquaredDifference => sweep!(|sum, x, y| add(LEVEL, sum, square(subtract(LEVEL, y, x)))),
-            Term::QuickSquaredDifference => sweep!(|sum, x, y| add_square_quickly(LEVEL, sum, subtract(LEVEL, y, x))),
-            Term::KnownSquaredDifference => sweep!(|sum, x, y| add(LEVEL, sum, known(square(subtract(LEVEL, y, x))))),
-            Term::KnownAbsoluteDifference => sweep!(|sum, x, y| add(LEVEL, sum, known(magnitude(subtract(LEVEL, y, x))))),
+            Term::Product => sweep!(|sum, x, y| add(ISA, sum, multiply(ISA, x, y))),
+            Term::SquaredDifference => sweep!(|sum, x, y| add(ISA, sum, square(subtract(ISA, y, x)))),
+            Term::QuickSquaredDifference => sweep!(|sum, x, y| add_square_quickly(ISA, sum, subtract(ISA, y, x))),
+            Term::KnownSquaredDifference => sweep!(|sum, x, y| add(ISA, sum, known(square(subtract(ISA, y, x))))),
+            Term::KnownAbsoluteDifference => sweep!(|sum, x, y| add(ISA, sum, known(magnitude(subtract(ISA, y, x))))),
         }
     }
 }

@@ -40,9 +40,10 @@ impl Real for f64 {
     }
 }
 
-/// A line in registers.
+/// A line in registers. Making a value takes proof of its instructions, so each value is such a proof too.
 pub(super) trait Lanes: Copy {
     type Real: Real;
+    type Proof: Copy;
 
     /// Adding this to a small whole number leaves that number in the lowest bits.
     const ROUNDER: f64 = (1u64 << Self::Real::MANTISSA_BITS) as f64;
@@ -50,9 +51,10 @@ pub(super) trait Lanes: Copy {
     /// Whether [`Self::pick`] is one instruction. If not, a large table is better read lane by lane.
     const PICKS_QUICKLY: bool = false;
 
-    fn load(line: &Line) -> Self;
+    fn proof(self) -> Self::Proof;
+    fn load(cpu: Self::Proof, line: &Line) -> Self;
     fn line(self) -> Line;
-    fn splat(value: Self::Real) -> Self;
+    fn splat(cpu: Self::Proof, value: Self::Real) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
@@ -70,8 +72,8 @@ pub(super) trait Lanes: Copy {
 
     /// The entries for a block's codes, from a table with several lines for each state.
     #[inline(always)]
-    fn look_up<const WIDTH: usize>(table: &[[Line; WIDTH]], codes: &Codes) -> [Self; WIDTH] {
-        let mut entries = [Self::constant(0.0); WIDTH];
+    fn look_up<const WIDTH: usize>(cpu: Self::Proof, table: &[[Line; WIDTH]], codes: &Codes) -> [Self; WIDTH] {
+        let mut entries = [Self::constant(cpu, 0.0); WIDTH];
         if WIDTH > 8 && !Self::PICKS_QUICKLY {
             let (words, mut lines) =
                 (bytemuck::cast_slice::<_, Self::Real>(table.as_flattened()), [Line::default(); WIDTH]);
@@ -84,7 +86,7 @@ pub(super) trait Lanes: Copy {
                 }
             }
             for state in 0..WIDTH {
-                entries[state] = Self::load(&lines[state]);
+                entries[state] = Self::load(cpu, &lines[state]);
             }
             return entries;
         }
@@ -100,20 +102,23 @@ pub(super) trait Lanes: Copy {
     }
 
     #[inline(always)]
-    fn constant(value: f64) -> Self {
-        Self::splat(Self::Real::narrowed(value))
+    fn constant(cpu: Self::Proof, value: f64) -> Self {
+        Self::splat(cpu, Self::Real::narrowed(value))
     }
 
     /// The binary logarithm of a positive number, rounded down.
     #[inline(always)]
     fn exponent(self) -> Self {
-        self.exponent_bits(Self::constant(Self::ROUNDER)).sub(Self::constant(Self::ROUNDER + Self::Real::BIAS))
+        let cpu = self.proof();
+        self.exponent_bits(Self::constant(cpu, Self::ROUNDER))
+            .sub(Self::constant(cpu, Self::ROUNDER + Self::Real::BIAS))
     }
 
     /// 2 to the minus `self`, for a whole number up to the bias, which gives 0.
     #[inline(always)]
     fn halvings(self) -> Self {
-        Self::constant(Self::ROUNDER + Self::Real::BIAS).sub(self).bits_as_exponent()
+        let cpu = self.proof();
+        Self::constant(cpu, Self::ROUNDER + Self::Real::BIAS).sub(self).bits_as_exponent()
     }
 
     /// 2 to a whole power of at most 0. It drops to 0 well before products with it would be subnormal,
@@ -121,23 +126,25 @@ pub(super) trait Lanes: Copy {
     #[inline(always)]
     fn weight_of_scale(self) -> Self {
         const HEADROOM: u32 = 40;
-        let power = self.sub(Self::constant(HEADROOM.into())).max(Self::constant(-Self::Real::BIAS));
-        let small = power.add(Self::constant(Self::ROUNDER + Self::Real::BIAS)).bits_as_exponent();
-        small.mul(Self::constant((1u64 << HEADROOM) as f64))
+        let cpu = self.proof();
+        let power = self.sub(Self::constant(cpu, HEADROOM.into())).max(Self::constant(cpu, -Self::Real::BIAS));
+        let small = power.add(Self::constant(cpu, Self::ROUNDER + Self::Real::BIAS)).bits_as_exponent();
+        small.mul(Self::constant(cpu, (1u64 << HEADROOM) as f64))
     }
 
     #[inline(always)]
     fn logarithm(self) -> Logarithm<Self> {
-        let one = Self::constant(1.0);
-        let twos = self.mul(Self::constant(SQRT_2)).exponent();
+        let cpu = self.proof();
+        let one = Self::constant(cpu, 1.0);
+        let twos = self.mul(Self::constant(cpu, SQRT_2)).exponent();
         let near_one = self.mul(twos.halvings());
         // ln x = 2 (s + s³/3 + s⁵/5 + ...) for s = (x - 1) / (x + 1)
         let s = near_one.sub(one).div(near_one.add(one));
-        let (square, mut series) = (s.mul(s), Self::constant(0.0));
+        let (square, mut series) = (s.mul(s), Self::constant(cpu, 0.0));
         const COEFFICIENTS: [f64; 10] =
             [2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0, 2.0 / 17.0, 2.0 / 19.0];
         for term in (0..Self::Real::LOG_TERMS).rev() {
-            series = series.mul_add(square, Self::constant(COEFFICIENTS[term]));
+            series = series.mul_add(square, Self::constant(cpu, COEFFICIENTS[term]));
         }
         Logarithm { twos, rest: series.mul(s) }
     }
@@ -161,8 +168,8 @@ pub(super) struct Logarithm<V> {
 
 impl<V: Lanes> Logarithm<V> {
     #[inline(always)]
-    pub(super) fn zero() -> Self {
-        Self { twos: V::constant(0.0), rest: V::constant(0.0) }
+    pub(super) fn zero(cpu: V::Proof) -> Self {
+        Self { twos: V::constant(cpu, 0.0), rest: V::constant(cpu, 0.0) }
     }
 
     #[inline(always)]
@@ -185,6 +192,7 @@ macro_rules! portable {
     ($real:ty, $lanes:literal) => {
         impl Lanes for Portable<$real, $lanes> {
             type Real = $real;
+            type Proof = ();
 
             portable!(@each add(a, b) = a + b);
             portable!(@each sub(a, b) = a - b);
@@ -197,7 +205,10 @@ macro_rules! portable {
             portable!(@each bits_as_exponent(a) = <$real>::from_bits(a.to_bits() << <$real>::MANTISSA_BITS));
 
             #[inline(always)]
-            fn load(line: &Line) -> Self {
+            fn proof(self) {}
+
+            #[inline(always)]
+            fn load((): (), line: &Line) -> Self {
                 Self(bytemuck::cast(*line))
             }
 
@@ -207,7 +218,7 @@ macro_rules! portable {
             }
 
             #[inline(always)]
-            fn splat(value: $real) -> Self {
+            fn splat((): (), value: $real) -> Self {
                 Self([value; $lanes])
             }
 
@@ -219,7 +230,7 @@ macro_rules! portable {
                         *word = line.0[usize::from(code % 16)];
                     }
                 }
-                Self::load(&picked)
+                Self::load((), &picked)
             }
         }
     };

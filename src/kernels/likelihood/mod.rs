@@ -112,7 +112,7 @@ impl Root<'_> {
 
 /// The layout of vectors and tables. Its methods are the kernels.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
+pub(crate) struct Layout {
     isa: Isa,
     pub(crate) precision: Precision,
     /// The number of states, rounded up to one that has kernels.
@@ -120,7 +120,7 @@ pub(crate) struct Shape {
     pub(crate) categories: usize,
 }
 
-impl Shape {
+impl Layout {
     pub(crate) fn new(isa: Isa, precision: Precision, states: usize, categories: usize) -> Self {
         let width = [2, 4, 8, 20].into_iter().find(|&width| width >= states).unwrap_or(32);
         Self { isa, precision, width, categories }
@@ -165,11 +165,15 @@ impl Shape {
     }
 
     fn launch_for<K: Kernel, const WIDTH: usize>(self, kernel: K) -> K::Output {
-        match (self.isa.level(), self.precision) {
-            #[cfg(target_arch = "x86_64")]
-            (super::Level::Avx2 | super::Level::Avx512, _) => x86::launch::<K, WIDTH>(self, kernel),
-            (_, Precision::Single) => kernel.run::<Portable<f32, 16>, WIDTH>(self.categories),
-            (_, Precision::Double) => kernel.run::<Portable<f64, 8>, WIDTH>(self.categories),
+        #[cfg(target_arch = "x86_64")]
+        if let Some(cpu) = self.isa.avx512() {
+            return x86::with_avx512::<K, WIDTH>(cpu, self, kernel);
+        } else if let Some(cpu) = self.isa.avx2() {
+            return x86::with_avx2::<K, WIDTH>(cpu, self, kernel);
+        }
+        match self.precision {
+            Precision::Single => kernel.run::<Portable<f32, 16>, WIDTH>((), self.categories),
+            Precision::Double => kernel.run::<Portable<f64, 8>, WIDTH>((), self.categories),
         }
     }
 }
@@ -179,5 +183,5 @@ impl Shape {
 trait Kernel {
     type Output;
 
-    fn run<V: Lanes, const WIDTH: usize>(self, categories: usize) -> Self::Output;
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) -> Self::Output;
 }

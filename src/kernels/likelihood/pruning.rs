@@ -3,9 +3,9 @@
 use std::f64::consts::LN_2;
 
 use super::lanes::{Lanes, Logarithm, Real};
-use super::{Codes, Kernel, Line, Root, Shape, Side};
+use super::{Codes, Kernel, Layout, Line, Root, Side};
 
-impl Shape {
+impl Layout {
     /// For each category, the first of `terms` plus the others times that category's `width - 1`
     /// `factors`. This is a table of transitions, whatever its layout.
     pub(crate) fn blend(self, table: &mut [Line], terms: &[Line], factors: &[f64]) {
@@ -68,34 +68,34 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
     }
 
     #[inline(always)]
-    pub(super) fn scale(&self, place: Place) -> V {
+    pub(super) fn scale(&self, cpu: V::Proof, place: Place) -> V {
         match self {
-            Self::Tip { .. } => V::constant(0.0),
+            Self::Tip { .. } => V::constant(cpu, 0.0),
             Self::Inner { partial, .. } | Self::Ready { partial } => {
-                V::load(&partial[place.cell * (WIDTH + 1) + WIDTH])
+                V::load(cpu, &partial[place.cell * (WIDTH + 1) + WIDTH])
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn message(&self, place: Place) -> [V; WIDTH] {
-        let mut message = [V::constant(0.0); WIDTH];
+    pub(super) fn message(&self, cpu: V::Proof, place: Place) -> [V; WIDTH] {
+        let mut message = [V::constant(cpu, 0.0); WIDTH];
         match *self {
             Self::Tip { codes, table, depth } => {
-                message = V::look_up(&table[place.category * depth..][..depth], &codes[place.block]);
+                message = V::look_up(cpu, &table[place.category * depth..][..depth], &codes[place.block]);
             }
             Self::Inner { partial, matrices } => {
                 let below = &partial[place.cell * (WIDTH + 1)..][..WIDTH];
                 let matrix = &matrices[place.category * Self::MATRIX_STRIDE..][..WIDTH * WIDTH];
                 for tile in 0..WIDTH / Self::TILE {
-                    let (top, mut sums) = (tile * Self::TILE, [V::constant(0.0); 5]);
+                    let (top, mut sums) = (tile * Self::TILE, [V::constant(cpu, 0.0); 5]);
                     for row in 0..Self::TILE {
-                        sums[row] = V::load(&below[0]).mul(V::splat(matrix[top + row]));
+                        sums[row] = V::load(cpu, &below[0]).mul(V::splat(cpu, matrix[top + row]));
                     }
                     for column in 1..WIDTH {
-                        let entry = V::load(&below[column]);
+                        let entry = V::load(cpu, &below[column]);
                         for row in 0..Self::TILE {
-                            sums[row] = entry.mul_add(V::splat(matrix[column * WIDTH + top + row]), sums[row]);
+                            sums[row] = entry.mul_add(V::splat(cpu, matrix[column * WIDTH + top + row]), sums[row]);
                         }
                     }
                     #[allow(
@@ -110,7 +110,7 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
             Self::Ready { partial } => {
                 let below = &partial[place.cell * (WIDTH + 1)..][..WIDTH];
                 for state in 0..WIDTH {
-                    message[state] = V::load(&below[state]);
+                    message[state] = V::load(cpu, &below[state]);
                 }
             }
         }
@@ -119,8 +119,8 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
 
     /// This message times another.
     #[inline(always)]
-    pub(super) fn times(&self, other: &Self, place: Place) -> [V; WIDTH] {
-        let (mut product, other) = (self.message(place), other.message(place));
+    pub(super) fn times(&self, cpu: V::Proof, other: &Self, place: Place) -> [V; WIDTH] {
+        let (mut product, other) = (self.message(cpu, place), other.message(cpu, place));
         for state in 0..WIDTH {
             product[state] = product[state].mul(other[state]);
         }
@@ -131,19 +131,20 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
 impl Root<'_> {
     /// What invariable sites add to a block's likelihoods, and the least scale that this allows.
     #[inline(always)]
-    pub(super) fn start<V: Lanes>(&self, block: usize) -> (V, V) {
+    pub(super) fn start<V: Lanes>(&self, cpu: V::Proof, block: usize) -> (V, V) {
         match self.invariant.get(block) {
-            Some([chance, least_scale]) => (V::load(chance), V::load(least_scale)),
-            None => (V::constant(0.0), V::constant(Self::NO_LEAST_SCALE)),
+            Some([chance, least_scale]) => (V::load(cpu, chance), V::load(cpu, least_scale)),
+            None => (V::constant(cpu, 0.0), V::constant(cpu, Self::NO_LEAST_SCALE)),
         }
     }
 }
 
 #[inline(always)]
 pub(super) fn weighted_sum<V: Lanes, const WIDTH: usize>(entries: &[V; WIDTH], shares: &[V::Real]) -> V {
-    let mut sum = entries[0].mul(V::splat(shares[0]));
+    let cpu = entries[0].proof();
+    let mut sum = entries[0].mul(V::splat(cpu, shares[0]));
     for state in 1..WIDTH {
-        sum = entries[state].mul_add(V::splat(shares[state]), sum);
+        sum = entries[state].mul_add(V::splat(cpu, shares[state]), sum);
     }
     sum
 }
@@ -151,7 +152,7 @@ pub(super) fn weighted_sum<V: Lanes, const WIDTH: usize>(entries: &[V; WIDTH], s
 /// Keeps a likelihood positive where rounding or underflow would not.
 #[inline(always)]
 pub(super) fn positive<V: Lanes>(likelihood: V) -> V {
-    likelihood.max(V::constant(V::Real::LEAST_CHANCE * V::Real::LEAST_CHANCE * 1e-6))
+    likelihood.max(V::constant(likelihood.proof(), V::Real::LEAST_CHANCE * V::Real::LEAST_CHANCE * 1e-6))
 }
 
 struct Blend<'a> {
@@ -164,20 +165,20 @@ impl Kernel for Blend<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<V: Lanes, const WIDTH: usize>(self, categories: usize) {
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) {
         let lines = self.terms.len() / WIDTH;
         for category in 0..categories {
-            let mut factors = [V::constant(0.0); WIDTH];
+            let mut factors = [V::constant(cpu, 0.0); WIDTH];
             for term in 1..WIDTH {
-                factors[term] = V::constant(self.factors[category * (WIDTH - 1) + term - 1]);
+                factors[term] = V::constant(cpu, self.factors[category * (WIDTH - 1) + term - 1]);
             }
             for line in 0..lines {
-                let mut change = V::constant(0.0);
+                let mut change = V::constant(cpu, 0.0);
                 for term in 1..WIDTH {
-                    change = V::load(&self.terms[term * lines + line]).mul_add(factors[term], change);
+                    change = V::load(cpu, &self.terms[term * lines + line]).mul_add(factors[term], change);
                 }
-                let chance = V::load(&self.terms[line]).add(change);
-                self.table[category * lines + line] = chance.max(V::constant(V::Real::LEAST_CHANCE)).line();
+                let chance = V::load(cpu, &self.terms[line]).add(change);
+                self.table[category * lines + line] = chance.max(V::constant(cpu, V::Real::LEAST_CHANCE)).line();
             }
         }
     }
@@ -192,13 +193,13 @@ impl Kernel for Combine<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<V: Lanes, const WIDTH: usize>(self, categories: usize) {
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) {
         let first = Reader::<V, WIDTH>::new(self.sides[0], categories);
         let second = Reader::<V, WIDTH>::new(self.sides[1], categories);
         for block in 0..self.partial.len() / (categories * (WIDTH + 1)) {
             for category in 0..categories {
                 let place = Place::new(block, category, categories);
-                let product = first.times(&second, place);
+                let product = first.times(cpu, &second, place);
                 let mut largest = product[0];
                 for state in 1..WIDTH {
                     largest = largest.max(product[state]);
@@ -208,7 +209,7 @@ impl Kernel for Combine<'_> {
                 for state in 0..WIDTH {
                     cell[state] = product[state].mul(factor).line();
                 }
-                cell[WIDTH] = first.scale(place).add(second.scale(place)).add(exponent).line();
+                cell[WIDTH] = first.scale(cpu, place).add(second.scale(cpu, place)).add(exponent).line();
             }
         }
     }
@@ -223,10 +224,10 @@ struct Score<'a> {
 
 impl Score<'_> {
     #[inline(always)]
-    fn scale<V: Lanes, const WIDTH: usize>(&self, readers: &[Reader<V, WIDTH>; 2], place: Place) -> V {
-        let scale = readers[0].scale(place).add(readers[1].scale(place));
+    fn scale<V: Lanes, const WIDTH: usize>(&self, cpu: V::Proof, readers: &[Reader<V, WIDTH>; 2], place: Place) -> V {
+        let scale = readers[0].scale(cpu, place).add(readers[1].scale(cpu, place));
         match self.ready {
-            Some(partial) => scale.add(Reader::<V, WIDTH>::new(Side::Ready { partial }, 1).scale(place)),
+            Some(partial) => scale.add(Reader::<V, WIDTH>::new(Side::Ready { partial }, 1).scale(cpu, place)),
             None => scale,
         }
     }
@@ -236,32 +237,32 @@ impl Kernel for Score<'_> {
     type Output = f64;
 
     #[inline(always)]
-    fn run<V: Lanes, const WIDTH: usize>(self, categories: usize) -> f64 {
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) -> f64 {
         let readers = [Reader::<V, WIDTH>::new(self.sides[0], categories), Reader::new(self.sides[1], categories)];
         let shares = &bytemuck::cast_slice(self.root.shares)[..WIDTH];
-        let mut total = Logarithm::<V>::zero();
+        let mut total = Logarithm::<V>::zero(cpu);
         for block in 0..self.root.weights.len() {
-            let (mut likelihood, mut top) = self.root.start::<V>(block);
+            let (mut likelihood, mut top) = self.root.start::<V>(cpu, block);
             for category in 0..categories {
-                top = top.max(self.scale(&readers, Place::new(block, category, categories)));
+                top = top.max(self.scale(cpu, &readers, Place::new(block, category, categories)));
             }
             for category in 0..categories {
                 let place = Place::new(block, category, categories);
-                let mut product = readers[0].times(&readers[1], place);
+                let mut product = readers[0].times(cpu, &readers[1], place);
                 if let Some(partial) = self.ready {
-                    let third = Reader::<V, WIDTH>::new(Side::Ready { partial }, 1).message(place);
+                    let third = Reader::<V, WIDTH>::new(Side::Ready { partial }, 1).message(cpu, place);
                     for state in 0..WIDTH {
                         product[state] = product[state].mul(third[state]);
                     }
                 }
-                let weight = self.scale(&readers, place).sub(top).weight_of_scale();
+                let weight = self.scale(cpu, &readers, place).sub(top).weight_of_scale();
                 likelihood = weighted_sum(&product, shares).mul_add(weight, likelihood);
             }
             let mut logarithm = positive(likelihood).logarithm();
             logarithm.twos = logarithm.twos.add(top);
-            total.add_weighted(logarithm, V::load(&self.root.weights[block]));
+            total.add_weighted(logarithm, V::load(cpu, &self.root.weights[block]));
             if let Some(line) = self.each.get_mut(block) {
-                *line = logarithm.twos.mul_add(V::constant(LN_2), logarithm.rest).line();
+                *line = logarithm.twos.mul_add(V::constant(cpu, LN_2), logarithm.rest).line();
             }
         }
         total.sum()

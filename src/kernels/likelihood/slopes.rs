@@ -8,9 +8,9 @@ use std::f64::consts::LN_2;
 
 use super::lanes::{Lanes, Logarithm};
 use super::pruning::{Place, Reader, positive, weighted_sum};
-use super::{Kernel, Line, Root, Shape, Side};
+use super::{Kernel, Layout, Line, Root, Side};
 
-impl Shape {
+impl Layout {
     /// Writes those coefficients, given the vectors at both `ends` of a branch and their `projections` on
     /// the eigenvectors. Returns the part of the log-likelihood that was scaled away.
     pub(crate) fn spectrum(self, spectrum: &mut [Line], ends: [Side; 2], projections: [Side; 2], root: Root) -> f64 {
@@ -36,30 +36,30 @@ impl Kernel for Spectrum<'_> {
     type Output = f64;
 
     #[inline(always)]
-    fn run<V: Lanes, const WIDTH: usize>(self, categories: usize) -> f64 {
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) -> f64 {
         let [near, far] = [Reader::<V, WIDTH>::new(self.ends[0], categories), Reader::new(self.ends[1], categories)];
         let near_projection = Reader::<V, WIDTH>::new(self.projections[0], categories);
         let far_projection = Reader::new(self.projections[1], categories);
         let shares = &bytemuck::cast_slice(self.root.shares)[..WIDTH];
-        let (lines, mut twos) = (1 + categories * (WIDTH - 1), V::constant(0.0));
+        let (lines, mut twos) = (1 + categories * (WIDTH - 1), V::constant(cpu, 0.0));
         for block in 0..self.root.weights.len() {
-            let (mut at_zero, mut top) = self.root.start::<V>(block);
+            let (mut at_zero, mut top) = self.root.start::<V>(cpu, block);
             for category in 0..categories {
                 let place = Place::new(block, category, categories);
-                top = top.max(near.scale(place).add(far.scale(place)));
+                top = top.max(near.scale(cpu, place).add(far.scale(cpu, place)));
             }
             for category in 0..categories {
                 let place = Place::new(block, category, categories);
-                let weight = near.scale(place).add(far.scale(place)).sub(top).weight_of_scale();
-                at_zero = weighted_sum(&near.times(&far, place), shares).mul_add(weight, at_zero);
-                let product = near_projection.times(&far_projection, place);
+                let weight = near.scale(cpu, place).add(far.scale(cpu, place)).sub(top).weight_of_scale();
+                at_zero = weighted_sum(&near.times(cpu, &far, place), shares).mul_add(weight, at_zero);
+                let product = near_projection.times(cpu, &far_projection, place);
                 let coefficients = &mut self.spectrum[block * lines + 1 + category * (WIDTH - 1)..][..WIDTH - 1];
                 for k in 1..WIDTH {
                     coefficients[k - 1] = product[k].mul(weight).line();
                 }
             }
             self.spectrum[block * lines] = at_zero.line();
-            twos = top.mul_add(V::load(&self.root.weights[block]), twos);
+            twos = top.mul_add(V::load(cpu, &self.root.weights[block]), twos);
         }
         twos.sum() * LN_2
     }
@@ -76,22 +76,23 @@ impl Kernel for Slopes<'_> {
     type Output = [f64; 3];
 
     #[inline(always)]
-    fn run<V: Lanes, const WIDTH: usize>(self, _: usize) -> [f64; 3] {
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, _: usize) -> [f64; 3] {
         let factors = &bytemuck::cast_slice::<_, V::Real>(self.factors).as_chunks::<3>().0[..self.lines - 1];
-        let zero = V::constant(0.0);
-        let (mut total, mut slope, mut bend) = (Logarithm::<V>::zero(), zero, zero);
+        let zero = V::constant(cpu, 0.0);
+        let (mut total, mut slope, mut bend) = (Logarithm::<V>::zero(cpu), zero, zero);
         for block in 0..self.weights.len() {
             let spectrum = &self.spectrum[block * self.lines..][..self.lines];
             let (mut change, mut first, mut second) = (zero, zero, zero);
             for term in 0..factors.len() {
-                let coefficient = V::load(&spectrum[term + 1]);
-                change = coefficient.mul_add(V::splat(factors[term][0]), change);
-                first = coefficient.mul_add(V::splat(factors[term][1]), first);
-                second = coefficient.mul_add(V::splat(factors[term][2]), second);
+                let coefficient = V::load(cpu, &spectrum[term + 1]);
+                change = coefficient.mul_add(V::splat(cpu, factors[term][0]), change);
+                first = coefficient.mul_add(V::splat(cpu, factors[term][1]), first);
+                second = coefficient.mul_add(V::splat(cpu, factors[term][2]), second);
             }
-            let (likelihood, weight) = (positive(V::load(&spectrum[0]).add(change)), V::load(&self.weights[block]));
+            let (likelihood, weight) =
+                (positive(V::load(cpu, &spectrum[0]).add(change)), V::load(cpu, &self.weights[block]));
             total.add_weighted(likelihood.logarithm(), weight);
-            let inverse = V::constant(1.0).div(likelihood);
+            let inverse = V::constant(cpu, 1.0).div(likelihood);
             let (first, second) = (first.mul(inverse), second.mul(inverse));
             slope = first.mul_add(weight, slope);
             bend = second.sub(first.mul(first)).mul_add(weight, bend);

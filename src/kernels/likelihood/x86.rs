@@ -1,53 +1,58 @@
 //! A line as one AVX-512 register or two AVX2 ones. Both round alike, and so give the same results.
-//!
-//! The types are private, and only [`launch`] names them, after checking the processor.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::lanes::Lanes;
-use super::{Codes, Kernel, Line, Precision, Shape};
-use crate::kernels::Level;
+use super::{Codes, Kernel, Layout, Line, Precision};
+use crate::kernels::isa::{Has, HasAvx2, HasAvx512};
 
-pub(super) fn launch<K: Kernel, const WIDTH: usize>(shape: Shape, kernel: K) -> K::Output {
-    #[target_feature(enable = "avx2,fma,avx512f,avx512bw,avx512dq,avx512vl")]
-    fn avx512<K: Kernel, V: Lanes, const WIDTH: usize>(kernel: K, categories: usize) -> K::Output {
-        kernel.run::<V, WIDTH>(categories)
-    }
+/// Declares the function that runs a kernel with one instruction set's types.
+macro_rules! launcher {
+    ($name:ident, $proof:ty, $features:literal, $single:ty, $double:ty) => {
+        pub(super) fn $name<K: Kernel, const WIDTH: usize>(cpu: $proof, layout: Layout, kernel: K) -> K::Output {
+            #[target_feature(enable = $features)]
+            fn run<K: Kernel, V: Lanes, const WIDTH: usize>(cpu: V::Proof, kernel: K, categories: usize) -> K::Output {
+                kernel.run::<V, WIDTH>(cpu, categories)
+            }
 
-    #[target_feature(enable = "avx2,fma")]
-    fn avx2<K: Kernel, V: Lanes, const WIDTH: usize>(kernel: K, categories: usize) -> K::Output {
-        kernel.run::<V, WIDTH>(categories)
-    }
-
-    // SAFETY: an `Isa` exists only for a level whose features were detected.
-    unsafe {
-        match (shape.isa.level(), shape.precision) {
-            (Level::Avx512, Precision::Single) => avx512::<K, Single512, WIDTH>(kernel, shape.categories),
-            (Level::Avx512, Precision::Double) => avx512::<K, Double512, WIDTH>(kernel, shape.categories),
-            (Level::Avx2, Precision::Single) => avx2::<K, Single256, WIDTH>(kernel, shape.categories),
-            (Level::Avx2, Precision::Double) => avx2::<K, Double256, WIDTH>(kernel, shape.categories),
-            (Level::Portable, _) => unreachable!("portable kernels are launched by the caller"),
+            // SAFETY: `cpu` proves the features.
+            unsafe {
+                match layout.precision {
+                    Precision::Single => run::<K, $single, WIDTH>(cpu, kernel, layout.categories),
+                    Precision::Double => run::<K, $double, WIDTH>(cpu, kernel, layout.categories),
+                }
+            }
         }
-    }
+    };
 }
+
+launcher!(with_avx512, HasAvx512, "avx2,fma,avx512f,avx512bw,avx512dq,avx512vl", Single512, Double512);
+launcher!(with_avx2, HasAvx2, "avx2,fma", Single256, Double256);
 
 /// Implements [`Lanes`] for a tuple of registers, given each operation on one register.
 macro_rules! lanes {
-    ($name:ident($register:ty; $count:literal) of $real:ty, splat $splat:ident, pick $pick:ident,
+    ($name:ident($register:ty; $count:literal) of $real:ty, given $proof:ty, splat $splat:ident, pick $pick:ident,
         $($operation:ident $operands:tt = $value:expr;)+) => {
         #[derive(Clone, Copy)]
         struct $name([$register; $count]);
 
         impl Lanes for $name {
             type Real = $real;
+            type Proof = $proof;
 
             const PICKS_QUICKLY: bool = $count == 1;
 
             $(lanes!(@each $count $operation $operands = $value);)+
 
             #[inline(always)]
-            fn load(line: &Line) -> Self {
+            fn proof(self) -> $proof {
+                // SAFETY: `self` was made from a proof.
+                unsafe { Has::assumed() }
+            }
+
+            #[inline(always)]
+            fn load(_: $proof, line: &Line) -> Self {
                 // SAFETY: both are 64 bytes for which every bit pattern is valid.
                 unsafe { transmute::<Line, Self>(*line) }
             }
@@ -59,14 +64,14 @@ macro_rules! lanes {
             }
 
             #[inline(always)]
-            fn splat(value: $real) -> Self {
-                // SAFETY: the type is used only where its instructions were detected.
+            fn splat(_: $proof, value: $real) -> Self {
+                // SAFETY: the proof is at hand.
                 Self([unsafe { $splat(value) }; $count])
             }
 
             #[inline(always)]
             fn pick(self, line: &Line, codes: &Codes, nth: usize) -> Self {
-                Self::load(&$pick(self.line(), line, codes, nth))
+                Self::load(self.proof(), &$pick(self.proof(), self.line(), line, codes, nth))
             }
         }
     };
@@ -76,7 +81,7 @@ macro_rules! lanes {
             {
                 let $first = self.0[0];
                 $(let $other = $other.0[0];)*
-                // SAFETY: the type is used only where its instructions were detected.
+                // SAFETY: `self` was made from a proof.
                 self.0[0] = unsafe { $value };
             }
             if $parts > 1 {
@@ -91,7 +96,7 @@ macro_rules! lanes {
 }
 
 lanes! {
-    Single512(__m512; 1) of f32, splat _mm512_set1_ps, pick pick_512,
+    Single512(__m512; 1) of f32, given HasAvx512, splat _mm512_set1_ps, pick pick_512,
     add(a, b) = _mm512_add_ps(a, b);
     sub(a, b) = _mm512_sub_ps(a, b);
     mul(a, b) = _mm512_mul_ps(a, b);
@@ -103,7 +108,7 @@ lanes! {
 }
 
 lanes! {
-    Double512(__m512d; 1) of f64, splat _mm512_set1_pd, pick pick_512,
+    Double512(__m512d; 1) of f64, given HasAvx512, splat _mm512_set1_pd, pick pick_512,
     add(a, b) = _mm512_add_pd(a, b);
     sub(a, b) = _mm512_sub_pd(a, b);
     mul(a, b) = _mm512_mul_pd(a, b);
@@ -115,7 +120,7 @@ lanes! {
 }
 
 lanes! {
-    Single256(__m256; 2) of f32, splat _mm256_set1_ps, pick pick_256,
+    Single256(__m256; 2) of f32, given HasAvx2, splat _mm256_set1_ps, pick pick_256,
     add(a, b) = _mm256_add_ps(a, b);
     sub(a, b) = _mm256_sub_ps(a, b);
     mul(a, b) = _mm256_mul_ps(a, b);
@@ -127,7 +132,7 @@ lanes! {
 }
 
 lanes! {
-    Double256(__m256d; 2) of f64, splat _mm256_set1_pd, pick pick_256,
+    Double256(__m256d; 2) of f64, given HasAvx2, splat _mm256_set1_pd, pick pick_256,
     add(a, b) = _mm256_add_pd(a, b);
     sub(a, b) = _mm256_sub_pd(a, b);
     mul(a, b) = _mm256_mul_pd(a, b);
@@ -139,8 +144,8 @@ lanes! {
 }
 
 #[inline(always)]
-fn pick_512(kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
-    // SAFETY: only the AVX-512 types call this, and each transmutation is between plain bits of one size.
+fn pick_512(_: HasAvx512, kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
+    // SAFETY: the proof is at hand, and each transmutation is between plain bits of one size.
     unsafe {
         let words = _mm512_cvtepu16_epi32(transmute::<[u16; 16], __m256i>(codes.0));
         let (kept, line) = (transmute::<Line, __m512>(kept), transmute::<Line, __m512>(*line));
@@ -151,8 +156,8 @@ fn pick_512(kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
 }
 
 #[inline(always)]
-fn pick_256(kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
-    // SAFETY: only the AVX2 types call this, and each transmutation is between plain bits of one size.
+fn pick_256(_: HasAvx2, kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
+    // SAFETY: the proof is at hand, and each transmutation is between plain bits of one size.
     unsafe {
         let (mut kept, [low, high]) = (transmute::<Line, [__m256; 2]>(kept), transmute::<Line, [__m256; 2]>(*line));
         let codes = transmute::<[u16; 16], [__m128i; 2]>(codes.0);

@@ -1,24 +1,28 @@
 //! The steps that move values between the lanes of a block, which the compiler does not vectorise.
 //!
-//! Each takes the `LEVEL` of the dispatched function that it is inlined into, and no other.
+//! Each is fast with the `ISA` of the dispatched function that it is inlined into.
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 #[cfg(target_arch = "x86_64")]
 use std::mem::transmute;
 
-use super::profiles::BLOCK;
+use crate::kernels::Isa;
+#[cfg(target_arch = "x86_64")]
 use crate::kernels::Level;
+
+/// The columns of a block.
+pub(crate) const BLOCK: usize = 16;
 
 type Block = [i32; BLOCK];
 
 /// Each value one lane on, with `first` in the first.
 #[inline(always)]
-pub(super) fn shifted(level: Level, values: Block, first: i32) -> Block {
-    match level {
+pub(super) fn shifted(isa: Isa, values: Block, first: i32) -> Block {
+    match isa.level() {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the caller is compiled for this level, and any bits make a block or a vector.
-        Level::Avx512 => unsafe {
+        // SAFETY: `isa` proves the level, and any bits make a block or a vector.
+        Level::Avx512 | Level::Avx512Popcount => unsafe {
             transmute::<__m512i, Block>(_mm512_alignr_epi32::<15>(
                 transmute::<Block, __m512i>(values),
                 _mm512_set1_epi32(first),
@@ -45,11 +49,11 @@ pub(super) fn shifted(level: Level, values: Block, first: i32) -> Block {
 
 /// For each lane, the greatest of `before` and the values up to it.
 #[inline(always)]
-pub(super) fn running_maximum(level: Level, mut values: Block, mut before: i32) -> Block {
-    match level {
+pub(super) fn running_maximum(isa: Isa, mut values: Block, mut before: i32) -> Block {
+    match isa.level() {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the caller is compiled for this level, and any bits make a block or a vector.
-        Level::Avx512 => unsafe {
+        // SAFETY: `isa` proves the level, and any bits make a block or a vector.
+        Level::Avx512 | Level::Avx512Popcount => unsafe {
             let (mut most, least) = (transmute::<Block, __m512i>(values), _mm512_set1_epi32(i32::MIN));
             most = _mm512_max_epi32(most, _mm512_alignr_epi32::<15>(most, least));
             most = _mm512_max_epi32(most, _mm512_alignr_epi32::<14>(most, least));
@@ -85,11 +89,11 @@ pub(super) fn running_maximum(level: Level, mut values: Block, mut before: i32) 
 
 /// Values below 128, as bytes.
 #[inline(always)]
-pub(super) fn narrowed(level: Level, values: Block) -> [u8; BLOCK] {
-    match level {
+pub(super) fn narrowed(isa: Isa, values: Block) -> [u8; BLOCK] {
+    match isa.level() {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the caller is compiled for this level, and any bits make a block or a vector.
-        Level::Avx512 => unsafe {
+        // SAFETY: `isa` proves the level, and any bits make a block or a vector.
+        Level::Avx512 | Level::Avx512Popcount => unsafe {
             transmute::<__m128i, [u8; BLOCK]>(_mm512_cvtepi32_epi8(transmute::<Block, __m512i>(values)))
         },
         #[cfg(target_arch = "x86_64")]

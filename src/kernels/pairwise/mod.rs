@@ -11,6 +11,7 @@ use super::dispatched;
 pub(crate) const IMPOSSIBLE: i32 = i32::MIN / 2;
 
 dispatched! {
+    counting bits;
     /// The bits that are set in both.
     pub(crate) fn common_bits(a: &[u64], b: &[u64]) -> u64 {
         let mut common = 0;

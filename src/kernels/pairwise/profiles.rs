@@ -5,11 +5,9 @@
 use std::ops::Range;
 
 use super::IMPOSSIBLE;
+pub(crate) use super::lanes::BLOCK;
 use super::lanes::{narrowed, running_maximum, shifted};
 use crate::kernels::dispatched;
-
-/// The columns of a block.
-pub(crate) const BLOCK: usize = 16;
 
 /// Flags that say how a cell was reached. Its best path ends with a gap along the row.
 pub(crate) const ENDS_ACROSS: u8 = 1;
@@ -52,7 +50,7 @@ impl Cells {
 }
 
 /// A row of the table.
-pub(crate) struct Row<'a> {
+pub(crate) struct ProfileRow<'a> {
     /// The states that it has, and their shares.
     pub(crate) shares: &'a [(usize, f32)],
     pub(crate) gaps: GapCosts<f32>,
@@ -71,7 +69,7 @@ pub(crate) fn whole(number: f32) -> i32 {
 
 dispatched! {
     /// Turns the row above into this one, and writes the flags of its blocks.
-    pub(crate) fn advance(row: &Row, columns: &Columns, cells: &mut [Cells], flags: &mut [[u8; BLOCK]]) {
+    pub(crate) fn advance(row: &ProfileRow, columns: &Columns, cells: &mut [Cells], flags: &mut [[u8; BLOCK]]) {
         let (mut corner, mut carried, own) = (row.corner, IMPOSSIBLE, row.gaps);
         let blocks = cells[row.blocks.clone()].iter_mut().zip(&columns.gaps[row.blocks.clone()]).zip(flags);
         let scores = columns.scores[row.blocks.start * columns.states..].chunks_exact(columns.states);
@@ -84,7 +82,7 @@ dispatched! {
                 }
             }
             let (Cells { best: above, mut down }, gaps) = (*cells, *gaps);
-            let diagonal = shifted(LEVEL, above, corner);
+            let diagonal = shifted(ISA, above, corner);
             let [mut best, mut leaving, mut found] = [[0; BLOCK]; 3];
             for at in 0..BLOCK {
                 let opened = above[at] - whole(own.open * gaps.firmness[at]);
@@ -95,14 +93,14 @@ dispatched! {
                 best[at] = matched.max(closed);
                 leaving[at] = best[at] - whole(gaps.open[at] * own.firmness);
             }
-            let running = running_maximum(LEVEL, leaving, carried);
-            let across = shifted(LEVEL, running, carried);
+            let running = running_maximum(ISA, leaving, carried);
+            let across = shifted(ISA, running, carried);
             for at in 0..BLOCK {
                 let arrived = across[at] - whole(gaps.close[at] * own.firmness);
                 found[at] |= flag(arrived > best[at], ENDS_ACROSS) | flag(across[at] > leaving[at], ACROSS_GOES_ON);
                 best[at] = best[at].max(arrived);
             }
-            *flags = narrowed(LEVEL, found);
+            *flags = narrowed(ISA, found);
             *cells = Cells { best, down };
             (corner, carried) = (above[BLOCK - 1], running[BLOCK - 1]);
         }

@@ -1,6 +1,6 @@
 //! Fitch's sets, bit-sliced: a block of 512 sites has one line for each state.
 
-use super::lanes::{Avx2, Avx512, Lanes, with_lanes};
+use super::lanes::{Lanes, with_lanes};
 use super::{Kernel, Line};
 use crate::kernels::{Isa, dispatched};
 
@@ -84,10 +84,10 @@ macro_rules! each_block {
 
 /// For a line of a view that [`FitchKernel::starts`] has checked.
 #[inline(always)]
-fn load<V: Lanes>(views: &[Line], line: usize) -> V {
+fn load<V: Lanes>(cpu: V::Proof, views: &[Line], line: usize) -> V {
     debug_assert!(line < views.len());
     // SAFETY: the blocks' states add up to the width of a view, and the whole view is in the buffer.
-    V::of(unsafe { *views.get_unchecked(line) })
+    V::of(cpu, unsafe { *views.get_unchecked(line) })
 }
 
 #[inline(always)]
@@ -99,10 +99,10 @@ fn store<V: Lanes>(views: &mut [Line], line: usize, lanes: V) {
 
 /// The sites at which two sets share a state.
 #[inline(always)]
-fn overlap<V: Lanes>(views: &[Line], a: usize, b: usize, states: usize) -> V {
-    let mut shared = V::of(Line::ZEROS);
+fn overlap<V: Lanes>(cpu: V::Proof, views: &[Line], a: usize, b: usize, states: usize) -> V {
+    let mut shared = V::of(cpu, Line::ZEROS);
     for state in 0..states {
-        shared = shared.or(load::<V>(views, a + state).and(load(views, b + state)));
+        shared = shared.or(load::<V>(cpu, views, a + state).and(load(cpu, views, b + state)));
     }
     shared
 }
@@ -116,12 +116,13 @@ fn merged<V: Lanes>(a: V, b: V, shared: V) -> V {
 /// `total` plus the weights of the sites outside `free`.
 #[inline(always)]
 fn charged<V: Lanes>(total: V, free: V, block: &Block, is_weighted: bool) -> V {
+    let cpu = total.proof();
     if !is_weighted {
-        return total.plus(V::of(Line::ONES).without(free).counts());
+        return total.plus(V::of(cpu, Line::ONES).without(free).counts());
     }
     let mut total = total;
     for &(mask, weight) in &block.terms {
-        total = total.plus(V::of(mask).without(free).counts().times(weight));
+        total = total.plus(V::of(cpu, mask).without(free).counts().times(weight));
     }
     total
 }
@@ -136,8 +137,8 @@ struct Meeting<V> {
 
 impl<V: Lanes> Meeting<V> {
     #[inline(always)]
-    fn new() -> Self {
-        let none = V::of(Line::ZEROS);
+    fn new(cpu: V::Proof) -> Self {
+        let none = V::of(cpu, Line::ZEROS);
         Self { in_both: none, in_all: none, in_two: none }
     }
 
@@ -155,14 +156,19 @@ impl<V: Lanes> Meeting<V> {
 }
 
 #[inline(always)]
-fn join_in<V: Lanes, const COUNTS: bool>(kernel: &FitchKernel, views: &mut [Line], numbers: [usize; 3]) -> u64 {
+fn join_in<V: Lanes, const COUNTS: bool>(
+    cpu: V::Proof,
+    kernel: &FitchKernel,
+    views: &mut [Line],
+    numbers: [usize; 3],
+) -> u64 {
     let [a, b, out] = kernel.starts(views.len(), numbers);
-    let mut total = V::of(Line::ZEROS);
+    let mut total = V::of(cpu, Line::ZEROS);
     each_block!(kernel, |block, at, states| {
-        let shared: V = overlap(views, a + at, b + at, states);
+        let shared: V = overlap(cpu, views, a + at, b + at, states);
         for state in 0..states {
             let line = at + state;
-            store(views, out + line, merged(load(views, a + line), load(views, b + line), shared));
+            store(views, out + line, merged(load(cpu, views, a + line), load(cpu, views, b + line), shared));
         }
         if COUNTS {
             total = charged(total, shared, block, kernel.is_weighted);
@@ -172,14 +178,14 @@ fn join_in<V: Lanes, const COUNTS: bool>(kernel: &FitchKernel, views: &mut [Line
 }
 
 #[inline(always)]
-fn graft_in<V: Lanes>(kernel: &FitchKernel, views: &[Line], numbers: [usize; 3]) -> u64 {
+fn graft_in<V: Lanes>(cpu: V::Proof, kernel: &FitchKernel, views: &[Line], numbers: [usize; 3]) -> u64 {
     let [a, b, clipped] = kernel.starts(views.len(), numbers);
-    let mut total = V::of(Line::ZEROS);
+    let mut total = V::of(cpu, Line::ZEROS);
     each_block!(kernel, |block, at, states| {
-        let mut meeting = Meeting::<V>::new();
+        let mut meeting = Meeting::<V>::new(cpu);
         for state in 0..states {
             let line = at + state;
-            meeting.add(load(views, a + line), load(views, b + line), load(views, clipped + line));
+            meeting.add(load(cpu, views, a + line), load(cpu, views, b + line), load(cpu, views, clipped + line));
         }
         total = charged(total, meeting.sites(), block, kernel.is_weighted);
     });
@@ -187,17 +193,23 @@ fn graft_in<V: Lanes>(kernel: &FitchKernel, views: &[Line], numbers: [usize; 3])
 }
 
 #[inline(always)]
-fn fork_in<V: Lanes>(kernel: &FitchKernel, views: &mut [Line], numbers: [usize; 6], limit: u64) -> [u64; 2] {
+fn fork_in<V: Lanes>(
+    cpu: V::Proof,
+    kernel: &FitchKernel,
+    views: &mut [Line],
+    numbers: [usize; 6],
+    limit: u64,
+) -> [u64; 2] {
     let [up, left, right, clipped, above_left, above_right] = kernel.starts(views.len(), numbers);
-    let mut totals = [V::of(Line::ZEROS); 2];
+    let mut totals = [V::of(cpu, Line::ZEROS); 2];
     each_block!(kernel, |block, at, states| {
-        let with_right: V = overlap(views, up + at, right + at, states);
-        let with_left: V = overlap(views, up + at, left + at, states);
-        let mut meetings = [Meeting::<V>::new(); 2];
+        let with_right: V = overlap(cpu, views, up + at, right + at, states);
+        let with_left: V = overlap(cpu, views, up + at, left + at, states);
+        let mut meetings = [Meeting::<V>::new(cpu); 2];
         for state in 0..states {
             let line = at + state;
-            let (up, clipped) = (load::<V>(views, up + line), load::<V>(views, clipped + line));
-            let (left, right) = (load::<V>(views, left + line), load::<V>(views, right + line));
+            let (up, clipped) = (load::<V>(cpu, views, up + line), load::<V>(cpu, views, clipped + line));
+            let (left, right) = (load::<V>(cpu, views, left + line), load::<V>(cpu, views, right + line));
             let above = [merged(up, right, with_right), merged(up, left, with_left)];
             store(views, above_left + line, above[0]);
             store(views, above_right + line, above[1]);
@@ -211,36 +223,40 @@ fn fork_in<V: Lanes>(kernel: &FitchKernel, views: &mut [Line], numbers: [usize; 
 }
 
 #[inline(always)]
-fn attach_in<V: Lanes>(kernel: &FitchKernel, views: &[Line], numbers: [usize; 2], limit: u64) -> u64 {
+fn attach_in<V: Lanes>(cpu: V::Proof, kernel: &FitchKernel, views: &[Line], numbers: [usize; 2], limit: u64) -> u64 {
     let [branch, clipped] = kernel.starts(views.len(), numbers);
-    let mut total = V::of(Line::ZEROS);
+    let mut total = V::of(cpu, Line::ZEROS);
     each_block!(kernel, |block, at, states| {
-        total = charged(total, overlap(views, branch + at, clipped + at, states), block, kernel.is_weighted);
+        total = charged(total, overlap(cpu, views, branch + at, clipped + at, states), block, kernel.is_weighted);
     }, until total.sum() > limit);
     total.sum()
 }
 
 dispatched! {
+    counting bits;
     fn join<const COUNTS: bool>(kernel: &FitchKernel, views: &mut [Line], a: usize, b: usize, out: usize) -> u64 {
-        with_lanes!(LEVEL, join_in::<COUNTS>(kernel, views, [a, b, out]))
+        with_lanes!(ISA, join_in::<COUNTS>(kernel, views, [a, b, out]))
     }
 }
 
 dispatched! {
+    counting bits;
     fn graft(kernel: &FitchKernel, views: &[Line], a: usize, b: usize, clipped: usize) -> u64 {
-        with_lanes!(LEVEL, graft_in(kernel, views, [a, b, clipped]))
+        with_lanes!(ISA, graft_in(kernel, views, [a, b, clipped]))
     }
 }
 
 dispatched! {
+    counting bits;
     fn fork(kernel: &FitchKernel, views: &mut [Line], numbers: [usize; 6], limit: u64) -> (u64, u64) {
-        with_lanes!(LEVEL, fork_in(kernel, views, numbers, limit)).into()
+        with_lanes!(ISA, fork_in(kernel, views, numbers, limit)).into()
     }
 }
 
 dispatched! {
+    counting bits;
     fn attach(kernel: &FitchKernel, views: &[Line], branch: usize, clipped: usize, limit: u64) -> u64 {
-        with_lanes!(LEVEL, attach_in(kernel, views, [branch, clipped], limit))
+        with_lanes!(ISA, attach_in(kernel, views, [branch, clipped], limit))
     }
 }
 

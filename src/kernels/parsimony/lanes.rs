@@ -2,9 +2,12 @@
 
 use super::Line;
 
-/// Eight 64-bit lanes. A type may be used only in code that is compiled for its instruction set.
+/// Eight 64-bit lanes. Making a value takes proof of its instructions, so each value is such a proof too.
 pub(super) trait Lanes: Copy {
-    fn of(line: Line) -> Self;
+    type Proof: Copy;
+
+    fn proof(self) -> Self::Proof;
+    fn of(cpu: Self::Proof, line: Line) -> Self;
     fn line(self) -> Line;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
@@ -19,19 +22,21 @@ pub(super) trait Lanes: Copy {
 
     // For the rest, each lane is two numbers of 32 bits. `plus` adds those too, unless one overflows.
 
-    fn halves_of(number: u32) -> Self;
+    fn halves_of(cpu: Self::Proof, number: u32) -> Self;
     fn least_halves(self, other: Self) -> Self;
     /// In each lane, the sum of the two products.
     fn dot_halves(self, other: Self) -> Self;
 }
 
-/// Calls a function that is generic over [`Lanes`] with the type of the level being compiled.
+/// Calls a function that is generic over [`Lanes`] with the widest type that `$isa` proves, and that proof first.
 macro_rules! with_lanes {
-    ($level:ident, $function:ident $(::<$constant:ident>)? ($($argument:expr),+)) => {
-        match $level {
-            Level::Avx512 => $function::<Avx512 $(, $constant)?>($($argument),+),
-            Level::Avx2 => $function::<Avx2 $(, $constant)?>($($argument),+),
-            Level::Portable => $function::<Line $(, $constant)?>($($argument),+),
+    ($isa:ident, $function:ident $(::<$constant:ident>)? ($($argument:expr),+)) => {
+        match const { ($isa.avx512_popcount(), $isa.avx2()) } {
+            #[cfg(target_arch = "x86_64")]
+            (Some(cpu), _) => $function::<super::lanes::Avx512 $(, $constant)?>(cpu, $($argument),+),
+            #[cfg(target_arch = "x86_64")]
+            (_, Some(cpu)) => $function::<super::lanes::Avx2 $(, $constant)?>(cpu, $($argument),+),
+            _ => $function::<Line $(, $constant)?>((), $($argument),+),
         }
     };
 }
@@ -48,8 +53,12 @@ impl Line {
 }
 
 impl Lanes for Line {
+    type Proof = ();
+
     #[inline(always)]
-    fn of(line: Line) -> Self {
+    fn proof(self) {}
+    #[inline(always)]
+    fn of(_: Self::Proof, line: Line) -> Self {
         line
     }
     #[inline(always)]
@@ -85,7 +94,7 @@ impl Lanes for Line {
         self.0.iter().sum()
     }
     #[inline(always)]
-    fn halves_of(number: u32) -> Self {
+    fn halves_of(_: Self::Proof, number: u32) -> Self {
         bytemuck::cast([number; 16])
     }
     #[inline(always)]
@@ -102,8 +111,6 @@ impl Lanes for Line {
     }
 }
 
-#[cfg(not(target_arch = "x86_64"))]
-pub(super) use super::{Line as Avx2, Line as Avx512};
 #[cfg(target_arch = "x86_64")]
 pub(super) use x86::{Avx2, Avx512};
 
@@ -113,13 +120,14 @@ mod x86 {
     use std::mem::transmute;
 
     use super::{Lanes, Line};
+    use crate::kernels::isa::{Has, HasAvx2, HasAvx512Popcount};
 
     /// Declares methods whose bodies are intrinsics.
     macro_rules! intrinsic {
         ($(fn $name:ident($($parameters:tt)*) -> $result:ty $body:block)+) => {$(
             #[inline(always)]
             fn $name($($parameters)*) -> $result {
-                // SAFETY: the type is used only where its instruction set was detected, and any
+                // SAFETY: each method takes a proof or a value made from one, and any
                 // 64 bytes are valid both as a line and as registers.
                 unsafe { $body }
             }
@@ -130,8 +138,11 @@ mod x86 {
     pub(in super::super) struct Avx512(__m512i);
 
     impl Lanes for Avx512 {
+        type Proof = HasAvx512Popcount;
+
         intrinsic! {
-            fn of(line: Line) -> Self { Self(transmute::<Line, __m512i>(line)) }
+            fn proof(self) -> HasAvx512Popcount { Has::assumed() }
+            fn of(_: Self::Proof, line: Line) -> Self { Self(transmute::<Line, __m512i>(line)) }
             fn line(self) -> Line { transmute::<__m512i, Line>(self.0) }
             fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
             fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
@@ -140,7 +151,7 @@ mod x86 {
             fn counts(self) -> Self { Self(_mm512_popcnt_epi64(self.0)) }
             fn times(self, factor: u32) -> Self { Self(_mm512_mul_epu32(self.0, _mm512_set1_epi64(factor.into()))) }
             fn sum(self) -> u64 { _mm512_reduce_add_epi64(self.0) as u64 }
-            fn halves_of(number: u32) -> Self { Self(_mm512_set1_epi32(number as i32)) }
+            fn halves_of(_: Self::Proof, number: u32) -> Self { Self(_mm512_set1_epi32(number as i32)) }
             fn least_halves(self, other: Self) -> Self { Self(_mm512_min_epu32(self.0, other.0)) }
             fn dot_halves(self, other: Self) -> Self {
                 let high = _mm512_mul_epu32(_mm512_srli_epi64::<32>(self.0), _mm512_srli_epi64::<32>(other.0));
@@ -172,8 +183,11 @@ mod x86 {
     }
 
     impl Lanes for Avx2 {
+        type Proof = HasAvx2;
+
         intrinsic! {
-            fn of(line: Line) -> Self { transmute::<Line, Self>(line) }
+            fn proof(self) -> HasAvx2 { Has::assumed() }
+            fn of(_: Self::Proof, line: Line) -> Self { transmute::<Line, Self>(line) }
             fn line(self) -> Line { transmute::<Self, Line>(self) }
             fn and(self, other: Self) -> Self {
                 Self(_mm256_and_si256(self.0, other.0), _mm256_and_si256(self.1, other.1))
@@ -191,7 +205,7 @@ mod x86 {
                 Self(_mm256_mul_epu32(self.0, factor), _mm256_mul_epu32(self.1, factor))
             }
             fn sum(self) -> u64 { transmute::<__m256i, [u64; 4]>(_mm256_add_epi64(self.0, self.1)).iter().sum() }
-            fn halves_of(number: u32) -> Self { Self(_mm256_set1_epi32(number as i32), _mm256_set1_epi32(number as i32)) }
+            fn halves_of(_: Self::Proof, number: u32) -> Self { Self(_mm256_set1_epi32(number as i32), _mm256_set1_epi32(number as i32)) }
             fn least_halves(self, other: Self) -> Self {
                 Self(_mm256_min_epu32(self.0, other.0), _mm256_min_epu32(self.1, other.1))
             }

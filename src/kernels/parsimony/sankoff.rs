@@ -3,7 +3,7 @@
 //! Where costs are asymmetric, one leaf stands for the root. The last line of a view says whether it
 //! holds that leaf; if so, its branch is walked from parent to child, and the costs are transposed.
 
-use super::lanes::{Avx2, Avx512, Lanes, with_lanes};
+use super::lanes::{Lanes, with_lanes};
 use super::{Kernel, Line};
 use crate::data::Coding;
 use crate::kernels::{Isa, dispatched};
@@ -58,23 +58,23 @@ macro_rules! with_states {
 }
 
 #[inline(always)]
-fn join_in<V: Lanes>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+fn join_in<V: Lanes>(cpu: V::Proof, kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
     let ([a, b, out], last) = (numbers.map(|view| view * kernel.width()), kernel.width() - 1);
     let holds_root = views[a + last].0[0] | views[b + last].0[0];
     views[out + last].0[0] = holds_root;
     with_states!(kernel, |states| {
         let costs = &kernel.costs[usize::from(holds_root != 0)][..states * states];
-        let mut sums = [V::of(Line::ZEROS); Coding::MOST_STATES];
+        let mut sums = [V::of(cpu, Line::ZEROS); Coding::MOST_STATES];
         for block in 0..kernel.weights.len() {
             let (a, b) = (&views[a + block * states..][..states], &views[b + block * states..][..states]);
             for state in 0..states {
-                sums[state] = V::of(a[state]).plus(V::of(b[state]));
+                sums[state] = V::of(cpu, a[state]).plus(V::of(cpu, b[state]));
             }
             let out = &mut views[out + block * states..][..states];
             for above in 0..states {
-                let mut least = V::of(Line::ONES);
+                let mut least = V::of(cpu, Line::ONES);
                 for state in 0..states {
-                    least = least.least_halves(sums[state].plus(V::halves_of(costs[above * states + state])));
+                    least = least.least_halves(sums[state].plus(V::halves_of(cpu, costs[above * states + state])));
                 }
                 out[above] = least.line();
             }
@@ -84,9 +84,15 @@ fn join_in<V: Lanes>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize
 
 /// The weighted sum over the sites of the least sum of some views.
 #[inline(always)]
-fn price_in<V: Lanes, const N: usize>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; N], limit: u64) -> u64 {
+fn price_in<V: Lanes, const N: usize>(
+    cpu: V::Proof,
+    kernel: &SankoffKernel,
+    views: &[Line],
+    numbers: [usize; N],
+    limit: u64,
+) -> u64 {
     const BLOCKS_BETWEEN_CHECKS: usize = 16;
-    let mut total = V::of(Line::ZEROS);
+    let mut total = V::of(cpu, Line::ZEROS);
     with_states!(kernel, |states| {
         for (block, &weights) in kernel.weights.iter().enumerate() {
             if (block + 1) % BLOCKS_BETWEEN_CHECKS == 0 && total.sum() > limit {
@@ -96,15 +102,15 @@ fn price_in<V: Lanes, const N: usize>(kernel: &SankoffKernel, views: &[Line], nu
             for view in 0..N {
                 lines[view] = &views[numbers[view] * kernel.width() + block * states..][..states];
             }
-            let mut least = V::of(Line::ONES);
+            let mut least = V::of(cpu, Line::ONES);
             for state in 0..states {
-                let mut sum = V::of(Line::ZEROS);
+                let mut sum = V::of(cpu, Line::ZEROS);
                 for view in 0..N {
-                    sum = sum.plus(V::of(lines[view][state]));
+                    sum = sum.plus(V::of(cpu, lines[view][state]));
                 }
                 least = least.least_halves(sum);
             }
-            total = total.plus(least.dot_halves(V::of(weights)));
+            total = total.plus(least.dot_halves(V::of(cpu, weights)));
         }
     });
     total.sum()
@@ -112,29 +118,37 @@ fn price_in<V: Lanes, const N: usize>(kernel: &SankoffKernel, views: &[Line], nu
 
 /// Makes the third view the sum of the other two, or else their minimum.
 #[inline(always)]
-fn combine_in<V: Lanes, const ADDS: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+fn combine_in<V: Lanes, const ADDS: bool>(
+    cpu: V::Proof,
+    kernel: &SankoffKernel,
+    views: &mut [Line],
+    numbers: [usize; 3],
+) {
     let [a, b, out] = numbers.map(|view| view * kernel.width());
     for line in 0..kernel.width() - 1 {
-        let (a, b) = (V::of(views[a + line]), V::of(views[b + line]));
+        let (a, b) = (V::of(cpu, views[a + line]), V::of(cpu, views[b + line]));
         views[out + line] = if ADDS { a.plus(b) } else { a.least_halves(b) }.line();
     }
 }
 
 dispatched! {
+    counting bits;
     fn join(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
-        with_lanes!(LEVEL, join_in(kernel, views, numbers));
+        with_lanes!(ISA, join_in(kernel, views, numbers));
     }
 }
 
 dispatched! {
+    counting bits;
     fn price<const N: usize>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; N], limit: u64) -> u64 {
-        with_lanes!(LEVEL, price_in::<N>(kernel, views, numbers, limit))
+        with_lanes!(ISA, price_in::<N>(kernel, views, numbers, limit))
     }
 }
 
 dispatched! {
+    counting bits;
     fn combine<const ADDS: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
-        with_lanes!(LEVEL, combine_in::<ADDS>(kernel, views, numbers));
+        with_lanes!(ISA, combine_in::<ADDS>(kernel, views, numbers));
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::error::{Error, Result};
+use crate::os::files::Lock;
 
 pub(super) const JOURNAL: &str = "journal";
 const LOCK: &str = "lock";
@@ -27,7 +28,7 @@ pub(super) fn create(base: &Path) -> Result<(PathBuf, File)> {
         let path = tempfile::Builder::new().prefix("session-").tempdir_in(base)?.keep();
         // Locked before it gets its name, so that no other shell sees it free.
         let lock = tempfile::NamedTempFile::new_in(&path)?;
-        _ = lock.as_file().try_lock();
+        Lock::exclusive(lock.as_file());
         let lock = lock.persist(path.join(LOCK))?;
         Ok((path, lock))
     };
@@ -38,7 +39,7 @@ pub(super) fn create(base: &Path) -> Result<(PathBuf, File)> {
 fn list(base: &Path) -> Vec<Folder> {
     let folder = |entry: fs::DirEntry| {
         let (path, modified) = (entry.path(), |path: PathBuf| path.metadata().ok()?.modified().ok());
-        let is_live = matches!(File::open(path.join(LOCK)).ok()?.try_lock_shared(), Err(fs::TryLockError::WouldBlock));
+        let is_live = Lock::shared(&File::open(path.join(LOCK)).ok()?) == Lock::HeldElsewhere;
         Some(Folder { is_live, started: modified(path.join(LOCK))?, changed: modified(path.join(JOURNAL)), path })
     };
     let mut folders: Vec<Folder> = base.read_dir().into_iter().flatten().flatten().filter_map(folder).collect();

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::record::Record;
 use crate::context::{Context, memory};
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernels::pages;
+use crate::os::memory::zeroed;
 
 const MAGIC: &[u8] = b"PHYSH-SESSION\n";
 const VERSION: u32 = 1;
@@ -110,7 +110,7 @@ impl FrameReader {
         let size = u128::from(head_length) + 8 * u128::from(count);
         self.require(size)?;
         memory::require(size, "a value in the session")?;
-        let (mut head, mut numbers) = (vec![0; head_length as usize], pages::zeroed::<f64>(count as usize));
+        let (mut head, mut numbers) = (vec![0; head_length as usize], zeroed::<f64>(count as usize));
         self.fill(&mut head)?;
         hasher.update(lengths.as_flattened());
         hasher.update(&head);

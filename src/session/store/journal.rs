@@ -6,8 +6,7 @@
 
 use std::fs::File;
 use std::io::BufWriter;
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::encode::Encoder;
 use super::folders;
@@ -15,6 +14,7 @@ use super::record::Sitting;
 use super::shelf::Shelf;
 use crate::context::{Context, Severity};
 use crate::error::{Error, Result};
+use crate::os::files::path_to_bytes;
 use crate::session::{Session, State, Value};
 
 /// A journal is written anew once it is this much larger than twice what it then was.
@@ -131,11 +131,10 @@ impl Journal {
 }
 
 fn write(encoder: &mut Encoder<BufWriter<File>>, session: &Session, first_statement: usize) -> Result<()> {
-    let bytes = |path: &Path| path.as_os_str().as_bytes().to_vec();
     let sitting = Sitting {
         seed: session.seed,
-        folder: bytes(&std::env::current_dir().unwrap_or_default()),
-        loaded: session.loaded.iter().map(|path| bytes(path)).collect(),
+        folder: path_to_bytes(&std::env::current_dir().unwrap_or_default()),
+        loaded: session.loaded.iter().map(|path| path_to_bytes(path)).collect(),
         typed: session.transcript[first_statement..].to_vec(),
     };
     // Ctrl-C is for the statement, not for keeping what came before it.

@@ -1,8 +1,6 @@
 //! Bringing a session back from its journal.
 
-use std::ffi::OsString;
-use std::os::unix::ffi::OsStringExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::decode::{Recovery, decode};
@@ -12,13 +10,10 @@ use super::record::{Record, Sitting, StoredState};
 use super::shelf;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
+use crate::os::files::path_from_bytes;
 use crate::session::script::literal;
 use crate::session::{Operation, Recipe, Registry, Session, Value};
 use crate::words::listed;
-
-fn path(bytes: Vec<u8>) -> PathBuf {
-    OsString::from_vec(bytes).into()
-}
 
 impl Session {
     /// Takes on the last session that was kept under `base`, and moves to its working folder.
@@ -37,7 +32,7 @@ impl Session {
         if folder.is_live {
             cx.note("that session's shell is still running; this is a copy of it");
         }
-        let working = path(sitting.folder);
+        let working = path_from_bytes(sitting.folder);
         if std::env::current_dir().ok().as_ref() != Some(&working) {
             match std::env::set_current_dir(&working) {
                 Ok(()) => cx.note(format!("working in {} again", working.display())),
@@ -55,7 +50,7 @@ impl Session {
             ));
         }
         (self.state, self.seed, self.transcript) = (state, sitting.seed, sitting.typed);
-        self.loaded.extend(sitting.loaded.into_iter().map(path));
+        self.loaded.extend(sitting.loaded.into_iter().map(path_from_bytes));
         Ok(())
     }
 }

@@ -14,12 +14,7 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
 pub(crate) const ENTER: &str = "\r";
 pub(crate) const TAB: &str = "\t";
-/// Wait for its effect before sending more: with another key right behind it, it reads as Alt.
-pub(crate) const ESCAPE: &str = "\x1b";
 pub(crate) const UP: &str = "\x1b[A";
-pub(crate) const DOWN: &str = "\x1b[B";
-pub(crate) const RIGHT: &str = "\x1b[C";
-pub(crate) const LEFT: &str = "\x1b[D";
 pub(crate) const CTRL_C: &str = "\x03";
 pub(crate) const CTRL_D: &str = "\x04";
 pub(crate) const CTRL_R: &str = "\x12";
@@ -112,11 +107,6 @@ impl Terminal {
     #[track_caller]
     pub(crate) fn wait_for(&mut self, text: &str) -> &mut Self {
         self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
-    }
-
-    #[track_caller]
-    pub(crate) fn wait_for_no(&mut self, text: &str) -> &mut Self {
-        self.wait_until(&format!("`{text}` to go"), |screen| !screen.contents().contains(text))
     }
 
     /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the prompt before it.

@@ -9,8 +9,9 @@ use super::linkage::{Linkage, Parents};
 use crate::context::memory;
 use crate::data::Distances;
 use crate::error::Result;
+use crate::kernels::Isa;
 use crate::kernels::clustering::{gather, least_ranked_below};
-use crate::kernels::{Isa, pages};
+use crate::os::memory::zeroed;
 
 /// The age of a slot whose cluster was merged into an earlier one.
 const GONE: u32 = u32::MAX;
@@ -57,7 +58,7 @@ impl<'a> Matrix<'a> {
             items: (0..count as u32).collect(),
             merged: Vec::new(),
             starts: vec![0; count],
-            rows: pages::zeroed(rows * count),
+            rows: zeroed(rows * count),
             spare: (0..rows).rev().map(|row| row * count).collect(),
             touched: 0,
             column: vec![0.0; count],

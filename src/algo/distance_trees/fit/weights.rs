@@ -6,7 +6,7 @@ use crate::algo::distance_trees::tolerance::largest;
 use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::{Result, bail};
-use crate::kernels::pages;
+use crate::os::memory::zeroed;
 
 /// The largest ratio of two weights. Past it, the heavy pairs would leave the light ones no digits.
 const WIDEST_RATIO: f64 = 1e12;
@@ -62,7 +62,7 @@ impl Weights {
         let (weighting, taxa) = (Weighting::new(distances, power)?, distances.len());
         // As much again for the normal equations.
         memory::require(32 * (taxa as u128).pow(2), format_args!("least squares on {taxa} taxa"))?;
-        let mut cells = pages::zeroed(taxa * taxa);
+        let mut cells = zeroed(taxa * taxa);
         let fill = |(i, row): (usize, &mut [[f64; 2]])| {
             let mut squares = 0.0;
             for j in (0..taxa).filter(|&j| j != i) {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::algo::trees::Shape;
 use crate::context::{Context, memory};
 use crate::error::Result;
-use crate::kernels::pages;
+use crate::os::memory::zeroed;
 
 /// For each two branches of a binary shape, the average distance between the two subtrees that they
 /// lead away to, where both halves of a subtree count alike. The diagonal has a branch's own two sides.
@@ -18,7 +18,7 @@ impl Averages {
     pub(super) fn new(taxa: usize) -> Result<Self> {
         let count = 2 * taxa - 2;
         memory::require(8 * (count as u128).pow(2), format_args!("minimum evolution on {taxa} taxa"))?;
-        Ok(Self { count, cells: pages::zeroed(count * count) })
+        Ok(Self { count, cells: zeroed(count * count) })
     }
 
     #[inline]

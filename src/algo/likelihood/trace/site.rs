@@ -48,7 +48,7 @@ pub(in crate::algo::likelihood) fn record_site(
     let position = cx.traced_site().or_else(varying).unwrap_or(0);
     let (pattern, lanes) = (data.patterns.of_site[position] as usize, data.precision.lanes());
     let (Embedding { topology, darts }, process) = (Embedding::fixed(tree, rows), Process::new(model, data));
-    let (states, categories) = (0..coding.states().len(), 0..process.shape.categories);
+    let (states, categories) = (0..coding.states().len(), 0..process.layout.categories);
     let mut nodes = vec![None; topology.nodes()];
     darts.iter().enumerate().for_each(|(node, &dart)| nodes[node_of(dart)] = Some(node));
     let (mut logarithms, mut order, mut each) = (vec![Vec::new(); darts.len()], Vec::new(), [Line::default()]);
@@ -58,7 +58,7 @@ pub(in crate::algo::likelihood) fn record_site(
     }
     Pass::new(&topology, &process, data, watch)?.run(pattern / lanes, &mut each, watch, &mut |dart, partial| {
         let logarithm =
-            |category: usize, state: usize| match process.shape.entry(partial, pattern % lanes, category, state) {
+            |category: usize, state: usize| match process.layout.entry(partial, pattern % lanes, category, state) {
                 _ if process.eigen.frequencies[state] == 0.0 => f64::NEG_INFINITY,
                 (entry, scale) => entry.log10() + scale * LOG10_2,
             };

@@ -1,0 +1,81 @@
+//! Owners, permissions, locks, and the special paths of Unix.
+
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata, Permissions, TryLockError};
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result, bail};
+
+/// The user's private folder for the history and for sessions to resume, made if need be.
+pub(crate) fn state_folder() -> Result<PathBuf> {
+    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let base = absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")));
+    let folder = base.ok_or_else(|| Error::invalid("neither XDG_STATE_HOME nor HOME is set"))?.join("physh");
+    let failed = |cause| Error::io(format_args!("cannot use {}", folder.display()), &cause);
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder).map_err(failed)?;
+    let metadata = folder.metadata().map_err(failed)?;
+    if metadata.uid() != rustix::process::geteuid().as_raw() {
+        bail!("{} belongs to another user", folder.display());
+    }
+    if metadata.mode() & 0o077 != 0 {
+        fs::set_permissions(&folder, PermissionsExt::from_mode(0o700)).map_err(failed)?;
+    }
+    Ok(folder)
+}
+
+/// Gives a file the permissions of the one that it replaces, without any set-id bit.
+pub(crate) fn copy_permissions(old: &Metadata, new: &File) {
+    // Some file systems have no permissions to set.
+    _ = new.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
+}
+
+/// What came of asking for a file's lock, which lasts until the file is closed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lock {
+    Taken,
+    HeldElsewhere,
+    /// Some cluster file systems have no locks.
+    Unsupported,
+}
+
+impl Lock {
+    pub(crate) fn exclusive(file: &File) -> Self {
+        Self::of(file.try_lock())
+    }
+
+    pub(crate) fn shared(file: &File) -> Self {
+        Self::of(file.try_lock_shared())
+    }
+
+    fn of(attempt: Result<(), TryLockError>) -> Self {
+        match attempt {
+            Ok(()) => Self::Taken,
+            Err(TryLockError::WouldBlock) => Self::HeldElsewhere,
+            Err(TryLockError::Error(_)) => Self::Unsupported,
+        }
+    }
+}
+
+/// A path need not be text, so it is stored as its bytes.
+pub(crate) fn path_to_bytes(path: &Path) -> Vec<u8> {
+    path.as_os_str().as_bytes().to_vec()
+}
+
+pub(crate) fn path_from_bytes(bytes: Vec<u8>) -> PathBuf {
+    OsString::from_vec(bytes).into()
+}
+
+/// Whether the path may stand for a file that a process has open, as /dev/fd/1 does.
+pub(crate) fn names_a_descriptor(path: &Path) -> bool {
+    path.starts_with("/dev/fd") || path.starts_with("/proc")
+}
+
+/// Whether writing to the path would reach the standard output or the user's terminal.
+pub(crate) fn names_our_output(path: &Path) -> bool {
+    let is_stdout = ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path);
+    let is_stderr = ["/dev/stderr", "/dev/fd/2"].map(Path::new).contains(&path);
+    is_stdout || is_stderr && io::stderr().is_terminal() || path == Path::new("/dev/tty")
+}
