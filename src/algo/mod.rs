@@ -2,6 +2,7 @@
 
 pub(crate) mod agglomeration;
 pub mod aligning;
+pub(crate) mod budget;
 pub mod clustering;
 pub mod compatibility;
 pub mod distance;
@@ -11,5 +12,7 @@ pub mod joining;
 pub mod likelihood;
 mod linear;
 pub mod parsimony;
+mod split_key;
 pub(crate) mod substitution;
+mod tracing;
 pub mod trees;

@@ -16,6 +16,7 @@ mod keeping;
 mod likelihood;
 #[cfg(test)]
 mod manual;
+mod search;
 mod summary;
 #[cfg(test)]
 mod tests;

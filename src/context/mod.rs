@@ -6,6 +6,7 @@ mod monitor;
 mod step;
 
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use rand::SeedableRng;
 
@@ -13,7 +14,7 @@ pub use monitor::{Message, Monitor, Severity};
 pub(crate) use monitor::{Progress, ProgressReport, locked};
 pub(crate) use step::{Cell, Grid, Part, Sketch, Step, Trace};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The generator behind every random choice. Its output is the same on every platform.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -29,7 +30,7 @@ pub(crate) type Random = rand_chacha::ChaCha8Rng;
 pub struct Context {
     seed: u64,
     monitor: Monitor,
-    shows_progress: bool,
+    deadline: Option<Instant>,
     recorder: Option<Arc<Recorder>>,
 }
 
@@ -46,7 +47,7 @@ impl Context {
     }
 
     pub(crate) fn watched(seed: u64, monitor: Monitor) -> Self {
-        Self { seed, monitor, shows_progress: true, recorder: None }
+        Self { seed, monitor, deadline: None, recorder: None }
     }
 
     /// The handle that cancels the work and collects its notes and warnings.
@@ -72,7 +73,17 @@ impl Context {
     /// For a part of the work: it is cancelled with the whole, but shows no progress, records no
     /// steps, and keeps its messages in a monitor of its own.
     pub(crate) fn quiet(&self) -> Self {
-        Self { seed: self.seed, monitor: self.monitor.apart(), shows_progress: false, recorder: None }
+        Self { monitor: self.monitor.apart(), ..self.unrecorded() }
+    }
+
+    /// For work that is done again: it shows its progress, but does not repeat its messages.
+    pub(crate) fn muted(&self) -> Self {
+        Self { monitor: self.monitor.muted(), ..self.unrecorded() }
+    }
+
+    /// The same context, in which [`Self::check`] also fails from `deadline` on, if there is one.
+    pub(crate) fn until(&self, deadline: Option<Instant>) -> Self {
+        Self { deadline, ..self.clone() }
     }
 
     /// The same context, but recording no steps: for a method that another one starts from.
@@ -85,15 +96,15 @@ impl Context {
         self.monitor.is_cancelled()
     }
 
-    /// Fails once the work is cancelled. Call it at least every 50 ms; it costs one load.
+    /// Fails once the work is cancelled or past its deadline. Call it at least every 50 ms; it is cheap.
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::interrupted()) } else { Ok(()) }
+        self.monitor.check(self.deadline)
     }
 
     /// Starts a stage of `total` equal units of work, or of an unknown amount for 0.
     pub(crate) fn progress(&self, label: &str, total: u64) -> Progress {
-        Progress::start(&self.monitor, label, total, self.shows_progress)
+        Progress::start(&self.monitor, label, total, self.deadline)
     }
 
     pub(crate) fn note(&self, text: impl Into<String>) {
@@ -102,6 +113,11 @@ impl Context {
 
     pub(crate) fn warn(&self, text: impl Into<String>) {
         self.monitor.say(Severity::Warning, text.into());
+    }
+
+    /// Warns the user from however quiet a context, unless this very text has been said to them before.
+    pub(crate) fn warn_once(&self, text: String) {
+        self.monitor.say_once(Severity::Warning, text);
     }
 
     /// The same context with a fresh recorder. `site` counts from 0.

@@ -1,5 +1,6 @@
 //! The link between running work and whoever watches it.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -36,13 +37,11 @@ pub struct Message {
 #[derive(Clone, Debug, Default)]
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
-    board: Arc<Board>,
-}
-
-#[derive(Debug, Default)]
-struct Board {
-    messages: Mutex<Vec<Message>>,
-    stages: Mutex<Vec<Arc<Stage>>>,
+    messages: Arc<Mutex<Vec<Message>>>,
+    stages: Arc<Mutex<Vec<Arc<Stage>>>>,
+    /// The messages that reach the user, if this monitor keeps its own apart.
+    users_messages: Option<Arc<Mutex<Vec<Message>>>>,
+    said_once: Arc<Mutex<HashSet<String>>>,
 }
 
 #[derive(Debug)]
@@ -84,23 +83,44 @@ impl Monitor {
         self.cancelled.clone()
     }
 
-    /// A monitor that is cancelled with this one, and shares nothing else.
+    #[inline]
+    pub(super) fn check(&self, deadline: Option<Instant>) -> Result<()> {
+        let must_stop = self.is_cancelled() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if must_stop { Err(Error::interrupted()) } else { Ok(()) }
+    }
+
+    /// The same monitor, with messages of its own.
+    pub(super) fn muted(&self) -> Self {
+        Self { messages: Arc::default(), users_messages: Some(self.users_messages().clone()), ..self.clone() }
+    }
+
+    /// The same monitor, with messages and stages of its own.
     pub(super) fn apart(&self) -> Self {
-        Self { cancelled: self.cancelled.clone(), board: Arc::default() }
+        Self { stages: Arc::default(), ..self.muted() }
+    }
+
+    fn users_messages(&self) -> &Arc<Mutex<Vec<Message>>> {
+        self.users_messages.as_ref().unwrap_or(&self.messages)
+    }
+
+    pub(super) fn say_once(&self, severity: Severity, text: String) {
+        if locked(&self.said_once).insert(text.clone()) {
+            locked(self.users_messages()).push(Message { severity, text });
+        }
     }
 
     pub(crate) fn say(&self, severity: Severity, text: String) {
-        locked(&self.board.messages).push(Message { severity, text });
+        locked(&self.messages).push(Message { severity, text });
     }
 
     /// The notes and warnings since the last call.
     pub fn take_messages(&self) -> Vec<Message> {
-        std::mem::take(&mut locked(&self.board.messages))
+        std::mem::take(&mut locked(&self.messages))
     }
 
     /// The outermost stage under way.
     pub(crate) fn report(&self) -> Option<ProgressReport> {
-        let stage = locked(&self.board.stages).first()?.clone();
+        let stage = locked(&self.stages).first()?.clone();
         let total = stage.total.load(Relaxed);
         let fraction = (total > 0).then(|| (stage.done.load(Relaxed) as f64 / total as f64).min(1.0));
         let time_left = fraction.and_then(|done| {
@@ -116,23 +136,22 @@ impl Monitor {
 pub(crate) struct Progress {
     monitor: Monitor,
     stage: Arc<Stage>,
+    deadline: Option<Instant>,
 }
 
 impl Progress {
-    pub(super) fn start(monitor: &Monitor, label: &str, total: u64, shown: bool) -> Self {
+    pub(super) fn start(monitor: &Monitor, label: &str, total: u64, deadline: Option<Instant>) -> Self {
         let (label, started) = (label.to_owned(), Instant::now());
         let stage = Arc::new(Stage { label, started, total: total.into(), done: 0.into(), detail: Mutex::default() });
-        if shown {
-            locked(&monitor.board.stages).push(stage.clone());
-        }
-        Self { monitor: monitor.clone(), stage }
+        locked(&monitor.stages).push(stage.clone());
+        Self { monitor: monitor.clone(), stage, deadline }
     }
 
-    /// Counts finished units, and fails once the work is cancelled.
+    /// Counts finished units, and fails once the work is cancelled or past its deadline.
     #[inline]
     pub(crate) fn advance(&self, units: u64) -> Result<()> {
         self.stage.done.fetch_add(units, Relaxed);
-        if self.monitor.is_cancelled() { Err(Error::interrupted()) } else { Ok(()) }
+        self.monitor.check(self.deadline)
     }
 
     /// For work whose end moves, such as a search that stops some rounds after its last gain.
@@ -149,6 +168,6 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        locked(&self.monitor.board.stages).retain(|stage| !Arc::ptr_eq(stage, &self.stage));
+        locked(&self.monitor.stages).retain(|stage| !Arc::ptr_eq(stage, &self.stage));
     }
 }

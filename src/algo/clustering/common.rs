@@ -1,7 +1,5 @@
 //! What the methods that partition have in common.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use crate::context::{Context, Part};
@@ -65,9 +63,4 @@ pub(super) fn members_part(title: &str, taxa: &Taxa, labels: &[usize]) -> Part {
         format!("{}: {names}", labels[members[0]] + 1)
     };
     Part::Text { title: title.to_owned(), lines: clusters.iter().map(line).collect() }
-}
-
-/// The scores up to and with that of `step`.
-pub(super) fn curve_part(title: &str, scores: &Arc<[f64]>, step: usize) -> Part {
-    Part::Curve { title: title.to_owned(), scores: scores[..=step].to_vec() }
 }

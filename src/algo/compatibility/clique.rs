@@ -11,7 +11,7 @@ use super::perfect::{Answer, Solver};
 use super::{Options, compatible_sites};
 use crate::algo::parsimony::Strategy;
 use crate::algo::parsimony::characters::Characters;
-use crate::algo::trees::marked;
+use crate::algo::tracing::marked;
 use crate::context::{Context, Part, Step};
 use crate::data::{Alignment, Tree};
 use crate::error::{Error, ErrorKind, Result};
@@ -133,7 +133,7 @@ fn largest<'a>(columns: &[&'a Column], cx: &Context) -> Result<Vec<&'a Column>> 
     let named = |vertices: &mut dyn Iterator<Item = usize>| {
         sites_text(&sites_of(&vertices.map(|vertex| columns[order[vertex]]).collect::<Vec<_>>()))
     };
-    let tell = |event: Event| {
+    let record = |event: Event| {
         cx.record(|| {
             let one = |vertex: usize| named(&mut std::iter::once(vertex));
             Step::new(match event {
@@ -160,7 +160,7 @@ fn largest<'a>(columns: &[&'a Column], cx: &Context) -> Result<Vec<&'a Column>> 
             })
         });
     };
-    let choice = Problem { conflicts: &conflicts, weights: &weights }.solve(cx, &tell)?;
+    let choice = Problem { conflicts: &conflicts, weights: &weights }.solve(cx, &record)?;
     let mut chosen: Vec<usize> = choice.vertices.into_iter().map(|vertex| order[vertex]).collect();
     chosen.sort_unstable();
     Ok(chosen.into_iter().map(|column| columns[column]).collect())

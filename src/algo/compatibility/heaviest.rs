@@ -32,14 +32,14 @@ pub(super) struct Problem<'a> {
 
 impl Problem<'_> {
     /// The search is quickest if the vertices with the fewest conflicts come first.
-    pub(super) fn solve(&self, cx: &Context, tell: &dyn Fn(Event)) -> Result<Choice> {
+    pub(super) fn solve(&self, cx: &Context, record: &dyn Fn(Event)) -> Result<Choice> {
         let mut open = FixedBitSet::with_capacity(self.weights.len());
         open.insert_range(..);
         let progress = cx.progress("finding the largest clique", 0);
-        let mut choice = self.settle(&mut open, cx, tell)?;
+        let mut choice = self.settle(&mut open, cx, record)?;
         for part in self.parts(open) {
             let best = self.branch(part.clone(), 0, cx, Some(&progress))?.unwrap_or_default();
-            tell(Event::Solved(&part, &best));
+            record(Event::Solved(&part, &best));
             choice.extend(best);
         }
         Ok(choice)
@@ -130,7 +130,7 @@ impl Problem<'_> {
     }
 
     /// Takes and drops vertices as long as that needs no search.
-    fn settle(&self, open: &mut FixedBitSet, cx: &Context, tell: &dyn Fn(Event)) -> Result<Choice> {
+    fn settle(&self, open: &mut FixedBitSet, cx: &Context, record: &dyn Fn(Event)) -> Result<Choice> {
         let (mut choice, mut rivals) = (Choice::default(), open.clone());
         loop {
             let before = open.count_ones(..);
@@ -143,7 +143,7 @@ impl Problem<'_> {
                 rivals.intersect_with(&self.conflicts[vertex]);
                 let weight = self.weights[vertex];
                 if rivals.ones().try_fold(weight, |left, rival| left.checked_sub(self.weights[rival])).is_some() {
-                    tell(Event::Taken(vertex, &rivals));
+                    record(Event::Taken(vertex, &rivals));
                     choice.add(vertex, weight);
                     open.remove(vertex);
                     open.difference_with(&rivals);
@@ -152,7 +152,7 @@ impl Problem<'_> {
                 for rival in rivals.clone().ones().filter(|&rival| self.weights[rival] <= weight) {
                     rivals.remove(rival);
                     if rivals.is_subset(&self.conflicts[rival]) {
-                        tell(Event::Dropped(rival, vertex));
+                        record(Event::Dropped(rival, vertex));
                         open.remove(rival);
                     } else {
                         rivals.insert(rival);

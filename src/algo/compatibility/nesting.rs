@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::columns::{Column, sites_text};
-use crate::algo::trees::braced;
+use crate::algo::tracing::set_name;
 use crate::context::{Context, Part, Sketch, Step};
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 use crate::error::Result;
@@ -44,7 +44,7 @@ pub(super) fn nest(clades: Vec<Clade>, taxa: &Taxa, cx: &Context) -> Result<Resu
         cx.check()?;
         let (around, mut others) = (clade.taxa.minimum().and_then(|taxon| groups[taxon]), clade.taxa.ones());
         let names =
-            |clade: &Clade| braced(clade.taxa.ones().collect::<Vec<_>>().into_iter().map(|taxon| taxa.name(taxon)));
+            |clade: &Clade| set_name(clade.taxa.ones().collect::<Vec<_>>().into_iter().map(|taxon| taxa.name(taxon)));
         let stray = others.find(|&taxon| groups[taxon] != around);
         if let Some(crossed) = stray.and_then(|stray| groups[stray].max(around)).map(|group| &clades[group]) {
             cx.record(|| {

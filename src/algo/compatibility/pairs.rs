@@ -107,13 +107,13 @@ pub fn compatibility_graph(alignment: &Alignment, options: &Options, cx: &Contex
     }
     let graph = Graph::from_neighbors(Taxa::numbered("", sites), neighbors);
     if cx.is_recording() {
-        tell(&graph, &characters, cx)?;
+        record(&graph, &characters, cx)?;
     }
     Ok(graph)
 }
 
 /// Records, for each site that conflicts with an earlier one, the first such.
-fn tell(graph: &Graph, characters: &Characters, cx: &Context) -> Result<()> {
+fn record(graph: &Graph, characters: &Characters, cx: &Context) -> Result<()> {
     let (shared, sites) = (Arc::new(graph.clone()), characters.sites());
     let table = |mark: Option<(usize, usize)>| {
         let graph = shared.clone();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::conditions::Condition;
 use super::growing::Growing;
-use super::show;
+use super::trace;
 use crate::context::{Context, Part, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -135,7 +135,7 @@ fn record_trimming(distances: &Distances, limbs: &[Limb], order: &Arc<[usize]>, 
             .showing(move || {
                 let mut left = order[..place + 3].to_vec();
                 left.sort_unstable();
-                vec![show::matrix(&distances, left, 2.0 * trimmed, &[i, j, k])]
+                vec![trace::matrix(&distances, left, 2.0 * trimmed, &[i, j, k])]
             })
         });
     }
@@ -147,7 +147,7 @@ fn record_growth(distances: &Distances, tree: &Arc<Tree>, limbs: &[Limb], order:
         let (tree, distances, order) = (tree.clone(), distances.clone(), order.clone());
         move || {
             let mut parts =
-                vec![show::whole_matrix(&distances, &marked), show::tree_so_far(&tree, &distances, &order[..count])];
+                vec![trace::whole_matrix(&distances, &marked), trace::tree_so_far(&tree, &distances, &order[..count])];
             parts
                 .extend((!lines.is_empty()).then(|| Part::Text { title: "Three points".into(), lines: lines.clone() }));
             parts

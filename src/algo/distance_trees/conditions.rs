@@ -2,12 +2,13 @@
 
 use super::chain::{Dissimilarity, Link, floors};
 use super::metric::{broken_triangle, triangle_verdict};
-use super::show;
 use super::tolerance::Tolerance;
+use super::trace;
+use super::verdicts::{concluded, digits, pair_text, witness};
 use crate::context::{Context, Step};
-use crate::data::{Distances, Verdict, Witness};
+use crate::data::{Distances, Verdict};
 use crate::error::{Error, Result};
-use crate::words::{counted, significant};
+use crate::words::counted;
 
 /// Up to this many taxa, each one serves as the base of the four-point test in turn.
 const EVERY_BASE: usize = 64;
@@ -138,20 +139,7 @@ fn passed(distances: &Distances, base: Option<usize>, link: Link, earlier: usize
         ),
     };
     let (distances, marked) = (distances.clone(), [link.taxon, link.nearest, base.unwrap_or(link.taxon)]);
-    Step::new(text).showing(move || vec![show::whole_matrix(&distances, &marked)])
-}
-
-/// Enough digits to show a difference past the default tolerance, without the noise of arithmetic.
-pub(super) fn digits(number: f64) -> String {
-    significant(number, 10)
-}
-
-pub(super) fn pair_text(distances: &Distances, i: usize, j: usize) -> String {
-    format!("d({}, {})", distances.taxa().name(i.min(j)), distances.taxa().name(i.max(j)))
-}
-
-pub(super) fn witness(distances: &Distances, taxa: &[usize]) -> Witness {
-    Witness::Taxa(taxa.iter().map(|&taxon| distances.taxa().name(taxon).to_owned()).collect())
+    Step::new(text).showing(move || vec![trace::whole_matrix(&distances, &marked)])
 }
 
 fn triple_verdict(distances: &Distances, mut triple: [usize; 3]) -> Verdict {
@@ -170,16 +158,4 @@ fn quartet_verdict(distances: &Distances, mut quartet: [usize; 4]) -> Verdict {
         format!("{} + {} = {sum}", pair_text(distances, i, j), pair_text(distances, k, l))
     });
     Verdict::no(witness(distances, &quartet), format!("the two largest of {first}, {second} and {third} differ"))
-}
-
-/// Records a verdict as the last step.
-pub(super) fn concluded(verdict: Verdict, distances: &Distances, cx: &Context) -> Verdict {
-    cx.record(|| {
-        let names = if let Witness::Taxa(names) = &verdict.witness { names.as_slice() } else { &[] };
-        let marked: Vec<usize> = names.iter().filter_map(|name| distances.taxa().position(name)).collect();
-        let distances = distances.clone();
-        Step::new(format!("{}: {}.", if verdict.holds { "It holds" } else { "It fails" }, verdict.reason))
-            .showing(move || vec![show::whole_matrix(&distances, &marked)])
-    });
-    verdict
 }

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::chain::{Dissimilarity, Link, floors};
 use super::fit::Fit;
 use super::growing::Growing;
-use super::show;
 use super::tolerance::largest;
+use super::trace;
 use crate::context::{Context, Step};
 use crate::data::Distances;
 use crate::error::Result;
@@ -57,7 +57,7 @@ pub fn linf(distances: &Distances, base: Option<&str>, cx: &Context) -> Result<F
                     "From {from}, {taxon} shares {shared} of its path with {nearest}; to halve the error they part at {depth}."
                 ))
                 .number("depth", fork(link))
-                .showing(move || vec![show::tree_so_far(&tree, &distances, &order[..place + 2])])
+                .showing(move || vec![trace::tree_so_far(&tree, &distances, &order[..place + 2])])
             });
         }
     }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::conditions::{concluded, digits, pair_text, witness};
 use super::tolerance::Tolerance;
+use super::verdicts::{concluded, digits, pair_text, witness};
 use crate::context::Context;
 use crate::data::{Distances, Verdict};
 use crate::error::Result;

@@ -12,7 +12,6 @@
 //! ```
 
 mod additive;
-mod budget;
 mod chain;
 mod conditions;
 mod fit;
@@ -21,18 +20,21 @@ mod least_squares;
 mod linf;
 mod metric;
 mod min_evolution;
-mod show;
+mod start;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+mod trace;
 mod ultrametric;
+mod verdicts;
 
+pub use crate::algo::budget::SearchEnd;
 pub use additive::{AdditiveMethod, AdditiveOptions, additive};
-pub use budget::{SearchEnd, SearchOptions};
 pub use conditions::{is_additive, is_ultrametric};
 pub use fit::{Fit, FitOptions, fit};
 pub use least_squares::least_squares;
 pub use linf::linf;
 pub use metric::is_metric;
 pub use min_evolution::min_evolution;
+pub use start::SearchOptions;
 pub use ultrametric::ultrametric;

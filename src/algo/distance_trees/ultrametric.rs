@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::chain::Dissimilarity;
 use super::conditions::Condition;
 use super::growing::Growing;
-use super::show;
+use super::trace;
 use crate::context::{Context, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -32,8 +32,8 @@ pub fn ultrametric(distances: &Distances, tolerance: Option<f64>, cx: &Context) 
             .number("distance", link.value)
             .number("height", link.value / 2.0)
             .showing(move || {
-                let matrix = show::whole_matrix(&distances, &[link.taxon, link.nearest]);
-                vec![matrix, show::tree_so_far(&tree, &distances, &order[..=place])]
+                let matrix = trace::whole_matrix(&distances, &[link.taxon, link.nearest]);
+                vec![matrix, trace::tree_so_far(&tree, &distances, &order[..=place])]
             })
         });
     }

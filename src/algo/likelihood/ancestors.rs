@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
+use super::dense::DenseEngine;
 use super::embedding::Embedding;
-use super::engine::Engine;
 use super::fit::{Fit, Fitter, Options, patterns_of};
-use super::joint;
+use super::joint::{self, likeliest};
 use super::patterns::Packed;
 use super::process::Process;
-use super::topology::node_of;
 use super::trace;
-use super::watch::Watch;
 use crate::context::{Context, memory};
 use crate::data::{Alignment, NodeId, Table, Tree};
 use crate::error::{Result, bail};
@@ -69,7 +67,7 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
     let (rows, mut tree, model) = fitter.fit_given(tree, &options.fit, cx)?;
     let names = tree.name_inner_nodes();
     if cx.is_recording() {
-        trace::record_site(&fitter, &tree, &rows, &model, cx)?;
+        trace::record_site(alignment, &data, &tree, &rows, &model, cx)?;
     }
 
     let (embedding, process) = (Embedding::fixed(&tree, &rows), Arc::new(Process::new(&model, &data)));
@@ -96,12 +94,6 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
     })
 }
 
-/// The first position of a value that no other exceeds by more than rounding.
-pub(super) fn likeliest(values: &[f64]) -> u8 {
-    let best = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    values.iter().position(|&value| value >= best - 1e-11).unwrap_or(0) as u8
-}
-
 /// For each of the nodes, pattern by pattern, the posterior probability of each state.
 fn marginals(
     embedding: &Embedding,
@@ -111,24 +103,20 @@ fn marginals(
     cx: &Context,
 ) -> Result<Vec<Vec<f64>>> {
     let progress = cx.progress("reconstructing ancestors", nodes.len() as u64);
-    let mut engine = Engine::new(embedding.topology.clone(), process.clone(), data, 1, Watch::new(cx))?;
-    let (shape, frequencies, spare) = (process.layout, &process.eigen.frequencies, embedding.topology.nodes());
+    let mut engine = DenseEngine::new(embedding.topology.clone(), process.clone(), data, 1, cx)?;
+    let (layout, frequencies) = (process.layout, &process.eigen.frequencies);
     let at_node = |&node: &NodeId| {
-        let (dart, above) = (embedding.darts[node], embedding.topology.back(embedding.darts[node]));
-        [dart, above].into_iter().try_for_each(|dart| engine.face(dart))?;
-        let rest = engine.along(node_of(above), above);
-        engine.vectors.combine(spare, rest, None);
-        let (inside, outside) = (engine.vectors.partial(node_of(dart)), engine.vectors.partial(spare));
+        let (inside, outside) = engine.inside_and_outside(embedding.half_edges[node])?;
         let mut posteriors = vec![0.0; data.patterns.len() * frequencies.len()];
         for (pattern, chances) in posteriors.chunks_mut(frequencies.len()).enumerate() {
             let joined = |category: usize, state: usize| {
-                let [a, b] = [inside, outside].map(|partial| shape.entry(partial, pattern, category, state));
+                let [a, b] = [inside, outside].map(|partial| layout.entry(partial, pattern, category, state));
                 (a.0 * b.0, a.1 + b.1)
             };
             let (invariant, shared) = (process.invariant_chance(pattern), data.patterns.shared[pattern]);
-            let scales = (0..shape.categories).map(|category| joined(category, 0).1);
+            let scales = (0..layout.categories).map(|category| joined(category, 0).1);
             let top = scales.fold(if invariant > 0.0 { 0.0 } else { f64::MIN }, f64::max);
-            for category in 0..shape.categories {
+            for category in 0..layout.categories {
                 let weight = process.category_chance * (joined(category, 0).1 - top).exp2();
                 (0..chances.len()).for_each(|state| chances[state] += weight * joined(category, state).0);
             }

@@ -2,8 +2,6 @@
 
 use super::process::Process;
 use super::topology::{LONGEST, SHORTEST};
-use super::vectors::Vectors;
-use super::watch::Watch;
 use crate::error::Result;
 use crate::kernels::likelihood::Precision;
 use crate::named::named_enum;
@@ -42,29 +40,29 @@ pub(super) struct Iterate {
     pub(super) bend: f64,
 }
 
-/// The best length of the prepared branch, and the log-likelihood there. `log` gets the iterates, if present.
+/// The best length of a branch, and the log-likelihood there. `slopes` gives the log-likelihood and its
+/// first two derivatives at a length. `log` gets the iterates, if present.
 pub(super) fn optimize(
-    vectors: &mut Vectors,
+    mut slopes: impl FnMut(f64) -> Result<[f64; 3]>,
     start: f64,
     tuning: Tuning,
+    process: &Process,
+    sites: usize,
     log: &mut Option<Vec<Iterate>>,
-    watch: Watch,
 ) -> Result<(f64, f64)> {
-    let (process, sites) = (vectors.process.clone(), vectors.data.patterns.sites() as f64);
     let at = |length: f64| {
-        let [loglik, slope, bend] = vectors.slopes(length);
-        watch.cx.check()?;
+        let [loglik, slope, bend] = slopes(length)?;
         log.iter_mut().for_each(|log| log.push(Iterate { length, loglik, slope, bend }));
         Ok(Iterate { length, loglik, slope, bend })
     };
     let (length, loglik) = match tuning.optimizer {
         Optimizer::Newton => newton(at, start, tuning.tolerance)?,
-        Optimizer::Em => expectation_maximization(at, start, tuning.tolerance, &process, sites)?,
+        Optimizer::Em => expectation_maximization(at, start, tuning.tolerance, process, sites as f64)?,
     };
     // Both only approach the lower bound, and neither moves where the data say nothing.
     if length > SHORTEST && (length < 1e-4 || process.layout.precision == Precision::Double) {
         const NOISE: f64 = 1e-7;
-        let [least, slope, _] = vectors.slopes(SHORTEST);
+        let [least, slope, _] = slopes(SHORTEST)?;
         if slope <= NOISE && least >= loglik - NOISE.max(tuning.tolerance) {
             return Ok((SHORTEST, least));
         }

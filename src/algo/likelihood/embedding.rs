@@ -5,13 +5,13 @@
 
 use std::collections::VecDeque;
 
-use super::topology::{Dart, LONGEST, SHORTEST, TYPICAL_LENGTH, Topology, darts_of};
+use super::topology::{HalfEdge, LONGEST, SHORTEST, TYPICAL_LENGTH, Topology, half_edges_of};
 use crate::data::{NodeId, Tree};
 
 pub(super) struct Embedding {
     pub(super) topology: Topology,
-    /// For each node of the tree, the dart that has its subtree behind it.
-    pub(super) darts: Vec<Dart>,
+    /// For each node of the tree, the half-edge that has its subtree behind it.
+    pub(super) half_edges: Vec<HalfEdge>,
 }
 
 impl Embedding {
@@ -20,14 +20,14 @@ impl Embedding {
         let blanks = 1 + tree.nodes().filter(|&node| tree.children(node).count() == 1).count();
         let mut topology = Topology::unlinked(rows.len() + blanks);
         let (mut unused_blank, mut unused_inner) = (rows.len(), topology.leaves);
-        let mut darts = vec![0; tree.nodes().len()];
+        let mut half_edges = vec![0; tree.nodes().len()];
         for node in tree.nodes().rev() {
             if let Some(taxon) = tree.taxon(node) {
-                darts[node] = 3 * rows[taxon];
+                half_edges[node] = 3 * rows[taxon];
                 continue;
             }
-            let mut below: VecDeque<(Dart, f64)> =
-                tree.children(node).map(|child| (darts[child], length(child))).collect();
+            let mut below: VecDeque<(HalfEdge, f64)> =
+                tree.children(node).map(|child| (half_edges[child], length(child))).collect();
             if below.len() == 1 {
                 below.push_back((3 * unused_blank, 0.0));
                 unused_blank += 1;
@@ -37,18 +37,18 @@ impl Embedding {
             while below.len() > 1 {
                 let others = below.split_off(below.len().div_ceil(2));
                 for (first, second) in below.iter_mut().zip(others) {
-                    let [up, left, right] = darts_of(unused_inner);
+                    let [up, left, right] = half_edges_of(unused_inner);
                     topology.link(left, first.0, first.1);
                     topology.link(right, second.0, second.1);
                     *first = (up, 0.0);
                     unused_inner += 1;
                 }
             }
-            darts[node] = below[0].0;
+            half_edges[node] = below[0].0;
         }
         topology.anchor = unused_blank;
-        topology.link(3 * unused_blank, darts[Tree::ROOT], 0.0);
-        Self { topology, darts }
+        topology.link(3 * unused_blank, half_edges[Tree::ROOT], 0.0);
+        Self { topology, half_edges }
     }
 
     /// With the tree's own lengths, of which one that is not positive counts as the shortest.
@@ -66,7 +66,7 @@ impl Embedding {
     }
 }
 
-/// Branches that meet at nodes of degree two, such as a root with two children. The data tell only the
+/// Branches that meet at nodes of degree two, such as a root with two children. The data record only the
 /// sum of their lengths.
 pub(super) struct Chains {
     /// For each node, the one whose branch stands for the chain. A branch above all taxa is in none.

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::branch::{Optimizer, Tuning};
+use super::dense::DenseEngine;
 use super::embedding::{Chains, Embedding};
-use super::engine::Engine;
+use super::engine::Engine as _;
 use super::parameters::{self, Parameters};
 use super::pass::{self, Pass};
 use super::patterns::{Packed, Patterns};
 use super::process::Process;
 use super::topology::{SHORTEST, TYPICAL_LENGTH, Topology};
 use super::trace::{self, Sweeps};
-use super::watch::Watch;
 use crate::algo::substitution::{Model, Spec};
 use crate::context::Context;
 use crate::data::{Alignment, Tree};
@@ -86,7 +86,7 @@ pub fn likelihood(tree: &Tree, alignment: &Alignment, options: &Options, cx: &Co
     let fitter = Fitter::new(alignment, &data, options.model.as_deref(), cx)?;
     let (rows, tree, model) = fitter.fit_given(tree, options, cx)?;
     if cx.is_recording() {
-        trace::record_site(&fitter, &tree, &rows, &model, cx)?;
+        trace::record_site(alignment, &data, &tree, &rows, &model, cx)?;
     }
     fitter.report(tree, &rows, &model, options.lengths, cx)
 }
@@ -137,7 +137,7 @@ impl<'a> Fitter<'a> {
         let rows = cx.pair_taxa((tree.taxa(), "the tree"), (self.alignment.taxa(), "the alignment"))?;
         let (tree, model) = match options.lengths {
             Lengths::Fixed => (tree.clone(), self.fit_model(tree, &rows, cx)?),
-            Lengths::Optimize => self.fit_all(tree, &rows, &self.start, options.optimizer, Watch::new(cx))?,
+            Lengths::Optimize => self.fit_all(tree, &rows, &self.start, options.optimizer, cx)?,
         };
         Ok((rows, tree, model))
     }
@@ -165,9 +165,9 @@ impl<'a> Fitter<'a> {
         }
         let _stage = cx.progress("fitting the model", 0);
         let topology = Embedding::fixed(tree, rows).topology;
-        let mut best = parameters().improve(&topology, &self.start, MOST_STEPS, 1e-4, Watch::new(cx))?;
+        let mut best = parameters().improve(&topology, &self.start, MOST_STEPS, 1e-4, cx)?;
         // The learnt curvature can be misleading along a ridge, and a fresh start shows it.
-        best = parameters().improve(&topology, &best.model, MOST_STEPS, 1e-5, Watch::new(cx))?;
+        best = parameters().improve(&topology, &best.model, MOST_STEPS, 1e-5, cx)?;
         cx.record(|| trace::model_step(&best.model, best.loglik));
         Ok(parameters::rounded(best.model, &self.spec))
     }
@@ -179,16 +179,17 @@ impl<'a> Fitter<'a> {
         rows: &[usize],
         model: &Model,
         optimizer: Optimizer,
-        watch: Watch,
+        cx: &Context,
     ) -> Result<(Tree, Model)> {
-        let (cx, chains) = (watch.cx, Chains::new(tree));
+        let chains = Chains::new(tree);
         let progress = cx.progress("fitting lengths and model", 0);
-        let Embedding { topology, darts } = Embedding::free(tree, rows, &chains);
+        let Embedding { topology, half_edges } = Embedding::free(tree, rows, &chains);
         let (mut model, mut parameters) = (model.clone(), Parameters::new(&self.spec, model, true, self.data));
         let process = Arc::new(Process::new(&model, self.data));
-        let (topology, mut loglik) = self.best_start(topology, &process, watch)?;
-        let mut engine = Engine::new(topology, process, self.data, 0, watch)?;
-        let mut sweeps = cx.is_recording().then(|| Sweeps::new(tree, &darts, optimizer, &model, loglik, &engine, cx));
+        let (topology, mut loglik) = self.best_start(topology, &process, cx)?;
+        let mut engine = DenseEngine::new(topology, process, self.data, 0, cx)?;
+        let mut sweeps =
+            cx.is_recording().then(|| Sweeps::new(tree, &half_edges, optimizer, &model, loglik, &engine, cx));
         let mut first_gain = None;
         for _ in 0..MOST_SWEEPS {
             let (before, tolerance) = (loglik, (loglik.abs() * 1e-7).clamp(1e-6, 5e-3));
@@ -198,7 +199,7 @@ impl<'a> Fitter<'a> {
             if !parameters.is_empty() {
                 // There is no use in perfecting the model for lengths that are still moving.
                 let enough = tolerance.max((loglik - before) / 20.0);
-                let better = parameters.improve(engine.tree(), &model, MODEL_STEPS, enough, watch)?;
+                let better = parameters.improve(engine.tree(), &model, MODEL_STEPS, enough, cx)?;
                 engine.set_tree(&better.tree);
                 engine.set_process(Arc::new(Process::new(&better.model, self.data)));
                 (model, loglik) = (better.model, better.loglik);
@@ -213,18 +214,18 @@ impl<'a> Fitter<'a> {
             progress.set((100.0 * (first / gain).ln()) as u64, 1 + (100.0 * (first / tolerance).ln()) as u64);
             progress.set_detail(format!("ln L {loglik:.3}"));
         }
-        let fitted = chains.divided(tree, |node| engine.tree().length(darts[node]));
+        let fitted = chains.divided(tree, |node| engine.tree().length(half_edges[node]));
         Ok((fitted, parameters::rounded(model, &self.spec)))
     }
 
     /// The likeliest of the given lengths, the same at a typical scale, and equal ones. Lengths in years
     /// or in counts of changes would start the search where the likelihood is flat.
-    pub(super) fn best_start(&self, given: Topology, process: &Process, watch: Watch) -> Result<(Topology, f64)> {
+    pub(super) fn best_start(&self, given: Topology, process: &Process, cx: &Context) -> Result<(Topology, f64)> {
         let lengths: Vec<f64> = given.links.iter().map(|link| link.length).filter(|&length| length > 0.0).collect();
         let scale = TYPICAL_LENGTH * lengths.len() as f64 / lengths.iter().sum::<f64>();
         let others = [given.with_lengths(|length| length * scale), given.with_lengths(|_| TYPICAL_LENGTH)];
         let score =
-            |tree: &Topology| Ok(pass::total(&Pass::new(tree, process, self.data, watch)?.logliks(watch)?, self.data));
+            |tree: &Topology| Ok(pass::total(&Pass::new(tree, process, self.data, cx)?.logliks(cx)?, self.data));
         let first: Result<f64> = score(&given);
         others.into_iter().try_fold((given, first?), |best, other| {
             let loglik = score(&other)?;
@@ -241,9 +242,8 @@ impl<'a> Fitter<'a> {
         lengths: Lengths,
         cx: &Context,
     ) -> Result<Fit> {
-        let (topology, process, watch) =
-            (Embedding::fixed(&tree, rows).topology, Process::new(model, self.data), Watch::new(cx));
-        let each = Pass::new(&topology, &process, self.data, watch)?.logliks(watch)?;
+        let (topology, process) = (Embedding::fixed(&tree, rows).topology, Process::new(model, self.data));
+        let each = Pass::new(&topology, &process, self.data, cx)?.logliks(cx)?;
         let branches = if lengths == Lengths::Optimize { Chains::new(&tree).len() } else { 0 };
         Ok(Fit {
             tree,

@@ -5,7 +5,6 @@
 
 use rayon::prelude::*;
 
-use super::ancestors::likeliest;
 use super::embedding::Embedding;
 use super::patterns::Patterns;
 use super::process::Process;
@@ -46,7 +45,7 @@ pub(super) fn states(
     memory::require(cells as u128 * 8, "the tables of transitions")?;
     let changes = |node: NodeId, rate: f64| {
         cx.check()?;
-        let chances = process.eigen.transitions(rate * embedding.topology.length(embedding.darts[node]));
+        let chances = process.eigen.transitions(rate * embedding.topology.length(embedding.half_edges[node]));
         if !tree.is_leaf(node) {
             return Ok(chances.iter().map(|chance| chance.ln()).collect());
         }
@@ -122,4 +121,10 @@ impl Problem<'_> {
             + top
             + each.iter().map(|chance| (chance - top).exp()).sum::<f64>().ln()
     }
+}
+
+/// The first position of a value that no other exceeds by more than rounding.
+pub(super) fn likeliest(values: &[f64]) -> u8 {
+    let best = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    values.iter().position(|&value| value >= best - 1e-11).unwrap_or(0) as u8
 }

@@ -18,10 +18,12 @@
 
 mod ancestors;
 mod branch;
+mod dense;
 mod embedding;
 mod engine;
 mod fit;
 mod joint;
+mod objective;
 mod parameters;
 mod pass;
 mod patterns;
@@ -33,8 +35,6 @@ mod selection;
 mod tests;
 mod topology;
 mod trace;
-mod vectors;
-mod watch;
 
 pub use ancestors::{AncestorOptions, Ancestors, Reconstruction, ancestors};
 pub use branch::Optimizer;

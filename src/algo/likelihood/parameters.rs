@@ -5,9 +5,9 @@ use super::patterns::Packed;
 use super::process::Process;
 use super::quasi_newton::Problem;
 use super::topology::{SHORTEST, Topology};
-use super::watch::Watch;
 use crate::algo::linear::Square;
 use crate::algo::substitution::{Frequencies, Model, Spec};
+use crate::context::Context;
 use crate::error::Result;
 
 const RATES: (f64, f64) = (1e-4, 1e3);
@@ -72,12 +72,12 @@ impl<'a> Parameters<'a> {
         model: &Model,
         steps: usize,
         tolerance: f64,
-        watch: Watch,
+        cx: &Context,
     ) -> Result<Estimate> {
         let mut curvature = self.curvature.take();
         let logliks = |place: &[f64]| {
             let (tree, model) = self.decode(place, tree, model);
-            Pass::new(&tree, &Process::new(&model, self.data), self.data, watch)?.logliks(watch)
+            Pass::new(&tree, &Process::new(&model, self.data), self.data, cx)?.logliks(cx)
         };
         let logarithms = |value: f64, (low, high): (f64, f64)| (value.ln(), (low.ln(), high.ln()));
         let coordinate = |&axis: &Axis| match axis {

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::patterns::Packed;
 use super::process::{Behind, Process};
-use super::topology::{Dart, Topology, node_of};
-use super::watch::Watch;
+use super::topology::{HalfEdge, Topology, node_of};
+use crate::context::Context;
 use crate::context::memory;
 use crate::error::Result;
 use crate::kernels::likelihood::{Line, Side};
@@ -23,8 +23,8 @@ pub(super) struct Pass<'a> {
     tree: &'a Topology,
     process: &'a Process,
     data: &'a Packed<'a>,
-    /// The inner darts, each after its children.
-    order: Vec<Dart>,
+    /// The inner half-edges, each after its children.
+    order: Vec<HalfEdge>,
     /// For each node, where its vector is held, and where in `tables` the transitions of its branch are.
     places: Vec<(usize, Range<usize>)>,
     tables: Vec<Line>,
@@ -32,50 +32,50 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub(super) fn new(tree: &'a Topology, process: &'a Process, data: &'a Packed, watch: Watch) -> Result<Self> {
+    pub(super) fn new(tree: &'a Topology, process: &'a Process, data: &'a Packed, cx: &Context) -> Result<Self> {
         let (mut sizes, top) = (vec![1; tree.nodes()], tree.back(3 * tree.anchor));
-        for dart in tree.branches().into_iter().rev().filter(|&dart| !tree.is_leaf(dart)) {
-            sizes[node_of(dart)] = tree.children(dart).iter().map(|&child| sizes[node_of(child)]).sum();
+        for half_edge in tree.branches().into_iter().rev().filter(|&half_edge| !tree.is_leaf(half_edge)) {
+            sizes[node_of(half_edge)] = tree.children(half_edge).iter().map(|&child| sizes[node_of(child)]).sum();
         }
         let (mut order, mut pending) = (Vec::new(), vec![top]);
-        while let Some(dart) = pending.pop() {
-            if !tree.is_leaf(dart) {
-                let mut children = tree.children(dart);
+        while let Some(half_edge) = pending.pop() {
+            if !tree.is_leaf(half_edge) {
+                let mut children = tree.children(half_edge);
                 children.sort_by_key(|&child| std::cmp::Reverse(sizes[node_of(child)]));
-                order.push(dart);
+                order.push(half_edge);
                 pending.extend(children);
             }
         }
         order.reverse();
 
-        let behind = |dart: Dart| if tree.is_leaf(dart) { Behind::Leaf } else { Behind::Subtree };
+        let behind = |half_edge: HalfEdge| if tree.is_leaf(half_edge) { Behind::Leaf } else { Behind::Subtree };
         let lines: usize = (0..tree.nodes()).map(|node| process.table_lines(behind(3 * node))).sum();
         memory::require((lines * size_of::<Line>()) as u128, "the tables of transitions")?;
         let (mut places, mut tables) = (vec![(0, 0..0); tree.nodes()], Vec::with_capacity(lines));
         let mut factors = Vec::new();
-        for (count, dart) in tree.branches().into_iter().enumerate() {
+        for (count, half_edge) in tree.branches().into_iter().enumerate() {
             if count % 256 == 0 {
-                watch.check()?;
+                cx.check()?;
             }
             let start = tables.len();
-            tables.resize(start + process.table_lines(behind(dart)), Line::default());
-            process.transitions(tree.length(dart), behind(dart), &mut tables[start..], &mut factors);
-            places[node_of(dart)].1 = start..tables.len();
+            tables.resize(start + process.table_lines(behind(half_edge)), Line::default());
+            process.transitions(tree.length(half_edge), behind(half_edge), &mut tables[start..], &mut factors);
+            places[node_of(half_edge)].1 = start..tables.len();
         }
         let (mut free, mut buffers) = (Vec::new(), 0);
-        for &dart in &order {
-            places[node_of(dart)].0 = free.pop().unwrap_or(buffers);
-            buffers = buffers.max(places[node_of(dart)].0 + 1);
-            let inner = tree.children(dart).into_iter().filter(|&child| !tree.is_leaf(child));
+        for &half_edge in &order {
+            places[node_of(half_edge)].0 = free.pop().unwrap_or(buffers);
+            buffers = buffers.max(places[node_of(half_edge)].0 + 1);
+            let inner = tree.children(half_edge).into_iter().filter(|&child| !tree.is_leaf(child));
             free.extend(inner.map(|child| places[node_of(child)].0));
         }
         Ok(Self { tree, process, data, order, places, tables, buffers })
     }
 
     /// The log-likelihood of each pattern.
-    pub(super) fn logliks(&self, watch: Watch) -> Result<Vec<f64>> {
+    pub(super) fn logliks(&self, cx: &Context) -> Result<Vec<f64>> {
         let (layout, mut lines) = (self.process.layout, vec![Line::default(); self.data.blocks()]);
-        let run = |(piece, each): (usize, &mut [Line])| self.run(piece * BLOCKS_AT_ONCE, each, watch, &mut |_, _| {});
+        let run = |(piece, each): (usize, &mut [Line])| self.run(piece * BLOCKS_AT_ONCE, each, cx, &mut |_, _| {});
         if self.order.len() * lines.len() * layout.categories * layout.width * layout.width < WORTH_SHARING {
             lines.chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
         } else {
@@ -89,19 +89,20 @@ impl<'a> Pass<'a> {
         &self,
         first: usize,
         each: &mut [Line],
-        watch: Watch,
-        observe: &mut dyn FnMut(Dart, &[Line]),
+        cx: &Context,
+        observe: &mut dyn FnMut(HalfEdge, &[Line]),
     ) -> Result<()> {
         let (layout, blocks) = (self.process.layout, first..first + each.len());
         let mut buffers = vec![vec![Line::default(); each.len() * layout.block_lines()]; self.buffers];
-        for (count, &dart) in self.order.iter().enumerate() {
+        for (count, &half_edge) in self.order.iter().enumerate() {
             if count % 16 == 0 {
-                watch.check()?;
+                cx.check()?;
             }
-            let held = self.places[node_of(dart)].0;
+            let held = self.places[node_of(half_edge)].0;
             let mut partial = std::mem::take(&mut buffers[held]);
-            layout.combine(&mut partial, self.tree.children(dart).map(|child| self.side(child, &buffers, &blocks)));
-            observe(dart, &partial);
+            layout
+                .combine(&mut partial, self.tree.children(half_edge).map(|child| self.side(child, &buffers, &blocks)));
+            observe(half_edge, &partial);
             buffers[held] = partial;
         }
         let anchor =
@@ -111,11 +112,11 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    fn side<'s>(&'s self, dart: Dart, buffers: &'s [Vec<Line>], blocks: &Range<usize>) -> Side<'s> {
-        let (held, table) = &self.places[node_of(dart)];
+    fn side<'s>(&'s self, half_edge: HalfEdge, buffers: &'s [Vec<Line>], blocks: &Range<usize>) -> Side<'s> {
+        let (held, table) = &self.places[node_of(half_edge)];
         let table = &self.tables[table.clone()];
-        if self.tree.is_leaf(dart) {
-            Side::Tip { codes: &self.data.codes(node_of(dart))[blocks.clone()], table }
+        if self.tree.is_leaf(half_edge) {
+            Side::Tip { codes: &self.data.codes(node_of(half_edge))[blocks.clone()], table }
         } else {
             Side::Inner { partial: &buffers[*held], matrices: table }
         }

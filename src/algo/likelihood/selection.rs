@@ -3,12 +3,11 @@
 use rayon::prelude::*;
 
 use super::branch::Optimizer;
+use super::dense::DenseEngine;
 use super::fit::{Fit, Fitter, Lengths, patterns_of};
 use super::patterns::Packed;
 use super::process::Process;
 use super::search::{Search, SearchOptions, ml};
-use super::vectors::Vectors;
-use super::watch::Watch;
 use crate::context::{Context, Step, memory};
 use crate::data::{Alignment, Alphabet, Taxa, Tree};
 use crate::error::{Result, bail};
@@ -56,12 +55,12 @@ pub fn best_model(alignment: &Alignment, options: &SelectionOptions, cx: &Contex
     let rows = cx.pair_taxa((tree.taxa(), "the tree"), (alignment.taxa(), "the alignment"))?;
     let (progress, quiet) = (cx.progress("fitting models", names.len() as u64), cx.quiet());
     let fit = |(name, fitter): (&String, &Fitter)| {
-        let (tree, model) = fitter.fit_all(&tree, &rows, &fitter.start, Optimizer::Newton, Watch::new(&quiet))?;
+        let (tree, model) = fitter.fit_all(&tree, &rows, &fitter.start, Optimizer::Newton, &quiet)?;
         progress.advance(1)?;
         Ok(Candidate { name: name.clone(), fit: fitter.report(tree, &rows, &model, Lengths::Optimize, &quiet)? })
     };
     // A thread that waits inside one fit may take up another, so there can be more fits than threads.
-    let bytes = |fitter: &Fitter| Vectors::bytes(&data, &Process::new(&fitter.start, &data), tree.taxa().len());
+    let bytes = |fitter: &Fitter| DenseEngine::bytes(&data, &Process::new(&fitter.start, &data), tree.taxa().len());
     let at_once = names.len().min(3 * rayon::current_num_threads()) as u128;
     let mut candidates: Vec<Candidate> =
         match memory::require(at_once * fitters.iter().map(bytes).max().unwrap_or(0), "") {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::characters::members;
-use super::reconstruct::{Changes, Labelling, Placed};
-use super::story::Story;
+use super::observed::{Changes, Labelling, ObservedTree};
+use super::trace::SiteTracer;
 use crate::data::{NodeId, StateSet, Tree};
 use crate::words::counted;
 
@@ -27,8 +27,8 @@ fn vote(sets: impl Iterator<Item = StateSet>, states: usize) -> (StateSet, State
 
 impl Sets {
     /// The pass from the leaves up.
-    pub(super) fn new(placed: &Placed, range: Range<usize>) -> Self {
-        let (tree, characters, sites) = (placed.tree, placed.characters, range.len());
+    pub(super) fn new(observed: &ObservedTree, range: Range<usize>) -> Self {
+        let (tree, characters, sites) = (observed.tree, observed.characters, range.len());
         let (mut best, mut second) = (vec![0; tree.nodes().len() * sites], vec![0; tree.nodes().len() * sites]);
         let mut changes = vec![0; sites];
         for node in tree.nodes().rev() {
@@ -39,7 +39,7 @@ impl Sets {
             match [children.next(), children.next(), children.next()] {
                 [None, ..] => {
                     own.iter_mut()
-                        .zip(&placed.row(node)[range.clone()])
+                        .zip(&observed.row(node)[range.clone()])
                         .for_each(|(set, &cell)| *set = characters.set(cell));
                 }
                 [Some(a), Some(b), None] => {
@@ -92,13 +92,13 @@ impl Sets {
         Labelling { states, scores: self.changes.iter().copied().map(f64::from).collect() }
     }
 
-    /// Tells the two passes at the only site of these sets.
-    pub(super) fn tell(&self, placed: &Placed, states: &[u8], story: &mut Story) {
-        let (tree, characters) = (placed.tree, placed.characters);
+    /// Records the two passes at the only site of these sets.
+    pub(super) fn record(&self, observed: &ObservedTree, states: &[u8], tracer: &mut SiteTracer) {
+        let (tree, characters) = (observed.tree, observed.characters);
         let text = |node: NodeId| characters.set_text(self.best[node]);
-        story.start(tree.nodes().map(text).collect(), "the set of the states that it may have");
+        tracer.start(tree.nodes().map(text).collect(), "the set of the states that it may have");
         let mut total = 0;
-        for node in story.upward() {
+        for node in tracer.upward() {
             let count = tree.children(node).count() as u32;
             let added = count - vote(tree.children(node).map(|child| self.best[child]), characters.states()).2;
             total += added;
@@ -117,9 +117,9 @@ impl Sets {
                 0 => String::new(),
                 _ => format!("; that takes {}, {total} so far", counted(added as usize, "change", "changes")),
             };
-            story.up(node, &format!("{rule}{cost}"), &[("added", added.into()), ("changes", total.into())], Vec::new);
+            tracer.up(node, &format!("{rule}{cost}"), &[("added", added.into()), ("changes", total.into())], Vec::new);
         }
-        for node in story.downward() {
+        for node in tracer.downward() {
             let symbol = |node: NodeId| characters.symbol(states[node].into());
             let (set, own) = (text(node), symbol(node));
             let takes = if self.best[node].is_power_of_two() { format!("{own}") } else { format!("the first, {own}") };
@@ -129,7 +129,7 @@ impl Sets {
                 Some(above) if above == own => format!("its parent's {above} is in {set}, so it keeps {above}"),
                 Some(above) => format!("its parent's {above} is not in {set}, so it changes to {takes}"),
             };
-            story.down(node, &rule, Vec::new);
+            tracer.down(node, &rule, Vec::new);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::characters::{Characters, Scoring, fewest_states, members};
-use super::reconstruct::{Changes, Placed};
+use super::observed::{Changes, ObservedTree};
 use crate::context::Context;
 use crate::data::{Alignment, StateSet, Tree};
 use crate::error::Result;
@@ -123,7 +123,7 @@ pub(crate) fn site_indices(
     cx: &Context,
 ) -> Result<Vec<Indices>> {
     let characters = Characters::new(alignment, scoring, cx)?;
-    let scores = Placed::new(tree, &characters, cx)?.history(Changes::Early, false, cx)?.site_scores;
+    let scores = ObservedTree::new(tree, &characters, cx)?.history(Changes::Early, false, cx)?.site_scores;
     let Extremes { least, most } = Extremes::new(&characters, cx)?;
     Ok((0..scores.len()).map(|site| Indices::new(least[site].min(scores[site]), scores[site], most[site])).collect())
 }

@@ -15,16 +15,19 @@
 pub(crate) mod characters;
 mod costs;
 mod fitch;
+mod history;
 mod indices;
+mod observed;
 mod reconstruct;
 mod sankoff;
 mod search;
-mod story;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod trace;
 
+pub use crate::algo::budget::Ending;
 pub use characters::{Gaps, Scoring};
 pub use costs::Costs;
 pub(crate) use indices::site_indices;
@@ -32,4 +35,4 @@ pub use indices::{FitIndex, Indices, reweight};
 pub(crate) use reconstruct::with_changes;
 pub use reconstruct::{Reconstruction, reconstruct};
 pub(crate) use search::quick_tree;
-pub use search::{Ending, Found, SearchOptions, Strategy, search};
+pub use search::{Found, SearchOptions, Strategy, search};

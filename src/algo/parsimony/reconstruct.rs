@@ -1,16 +1,15 @@
 //! Small parsimony: the ancestral states and the changes on a given tree.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::characters::{Characters, Scoring};
+use super::history::ChangeHistory;
 use super::indices::{Extremes, Indices};
-use super::story::Story;
+use super::observed::{Changes, Labelling, ObservedTree};
+use super::trace::SiteTracer;
 use super::{fitch, sankoff};
-use crate::context::{Context, Step, memory};
-use crate::data::{Alignment, Alphabet, Coding, NodeId, Tree};
+use crate::context::{Context, Step};
+use crate::data::{Alignment, Alphabet, Coding, Tree};
 use crate::error::{Error, Result};
 use crate::words::{counted, rounded};
 
@@ -30,115 +29,9 @@ pub struct Reconstruction {
     pub indices: Indices,
 }
 
-/// Where a change goes that could be on either of two branches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Changes {
-    /// Toward the root, as Fitch's second pass has it.
-    Early,
-    /// Toward the leaves, so that it seems to support no group.
-    Late,
-}
-
-/// The state of each node at each of some sites, node by node, and the sites' scores.
-pub(super) struct Labelling {
-    pub(super) states: Vec<u8>,
-    pub(super) scores: Vec<f64>,
-}
-
-/// A tree whose leaves have characters.
-pub(super) struct Placed<'a> {
-    pub(super) tree: &'a Tree,
-    pub(super) characters: &'a Characters<'a>,
-    /// The alignment's row for each taxon of the tree.
-    rows: Vec<usize>,
-}
-
-/// What labelling all sites gives.
-pub(super) struct History {
-    pub(super) site_scores: Vec<f64>,
-    pub(super) score: f64,
-    lengths: Vec<f64>,
-    /// The symbols of each inner node, if they were asked for.
-    ancestors: Vec<Vec<u8>>,
-}
-
-impl History {
-    pub(super) fn with_lengths(&self, tree: &Tree) -> Tree {
-        let mut tree = tree.clone();
-        tree.nodes().for_each(|node| tree.set_length(node, (node != Tree::ROOT).then_some(self.lengths[node])));
-        tree
-    }
-}
-
-impl<'a> Placed<'a> {
-    pub(super) fn new(tree: &'a Tree, characters: &'a Characters<'a>, cx: &Context) -> Result<Self> {
-        let rows = cx.pair_taxa((tree.taxa(), "the tree"), (characters.alignment.taxa(), "the alignment"))?;
-        Ok(Self { tree, characters, rows })
-    }
-
-    /// For a tree on some of the taxa.
-    pub(super) fn among(tree: &'a Tree, characters: &'a Characters<'a>, cx: &Context) -> Result<Self> {
-        Ok(Self {
-            tree,
-            characters,
-            rows: cx.find_taxa(tree.taxa().iter(), characters.alignment.taxa(), "the alignment")?,
-        })
-    }
-
-    /// The cells of a leaf.
-    pub(super) fn row(&self, leaf: NodeId) -> &[u8] {
-        self.characters.alignment.row(self.rows[self.tree.taxa_below(leaf).start])
-    }
-
-    fn labelling(&self, sites: Range<usize>, changes: Changes) -> Labelling {
-        match self.characters.costs {
-            None => fitch::Sets::new(self, sites).labelling(self.tree, changes),
-            Some(_) => sankoff::Vectors::new(self, sites).labelling(self),
-        }
-    }
-
-    pub(super) fn history(&self, changes: Changes, keeps_ancestors: bool, cx: &Context) -> Result<History> {
-        const CHUNKS_AT_ONCE: usize = 32;
-        let (tree, characters, sites) = (self.tree, self.characters, self.characters.sites());
-        let chunk = if characters.costs.is_some() { 16 } else { 128 };
-        let inner: Vec<NodeId> = tree.nodes().filter(|&node| keeps_ancestors && !tree.is_leaf(node)).collect();
-        memory::require(inner.len() as u128 * sites as u128, format_args!("the states of {} ancestors", inner.len()))?;
-        let mut ancestors: Vec<Vec<u8>> = inner.iter().map(|_| Vec::with_capacity(sites)).collect();
-        let (mut site_scores, mut lengths) = (Vec::with_capacity(sites), vec![0.0; tree.nodes().len()]);
-        let progress = cx.progress("counting changes", sites as u64);
-        let label = |&first: &usize| {
-            let range = first..sites.min(first + chunk);
-            progress.advance(range.len() as u64)?;
-            let labelling = self.labelling(range.clone(), changes);
-            let lengths = self.lengths(&labelling.states, &characters.weights[range]);
-            Ok((labelling, lengths))
-        };
-        for firsts in (0..sites).step_by(chunk).collect::<Vec<_>>().chunks(CHUNKS_AT_ONCE) {
-            for (Labelling { states, scores }, added) in firsts.par_iter().map(label).collect::<Result<Vec<_>>>()? {
-                lengths.iter_mut().zip(added).for_each(|(length, added)| *length += added);
-                for (row, node) in ancestors.iter_mut().zip(&inner) {
-                    let states = &states[node * scores.len()..][..scores.len()];
-                    row.extend(states.iter().map(|&state| characters.symbols[usize::from(state)]));
-                }
-                site_scores.extend(scores);
-            }
-        }
-        Ok(History { score: characters.weighted_sum(site_scores.iter().copied()), site_scores, lengths, ancestors })
-    }
-
-    /// The weighted cost of the changes above each node, at some sites.
-    fn lengths(&self, states: &[u8], weights: &[f64]) -> Vec<f64> {
-        let of = |node: NodeId| &states[node * weights.len()..][..weights.len()];
-        let length = |node: NodeId| {
-            let pairs = of(self.tree.parent(node).unwrap_or(node)).iter().zip(of(node)).zip(weights);
-            let changes = pairs.filter(|((from, to), _)| from != to);
-            changes.fold(0.0, |sum, ((&from, &to), weight)| sum + weight * self.characters.cost(from.into(), to.into()))
-        };
-        self.tree.nodes().map(length).collect()
-    }
-
+impl ObservedTree<'_> {
     /// Records both passes at the site that the user asked for, or else at the most telling one.
-    fn tell(&self, named: &Tree, history: &History, cx: &Context) -> Result<()> {
+    fn record(&self, named: &Tree, history: &ChangeHistory, cx: &Context) -> Result<()> {
         let (characters, sites) = (self.characters, self.characters.sites());
         let is_informative = |&site: &usize| {
             characters.tally(site).iter().filter(|(set, count)| set.is_power_of_two() && *count > 1).count() > 1
@@ -162,19 +55,19 @@ impl<'a> Placed<'a> {
         };
         let Labelling { states, scores } = self.labelling(site..site + 1, Changes::Early);
         let symbols = states.iter().map(|&state| characters.symbol(state.into())).collect();
-        let mut story = Story::new(named, site, reason, symbols, cx);
+        let mut tracer = SiteTracer::new(named, site, reason, symbols, cx);
         let result = if characters.costs.is_some() {
-            sankoff::Vectors::new(self, site..site + 1).tell(self, &states, &mut story);
+            sankoff::Vectors::new(self, site..site + 1).record(self, &states, &mut tracer);
             format!("costs {}", rounded(scores[0]))
         } else {
-            fitch::Sets::new(self, site..site + 1).tell(self, &states, &mut story);
+            fitch::Sets::new(self, site..site + 1).record(self, &states, &mut tracer);
             format!("needs {}", counted(scores[0] as usize, "change", "changes"))
         };
         let weight = characters.weights[site];
         let weighted = if weight == 1.0 { String::new() } else { format!(", times its weight {}", rounded(weight)) };
         let text =
             format!("Site {} {result}{weighted}; all sites together score {}.", site + 1, rounded(history.score));
-        story.end(Step::new(text).number("site_score", scores[0]).number("score", history.score));
+        tracer.end(Step::new(text).number("site_score", scores[0]).number("score", history.score));
         Ok(())
     }
 }
@@ -183,17 +76,17 @@ impl<'a> Placed<'a> {
 /// costs by Sankoff's. A polytomy counts as a true one. Ties go to the parent's state, then to the first.
 pub fn reconstruct(tree: &Tree, alignment: &Alignment, scoring: &Scoring, cx: &Context) -> Result<Reconstruction> {
     let characters = Characters::new(alignment, scoring, cx)?;
-    let placed = Placed::new(tree, &characters, cx)?;
+    let observed = ObservedTree::new(tree, &characters, cx)?;
     if characters.is_directed() && !tree.is_rooted() {
         cx.note(
             "the costs are asymmetric and the tree is unrooted, so the node that it is drawn from counts as the root",
         );
     }
-    let history = placed.history(Changes::Early, true, cx)?;
+    let history = observed.history(Changes::Early, true, cx)?;
     let mut named = history.with_lengths(tree);
     let names = named.name_inner_nodes();
     if cx.is_recording() {
-        placed.tell(&named, &history, cx)?;
+        observed.record(&named, &history, cx)?;
     }
     let indices = Extremes::new(&characters, cx)?.indices(&characters, &history.site_scores);
     let ancestors = Alignment::from_cells(names, ancestral_coding(&characters)?, history.ancestors);
@@ -202,7 +95,7 @@ pub fn reconstruct(tree: &Tree, alignment: &Alignment, scoring: &Scoring, cx: &C
 
 /// The tree with its changes as lengths, each as near to the leaves as it can be.
 pub(crate) fn with_changes(tree: &Tree, characters: &Characters, cx: &Context) -> Result<Tree> {
-    Ok(Placed::new(tree, characters, cx)?.history(Changes::Late, false, cx)?.with_lengths(tree))
+    Ok(ObservedTree::new(tree, characters, cx)?.history(Changes::Late, false, cx)?.with_lengths(tree))
 }
 
 /// The alignment's coding, unless the costs bring in further states.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::reconstruct::{Labelling, Placed};
-use super::story::Story;
+use super::observed::{Labelling, ObservedTree};
+use super::trace::SiteTracer;
 use crate::context::{Cell, Grid, Part};
 use crate::data::NodeId;
 use crate::words::rounded;
@@ -17,8 +17,8 @@ pub(super) struct Vectors {
 
 impl Vectors {
     /// The pass from the leaves up.
-    pub(super) fn new(placed: &Placed, range: Range<usize>) -> Self {
-        let (tree, characters) = (placed.tree, placed.characters);
+    pub(super) fn new(observed: &ObservedTree, range: Range<usize>) -> Self {
+        let (tree, characters) = (observed.tree, observed.characters);
         let (states, sites) = (characters.states(), range.len());
         let size = states * sites;
         let (mut least, mut cheapest) = (vec![0.0; tree.nodes().len() * size], vec![0.0; sites]);
@@ -26,7 +26,7 @@ impl Vectors {
             let (before, own) = least.split_at_mut(node * size);
             if tree.is_leaf(node) {
                 for (state, costs) in own[..size].chunks_mut(sites).enumerate() {
-                    for (cost, &cell) in costs.iter_mut().zip(&placed.row(node)[range.clone()]) {
+                    for (cost, &cell) in costs.iter_mut().zip(&observed.row(node)[range.clone()]) {
                         *cost = if characters.set(cell) >> state & 1 == 1 { 0.0 } else { f64::INFINITY };
                     }
                 }
@@ -51,15 +51,15 @@ impl Vectors {
     }
 
     /// The pass from the root down. A tie goes to the parent's state, and else to the first.
-    pub(super) fn labelling(&self, placed: &Placed) -> Labelling {
+    pub(super) fn labelling(&self, observed: &ObservedTree) -> Labelling {
         const ROUNDING: f64 = 1e-13;
-        let (tree, sites) = (placed.tree, self.sites);
+        let (tree, sites) = (observed.tree, self.sites);
         let mut states = vec![0; tree.nodes().len() * sites];
         for node in tree.nodes() {
             for site in 0..sites {
                 let above = tree.parent(node).map(|parent| usize::from(states[parent * sites + site]));
                 let total = |state| {
-                    above.map_or(0.0, |above| placed.characters.cost(above, state)) + self.get(node, state, site)
+                    above.map_or(0.0, |above| observed.characters.cost(above, state)) + self.get(node, state, site)
                 };
                 let better = |best, state| if total(state) < total(best) * (1.0 - ROUNDING) { state } else { best };
                 states[node * sites + site] = (0..self.states).fold(above.unwrap_or(0), better) as u8;
@@ -69,19 +69,19 @@ impl Vectors {
         Labelling { states, scores }
     }
 
-    /// Tells the two passes at the only site of these vectors.
-    pub(super) fn tell(&self, placed: &Placed, chosen: &[u8], story: &mut Story) {
-        let (tree, characters, states) = (placed.tree, placed.characters, self.states);
+    /// Records the two passes at the only site of these vectors.
+    pub(super) fn record(&self, observed: &ObservedTree, chosen: &[u8], tracer: &mut SiteTracer) {
+        let (tree, characters, states) = (observed.tree, observed.characters, self.states);
         let text = |node: NodeId| {
             format!("[{}]", (0..states).map(|state| shown(self.get(node, state, 0))).collect::<Vec<_>>().join(" "))
         };
         let symbols: Vec<String> = (0..states).map(|state| characters.symbol(state).to_string()).collect();
         let start = format!("a cost for each of {}: 0 if it may have that state, and else infinity", symbols.join(" "));
-        story.start(tree.nodes().map(text).collect(), &start);
+        tracer.start(tree.nodes().map(text).collect(), &start);
         let costs: std::sync::Arc<[f64]> =
             (0..states * states).map(|at| characters.cost(at / states, at % states)).collect();
         let vector = |node: NodeId| self.least[node * states..][..states].to_vec();
-        for node in story.upward() {
+        for node in tracer.upward() {
             let (own, costs, symbols) = (vector(node), costs.clone(), symbols.clone());
             let children: Vec<Vec<f64>> = tree.children(node).map(vector).collect();
             let least = own.iter().copied().fold(f64::INFINITY, f64::min);
@@ -89,7 +89,7 @@ impl Vectors {
                 "for each state, the cheapest change to each child plus that child's cost add up to {}",
                 text(node)
             );
-            story.up(node, &rule, &[("least", least)], move || {
+            tracer.up(node, &rule, &[("least", least)], move || {
                 let line = |from: usize| {
                     let terms = children.iter().map(|child| {
                         let ways = (0..states).filter(|&to| child[to].is_finite());
@@ -106,11 +106,11 @@ impl Vectors {
                 }]
             });
         }
-        for node in story.downward() {
+        for node in tracer.downward() {
             let state = usize::from(chosen[node]);
             let (own, below) = (&symbols[state], rounded(self.get(node, state, 0)));
             let Some(above) = tree.parent(node).map(|parent| usize::from(chosen[parent])) else {
-                story.down(node, &format!("{own} costs least in {}, namely {below}", text(node)), Vec::new);
+                tracer.down(node, &format!("{own} costs least in {}, namely {below}", text(node)), Vec::new);
                 continue;
             };
             let (change, verb) =
@@ -118,7 +118,7 @@ impl Vectors {
             let rule =
                 format!("from its parent's {}, {verb} {own} is cheapest: {change} + {below} below", symbols[above]);
             let (below, costs, symbols) = (vector(node), costs.clone(), symbols.clone());
-            story.down(node, &rule, move || {
+            tracer.down(node, &rule, move || {
                 let (below, costs) = (below.clone(), costs.clone());
                 let cell = move |row: usize, to: usize| {
                     let change = costs[above * states + to];

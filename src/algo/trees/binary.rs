@@ -2,9 +2,9 @@
 
 use rand::Rng as _;
 
-use super::reshape::{unroot, without_knees};
+use super::reshape::{suppress_unary_nodes, unroot};
 use super::shape::Shape;
-use super::splits::braced;
+use crate::algo::tracing::subtree_name;
 use crate::context::Random;
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 
@@ -40,7 +40,7 @@ impl Binary {
     /// `numbers` has the position in `taxa` of each taxon of the tree. Branches of length zero resolve
     /// any polytomy.
     pub(crate) fn new(tree: &Tree, (taxa, numbers): (&Taxa, &[usize]), rooted: bool) -> Self {
-        let plain = if rooted && tree.is_rooted() { without_knees(tree) } else { unroot(tree) };
+        let plain = if rooted && tree.is_rooted() { suppress_unary_nodes(tree) } else { unroot(tree) };
         let mut binary = Self { taxa: taxa.clone(), rooted, links: Vec::with_capacity(2 * taxa.len()) };
         binary.links.resize(binary.leaves(), [(NONE, 0.0); 3]);
         let mut tops = vec![(NONE, 0.0); plain.nodes().len()];
@@ -188,8 +188,7 @@ impl Binary {
         };
         let text = |leaves: Vec<usize>| match leaves[..] {
             [.., last] if last == self.taxa.len() => "the root".to_owned(),
-            [only] => self.taxa.name(only).to_owned(),
-            _ => braced(leaves.iter().map(|&taxon| self.taxa.name(taxon))),
+            _ => subtree_name(leaves.iter().map(|&taxon| self.taxa.name(taxon))),
         };
         let [near, far] = done.target.map(side);
         let rank = |leaves: &[usize]| (leaves.last() == Some(&self.taxa.len()), leaves.len());

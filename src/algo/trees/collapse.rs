@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::reshape::{loose_nodes, without_knees};
-use super::root::{marked, marked_in, share_root_support};
-use super::splits::clade_text;
+use super::reshape::{loose_nodes, suppress_unary_nodes};
+use super::root::share_root_support;
+use crate::algo::tracing::clade_name;
+use crate::algo::tracing::{marked, marked_in};
 use crate::context::{Context, Step};
 use crate::data::{Edge, NodeId, Tree};
 use crate::error::{Error, Result, bail};
@@ -59,7 +60,7 @@ pub fn collapse(tree: &Tree, options: &CollapseOptions, cx: &Context) -> Result<
         let Some((measure, relation, (value, limit))) = reason else { continue };
         doomed[node] = true;
         cx.record(|| {
-            let (clade, shown, limit) = (clade_text(&tree, node), rounded(value), rounded(limit));
+            let (clade, shown, limit) = (clade_name(&tree, node), rounded(value), rounded(limit));
             Step::new(format!("The branch above {clade} goes: its {measure} is {shown}, {relation} {limit}."))
                 .number(measure, value)
                 .showing(marked_in("Before", tree.clone(), vec![node]))
@@ -83,7 +84,7 @@ pub(crate) fn collapse_short(tree: &Tree, limit: f64) -> Tree {
 }
 
 fn prepared(tree: &Tree) -> Tree {
-    let mut tree = without_knees(tree);
+    let mut tree = suppress_unary_nodes(tree);
     share_root_support(&mut tree);
     tree
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::quartets::quartet_distance;
-use super::root::marked_in;
 use super::splits::{Split, Splits, Splitter};
+use crate::algo::split_key::SplitKey;
+use crate::algo::tracing::marked_in;
 use crate::context::{Context, Step};
 use crate::data::Tree;
 use crate::error::{Result, bail};
@@ -62,7 +63,8 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
     let (mut rf, mut squares) = (0, 0.0);
     for (index, (tree, title)) in [(first, "The first tree"), (second, "The second tree")].into_iter().enumerate() {
         cx.check()?;
-        let others: FxHashMap<u128, &Split> = splits[1 - index].list.iter().map(|split| (split.key, split)).collect();
+        let others: FxHashMap<SplitKey, &Split> =
+            splits[1 - index].list.iter().map(|split| (split.key, split)).collect();
         let mut shown = None;
         for split in &splits[index].list {
             let length = split.length.unwrap_or(0.0);

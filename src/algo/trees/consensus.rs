@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::root::marked;
 use super::splits::{Splits, Splitter, percentage};
+use crate::algo::tracing::marked;
 use crate::context::{Context, Step};
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};

@@ -1,8 +1,9 @@
 //! Rooting halfway along the longest path (Farris 1972).
 
 use super::reshape::{ancestry, first_fork};
-use super::root::{Side, marked, record_new_root, reroot};
-use super::splits::clade_text;
+use super::root::{Side, record_new_root, reroot};
+use crate::algo::tracing::clade_name;
+use crate::algo::tracing::marked;
 use crate::context::{Context, Step};
 use crate::data::{NodeId, Tree};
 use crate::error::{Error, Result, bail};
@@ -35,13 +36,13 @@ pub fn midpoint(tree: &Tree, cx: &Context) -> Result<Tree> {
     let side = path[middle];
     let along = if length_of(&side) > 0.0 { ((half - walked) / length_of(&side)).clamp(0.0, 1.0) } else { 0.5 };
     cx.record(|| {
-        let [start, end] = longest.ends.map(|leaf| clade_text(tree, leaf));
+        let [start, end] = longest.ends.map(|leaf| clade_name(tree, leaf));
         Step::new(format!("The longest path runs from {start} to {end} and measures {}.", rounded(longest.length)))
             .number("length", longest.length)
             .showing(marked("The longest path", tree, path.iter().map(node_of).collect()))
     });
     cx.record(|| {
-        let clade = clade_text(tree, node_of(&side));
+        let clade = clade_name(tree, node_of(&side));
         Step::new(format!("Its middle, {} from either end, is on the branch above {clade}.", rounded(half)))
             .number("half", half)
             .showing(marked("The branch with the midpoint", tree, vec![node_of(&side)]))

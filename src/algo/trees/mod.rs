@@ -11,6 +11,7 @@
 //! ```
 
 mod binary;
+mod clade;
 mod collapse;
 mod compare;
 mod consensus;
@@ -31,6 +32,7 @@ mod tests;
 mod transfer;
 
 pub(crate) use binary::{Binary, Regraft};
+pub use clade::clade;
 pub(crate) use collapse::collapse_short;
 pub use collapse::{CollapseOptions, collapse};
 pub use compare::{CompareOptions, Comparison, compare};
@@ -40,11 +42,9 @@ pub use enumerate::{all_trees, count_trees};
 pub use midpoint::midpoint;
 pub use neighbors::{Move, neighbors};
 pub use random::{RandomTreeOptions, random_tree};
-pub use reshape::{LadderOrder, clade, ladderize, unroot};
+pub use reshape::{LadderOrder, ladderize, unroot};
 pub use root::root;
 pub(crate) use root::root_above_ancestor;
-pub(crate) use root::{marked, marked_in};
 pub(crate) use shape::Shape;
-pub(crate) use splits::braced;
-pub(crate) use splits::{clade_text, with_lengths_of};
+pub(crate) use splits::with_lengths_of;
 pub use support::{SupportKind, support};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::binary::{Binary, Regraft};
 use super::enumerate::require_list;
-use super::reshape::{unroot, without_knees};
-use super::root::marked_in;
+use super::reshape::{suppress_unary_nodes, unroot};
 use super::shape::Shape;
-use super::splits::clade_text;
+use crate::algo::tracing::clade_name;
+use crate::algo::tracing::marked_in;
 use crate::context::{Context, Step};
 use crate::data::Tree;
 use crate::error::{Error, Result};
@@ -32,10 +32,10 @@ pub fn neighbors(tree: &Tree, kind: Move, rooted: bool, cx: &Context) -> Result<
             Error::invalid("the tree has no root").with_hint("`root(t, outgroup=)` or `midpoint(t)` gives it one")
         );
     }
-    let plain = if rooted { without_knees(tree) } else { unroot(tree) };
+    let plain = if rooted { suppress_unary_nodes(tree) } else { unroot(tree) };
     let most_children = |node| if node == Tree::ROOT && !rooted { 3 } else { 2 };
     if let Some(node) = plain.nodes().rfind(|&node| plain.children(node).count() > most_children(node)) {
-        let clade = clade_text(&plain, node);
+        let clade = clade_name(&plain, node);
         return Err(Error::invalid(format!("only a binary tree has neighbors, and {clade} meet in a polytomy"))
             .with_hint("`all_trees(names)` lists the binary trees on a few taxa"));
     }

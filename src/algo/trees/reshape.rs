@@ -1,6 +1,5 @@
-//! Changes of a tree's form that keep its splits: `unroot`, `ladderize` and `clade`.
+//! Changes of a tree's form that keep its splits: `unroot` and `ladderize`.
 
-use super::root::{Side, reroot, smallest_side};
 use crate::context::Context;
 use crate::data::{NodeId, Tree, TreeBuilder};
 use crate::error::{Result, bail};
@@ -18,7 +17,7 @@ named_enum! {
 
 /// The tree without its root, and without any other node of degree two. Path lengths stay.
 pub fn unroot(tree: &Tree) -> Tree {
-    without_knees(&copy_below(tree, Tree::ROOT, false))
+    suppress_unary_nodes(&copy_below(tree, Tree::ROOT, false))
 }
 
 /// The same tree with each node's children sorted by their number of leaves. Ties keep their order.
@@ -32,21 +31,6 @@ pub fn ladderize(tree: &Tree, order: LadderOrder) -> Tree {
     }
     *builder.edge_mut(Tree::ROOT) = tree.edge(Tree::ROOT);
     builder.finish(Tree::ROOT, tree.is_rooted())
-}
-
-/// The rooted tree below the last common ancestor of some taxa.
-///
-/// An unrooted tree is taken as it is drawn, unless the taxa are exactly one side of a branch.
-pub fn clade(tree: &Tree, names: &[impl AsRef<str>], cx: &Context) -> Result<Tree> {
-    let members = find_members(tree, names, cx)?;
-    let ancestor = common_ancestor(tree, &members);
-    if !tree.is_rooted() && ancestor == first_fork(tree) && members.len() < tree.taxa().len() {
-        if let Some(side @ Side::Above(_)) = smallest_side(tree, &members).filter(|s| s.len(tree) == members.len()) {
-            return Ok(copy_below(&reroot(tree, side, 0.5), Tree::ROOT + 1, true));
-        }
-        cx.note("in this unrooted tree the names meet only at the top, so all of it is kept; `root` it first");
-    }
-    Ok(copy_below(tree, ancestor, true))
 }
 
 /// The distinct positions of at least one name, in ascending order.
@@ -77,7 +61,7 @@ pub(super) fn first_fork(tree: &Tree) -> NodeId {
 }
 
 /// The tree without nodes that have one child.
-pub(crate) fn without_knees(tree: &Tree) -> Tree {
+pub(crate) fn suppress_unary_nodes(tree: &Tree) -> Tree {
     tree.select_taxa(&(0..tree.taxa().len()).collect::<Vec<_>>())
 }
 
@@ -88,7 +72,7 @@ pub(super) fn loose_nodes(tree: &Tree) -> TreeBuilder {
     builder
 }
 
-fn copy_below(tree: &Tree, top: NodeId, rooted: bool) -> Tree {
+pub(super) fn copy_below(tree: &Tree, top: NodeId, rooted: bool) -> Tree {
     let mut builder = loose_nodes(tree);
     for node in tree.subtree(top) {
         tree.children(node).for_each(|child| builder.attach(node, child, tree.edge(child)));

@@ -1,9 +1,8 @@
 //! Rooting on a branch. Lengths and supports belong to splits, and stay with them.
 
-use std::sync::Arc;
-
 use super::reshape::{ancestry, common_ancestor, find_members, first_fork, loose_nodes};
-use crate::context::{Context, Part, Sketch, Step};
+use crate::algo::tracing::{clade_name, marked};
+use crate::context::{Context, Step};
 use crate::data::{Edge, NodeId, Tree};
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, listed, rounded};
@@ -84,7 +83,7 @@ fn root_beside(tree: &Tree, side: Side, cx: &Context) -> Tree {
     let is_there = tree.parent(side.node()) == Some(fork) && tree.children(fork).count() == 2;
     let rooted = reroot(tree, side, if is_there { 1.0 } else { 0.5 });
     cx.record(|| {
-        let outgroup = super::splits::clade_text(&rooted, Tree::ROOT + 1);
+        let outgroup = clade_name(&rooted, Tree::ROOT + 1);
         let others = counted(tree.taxa().len() - side.len(tree), "other taxon", "other taxa");
         Step::new(format!("One branch parts {outgroup} from the {others}.")).showing(marked(
             "Before",
@@ -103,25 +102,6 @@ pub(super) fn record_new_root(rooted: &Tree, cx: &Context) {
         Step::new(format!("The root divides that branch{parts}; every split keeps its length and support."))
             .showing(marked("Rooted", rooted, vec![Tree::ROOT]))
     });
-}
-
-/// What a step shows of one tree with some nodes marked.
-pub(crate) fn marked(
-    title: &'static str,
-    tree: &Tree,
-    marks: Vec<NodeId>,
-) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
-    marked_in(title, Arc::new(tree.clone()), marks)
-}
-
-/// As [`marked`], for a tree that many steps share.
-pub(crate) fn marked_in(
-    title: &'static str,
-    tree: Arc<Tree>,
-    marks: Vec<NodeId>,
-) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
-    let sketch = Sketch { marks, ..Sketch::new(tree) };
-    move || vec![Part::Trees { title: title.to_owned(), trees: vec![sketch.clone()] }]
 }
 
 /// Puts the root on a side's branch, `share` of the way up it. That side comes first, and the leaves

@@ -1,13 +1,14 @@
-//! The splits of a tree, named by 128-bit keys that agree between trees on the same taxa.
+//! The splits of a tree, named by keys that agree between trees on the same taxa.
 
 use std::borrow::Borrow;
 use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use xxhash_rust::xxh3::xxh3_128;
 
 use super::reshape::first_fork;
+use crate::algo::split_key::SplitKey;
+use crate::algo::tracing::set_name;
 use crate::context::Context;
 use crate::data::{NodeId, Taxa, Tree};
 use crate::error::{Result, bail};
@@ -15,8 +16,8 @@ use crate::error::{Result, bail};
 /// One branch, or several that divide the taxa alike: those around a node of degree two.
 #[derive(Clone, Debug)]
 pub(super) struct Split {
-    /// The sum of the keys of the taxa in `side`.
-    pub(super) key: u128,
+    /// That of the taxa in `side`.
+    pub(super) key: SplitKey,
     /// A run of [`Splits::order`].
     pub(super) side: Range<usize>,
     /// The node below the first of its branches.
@@ -35,17 +36,17 @@ pub(super) struct Splits {
     pub(super) of_node: Vec<Option<u32>>,
 }
 
-/// Gives the taxa their keys. Two different sets share a sum with a chance of 2^-128.
+/// Finds the splits of trees on one set of taxa.
 pub(super) struct Splitter {
     taxa: Taxa,
-    keys: Vec<u128>,
+    keys: Vec<SplitKey>,
     /// Whether a side is the clade below its branch. Otherwise it is the side without taxon 0.
     by_clades: bool,
 }
 
 impl Splitter {
     pub(super) fn new(taxa: &Taxa, by_clades: bool) -> Self {
-        let keys = (0..taxa.len() as u64).map(|taxon| xxh3_128(&taxon.to_le_bytes())).collect();
+        let keys = (0..taxa.len()).map(SplitKey::of_taxon).collect();
         Self { taxa: taxa.clone(), keys, by_clades }
     }
 
@@ -59,9 +60,9 @@ impl Splitter {
         let count = numbers.len();
         let turn = if self.by_clades { 0 } else { numbers.iter().position(|&number| number == 0).unwrap_or(0) };
         let order: Vec<u32> = numbers[turn..].iter().chain(&numbers[..turn]).map(|&number| number as u32).collect();
-        let mut sums = vec![0u128; count + 1];
+        let mut sums = vec![SplitKey::default(); count + 1];
         for (position, &number) in order.iter().enumerate() {
-            sums[position + 1] = sums[position].wrapping_add(self.keys[number as usize]);
+            sums[position + 1] = sums[position] + self.keys[number as usize];
         }
         let fork = first_fork(tree);
         let (mut list, mut of_node) = (Vec::<Split>::with_capacity(tree.nodes().len()), vec![None; tree.nodes().len()]);
@@ -83,7 +84,7 @@ impl Splitter {
             let start = if first >= turn { first - turn } else { first + count - turn };
             of_node[node] = Some(list.len() as u32);
             list.push(Split {
-                key: sums[start + size].wrapping_sub(sums[start]),
+                key: sums[start + size] - sums[start],
                 side: start..start + size,
                 node,
                 length: tree.length(node),
@@ -131,30 +132,13 @@ impl Splitter {
     pub(super) fn describe(&self, order: &[u32], side: &Range<usize>) -> String {
         let is_smaller = self.by_clades || 2 * side.len() <= order.len();
         let (start, size) = if is_smaller { (side.start, side.len()) } else { (side.end, order.len() - side.len()) };
-        braced((start..start + size).map(|position| self.taxa.name(order[position % order.len()] as usize)))
+        set_name((start..start + size).map(|position| self.taxa.name(order[position % order.len()] as usize)))
     }
 }
 
 impl Splits {
     pub(super) fn inner(&self) -> impl Iterator<Item = &Split> {
         self.list.iter().filter(|split| !split.is_trivial)
-    }
-}
-
-/// A set of taxa in a sentence, in time that does not grow with its size: `{a, b, c, d and 7 more}`.
-pub(crate) fn braced<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
-    const SHOWN: usize = 4;
-    let count = names.len();
-    let shown = if count <= SHOWN + 2 { count } else { SHOWN };
-    let rest = if shown < count { format!(" and {} more", count - shown) } else { String::new() };
-    format!("{{{}{rest}}}", names.take(shown).collect::<Vec<_>>().join(", "))
-}
-
-/// The taxa below a node, for a sentence.
-pub(crate) fn clade_text(tree: &Tree, node: NodeId) -> String {
-    match tree.taxa_below(node) {
-        below if below.len() == 1 => tree.taxa().name(below.start).to_owned(),
-        below => braced(below.map(|taxon| tree.taxa().name(taxon))),
     }
 }
 
@@ -168,7 +152,7 @@ pub(super) fn percentage(part: usize, whole: usize) -> f64 {
 pub(crate) fn with_lengths_of(tree: &Tree, measured: &Tree) -> Tree {
     let splitter = Splitter::new(tree.taxa(), false);
     let numbers: Vec<usize> = measured.taxa().iter().filter_map(|name| tree.taxa().position(name)).collect();
-    let lengths: FxHashMap<u128, Option<f64>> =
+    let lengths: FxHashMap<SplitKey, Option<f64>> =
         splitter.splits(measured, &numbers).list.into_iter().map(|split| (split.key, split.length)).collect();
     let splits = splitter.own_splits(tree);
     let before = |node: NodeId| tree.length(node).unwrap_or(0.0).max(0.0);

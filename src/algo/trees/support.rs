@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::root::marked_in;
 use super::splits::{Split, Splitter, percentage};
 use super::transfer::TransferIndex;
+use crate::algo::split_key::SplitKey;
+use crate::algo::tracing::marked_in;
 use crate::context::{Context, Step};
 use crate::data::Tree;
 use crate::error::Result;
@@ -32,7 +33,7 @@ pub fn support<T: Borrow<Tree> + Sync>(tree: &Tree, trees: &[T], kind: SupportKi
     let splitter = Splitter::new(tree.taxa(), false);
     let splits = splitter.own_splits(tree);
     let inner: Vec<&Split> = splits.inner().collect();
-    let places: FxHashMap<u128, usize> = inner.iter().map(|split| split.key).zip(0..).collect();
+    let places: FxHashMap<SplitKey, usize> = inner.iter().map(|split| split.key).zip(0..).collect();
     // How far a tree can be from having a split.
     let worst = |split: &Split| match kind {
         SupportKind::Felsenstein => 1,

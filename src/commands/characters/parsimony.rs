@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{alignment_param, gaps_param};
-use crate::algo::parsimony::{self, Costs, Ending, FitIndex, Indices, Scoring, SearchOptions, Strategy};
+use crate::algo::parsimony::{self, Costs, FitIndex, Indices, Scoring, SearchOptions, Strategy};
+use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
 use crate::session::{Call, Command, Data, Family, Kind, Param, Role, Seeding, Type, Value};
@@ -107,8 +108,8 @@ fn search_command() -> Command {
         .param(costs_param().optional())
         .param(weights_param())
         .param(Param::new("start", Type::Tree, "the tree to begin with").optional().role(Role::Setting))
-        .param(Param::new("seconds", Type::Positive, "stop after this long").optional())
-        .param(Param::new("rounds", Type::Count(0), "stop after this many rounds").optional())
+        .param(seconds_param())
+        .param(rounds_param())
         .param(Param::new("target", Type::Between(0.0, f64::INFINITY), "stop at this score or below").optional())
         .param(Param::new("patience", Type::Count(1), "auto, ratchet: stop after so many rounds without gain").optional())
         .param(Param::new("max_trees", Type::Count(1), "the most trees to keep").or(SearchOptions::default().max_trees))
@@ -199,10 +200,6 @@ fn search(call: &Call) -> Result<Value> {
         max_trees: call.get("max_trees")?,
     };
     let found = parsimony::search(&*call.get::<Arc<Alignment>>("aln")?, &options, &call.cx)?;
-    call.unpin("seconds");
-    if matches!(found.ending, Ending::Time | Ending::Interrupted) {
-        call.pin("rounds", found.rounds);
-    }
     let scored = |tree: Tree| Value::from(tree).with("score", found.score);
     let mut value = with_indices(scored(found.trees[0].clone()).with("optimal", found.optimal), found.indices);
     if let Some(bound) = found.bound {
@@ -212,5 +209,5 @@ fn search(call: &Call) -> Result<Value> {
         value = value.with("examined", examined as f64);
     }
     value = value.with("trees", Value::list(found.trees.into_iter().map(scored))).with("capped", found.capped);
-    Ok(if found.ending == Ending::Interrupted { value.with(Call::INTERRUPTED, true) } else { value })
+    Ok(with_end(call, value, found.end))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::matrix_param;
 use crate::algo::distance_trees::{self, Fit, FitOptions, SearchEnd, SearchOptions};
 use crate::algo::trees::Move;
+use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::commands::trees::{SAMPLE_FIELDS, keeping};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -85,8 +86,8 @@ fn weighted(command: Command, power: f64) -> Command {
 fn searching(command: Command) -> Command {
     command
         .param(Param::new("start", Type::Tree, "the tree to start from").optional().role(Role::Setting))
-        .param(Param::new("rounds", Type::Count(0), "the most rounds of the search").optional())
-        .param(Param::new("seconds", Type::Positive, "the most time to search").optional())
+        .param(rounds_param())
+        .param(seconds_param())
         .seeded(Seeding::Steady)
 }
 
@@ -110,7 +111,6 @@ fn linf(call: &Call) -> Result<Value> {
     Ok(Value::from(fitted.tree).with("linf", fitted.linf))
 }
 
-/// Runs a search, and makes its recipe replay to the same tree however it ended.
 fn search(call: &Call, run: impl FnOnce(&Distances, &SearchOptions) -> Result<(Value, SearchEnd)>) -> Result<Value> {
     let options = SearchOptions {
         start: call.optional::<Arc<Tree>>("start")?.map(Arc::unwrap_or_clone),
@@ -118,11 +118,7 @@ fn search(call: &Call, run: impl FnOnce(&Distances, &SearchOptions) -> Result<(V
         seconds: call.optional("seconds")?,
     };
     let (found, end) = run(&*call.get::<Arc<Distances>>("d")?, &options)?;
-    if end.interrupted || options.seconds.is_some() {
-        call.unpin("seconds");
-        call.pin("rounds", end.rounds);
-    }
-    Ok(if end.interrupted { found.with(Call::INTERRUPTED, true) } else { found })
+    Ok(with_end(call, found, end))
 }
 
 fn least_squares(call: &Call) -> Result<Value> {

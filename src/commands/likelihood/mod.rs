@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use crate::algo::likelihood::{self, Fit, Lengths, Optimizer, Options, Search, SearchOptions};
 use crate::algo::substitution::Spec;
+use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
@@ -62,8 +63,8 @@ fn ml_command() -> Command {
         .param(model_param())
         .param(Param::choice("search", Search::Thorough, "how hard to look"))
         .param(Param::new("start", Type::Tree, "the tree to climb from").optional().role(Role::Setting))
-        .param(Param::new("seconds", Type::Positive, "stop after this time").optional())
-        .param(Param::new("rounds", Type::Count(0), "stop after this many rounds").optional())
+        .param(seconds_param())
+        .param(rounds_param())
         .param(Param::new("patience", Type::Count(0), "rounds without a gain that end a thorough search").optional())
         .seeded(Seeding::Steady)
         .details(
@@ -118,10 +119,5 @@ fn ml(call: &Call) -> Result<Value> {
         bail!("`patience` is for search=thorough; search={} ends when it has climbed", options.search);
     }
     let found = likelihood::ml(&alignment, &options, &call.cx)?;
-    call.unpin("seconds");
-    if !found.is_complete {
-        call.pin("rounds", found.rounds);
-    }
-    let tree = fitted_tree(found.fit).with("rounds", found.rounds);
-    Ok(if call.cx.is_cancelled() { tree.with(Call::INTERRUPTED, true) } else { tree })
+    Ok(with_end(call, fitted_tree(found.fit), found.end))
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rand::seq::SliceRandom as _;
 
 use super::{Cliques, count_edits, edits_part};
-use crate::algo::clustering::common::{best_restart, curve_part, members_part, require_k};
+use crate::algo::clustering::common::{best_restart, members_part, require_k};
+use crate::algo::tracing::ScoreCurve;
 use crate::context::{Context, Progress, Random, Step};
 use crate::data::Graph;
 use crate::error::{Error, Result, bail};
@@ -214,7 +215,7 @@ fn record(graph: &Graph, run: Run, restarts: usize, cx: &Context) {
         counted(partitions as usize, "partition", "partitions")
     );
     cx.record(|| Step::new(text).number("core", *core as f64).number("partitions", partitions));
-    let scores: Arc<[f64]> = records.iter().map(|record| record.2 as f64).collect();
+    let scores = ScoreCurve::of("Edits", records.iter().map(|record| record.2 as f64));
     for (nth, &(number, _, edits)) in records.iter().enumerate() {
         let rank = if nth + 1 == records.len() { "of all" } else { "so far" };
         let text = format!("Partition {number} leads to {}, the fewest {rank}.", counted(edits, "edit", "edits"));
@@ -228,7 +229,7 @@ fn record(graph: &Graph, run: Run, restarts: usize, cx: &Context) {
                 &records[nth].1,
             );
             let all = members_part("Extended by affinity", graph.taxa(), &labels);
-            vec![core, all, edits_part(graph.clone(), labels), curve_part("Edits", &scores, nth)]
+            vec![core, all, edits_part(graph.clone(), labels), scores.up_to(nth)]
         };
         cx.record(|| Step::new(text).number("partition", number as f64).number("edits", edits as f64).showing(parts));
     }

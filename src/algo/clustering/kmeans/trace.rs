@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::greedy::{joining_factor, leaving_factor};
 use super::partition::{Move, Partition, squared_distance};
 use super::{KmeansMethod, KmeansOptions, Run, descend};
-use crate::algo::clustering::common::{curve_part, members_part};
+use crate::algo::clustering::common::members_part;
+use crate::algo::tracing::ScoreCurve;
 use crate::context::{Cell, Context, Grid, Part, Step};
 use crate::data::{Clustering, Table};
 use crate::error::Result;
@@ -18,7 +19,7 @@ struct History {
     /// Where all rows are taken to be before the first step.
     first_label: u32,
     moves: Vec<Vec<Move>>,
-    distortions: Arc<[f64]>,
+    distortions: ScoreCurve,
 }
 
 /// Repeats the best run under observation.
@@ -40,8 +41,13 @@ pub(super) fn record(
         distortions.push(partition.distortion());
     };
     descend(table, best.seeds.clone(), options, &mut observe, cx)?;
-    let history =
-        History { table: table.clone(), seeds, first_label: numbers[0], moves, distortions: distortions.into() };
+    let history = History {
+        table: table.clone(),
+        seeds,
+        first_label: numbers[0],
+        moves,
+        distortions: ScoreCurve::of("Distortion", distortions),
+    };
     let history = Arc::new(history);
     let origin = match options.restarts {
         _ if options.start.is_some() => "as given".to_owned(),
@@ -64,7 +70,7 @@ pub(super) fn record(
         });
     }
     if options.method == KmeansMethod::Greedy {
-        let distortion = history.distortions[history.moves.len() - 1];
+        let distortion = history.distortions.score(history.moves.len() - 1);
         let text = format!("No single move lowers the distortion below {}.", rounded(distortion));
         cx.record(|| {
             Step::new(text).number("distortion", distortion).showing(move || history.outcome(history.moves.len() - 1))
@@ -101,12 +107,12 @@ impl History {
         vec![
             members_part("Clusters", self.table.taxa(), &labels),
             self.centers_part("Their means, the new centres", partition.centers().to_vec()),
-            curve_part("Distortion", &self.distortions, step),
+            self.distortions.up_to(step),
         ]
     }
 
     fn round(self: &Arc<Self>, step: usize) -> Step {
-        let (history, distortion) = (self.clone(), self.distortions[step]);
+        let (history, distortion) = (self.clone(), self.distortions.score(step));
         let moved = if step == 0 { self.table.taxa().len() } else { self.moves[step].len() };
         let what = match moved {
             _ if step == 0 => "each row joins its nearest centre".to_owned(),
@@ -132,14 +138,14 @@ impl History {
     }
 
     fn greedy_step(self: &Arc<Self>, step: usize) -> Step {
-        let (history, Move { row, to }, distortion) = (self.clone(), self.moves[step][0], self.distortions[step]);
+        let (history, Move { row, to }, distortion) = (self.clone(), self.moves[step][0], self.distortions.score(step));
         let name = self.table.taxa().name(row as usize);
         Step::new(format!(
             "Moving {name} to cluster {} gains most; the distortion falls to {}.",
             to + 1,
             rounded(distortion)
         ))
-        .number("gain", self.distortions[step - 1] - distortion)
+        .number("gain", self.distortions.score(step - 1) - distortion)
         .number("distortion", distortion)
         .showing(move || [history.pricing_part(step)].into_iter().chain(history.outcome(step)).collect())
     }

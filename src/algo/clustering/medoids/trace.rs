@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{Objective, Run, nearest_centers};
-use crate::algo::clustering::common::{curve_part, members_part};
+use crate::algo::clustering::common::members_part;
+use crate::algo::tracing::ScoreCurve;
 use crate::context::{Cell, Context, Grid, Part, Step};
 use crate::data::Distances;
 use crate::words::{listed, rounded};
@@ -11,7 +12,8 @@ use crate::words::{listed, rounded};
 pub(super) fn record(distances: &Distances, run: &Run, objective: Objective, restarts: usize, cx: &Context) {
     let (run, name) = (Arc::new(run.clone()), |item| distances.taxa().name(item));
     let costs = [run.start_cost].into_iter().chain(run.swaps.iter().map(|swap| swap.cost));
-    let costs: Arc<[f64]> = costs.map(|cost| cost.of(objective)).collect();
+    let costs: Vec<f64> = costs.map(|cost| cost.of(objective)).collect();
+    let curve = ScoreCurve::of("Cost", costs.iter().copied());
     if objective == Objective::Maximum {
         for (placed, &center) in run.start.iter().enumerate() {
             cx.record(|| {
@@ -32,12 +34,12 @@ pub(super) fn record(distances: &Distances, run: &Run, objective: Objective, res
     }
     let measure = if objective == Objective::Sum { "summed distance" } else { "greatest distance" };
     let record_after = |swaps: usize, text: String| {
-        let (distances, run, costs) = (distances.clone(), run.clone(), costs.clone());
+        let (distances, run, curve) = (distances.clone(), run.clone(), curve.clone());
         let step = Step::new(text).number("cost", costs[swaps]);
         cx.record(|| {
             step.showing(move || {
                 let mut parts = assignment(&distances, run.centers_after(swaps));
-                parts.push(curve_part("Cost", &costs, swaps));
+                parts.push(curve.up_to(swaps));
                 parts
             })
         });

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::error::Result;
 
 /// What a trace may want to know about the fit of one node.
-pub(crate) struct Placed {
+pub(crate) struct NodeFit {
     pub(crate) node: usize,
     /// The weighted mean of the pairs that meet at the node.
     pub(crate) mean: f64,
@@ -21,7 +21,7 @@ pub(crate) struct Placed {
 pub(crate) fn fit_clock(
     shape: &mut Shape,
     weights: &Weights,
-    mut watch: impl FnMut(Placed),
+    mut observe: impl FnMut(NodeFit),
     cx: &Context,
 ) -> Result<f64> {
     let count = shape.len();
@@ -46,7 +46,7 @@ pub(crate) fn fit_clock(
                 below = if is_pooled[below] { below + 1 } else { shape.ends[below] };
             }
             if highest == node {
-                watch(Placed { node, mean: own, pooled: means[node] });
+                observe(NodeFit { node, mean: own, pooled: means[node] });
                 break;
             }
             (is_pooled[highest], sums[node]) = (true, add(sums[node], sums[highest]));

@@ -14,9 +14,10 @@ pub(super) use normal::Normal;
 use weights::Weighting;
 pub(super) use weights::{Weights, add};
 
-use super::budget::require_root;
+use super::start::require_root;
 use crate::algo::distance::path_lengths;
-use crate::algo::trees::{Shape, clade_text, marked, marked_in, unroot, with_lengths_of};
+use crate::algo::tracing::{clade_name, marked, marked_in};
+use crate::algo::trees::{Shape, unroot, with_lengths_of};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -81,12 +82,12 @@ fn with_lengths(tree: &Tree, lengths: &[f64], scale: f64) -> Tree {
 
 fn with_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context) -> Result<Tree> {
     let (mut shape, scale, mut shown) = (Shape::of_tree(tree, numbers), weights.weighting.scale, None);
-    let watch = |placed: clock::Placed| {
+    let observe = |node_fit: clock::NodeFit| {
         cx.record(|| {
             let (clade, mean, height) =
-                (clade_text(tree, placed.node), placed.mean * scale, placed.pooled * scale / 2.0);
+                (clade_name(tree, node_fit.node), node_fit.mean * scale, node_fit.pooled * scale / 2.0);
             let pooling =
-                if placed.pooled > placed.mean { "; pooled with higher nodes below, it is" } else { ", so it is" };
+                if node_fit.pooled > node_fit.mean { "; pooled with higher nodes below, it is" } else { ", so it is" };
             let shown: &Arc<Tree> = shown.get_or_insert_with(|| Arc::new(tree.clone()));
             Step::new(format!(
                 "The pairs that meet at {clade} average {}{pooling} at height {}.",
@@ -95,10 +96,10 @@ fn with_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context) -
             ))
             .number("mean", mean)
             .number("height", height)
-            .showing(marked_in("Before the fit", shown.clone(), vec![placed.node]))
+            .showing(marked_in("Before the fit", shown.clone(), vec![node_fit.node]))
         });
     };
-    fit_clock(&mut shape, weights, watch, cx)?;
+    fit_clock(&mut shape, weights, observe, cx)?;
     Ok(with_lengths(tree, &shape.lengths, scale))
 }
 
@@ -106,7 +107,7 @@ fn without_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context
     let (mut shape, scale) = (Shape::of_tree(tree, numbers), weights.weighting.scale);
     // All branches start free, and the result owes nothing to the lengths that they had.
     shape.lengths.fill(f64::EPSILON);
-    let mut watch = |lengths: &[f64], wrong: &[usize]| {
+    let mut observe = |lengths: &[f64], wrong: &[usize]| {
         cx.record(|| {
             let held = wrong.iter().filter(|&&branch| lengths[branch] < 0.0).count();
             let branches = |count| counted(count, "branch", "branches");
@@ -121,7 +122,7 @@ fn without_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context
                 .showing(marked("Solution", &with_lengths(tree, lengths, scale), wrong.to_vec()))
         });
     };
-    fit_lengths(&mut shape, (weights, &mut Normal::default()), Accuracy::FULL, &mut watch, cx)?;
+    fit_lengths(&mut shape, (weights, &mut Normal::default()), Accuracy::FULL, &mut observe, cx)?;
     Ok(with_lengths(tree, &shape.lengths, scale))
 }
 

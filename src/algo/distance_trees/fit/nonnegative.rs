@@ -18,7 +18,7 @@ impl Accuracy {
 }
 
 /// What a trace may want to know about one solve: the lengths, and the branches that change sides.
-pub(crate) type Watcher<'a> = dyn FnMut(&[f64], &[usize]) + 'a;
+pub(crate) type SolveObserver<'a> = dyn FnMut(&[f64], &[usize]) + 'a;
 
 /// Sets the lengths of a shape with no node of degree two, and gives the sum of squares. Its present
 /// lengths are the first guess, and `normal` is room to work in.
@@ -26,7 +26,7 @@ pub(crate) fn fit_lengths(
     shape: &mut Shape,
     (weights, normal): (&Weights, &mut Normal),
     accuracy: Accuracy,
-    watch: &mut Watcher,
+    observe: &mut SolveObserver,
     cx: &Context,
 ) -> Result<f64> {
     /// Passes that may fail to lessen the wrong branches before they are changed one at a time,
@@ -56,7 +56,7 @@ pub(crate) fn fit_lengths(
         if failures > LENIENCE {
             wrong.truncate(1);
         }
-        watch(&solver.lengths, &wrong);
+        observe(&solver.lengths, &wrong);
         if wrong.is_empty() {
             break;
         }

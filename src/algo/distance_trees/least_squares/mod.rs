@@ -3,79 +3,135 @@
 mod placement;
 mod search;
 
-use super::budget::{Budget, SearchEnd, SearchOptions, starting_point};
 use super::fit::{Accuracy, Fit, FitOptions, Normal, Weights, fit, fit_clock, fit_lengths};
-use super::show::{History, scaled};
+use super::start::{SearchOptions, starting_point};
+use super::tolerance::largest;
+use super::trace::{scaled, tree_and_curve};
+use crate::algo::budget::{Budget, SearchEnd};
 use crate::algo::clustering::{HclustOptions, Linkage, hclust};
 use crate::algo::joining::{self, bionj, nj};
+use crate::algo::tracing::ScoreCurve;
 use crate::algo::trees::{Binary, midpoint};
 use crate::context::{Context, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
 use crate::words::rounded;
 
+/// Up to here, fitting the start trees and the last one takes too little time to be worth cutting short.
+const MOST_TAXA_FITTED_QUICKLY: usize = 300;
+
 /// The best tree that a search finds: unrooted, or rooted if it has a clock. It is not proved the best.
 ///
-/// A round fits one rearranged tree. A search that is cancelled gives its best tree so far.
+/// A round fits one rearranged tree. A search that is stopped gives its best tree so far.
 pub fn least_squares(
     distances: &Distances,
     criterion: &FitOptions,
     options: &SearchOptions,
     cx: &Context,
 ) -> Result<(Fit, SearchEnd)> {
-    let mut budget = Budget::new(options, cx);
-    let mut starts = start_trees(distances, criterion.clock, options, cx)?;
+    let mut budget = Budget::new(options.limits(), cx);
+    let first = first_start(distances, criterion.clock, options, cx)?;
     if distances.len() < 3 {
-        return Ok((fit(&starts.swap_remove(0).1, distances, criterion, cx)?, budget.end()));
+        return Ok((fit(&first.1, distances, criterion, cx)?, budget.end()));
     }
-    let weights = Weights::new(distances, criterion.power, cx)?;
-    let fitter = Fitter { weights: &weights, clock: criterion.clock, normal: Normal::default(), cx };
-    let starts = starts.iter().map(|(name, tree)| Ok((*name, starting_point(tree, distances, criterion.clock, cx)?)));
-    let best = search::run(fitter, starts.collect::<Result<_>>()?, &mut budget)?;
-    let tree = scaled(best.to_tree(true), weights.weighting.scale);
-    drop(weights);
-    let found = match fit(&tree, distances, criterion, &cx.unrecorded()) {
-        Err(_) if cx.is_cancelled() => Fit::measure(tree, distances, criterion.power, &Context::new(0))?,
-        refitted => refitted?,
+    let is_quick = distances.len() <= MOST_TAXA_FITTED_QUICKLY;
+    let unfitted = starting_point(&first.1, distances, criterion.clock, cx)?;
+    let tree = match search(distances, criterion, options, (first.0, unfitted.clone()), is_quick, &mut budget)? {
+        Some(best) => best,
+        None => roughly_fitted(unfitted, distances, criterion.clock),
+    };
+    // The search's lengths are good to about seven digits, and this gives them the rest.
+    let refit = |cx: &Context| fit(&tree, distances, criterion, &cx.unrecorded());
+    let refitted = if is_quick { refit(cx) } else { budget.round(refit) };
+    let found = match budget.catch(refitted)? {
+        Some(refitted) => refitted,
+        None => Fit::measure(tree, distances, criterion.power, &Context::new(0))?,
     };
     found.record(distances, cx);
     Ok((found, budget.end()))
 }
 
-fn start_trees(
+/// A tree to search from, with what a trace calls it.
+type Start<T> = (&'static str, T);
+
+/// The best tree with its lengths, unless the time ran out before the start trees had theirs.
+fn search(
     distances: &Distances,
-    clock: bool,
+    criterion: &FitOptions,
     options: &SearchOptions,
-    cx: &Context,
-) -> Result<Vec<(&'static str, Tree)>> {
-    if let Some(start) = &options.start {
-        return Ok(vec![("the start tree", start.clone())]);
+    first: Start<Binary>,
+    is_quick: bool,
+    budget: &mut Budget,
+) -> Result<Option<Tree>> {
+    let cx = if is_quick { budget.context().until(None) } else { budget.context().clone() };
+    let set_up = || {
+        let mut starts = vec![first];
+        if options.start.is_none() {
+            let (name, tree) = second_start(distances, criterion.clock, &cx)?;
+            starts.push((name, starting_point(&tree, distances, criterion.clock, &cx)?));
+        }
+        let weights = Weights::new(distances, criterion.power, &cx)?;
+        let mut fitter = Fitter { weights, clock: criterion.clock, normal: Normal::default() };
+        let climbers = search::climbers(&mut fitter, starts, &cx)?;
+        Ok((fitter, climbers))
+    };
+    let Some((fitter, climbers)) = budget.catch_in_set_up(set_up())? else { return Ok(None) };
+    let scale = fitter.weights.weighting.scale;
+    Ok(Some(scaled(search::run(fitter, climbers, budget)?.to_tree(true), scale)))
+}
+
+/// A start tree with the lengths that it came with, as far as the criterion allows them.
+fn roughly_fitted(mut tree: Binary, distances: &Distances, clock: bool) -> Tree {
+    let mut shape = tree.shape();
+    let most = largest(distances);
+    shape.lengths.iter_mut().for_each(|length| *length = length.clamp(0.0, most));
+    if clock {
+        let mut heights = vec![0.0_f64; shape.len()];
+        for node in (2..shape.len()).rev() {
+            heights[shape.parents[node]] = heights[shape.parents[node]].max(heights[node] + shape.lengths[node]);
+        }
+        for node in 2..shape.len() {
+            shape.lengths[node] = heights[shape.parents[node]] - heights[node];
+        }
     }
-    let (quiet, joining) = (cx.quiet(), joining::Options::default());
-    let joined = nj(distances, &joining, &quiet)?;
-    Ok(if clock && distances.len() > 1 {
-        let clustered = hclust(distances, &HclustOptions { linkage: Linkage::Average }, &quiet)?;
-        vec![("the UPGMA tree", clustered), ("the NJ tree rooted at its midpoint", midpoint(&joined, &quiet)?)]
-    } else {
-        vec![("the NJ tree", joined), ("the BIONJ tree", bionj(distances, &joining, &quiet)?)]
+    tree.set_lengths(&shape);
+    tree.to_tree(true)
+}
+
+fn first_start(distances: &Distances, clock: bool, options: &SearchOptions, cx: &Context) -> Result<Start<Tree>> {
+    Ok(match &options.start {
+        Some(start) => ("the start tree", start.clone()),
+        None if clock && distances.len() > 1 => {
+            ("the UPGMA tree", hclust(distances, &HclustOptions { linkage: Linkage::Average }, &cx.quiet())?)
+        }
+        None => ("the NJ tree", nj(distances, &joining::Options::default(), &cx.quiet())?),
     })
 }
 
-struct Fitter<'a> {
-    weights: &'a Weights,
-    clock: bool,
-    normal: Normal,
-    cx: &'a Context,
+fn second_start(distances: &Distances, clock: bool, cx: &Context) -> Result<Start<Tree>> {
+    let quiet = cx.quiet();
+    let options = joining::Options::default();
+    Ok(if clock {
+        ("the NJ tree rooted at its midpoint", midpoint(&nj(distances, &options, &quiet)?, &quiet)?)
+    } else {
+        ("the BIONJ tree", bionj(distances, &options, &quiet)?)
+    })
 }
 
-impl Fitter<'_> {
+struct Fitter {
+    weights: Weights,
+    clock: bool,
+    normal: Normal,
+}
+
+impl Fitter {
     /// Gives a tree its best lengths, starting from those that it has.
-    fn fit(&mut self, tree: &mut Binary, accuracy: Accuracy) -> Result<f64> {
+    fn fit(&mut self, tree: &mut Binary, accuracy: Accuracy, cx: &Context) -> Result<f64> {
         let mut shape = tree.shape();
         let squares = if self.clock {
-            fit_clock(&mut shape, self.weights, |_| (), self.cx)?
+            fit_clock(&mut shape, &self.weights, |_| (), cx)?
         } else {
-            fit_lengths(&mut shape, (self.weights, &mut self.normal), accuracy, &mut |_, _| (), self.cx)?
+            fit_lengths(&mut shape, (&self.weights, &mut self.normal), accuracy, &mut |_, _| (), cx)?
         };
         tree.set_lengths(&shape);
         Ok(squares)
@@ -87,10 +143,10 @@ impl Fitter<'_> {
     }
 
     /// `action` is the subject of the step's sentence.
-    fn step(&self, action: String, tree: &Binary, squares: f64, history: &History) -> Step {
+    fn step(&self, action: String, tree: &Binary, squares: f64, curve: &ScoreCurve) -> Step {
         let ssq = self.weights.weighting.ssq(squares);
         Step::new(format!("{action} gives a sum of squares of {}.", rounded(ssq)))
             .number("ssq", ssq)
-            .showing(history.add(("Sum of squares", ssq), tree, self.weights.weighting.scale))
+            .showing(tree_and_curve(tree, self.weights.weighting.scale, curve, ssq))
     }
 }

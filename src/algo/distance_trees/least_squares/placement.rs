@@ -12,7 +12,7 @@ use crate::error::Result;
 const TARGETS_KEPT: usize = 4;
 
 /// A move, and a bound on how much it raises the sum of squares.
-pub(super) type Candidate = (f64, Regraft);
+pub(super) type RankedMove = (f64, Regraft);
 
 /// The cost `weight·x² - 2·pull·x + cost` of being at distance x from a point, for the taxa beyond it.
 #[derive(Clone, Copy, Default)]
@@ -47,7 +47,7 @@ pub(super) fn candidates(
     clock: bool,
     mut is_due: impl FnMut(usize) -> bool,
     cx: &Context,
-) -> Result<Vec<Candidate>> {
+) -> Result<Vec<RankedMove>> {
     let count = shape.len();
     let mut heights = vec![0.0; count];
     (1..count).rev().for_each(|node| heights[shape.parents[node]] = heights[node] + shape.lengths[node]);
@@ -80,7 +80,7 @@ struct Pricer<'a> {
 }
 
 impl Pricer<'_> {
-    fn price(&mut self, clade: usize, wanted: &[[f64; 2]], found: &mut Vec<Candidate>) {
+    fn price(&mut self, clade: usize, wanted: &[[f64; 2]], found: &mut Vec<RankedMove>) {
         let (shape, heights, down, up) = (self.shape, &self.heights, &mut self.down[..], &mut self.up[..]);
         let outside = || (1..clade).chain(shape.ends[clade]..shape.len());
         let of_leaf = |node: usize| {
@@ -159,8 +159,8 @@ mod tests {
 
     use super::super::Fitter;
     use super::*;
-    use crate::algo::distance_trees::budget::starting_point;
     use crate::algo::distance_trees::fit::{Accuracy, Normal};
+    use crate::algo::distance_trees::start::starting_point;
     use crate::algo::trees::midpoint;
     use crate::testing::{any_distances, any_tree, cases, context};
 
@@ -174,16 +174,17 @@ mod tests {
         ) {
             let cx = context();
             let weights = Weights::new(&distances, 1.0, &cx).unwrap();
-            let mut fitter = Fitter { weights: &weights, clock, normal: Normal::default(), cx: &cx };
+            let total = weights.total;
+            let mut fitter = Fitter { weights, clock, normal: Normal::default() };
             let mut tree = starting_point(&midpoint(&tree, &cx).unwrap(), &distances, clock, &cx).unwrap();
-            let before = fitter.fit(&mut tree, Accuracy::FULL).unwrap();
-            let moves = candidates(&tree.shape(), &weights, clock, |_| true, &cx).unwrap();
+            let before = fitter.fit(&mut tree, Accuracy::FULL, &cx).unwrap();
+            let moves = candidates(&tree.shape(), &fitter.weights, clock, |_| true, &cx).unwrap();
             prop_assert!(moves.len() >= 2 * (tree.leaves() - 3));
             for (bound, regraft) in moves {
                 prop_assert!(tree.allows(regraft));
                 let mut moved = tree.clone();
                 moved.regraft(regraft);
-                prop_assert!(fitter.fit(&mut moved, Accuracy::FULL).unwrap() <= before + bound + 1e-9 * weights.total);
+                prop_assert!(fitter.fit(&mut moved, Accuracy::FULL, &cx).unwrap() <= before + bound + 1e-9 * total);
             }
         }
     }

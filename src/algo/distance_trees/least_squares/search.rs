@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Fitter, placement};
-use crate::algo::distance_trees::budget::Budget;
+use super::{Fitter, Start, placement};
+use crate::algo::budget::Budget;
 use crate::algo::distance_trees::fit::Accuracy;
-use crate::algo::distance_trees::show::History;
+use crate::algo::tracing::ScoreCurve;
 use crate::algo::trees::{Binary, Shape};
+use crate::context::Context;
 use crate::error::Result;
 use crate::words::rounded;
 
@@ -36,7 +37,7 @@ impl Effort {
 }
 
 #[derive(Clone)]
-struct Climber {
+pub(super) struct Climber {
     tree: Binary,
     squares: f64,
     /// The clades whose moves were tried, each with its sibling and uncle at the time. Nodes keep their
@@ -44,22 +45,33 @@ struct Climber {
     tried: FxHashSet<[usize; 3]>,
 }
 
-struct Search<'a, 'b, 'c> {
-    fitter: Fitter<'a>,
-    budget: &'b mut Budget<'c>,
+struct Search<'a> {
+    fitter: Fitter,
+    budget: &'a mut Budget,
     effort: Effort,
-    history: History,
+    curve: ScoreCurve,
 }
 
-/// The best tree found from the named start trees.
-pub(super) fn run(fitter: Fitter, starts: Vec<(&str, Binary)>, budget: &mut Budget) -> Result<Binary> {
-    let (cx, effort) = (fitter.cx, Effort::new(fitter.weights.taxa, fitter.clock));
-    let progress = cx.progress("rearranging", 0);
-    let mut search = Search { fitter, budget, effort, history: History::default() };
+/// Fits lengths to each start tree.
+pub(super) fn climbers(fitter: &mut Fitter, starts: Vec<Start<Binary>>, cx: &Context) -> Result<Vec<Start<Climber>>> {
+    let _progress = cx.progress("fitting the start trees", 0);
+    let scale = fitter.weights.weighting.scale;
     let mut climbers = Vec::new();
-    for (name, tree) in starts {
-        climbers.push((name, search.begin(tree)?));
+    for (name, mut tree) in starts {
+        let mut shape = tree.shape();
+        shape.lengths.iter_mut().for_each(|length| *length = (*length / scale).clamp(1e-9, 1.0));
+        tree.set_lengths(&shape);
+        let squares = fitter.fit(&mut tree, Accuracy::RANKING, cx)?;
+        climbers.push((name, Climber { tree, squares, tried: FxHashSet::default() }));
     }
+    Ok(climbers)
+}
+
+/// The best tree found from the start trees.
+pub(super) fn run(fitter: Fitter, mut climbers: Vec<Start<Climber>>, budget: &mut Budget) -> Result<Binary> {
+    let effort = Effort::new(fitter.weights.taxa, fitter.clock);
+    let progress = budget.context().progress("rearranging", 0);
+    let mut search = Search { fitter, budget, effort, curve: ScoreCurve::new("Sum of squares") };
     climbers.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
     climbers.dedup_by(|a, b| a.1.squares - b.1.squares <= search.fitter.negligible());
     climbers.truncate(if search.effort.all_starts { usize::MAX } else { 1 });
@@ -76,22 +88,20 @@ pub(super) fn run(fitter: Fitter, starts: Vec<(&str, Binary)>, budget: &mut Budg
     Ok(best.tree)
 }
 
-impl Search<'_, '_, '_> {
-    fn begin(&mut self, mut tree: Binary) -> Result<Climber> {
-        let (mut shape, scale) = (tree.shape(), self.fitter.weights.weighting.scale);
-        shape.lengths.iter_mut().for_each(|length| *length = (*length / scale).clamp(1e-9, 1.0));
-        tree.set_lengths(&shape);
-        let squares = self.fitter.fit(&mut tree, Accuracy::RANKING)?;
-        Ok(Climber { tree, squares, tried: FxHashSet::default() })
+impl Search<'_> {
+    /// Fits a tree as one round, and gives its sum of squares; nothing once the search must stop.
+    fn fit_round(&mut self, tree: &mut Binary) -> Result<Option<f64>> {
+        let round = self.budget.round(|cx| self.fitter.fit(tree, Accuracy::RANKING, cx));
+        self.budget.catch(round)
     }
 
     fn record(&self, action: impl FnOnce() -> String, climber: &Climber) {
-        self.fitter.cx.record(|| self.fitter.step(action(), &climber.tree, climber.squares, &self.history));
+        self.budget.context().record(|| self.fitter.step(action(), &climber.tree, climber.squares, &self.curve));
     }
 
     /// Shakes a tree and climbs again until that has long failed, and says whether it gained.
     fn shake(&mut self, best: &mut Climber) -> Result<bool> {
-        let (cx, negligible, before) = (self.fitter.cx, self.fitter.negligible(), best.squares);
+        let (cx, negligible, before) = (self.budget.context().clone(), self.fitter.negligible(), best.squares);
         let (progress, mut random) = (cx.progress("shaking the tree", 0), cx.random(0));
         let mut idle = 0;
         while idle < self.effort.patience && best.squares > negligible {
@@ -99,7 +109,7 @@ impl Search<'_, '_, '_> {
             progress.set_detail(format!("SSQ {}", rounded(self.fitter.weights.weighting.ssq(best.squares))));
             let mut shaken = best.clone();
             shaken.tree.shake(self.effort.shake, &mut random);
-            let Some(squares) = self.budget.spend(|| self.fitter.fit(&mut shaken.tree, Accuracy::RANKING))? else {
+            let Some(squares) = self.fit_round(&mut shaken.tree)? else {
                 break;
             };
             shaken.squares = squares;
@@ -129,17 +139,15 @@ impl Search<'_, '_, '_> {
     /// Tries the moves of all clades that are due, likeliest first, until `width` in a row have failed.
     /// Goes on with the clades near each change, and says whether it gained.
     fn climb(&mut self, climber: &mut Climber, width: usize, is_traced: bool) -> Result<bool> {
-        let Fitter { weights, clock, cx, .. } = self.fitter;
         let before = climber.squares;
         let mut last = f64::INFINITY;
         while climber.squares < last && climber.squares > self.fitter.negligible() {
             last = climber.squares;
             let shape = climber.tree.shape();
             let is_due = |clade| climber.tried.insert(family(&shape, clade));
-            let candidates = match placement::candidates(&shape, weights, clock, is_due, cx) {
-                Err(_) if cx.is_cancelled() => break,
-                candidates => candidates?,
-            };
+            let ranked =
+                placement::candidates(&shape, &self.fitter.weights, self.fitter.clock, is_due, self.budget.context());
+            let Some(candidates) = self.budget.catch(ranked)? else { break };
             let mut failures = 0;
             for (bound, regraft) in candidates {
                 if failures >= width && bound > -self.fitter.negligible() {
@@ -150,7 +158,7 @@ impl Search<'_, '_, '_> {
                 }
                 let mut tree = climber.tree.clone();
                 tree.regraft(regraft);
-                let Some(squares) = self.budget.spend(|| self.fitter.fit(&mut tree, Accuracy::RANKING))? else {
+                let Some(squares) = self.fit_round(&mut tree)? else {
                     return Ok(false);
                 };
                 failures += 1;

@@ -6,10 +6,12 @@ mod windows;
 
 use averages::Averages;
 
-use super::budget::{Budget, SearchEnd, SearchOptions, starting_point};
-use super::show::History;
+use super::start::{SearchOptions, starting_point};
 use super::tolerance::largest;
+use super::trace::tree_and_curve;
+use crate::algo::budget::{Budget, SearchEnd};
 use crate::algo::joining::{self, nj};
+use crate::algo::tracing::ScoreCurve;
 use crate::algo::trees::{Binary, Move, Regraft, Shape};
 use crate::context::{Context, Step};
 use crate::data::{Distances, Tree};
@@ -26,14 +28,15 @@ const MOST_PASSES: usize = 10;
 /// An unrooted tree that no move of the given kind makes shorter, with its balanced lengths.
 ///
 /// The length of a tree is the sum of d(i, j) / 2^(k - 1) over all pairs, k being the branches between
-/// them. The search climbs, and then shakes small parts of the tree to get past local optima. One that is cancelled gives its best tree so far.
+/// them. The search climbs, and then shakes small parts of the tree to get past local optima.
+/// One that is stopped gives its best tree so far.
 pub fn min_evolution(
     distances: &Distances,
     kind: Move,
     options: &SearchOptions,
     cx: &Context,
 ) -> Result<(Tree, SearchEnd)> {
-    let mut budget = Budget::new(options, cx);
+    let mut budget = Budget::new(options.limits(), cx);
     let progress = cx.progress("shortening the tree", 0);
     let (name, start) = match &options.start {
         Some(start) => ("start", start.clone()),
@@ -44,20 +47,21 @@ pub fn min_evolution(
         return Ok((nj(distances, &joining::Options::default(), cx)?, budget.end()));
     }
     let mut climber = Climber::new(tree, |i, j| distances.get(i, j), 1e-11 * largest(distances), cx)?;
-    let history = History::default();
+    let curve = ScoreCurve::new("Length");
     let record = |action: &dyn Fn() -> String, tree: &Binary, length: f64| {
         progress.set_detail(format!("length {}", rounded(length)));
         cx.record(|| {
             Step::new(format!("{} a balanced length of {}.", action(), rounded(length)))
                 .number("length", length)
-                .showing(history.add(("Length", length), tree, 1.0))
+                .showing(tree_and_curve(tree, 1.0, &curve, length))
         });
     };
     record(&|| format!("The {name} tree has"), &climber.tree, climber.length);
     let (mut idle, mut passes, mut is_settled) = (0, 0, false);
     while idle < IDLE_PASSES && (!is_settled || passes < MOST_PASSES) {
         if is_settled {
-            let Some(changed) = budget.spend(|| climber.polish(kind, passes, cx))? else { break };
+            let round = budget.round(|cx| climber.polish(kind, passes, cx));
+            let Some(changed) = budget.catch(round)? else { break };
             (passes, is_settled, idle) = (passes + 1, changed == 0, if changed == 0 { idle + 1 } else { 0 });
             if changed > 0 {
                 let action =
@@ -66,7 +70,8 @@ pub fn min_evolution(
             }
             continue;
         }
-        let Some(made) = budget.spend(|| climber.improve(kind, cx))? else { break };
+        let round = budget.round(|cx| climber.improve(kind, cx));
+        let Some(made) = budget.catch(round)? else { break };
         is_settled = made.is_empty();
         let action = || match (climber.tree.describe(made[0]), made.len() - 1) {
             (first, 0) => format!("Moving {first} gives"),

@@ -1,9 +1,9 @@
 //! A tree under improvement, and which parts of it are still worth a look.
 
-use super::story::Log;
+use super::trace::EventLog;
 use crate::algo::likelihood::branch::Tuning;
-use crate::algo::likelihood::engine::Engine;
-use crate::algo::likelihood::topology::{Dart, NO_DART, Topology, darts_of, node_of};
+use crate::algo::likelihood::engine::{Engine, WIDEST_RADIUS};
+use crate::algo::likelihood::topology::{HalfEdge, NO_HALF_EDGE, Topology, half_edges_of, node_of};
 use crate::error::Result;
 
 /// For lengths that only decide whether a move gets a closer look.
@@ -29,19 +29,19 @@ pub(super) struct Reach {
 impl Reach {
     pub(super) const NEAR: Self = Self { radius: 6, drop: 8.0, places: 1, shortfalls: [8.0, 2.0] };
     pub(super) const USUAL: Self = Self { radius: 10, drop: 25.0, places: 2, shortfalls: [12.0, 3.0] };
-    pub(super) const WIDE: Self = Self { radius: 16, drop: 60.0, places: 5, shortfalls: [40.0, 10.0] };
+    pub(super) const WIDE: Self = Self { radius: WIDEST_RADIUS, drop: 60.0, places: 5, shortfalls: [40.0, 10.0] };
 }
 
 /// A tree between two rounds.
 #[derive(Clone)]
-pub(super) struct Lineage {
+pub(super) struct CandidateTree {
     pub(super) tree: Topology,
     pub(super) loglik: f64,
     /// For each node, whether the subtrees around it are yet to be regrafted.
     pub(super) untried: Vec<bool>,
 }
 
-impl Lineage {
+impl CandidateTree {
     pub(super) fn new(tree: Topology) -> Self {
         let untried = (0..tree.nodes()).map(|node| node >= tree.leaves).collect();
         Self { tree, loglik: f64::NEG_INFINITY, untried }
@@ -52,24 +52,24 @@ impl Lineage {
     }
 }
 
-pub(super) struct Climber<'a> {
-    pub(super) engine: Engine<'a>,
+pub(super) struct Climber<'a, E> {
+    pub(super) engine: E,
     pub(super) loglik: f64,
     /// The least gain that cannot be rounding.
     pub(super) least_gain: f64,
     /// By node: whether a change nearby calls for another try of NNI, and of SPR.
     pub(super) unswapped: Vec<bool>,
     pub(super) untried: Vec<bool>,
-    pub(super) log: Log<'a>,
+    pub(super) log: EventLog<'a>,
 }
 
-impl Climber<'_> {
+impl<E: Engine> Climber<'_, E> {
     pub(super) fn tree(&self) -> &Topology {
         self.engine.tree()
     }
 
-    pub(super) fn lineage(&self) -> Lineage {
-        Lineage { tree: self.tree().clone(), loglik: self.loglik, untried: self.untried.clone() }
+    pub(super) fn candidate(&self) -> CandidateTree {
+        CandidateTree { tree: self.tree().clone(), loglik: self.loglik, untried: self.untried.clone() }
     }
 
     pub(super) fn sweep(&mut self) -> Result<()> {
@@ -114,15 +114,15 @@ impl Climber<'_> {
     }
 
     /// Calls for another look at the inner nodes within `radius` branches of one.
-    pub(super) fn disturb(&mut self, dart: Dart, radius: usize) {
+    pub(super) fn disturb(&mut self, half_edge: HalfEdge, radius: usize) {
         let tree = self.engine.tree();
-        let mut pending = vec![(node_of(dart), NO_DART, radius)];
+        let mut pending = vec![(node_of(half_edge), NO_HALF_EDGE, radius)];
         while let Some((node, entrance, radius)) = pending.pop() {
             if node < tree.leaves {
                 continue;
             }
             (self.unswapped[node], self.untried[node]) = (true, true);
-            let exits = darts_of(node).into_iter().filter(|&exit| exit != entrance && radius > 0);
+            let exits = half_edges_of(node).into_iter().filter(|&exit| exit != entrance && radius > 0);
             pending.extend(exits.map(|exit| (node_of(tree.back(exit)), tree.back(exit), radius - 1)));
         }
     }

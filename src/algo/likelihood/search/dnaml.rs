@@ -1,7 +1,8 @@
 //! Felsenstein's stepwise addition.
 
 use super::climber::{Climber, FINE, MOST_PASSES, ROUGH};
-use crate::algo::likelihood::topology::{TYPICAL_LENGTH, Topology, beside, darts_of};
+use crate::algo::likelihood::engine::Engine;
+use crate::algo::likelihood::topology::{TYPICAL_LENGTH, Topology, beside, half_edges_of};
 use crate::error::Result;
 
 /// The most taxa for which every interchange is worked out in full, as in an exercise.
@@ -10,11 +11,11 @@ pub(super) const SMALL: usize = 16;
 /// The first three taxa around one node, and the others not yet joined.
 pub(super) fn first_three(leaves: usize) -> Topology {
     let mut tree = Topology::unlinked(leaves);
-    (0..3).for_each(|leaf| tree.link(3 * leaf, darts_of(leaves)[leaf], TYPICAL_LENGTH));
+    (0..3).for_each(|leaf| tree.link(3 * leaf, half_edges_of(leaves)[leaf], TYPICAL_LENGTH));
     tree
 }
 
-impl Climber<'_> {
+impl<E: Engine> Climber<'_, E> {
     /// Adds the next taxon on the branch where it is likeliest, the first in preorder of equal ones, and
     /// then makes interchanges while any gains.
     pub(super) fn add_taxon(&mut self, leaf: usize) -> Result<()> {

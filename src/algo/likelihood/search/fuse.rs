@@ -4,32 +4,33 @@
 //! region differently, the other tree's resolution can be tried by itself.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::climber::{Climber, FINE};
-use crate::algo::likelihood::topology::{Dart, NO_DART, Topology, beside, darts_of, node_of};
+use crate::algo::likelihood::engine::Engine;
+use crate::algo::likelihood::topology::{HalfEdge, NO_HALF_EDGE, Topology, beside, half_edges_of, node_of};
+use crate::algo::split_key::SplitKey;
 use crate::error::Result;
 
 /// How far a region may fall short and still have the lengths around it estimated.
 const CLOSE: f64 = 3.0;
 
-/// For each dart, a hash of the taxa behind it.
-fn keys(tree: &Topology) -> Vec<u64> {
-    let of_leaf = |leaf: usize| xxh3_64(&(leaf as u64).to_le_bytes());
-    let (mut keys, all) = (vec![0; tree.links.len()], (0..tree.leaves).map(of_leaf).fold(0, u64::wrapping_add));
-    for dart in tree.branches().into_iter().rev() {
-        keys[dart] = match tree.is_leaf(dart) {
-            true => of_leaf(node_of(dart)),
-            false => tree.children(dart).iter().fold(0, |sum: u64, &child| sum.wrapping_add(keys[child])),
+/// For each half-edge, the key of the taxa behind it.
+fn keys(tree: &Topology) -> Vec<SplitKey> {
+    let all: SplitKey = (0..tree.leaves).map(SplitKey::of_taxon).sum();
+    let mut keys = vec![SplitKey::default(); tree.links.len()];
+    for half_edge in tree.branches().into_iter().rev() {
+        keys[half_edge] = match tree.is_leaf(half_edge) {
+            true => SplitKey::of_taxon(node_of(half_edge)),
+            false => tree.children(half_edge).into_iter().map(|child| keys[child]).sum(),
         };
-        keys[tree.back(dart)] = all.wrapping_sub(keys[dart]);
+        keys[tree.back(half_edge)] = all - keys[half_edge];
     }
     keys
 }
 
-/// The inner nodes that can be reached from `first` without leaving by a dart that `is_border`.
-fn region(tree: &Topology, first: usize, is_border: impl Fn(Dart) -> bool) -> Vec<usize> {
-    let (mut nodes, mut exits) = (vec![first], darts_of(first).to_vec());
+/// The inner nodes that can be reached from `first` without leaving by a half-edge that `is_border`.
+fn region(tree: &Topology, first: usize, is_border: impl Fn(HalfEdge) -> bool) -> Vec<usize> {
+    let (mut nodes, mut exits) = (vec![first], half_edges_of(first).to_vec());
     while let Some(exit) = exits.pop() {
         if !is_border(exit) && !tree.is_leaf(tree.back(exit)) {
             nodes.push(node_of(tree.back(exit)));
@@ -39,26 +40,28 @@ fn region(tree: &Topology, first: usize, is_border: impl Fn(Dart) -> bool) -> Ve
     nodes
 }
 
-impl Climber<'_> {
+impl<E: Engine> Climber<'_, E> {
     /// Calls for another look only where the tree differs from one that has been searched through.
     pub(super) fn focus_on_differences(&mut self, searched: &Topology) {
-        let (known, own): (FxHashSet<u64>, _) = (keys(searched).into_iter().collect(), keys(self.tree()));
+        let (known, own): (FxHashSet<SplitKey>, _) = (keys(searched).into_iter().collect(), keys(self.tree()));
         self.untried.fill(false);
         self.unswapped.fill(false);
-        (0..own.len()).filter(|&dart| !known.contains(&own[dart])).for_each(|dart| self.disturb(dart, 1));
+        (0..own.len())
+            .filter(|&half_edge| !known.contains(&own[half_edge]))
+            .for_each(|half_edge| self.disturb(half_edge, 1));
     }
 
     /// Takes each region from the donor that is no worse there. Taking equal ones too lets a search
     /// drift across a plateau.
     pub(super) fn fuse(&mut self, donor: &Topology) -> Result<()> {
-        let by_key = |tree: &Topology| keys(tree).into_iter().zip(0..).collect::<FxHashMap<u64, Dart>>();
+        let by_key = |tree: &Topology| keys(tree).into_iter().zip(0..).collect::<FxHashMap<SplitKey, HalfEdge>>();
         let (donor_keys, mut own) = (keys(donor), by_key(self.tree()));
         let mut is_done = vec![false; donor.nodes()];
-        for first in donor.branches().into_iter().filter(|&dart| !donor.is_leaf(dart)).map(node_of) {
+        for first in donor.branches().into_iter().filter(|&half_edge| !donor.is_leaf(half_edge)).map(node_of) {
             if is_done[first] {
                 continue;
             }
-            let outside = |exit: Dart| own.get(&donor_keys[donor.back(exit)]).copied();
+            let outside = |exit: HalfEdge| own.get(&donor_keys[donor.back(exit)]).copied();
             let theirs = region(donor, first, |exit| outside(exit).is_some());
             theirs.iter().for_each(|&node| is_done[node] = true);
             if theirs.len() > 1 && self.try_region(donor, &theirs, outside)? {
@@ -68,35 +71,34 @@ impl Climber<'_> {
         Ok(())
     }
 
-    /// `outside` has, for a dart that leaves the donor's region, the same subtree in this tree.
+    /// `outside` has, for a half-edge that leaves the donor's region, the same subtree in this tree.
     fn try_region(
         &mut self,
         donor: &Topology,
         theirs: &[usize],
-        outside: impl Fn(Dart) -> Option<Dart>,
+        outside: impl Fn(HalfEdge) -> Option<HalfEdge>,
     ) -> Result<bool> {
-        let their_darts = || theirs.iter().flat_map(|&node| darts_of(node));
-        let borders: Vec<Dart> = their_darts().filter_map(&outside).collect();
-        let (tree, is_outside) = (self.tree(), borders.iter().copied().collect::<FxHashSet<Dart>>());
+        let their_half_edges = || theirs.iter().flat_map(|&node| half_edges_of(node));
+        let borders: Vec<HalfEdge> = their_half_edges().filter_map(&outside).collect();
+        let (tree, is_outside) = (self.tree(), borders.iter().copied().collect::<FxHashSet<HalfEdge>>());
         let ours = region(tree, node_of(tree.back(borders[0])), |exit| is_outside.contains(&tree.back(exit)));
-        if ours.len() != theirs.len() {
-            // Two different sets of taxa have the same hash.
-            return Ok(false);
-        }
+        debug_assert_eq!(ours.len(), theirs.len());
         let twins: FxHashMap<usize, usize> = theirs.iter().copied().zip(ours).collect();
-        let twin = |dart: Dart| twins.get(&node_of(dart)).map_or(NO_DART, |node| 3 * node + dart % 3);
+        let twin =
+            |half_edge: HalfEdge| twins.get(&node_of(half_edge)).map_or(NO_HALF_EDGE, |node| 3 * node + half_edge % 3);
         self.engine.begin();
         let mut branches = Vec::new();
-        for dart in their_darts() {
-            let back = outside(dart).unwrap_or_else(|| twin(donor.back(dart)));
-            self.engine.link(twin(dart), back, donor.length(dart));
-            branches.extend((outside(dart).is_some() || dart < donor.back(dart)).then(|| twin(dart)));
+        for half_edge in their_half_edges() {
+            let back = outside(half_edge).unwrap_or_else(|| twin(donor.back(half_edge)));
+            self.engine.link(twin(half_edge), back, donor.length(half_edge));
+            branches
+                .extend((outside(half_edge).is_some() || half_edge < donor.back(half_edge)).then(|| twin(half_edge)));
         }
         let mut loglik = self.engine.optimize_each(branches.iter().copied(), FINE)?;
         if (self.loglik - CLOSE..self.loglik - self.least_gain / 10.0).contains(&loglik) {
             // The branches just outside still suit the old resolution.
             let inner_borders = borders.iter().filter(|&&border| !self.tree().is_leaf(border));
-            let outer: Vec<Dart> = inner_borders.flat_map(|&border| beside(border)).collect();
+            let outer: Vec<HalfEdge> = inner_borders.flat_map(|&border| beside(border)).collect();
             loglik = self.engine.optimize_each(outer.into_iter().chain(branches.iter().copied()), FINE)?;
         }
         let gain = loglik - self.loglik;
@@ -107,7 +109,7 @@ impl Climber<'_> {
         self.engine.keep();
         self.loglik = loglik;
         if gain > self.least_gain {
-            branches.iter().for_each(|&dart| self.disturb(dart, 1));
+            branches.iter().for_each(|&half_edge| self.disturb(half_edge, 1));
             self.log.fusion(self.engine.tree(), &branches, loglik, gain);
         }
         Ok(true)

@@ -8,27 +8,30 @@ mod perturb;
 mod rounds;
 mod spr;
 mod starts;
-mod story;
 #[cfg(test)]
 mod tests;
+mod trace;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use climber::Reach;
 use indexmap::IndexMap;
 use rounds::Rounds;
 use starts::Start;
-use story::Story;
+use trace::SearchTracer;
 
 use super::branch::Optimizer;
 use super::fit::{Fit, Fitter, Lengths, patterns_of};
-use super::parameters::{self, Estimate};
+use super::objective::DenseObjective;
+use super::parameters;
 use super::patterns::{Packed, Patterns};
-use super::trace;
-use super::watch::Watch;
+use super::topology::Topology;
+use super::trace::{record_site, shown};
+use crate::algo::budget::{Budget, Ending, Limits, SearchEnd};
+use crate::algo::substitution::Model;
 use crate::context::{Context, Part, Progress, Sketch, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::kernels::likelihood::Precision;
 use crate::named::named_enum;
 
@@ -38,6 +41,8 @@ const MOST_SITES_IN_SINGLE: usize = 200_000;
 /// Up to here a fast search can afford to climb as a thorough one does.
 const MOST_TAXA_SEARCHED_WIDELY: usize = 120;
 const MOST_PATIENCE: usize = 16;
+/// Up to this many taxa times patterns times states, the set-up takes too little time to be worth cutting short.
+const MOST_CELLS_SET_UP_QUICKLY: usize = 200_000;
 
 named_enum! {
     /// How the likeliest tree is looked for.
@@ -77,15 +82,20 @@ pub struct SearchOptions {
 pub struct Found {
     /// The best tree, unrooted and binary.
     pub fit: Fit,
-    /// The rounds done. As [`SearchOptions::rounds`], this number gives the same result again.
+    /// The rounds done. As [`SearchOptions::rounds`], this number gives the same result again,
+    /// unless the search [`ended_in_set_up`](SearchEnd::ended_in_set_up).
     pub rounds: usize,
     /// False if time, the limit on rounds or cancellation ended the search.
     pub is_complete: bool,
+    /// How it ended.
+    pub end: SearchEnd,
+    /// The rounds without a gain that a thorough search allowed itself.
+    pub(crate) patience: Option<usize>,
 }
 
 /// The likeliest tree that a search finds. Once there is a first tree, cancelling gives the best so far.
 pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Result<Found> {
-    let watch = Watch { cx, deadline: options.time.and_then(|time| Instant::now().checked_add(time)) };
+    let mut budget = Budget::new(Limits { time: options.time, rounds: options.rounds }, cx);
     let progress = cx.progress("searching for the likeliest tree", 0);
     let patterns = patterns_of(alignment, cx)?;
     let data = Packed::new(&patterns, Precision::Double, cx)?;
@@ -94,35 +104,34 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
     let respelt = |tree: &Tree| rows_of(tree).map(|rows| tree.with_taxa(alignment.taxa().select(&rows)));
     let start = options.start.as_ref().map(respelt).transpose()?;
 
-    let (mut tree, mut model, mut rounds, mut is_complete) = (star(alignment.taxa()), fitter.start.clone(), 0, true);
-    let is_searched = alignment.taxa().len() > 3;
-    if is_searched {
-        let groups = leaf_groups(alignment, options.search);
-        let best;
-        (best, rounds, is_complete) = search(&fitter, &groups, start.as_ref(), options, watch, &progress)?;
-        (tree, model) = (best.tree.to_tree(alignment.taxa(), &groups).0, parameters::rounded(best.model, &fitter.spec));
-    }
-    let rows = rows_of(&tree)?;
-    if is_complete {
+    let groups = leaf_groups(alignment, options.search);
+    let patience = (options.search == Search::Thorough)
+        .then(|| options.patience.unwrap_or((groups.len() * 3 / 2).isqrt().min(MOST_PATIENCE)));
+    let fit_all =
+        |tree: &Tree, model: &Model, cx: &Context| fitter.fit_all(tree, &rows_of(tree)?, model, Optimizer::Newton, cx);
+    let (tree, model) = if alignment.taxa().len() > 3 {
+        let plan = Plan { search: options.search, start: start.as_ref(), patience: patience.unwrap_or(0) };
+        let (topology, model) = search(&fitter, &groups, plan, &mut budget, &progress)?;
+        let tree = topology.to_tree(alignment.taxa(), &groups).0;
+        let model = parameters::rounded(model, &fitter.spec);
         // The last round is in double precision.
-        let untold = cx.unrecorded();
-        let watch = if is_searched { Watch { cx: &untold, ..watch } } else { Watch::new(cx) };
-        match fitter.fit_all(&tree, &rows, &model, Optimizer::Newton, watch) {
-            Ok(fitted) => ((tree, model), rounds) = (fitted, rounds + 1),
-            Err(error) if is_searched && error.kind() == ErrorKind::Interrupted => is_complete = false,
-            Err(error) => return Err(error),
-        }
-    }
+        let last = budget.round(|cx| fit_all(&tree, &model, &cx.unrecorded()));
+        budget.catch(last)?.unwrap_or((tree, model))
+    } else {
+        fit_all(&star(alignment.taxa()), &fitter.start, cx).inspect(|_| budget.end_round())?
+    };
+    let rows = rows_of(&tree)?;
     let fit = fitter.report(tree, &rows, &model, Lengths::Optimize, &Context::new(cx.seed()))?;
     cx.record(|| {
-        let (text, tree) = (format!("The search ends with ln L {}.", trace::shown(fit.loglik)), fit.tree.clone());
+        let (text, tree) = (format!("The search ends with ln L {}.", shown(fit.loglik)), fit.tree.clone());
         let drawn = Part::Trees { title: "The tree".into(), trees: vec![Sketch::new(tree)] };
         Step::new(text).number("loglik", fit.loglik).showing(move || vec![drawn.clone()])
     });
     if cx.traced_site().is_some() {
-        trace::record_site(&fitter, &fit.tree, &rows, &model, cx)?;
+        record_site(alignment, &data, &fit.tree, &rows, &model, cx)?;
     }
-    Ok(Found { fit, rounds, is_complete })
+    let end = budget.end();
+    Ok(Found { fit, rounds: end.rounds, is_complete: end.ending == Ending::Finished, end, patience })
 }
 
 fn star(taxa: &Taxa) -> Tree {
@@ -146,51 +155,64 @@ fn leaf_groups(alignment: &Alignment, search: Search) -> Vec<Vec<usize>> {
     groups
 }
 
-/// The best tree on the groups, the rounds done, and whether the search came to its own end.
+#[derive(Clone, Copy)]
+struct Plan<'a> {
+    search: Search,
+    start: Option<&'a Tree>,
+    patience: usize,
+}
+
+/// The best tree on the groups, and its model.
 fn search(
     whole: &Fitter,
     groups: &[Vec<usize>],
-    start: Option<&Tree>,
-    options: &SearchOptions,
-    watch: Watch,
+    Plan { search, start, patience }: Plan,
+    budget: &mut Budget,
     progress: &Progress,
-) -> Result<(Estimate, usize, bool)> {
-    let cx = watch.cx;
+) -> Result<(Topology, Model)> {
+    let cx = &budget.context().until(None);
     let alignment = &whole.alignment.select_taxa(&groups.iter().map(|group| group[0]).collect::<Vec<_>>());
     let patterns = Patterns::new(alignment, cx)?;
-    let is_exercise = options.search == Search::Dnaml && groups.len() <= dnaml::SMALL;
+    let is_exercise = search == Search::Dnaml && groups.len() <= dnaml::SMALL;
     let precision =
         if is_exercise || patterns.sites() > MOST_SITES_IN_SINGLE { Precision::Double } else { Precision::Single };
-    let is_wide = options.search == Search::Thorough || groups.len() <= MOST_TAXA_SEARCHED_WIDELY;
+    let is_wide = search == Search::Thorough || groups.len() <= MOST_TAXA_SEARCHED_WIDELY;
     let (exact, quick) = (Packed::new(&patterns, Precision::Double, cx)?, Packed::new(&patterns, precision, cx)?);
     let fitter = Fitter { alignment, data: &exact, spec: whole.spec.clone(), start: whole.start.clone() };
-    let starts = match (start, options.search) {
-        (Some(tree), _) => {
+    let is_quick = groups.len() * patterns.len() * fitter.start.frequencies.len() <= MOST_CELLS_SET_UP_QUICKLY;
+    let may_cut_set_up = budget.is_timed() && !is_quick;
+    let first = match start {
+        Some(tree) => {
             let kept = cx.find_taxa(alignment.taxa().iter(), tree.taxa(), "the start tree")?;
-            vec![Start::new(&tree.select_taxa(&kept), alignment, "the given tree", cx)?]
+            Some(Start::new(&tree.select_taxa(&kept), alignment, "the given tree", cx)?)
         }
-        (None, Search::Dnaml) => starts::several(alignment, 1, cx)?,
-        (None, _) => starts::several(alignment, if is_wide { 4 } else { 2 }, cx)?,
+        None => may_cut_set_up.then(|| starts::by_parsimony(alignment, 0, cx)).transpose()?,
     };
-    let patience = match options.search {
-        Search::Thorough => options.patience.unwrap_or((groups.len() * 3 / 2).isqrt().min(MOST_PATIENCE)),
-        _ => 0,
+    let tracer = SearchTracer::new(whole.alignment.taxa(), groups);
+    let mut rounds = Rounds::new(DenseObjective::new(&fitter, &quick), alignment, tracer, budget, progress);
+    if let Some(first) = first.as_ref().filter(|_| may_cut_set_up) {
+        rounds.keep_roughly_fitted(first)?;
+        rounds.heed_deadline();
+    }
+
+    let start_count = match (start, search) {
+        (Some(_), _) | (_, Search::Dnaml) => 1,
+        _ if is_wide => 4,
+        _ => 2,
     };
-    let mut rounds =
-        Rounds::new(&fitter, &quick, Story::new(whole.alignment.taxa(), groups), options.rounds, watch, progress);
-    let outcome = rounds.start(starts, options.search != Search::Dnaml || start.is_some(), patience + 5).and_then(
-        |mut lineages| match (options.search, start) {
+    let set_up = starts::several(alignment, start_count, first.as_ref(), rounds.context())
+        .and_then(|starts| rounds.set_up(starts, search != Search::Dnaml || start.is_some(), patience + 5));
+    if let Some(mut candidates) = rounds.budget.catch_in_set_up(set_up)? {
+        rounds.heed_deadline();
+        let outcome = rounds.budget.begin_round().and_then(|()| match (search, start) {
             (Search::Dnaml, None) => rounds.add_stepwise().and_then(|built| rounds.interchange(built)),
-            (Search::Dnaml, Some(_)) => rounds.interchange(lineages.remove(0)),
+            (Search::Dnaml, Some(_)) => rounds.interchange(candidates.remove(0)),
             _ => {
-                let best = rounds.climb(lineages, if is_wide { Reach::WIDE } else { Reach::USUAL }, patience)?;
+                let best = rounds.climb(candidates, if is_wide { Reach::WIDE } else { Reach::USUAL }, patience)?;
                 rounds.perturb(best, patience)
             }
-        },
-    );
-    match (outcome, rounds.kept) {
-        (Ok(()), Some(best)) => Ok((best, rounds.done, true)),
-        (Err(error), Some(best)) if error.kind() == ErrorKind::Interrupted => Ok((best, rounds.done, false)),
-        (outcome, _) => Err(outcome.err().unwrap_or_else(Error::interrupted)),
+        });
+        rounds.budget.catch(outcome)?;
     }
+    rounds.kept.ok_or_else(Error::interrupted)
 }

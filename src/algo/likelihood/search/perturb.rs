@@ -1,15 +1,12 @@
 //! Ways from one local optimum to another.
 
-use rand::Rng as _;
-
 use super::climber::{Climber, MOST_PASSES, Reach};
 use super::{nni, starts};
-use crate::algo::likelihood::patterns::Packed;
+use crate::algo::likelihood::engine::Engine;
 use crate::algo::likelihood::topology::Topology;
-use crate::context::Random;
+use crate::context::Context;
 use crate::data::Alignment;
 use crate::error::Result;
-use crate::kernels::likelihood::Line;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Perturbation {
@@ -26,17 +23,23 @@ impl Perturbation {
     pub(super) const ROUND: [Self; 4] = [Self::Restart, Self::Shuffle(2), Self::Reweight, Self::Shuffle(1)];
 }
 
-impl Climber<'_> {
+impl<E: Engine> Climber<'_, E> {
     /// Perturbs the tree, climbs again, and fuses the outcome with the tree that it came from.
-    pub(super) fn challenge(&mut self, perturbation: Perturbation, alignment: &Alignment, task: u64) -> Result<()> {
-        let (home, taxa) = (self.lineage(), self.log.taxa.take());
-        self.perturb(perturbation, alignment, task)?;
+    pub(super) fn challenge(
+        &mut self,
+        perturbation: Perturbation,
+        alignment: &Alignment,
+        task: u64,
+        cx: &Context,
+    ) -> Result<()> {
+        let (home, taxa) = (self.candidate(), self.log.taxa.take());
+        self.perturb(perturbation, alignment, task, cx)?;
         self.climb_where_unlike(&home.tree)?;
         self.settle(0.1)?;
         self.log.taxa = taxa;
         let gain = self.loglik - home.loglik;
         if gain > self.least_gain {
-            self.log.tell(self.engine.tree(), &[], self.loglik, Some(gain), |_| {
+            self.log.record(self.engine.tree(), &[], self.loglik, Some(gain), |_| {
                 "Climbing from a perturbed tree".to_owned()
             });
             self.focus_on_differences(&home.tree);
@@ -51,8 +54,7 @@ impl Climber<'_> {
         Ok(())
     }
 
-    fn perturb(&mut self, perturbation: Perturbation, alignment: &Alignment, task: u64) -> Result<()> {
-        let (cx, data) = (self.engine.watch.cx, self.engine.vectors.data);
+    fn perturb(&mut self, perturbation: Perturbation, alignment: &Alignment, task: u64, cx: &Context) -> Result<()> {
         let mut random = cx.random(task);
         match perturbation {
             Perturbation::Restart => {
@@ -65,12 +67,12 @@ impl Climber<'_> {
                 self.engine.set_tree(&shuffled);
             }
             Perturbation::Reweight => {
-                self.engine.set_weights(resampled_weights(data, &mut random));
+                self.engine.resample_sites(&mut random);
                 self.sweep()?;
                 self.unswapped.fill(true);
                 self.climb_by_nni()?;
                 self.pass_by_spr(Reach::NEAR)?;
-                self.engine.set_weights(data.weights.clone());
+                self.engine.restore_sites();
             }
         }
         self.sweep()
@@ -94,13 +96,4 @@ impl Climber<'_> {
         }
         Ok(())
     }
-}
-
-/// The weights of a sample of the sites, drawn with replacement.
-fn resampled_weights(data: &Packed, random: &mut Random) -> Vec<Line> {
-    let (of_site, mut weights) = (&data.patterns.of_site, vec![0.0; data.patterns.len()]);
-    for _ in of_site {
-        weights[of_site[random.random_range(0..of_site.len())] as usize] += 1.0;
-    }
-    data.precision.pack(weights.len(), |pattern| weights[pattern])
 }

@@ -8,6 +8,7 @@ use crate::context::Context;
 use crate::data::{Alignment, Tree};
 use crate::error::{ErrorKind, Result};
 
+#[derive(Clone)]
 pub(super) struct Start {
     pub(super) tree: Topology,
     /// It reads like "a parsimony tree".
@@ -33,10 +34,16 @@ fn by_distances(alignment: &Alignment, cx: &Context) -> Result<Start> {
 }
 
 /// The second is the BIONJ tree, if there are distances and room for them. The others are parsimony trees.
-pub(super) fn several(alignment: &Alignment, count: usize, cx: &Context) -> Result<Vec<Start>> {
-    let start = |task: usize| match (task == 1).then(|| by_distances(alignment, cx)) {
-        Some(Ok(start)) => Ok(start),
-        Some(Err(error)) if !matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Limit) => Err(error),
+/// `first` is that of task 0, if it has been built already.
+pub(super) fn several(alignment: &Alignment, count: usize, first: Option<&Start>, cx: &Context) -> Result<Vec<Start>> {
+    let start = |task: usize| match (task, first) {
+        (0, Some(first)) => Ok(first.clone()),
+        (1, _) => match by_distances(alignment, cx) {
+            Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Limit) => {
+                by_parsimony(alignment, 1, cx)
+            }
+            built => built,
+        },
         _ => by_parsimony(alignment, task as u64, cx),
     };
     (0..count).into_par_iter().map(start).collect()

@@ -4,10 +4,10 @@ use proptest::prelude::*;
 use rand::Rng as _;
 
 use super::climber::Climber;
-use super::spr::SPARE_VECTORS;
-use super::story::Log;
+use super::trace::EventLog;
 use super::*;
-use crate::algo::likelihood::engine::Engine;
+use crate::algo::likelihood::dense::{DenseEngine, REGRAFT_VECTORS};
+use crate::algo::likelihood::engine::{Engine as _, WIDEST_RADIUS};
 use crate::algo::likelihood::pass::{self, Pass};
 use crate::algo::likelihood::process::Process;
 use crate::algo::likelihood::tests::oracle::any_case;
@@ -17,10 +17,15 @@ use crate::algo::trees::{self, CompareOptions};
 use crate::named::Named;
 use crate::testing::{alignment, any_random, cases, context};
 
-fn climber<'a>(tree: Topology, process: &Arc<Process>, data: &'a Packed, cx: &'a Context) -> Climber<'a> {
+fn climber<'a>(
+    tree: Topology,
+    process: &Arc<Process>,
+    data: &'a Packed,
+    cx: &'a Context,
+) -> Climber<'a, DenseEngine<'a>> {
     let marks = vec![false; tree.nodes()];
-    let engine = Engine::new(tree, process.clone(), data, SPARE_VECTORS, Watch::new(cx)).unwrap();
-    let log = Log { taxa: None, events: Vec::new() };
+    let engine = DenseEngine::new(tree, process.clone(), data, REGRAFT_VECTORS, cx).unwrap();
+    let log = EventLog { taxa: None, events: Vec::new() };
     Climber { engine, loglik: f64::NEG_INFINITY, least_gain: 0.01, unswapped: marks.clone(), untried: marks, log }
 }
 
@@ -59,13 +64,12 @@ proptest! {
         let tree = Topology::resolved(&case.tree, &case.rows()).with_lengths(|length| length.max(1e4 * SHORTEST));
         let mut climber = climber(tree, &process, &data, &cx);
         for _ in 0..8 {
-            let darts = 3 * climber.tree().leaves..climber.tree().links.len();
-            let (stem, elsewhere) = (random.random_range(darts.clone()), random.random_range(darts));
-            let (_, places) = climber.score_places(stem, Reach { drop: f64::INFINITY, ..Reach::WIDE }).unwrap();
+            let half_edges = 3 * climber.tree().leaves..climber.tree().links.len();
+            let (stem, elsewhere) = (random.random_range(half_edges.clone()), random.random_range(half_edges));
+            let places = climber.engine.score_regrafts(stem, WIDEST_RADIUS, f64::INFINITY).unwrap().elsewhere;
             let Some(&(lazy, target)) = places.get(random.random_range(0..places.len().max(1))) else { continue };
             climber.regraft(stem, target);
-            let watch = Watch::new(&cx);
-            let afresh = pass::total(&Pass::new(climber.tree(), &process, &data, watch).unwrap().logliks(watch).unwrap(), &data);
+            let afresh = pass::total(&Pass::new(climber.tree(), &process, &data, &cx).unwrap().logliks(&cx).unwrap(), &data);
             let kept = climber.engine.loglik(elsewhere).unwrap();
             prop_assert!((lazy - afresh).abs() < 1e-7 && (kept - afresh).abs() < 1e-7, "{lazy}, {kept}, {afresh}");
             if random.random() { climber.engine.keep() } else { climber.engine.undo() }

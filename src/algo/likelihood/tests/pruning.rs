@@ -4,12 +4,11 @@ use proptest::prelude::*;
 
 use super::oracle::{Case, any_case};
 use super::{fitted, options};
+use crate::algo::likelihood::dense::DenseEngine;
 use crate::algo::likelihood::embedding::Embedding;
-use crate::algo::likelihood::engine::Engine;
 use crate::algo::likelihood::pass::Pass;
 use crate::algo::likelihood::patterns::{Packed, Patterns};
 use crate::algo::likelihood::process::Process;
-use crate::algo::likelihood::watch::Watch;
 use crate::algo::likelihood::{AncestorOptions, Lengths, Reconstruction, ancestors};
 use crate::algo::substitution::Spec;
 use crate::algo::trees;
@@ -33,8 +32,7 @@ fn check_all_kernels(case: &Case, expected: &[f64]) {
         let (data, mut fused) = (Packed::new(&patterns, precision, &cx).unwrap(), None);
         for isa in Isa::available() {
             let process = Process::for_isa(&case.model, &data, isa);
-            let found =
-                Pass::new(&topology, &process, &data, Watch::new(&cx)).unwrap().logliks(Watch::new(&cx)).unwrap();
+            let found = Pass::new(&topology, &process, &data, &cx).unwrap().logliks(&cx).unwrap();
             for (&pattern, &expected) in patterns.of_site.iter().zip(expected) {
                 let found = found[pattern as usize];
                 assert!(is_near(found, expected, error), "{isa:?} {precision:?}: {found} for {expected}");
@@ -75,9 +73,8 @@ proptest! {
         for ((precision, error), isa) in PRECISIONS.into_iter().flat_map(|it| Isa::available().into_iter().map(move |isa| (it, isa))) {
             let data = Packed::new(&patterns, precision, &cx).unwrap();
             let process = Arc::new(Process::for_isa(&case.model, &data, isa));
-            let mut engine = Engine::new(embedding.topology.clone(), process, &data, 0, Watch::new(&cx)).unwrap();
-            engine.prepare(embedding.darts[node]).unwrap();
-            let found = engine.vectors.slopes(length);
+            let mut engine = DenseEngine::new(embedding.topology.clone(), process, &data, 0, &cx).unwrap();
+            let found = engine.slopes(embedding.half_edges[node], length).unwrap();
             let errors = [error, 1e-3, 1e-3];
             prop_assert!((0..3).all(|order| is_near(found[order], expected[order], errors[order])), "{isa:?}: {found:?} for {expected:?}");
         }

@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use super::node_name;
 use crate::algo::likelihood::embedding::Embedding;
-use crate::algo::likelihood::fit::Fitter;
 use crate::algo::likelihood::pass::Pass;
+use crate::algo::likelihood::patterns::Packed;
 use crate::algo::likelihood::process::Process;
 use crate::algo::likelihood::topology::node_of;
-use crate::algo::likelihood::watch::Watch;
 use crate::algo::substitution::{Eigen, Model};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
-use crate::data::{NodeId, Tree};
+use crate::data::{Alignment, NodeId, Tree};
 use crate::error::Result;
 use crate::kernels::likelihood::Line;
 use crate::words::{rounded, significant};
@@ -37,32 +36,33 @@ struct Site {
 
 /// Records the pruning of the site that the user chose, or else of the first that varies.
 pub(in crate::algo::likelihood) fn record_site(
-    fitter: &Fitter,
+    alignment: &Alignment,
+    data: &Packed,
     tree: &Tree,
     rows: &[usize],
     model: &Model,
     cx: &Context,
 ) -> Result<()> {
-    let (data, coding, watch) = (fitter.data, fitter.alignment.coding(), Watch::new(cx));
+    let coding = alignment.coding();
     let varying = || data.patterns.of_site.iter().position(|&pattern| data.patterns.shared[pattern as usize] == 0);
     let position = cx.traced_site().or_else(varying).unwrap_or(0);
     let (pattern, lanes) = (data.patterns.of_site[position] as usize, data.precision.lanes());
-    let (Embedding { topology, darts }, process) = (Embedding::fixed(tree, rows), Process::new(model, data));
+    let (Embedding { topology, half_edges }, process) = (Embedding::fixed(tree, rows), Process::new(model, data));
     let (states, categories) = (0..coding.states().len(), 0..process.layout.categories);
     let mut nodes = vec![None; topology.nodes()];
-    darts.iter().enumerate().for_each(|(node, &dart)| nodes[node_of(dart)] = Some(node));
-    let (mut logarithms, mut order, mut each) = (vec![Vec::new(); darts.len()], Vec::new(), [Line::default()]);
+    half_edges.iter().enumerate().for_each(|(node, &half_edge)| nodes[node_of(half_edge)] = Some(node));
+    let (mut logarithms, mut order, mut each) = (vec![Vec::new(); half_edges.len()], Vec::new(), [Line::default()]);
     for (taxon, &row) in rows.iter().enumerate() {
         let allowed = states.clone().map(|state| f64::from(data.patterns.set(row, pattern) >> state & 1).log10());
         logarithms[tree.leaf(taxon)] = vec![allowed.collect(); categories.len()];
     }
-    Pass::new(&topology, &process, data, watch)?.run(pattern / lanes, &mut each, watch, &mut |dart, partial| {
+    Pass::new(&topology, &process, data, cx)?.run(pattern / lanes, &mut each, cx, &mut |half_edge, partial| {
         let logarithm =
             |category: usize, state: usize| match process.layout.entry(partial, pattern % lanes, category, state) {
                 _ if process.eigen.frequencies[state] == 0.0 => f64::NEG_INFINITY,
                 (entry, scale) => entry.log10() + scale * LOG10_2,
             };
-        if let Some(node) = nodes[node_of(dart)] {
+        if let Some(node) = nodes[node_of(half_edge)] {
             logarithms[node] =
                 categories.clone().map(|c| states.clone().map(|state| logarithm(c, state)).collect()).collect();
             order.push(node);
@@ -71,8 +71,8 @@ pub(in crate::algo::likelihood) fn record_site(
     let site = Arc::new(Site {
         tree: Arc::new(tree.clone()),
         symbols: coding.symbols(coding.any_state()).map(String::from).collect(),
-        cells: rows.iter().map(|&row| coding.text(&fitter.alignment.row(row)[position..=position])).collect(),
-        lengths: darts.iter().map(|&dart| topology.length(dart)).collect(),
+        cells: rows.iter().map(|&row| coding.text(&alignment.row(row)[position..=position])).collect(),
+        lengths: half_edges.iter().map(|&half_edge| topology.length(half_edge)).collect(),
         eigen: process.eigen.clone(),
         rates: process.category_rates.clone(),
         order,

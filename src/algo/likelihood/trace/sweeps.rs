@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{History, model_step, node_name, shown};
+use super::{model_step, node_name, shown};
 use crate::algo::likelihood::branch::{Optimizer, change_chance};
-use crate::algo::likelihood::engine::{Engine, Visit};
-use crate::algo::likelihood::topology::{Dart, node_of};
+use crate::algo::likelihood::dense::{DenseEngine, Visit};
+use crate::algo::likelihood::engine::Engine as _;
+use crate::algo::likelihood::topology::{HalfEdge, node_of};
 use crate::algo::substitution::Model;
+use crate::algo::tracing::ScoreCurve;
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{NodeId, Tree};
 use crate::words::{counted, rounded};
@@ -16,11 +18,11 @@ const SMALL: usize = 12;
 
 pub(in crate::algo::likelihood) struct Sweeps {
     tree: Arc<Tree>,
-    darts: Vec<Dart>,
+    half_edges: Vec<HalfEdge>,
     /// The node of the tree for each node of the engine that has one.
     nodes: Vec<NodeId>,
     optimizer: Optimizer,
-    history: History,
+    curve: ScoreCurve,
     done: usize,
     loglik: f64,
 }
@@ -28,18 +30,18 @@ pub(in crate::algo::likelihood) struct Sweeps {
 impl Sweeps {
     pub(in crate::algo::likelihood) fn new(
         tree: &Tree,
-        darts: &[Dart],
+        half_edges: &[HalfEdge],
         optimizer: Optimizer,
         model: &Model,
         loglik: f64,
-        engine: &Engine,
+        engine: &DenseEngine,
         cx: &Context,
     ) -> Self {
         let mut nodes = vec![Tree::ROOT; engine.tree().nodes()];
-        darts.iter().enumerate().for_each(|(node, &dart)| nodes[node_of(dart)] = node);
-        let (tree, darts) = (Arc::new(tree.clone()), darts.to_vec());
-        let sweeps = Self { tree, darts, nodes, optimizer, history: History::default(), done: 0, loglik };
-        _ = sweeps.history.push(loglik);
+        half_edges.iter().enumerate().for_each(|(node, &half_edge)| nodes[node_of(half_edge)] = node);
+        let (tree, half_edges) = (Arc::new(tree.clone()), half_edges.to_vec());
+        let sweeps =
+            Self { tree, half_edges, nodes, optimizer, curve: ScoreCurve::of("ln L", [loglik]), done: 0, loglik };
         let picture = sweeps.picture(engine, None);
         let text = format!("With these first lengths under {}, ln L is {}.", model.matrix, shown(loglik));
         cx.record(|| Step::new(text).number("loglik", loglik).showing(move || vec![picture()]));
@@ -47,20 +49,20 @@ impl Sweeps {
     }
 
     /// The tree with the engine's lengths now.
-    fn picture(&self, engine: &Engine, mark: Option<NodeId>) -> impl Fn() -> Part + Send + Sync + use<> {
-        let lengths: Vec<f64> = self.darts.iter().map(|&dart| engine.tree().length(dart)).collect();
+    fn picture(&self, engine: &DenseEngine, mark: Option<NodeId>) -> impl Fn() -> Part + Send + Sync + use<> {
+        let lengths: Vec<f64> = self.half_edges.iter().map(|&half_edge| engine.tree().length(half_edge)).collect();
         picture(self.tree.clone(), lengths, mark)
     }
 
-    pub(in crate::algo::likelihood) fn record_sweep(&mut self, engine: &mut Engine, loglik: f64, cx: &Context) {
+    pub(in crate::algo::likelihood) fn record_sweep(&mut self, engine: &mut DenseEngine, loglik: f64, cx: &Context) {
         let visits = engine.visits.take().unwrap_or_default();
         self.done += 1;
         if self.done == 1 && self.tree.taxa().len() <= SMALL {
-            let symmetric = engine.vectors.process.is_symmetric.then(|| engine.vectors.process.eigen.states());
-            let mut lengths = vec![0.0; self.darts.len()];
-            visits.iter().for_each(|visit| lengths[self.nodes[node_of(visit.dart)]] = visit.iterates[0].length);
+            let symmetric = engine.process().is_symmetric.then(|| engine.process().eigen.states());
+            let mut lengths = vec![0.0; self.half_edges.len()];
+            visits.iter().for_each(|visit| lengths[self.nodes[node_of(visit.half_edge)]] = visit.iterates[0].length);
             for visit in &visits {
-                lengths[self.nodes[node_of(visit.dart)]] = visit.length;
+                lengths[self.nodes[node_of(visit.half_edge)]] = visit.length;
                 cx.record(|| self.branch_step(visit, lengths.clone(), symmetric));
             }
         }
@@ -68,9 +70,10 @@ impl Sweeps {
         let text = format!("Sweep {} over {branches} gains {gain:.4}: ln L is {}.", self.done, shown(loglik));
         let rows: Arc<[(NodeId, [f64; 3])]> = visits
             .iter()
-            .map(|visit| (self.nodes[node_of(visit.dart)], [visit.iterates[0].length, visit.length, visit.loglik]))
+            .map(|visit| (self.nodes[node_of(visit.half_edge)], [visit.iterates[0].length, visit.length, visit.loglik]))
             .collect();
-        let (tree, picture, curve) = (self.tree.clone(), self.picture(engine, None), self.history.push(loglik));
+        let (tree, picture, curve) = (self.tree.clone(), self.picture(engine, None), self.curve.clone());
+        let position = curve.push(loglik);
         let step = Step::new(text).number("sweep", self.done as f64).number("loglik", loglik).number("gain", gain);
         cx.record(|| {
             step.showing(move || {
@@ -80,7 +83,7 @@ impl Sweeps {
                     2 => Cell::Text(shown(rows[row].1[column])),
                     _ => Cell::Number(rows[row].1[column]),
                 };
-                vec![Part::Table(Grid::new("The branch above", names, columns, cell)), picture(), curve()]
+                vec![Part::Table(Grid::new("The branch above", names, columns, cell)), picture(), curve.up_to(position)]
             })
         });
         self.loglik = loglik;
@@ -88,7 +91,7 @@ impl Sweeps {
 
     /// `symmetric` has the number of states, where a length stands for one chance of a change.
     fn branch_step(&self, visit: &Visit, lengths: Vec<f64>, symmetric: Option<usize>) -> Step {
-        let (node, before) = (self.nodes[node_of(visit.dart)], visit.iterates[0].length);
+        let (node, before) = (self.nodes[node_of(visit.half_edge)], visit.iterates[0].length);
         let method = if self.optimizer == Optimizer::Em { "EM" } else { "Newton-Raphson" };
         let text = format!(
             "{method} takes the branch above {} from {} to {}: ln L is {}.",

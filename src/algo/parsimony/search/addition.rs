@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::matrix::Matrix;
+use super::matrix::CharacterMatrix;
 use super::scored::{Reach, Scored};
 use super::topology::{Node, Topology};
 use crate::context::Random;
@@ -12,7 +12,7 @@ use crate::kernels::parsimony::Kernel;
 
 /// Adds the taxa in random order, and breaks ties at random. `added` is called after each.
 pub(super) fn random_addition<'a, K: Kernel>(
-    matrix: &'a Matrix<K>,
+    matrix: &'a CharacterMatrix<K>,
     random: &mut Random,
     added: impl Fn() -> Result<()>,
 ) -> Result<Scored<'a, K>> {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::scored::Scored;
 use super::topology::{Node, Topology};
+use crate::algo::split_key::SplitKey;
 use crate::kernels::parsimony::Kernel;
 
 /// An inner node with its children, as seen from leaf 0.
@@ -16,7 +17,7 @@ impl<K: Kernel> Scored<'_, K> {
     /// Takes each region of `donor` that lowers the score.
     pub(super) fn fuse(&mut self, donor: &Topology) {
         let ((own_clades, own_order), (donor_clades, donor_order)) = (self.topology.clades(), donor.clades());
-        let by_clade: FxHashMap<u64, (Node, Node)> =
+        let by_clade: FxHashMap<SplitKey, (Node, Node)> =
             donor_order.iter().map(|&(node, parent)| (donor_clades[node], (node, parent))).collect();
         let twins: Vec<Option<(Node, Node)>> = own_clades.iter().map(|clade| by_clade.get(clade).copied()).collect();
         let mut own_twins = vec![None; twins.len()];

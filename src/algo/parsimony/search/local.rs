@@ -2,12 +2,13 @@
 
 use rand::Rng;
 
-use super::climate::Climate;
-use super::journal::Journal;
+use super::annealing::Schedule;
+use super::best_trees::score_text;
 use super::matrix::Weighted;
-use super::moves::Watcher;
-use super::run::{Run, score_text};
+use super::moves::MoveObserver;
 use super::scored::{Reach, Scored};
+use super::state::SearchState;
+use super::trace::MoveTracer;
 use super::{Strategy, Stream};
 use crate::context::Step;
 use crate::error::Result;
@@ -15,11 +16,11 @@ use crate::kernels::parsimony::Kernel;
 use crate::words::{counted, significant};
 
 impl<K: Kernel> Scored<'_, K> {
-    /// Climbs by the SPR and TBR moves that stay within the climate's reach.
-    pub(super) fn polish(&mut self, climate: Climate, watcher: &impl Watcher) -> Result<()> {
-        self.climb(climate.wide(), watcher)?;
-        while self.reconnect_pass(Some(climate.slack()), watcher)? {
-            self.climb(climate.wide(), watcher)?;
+    /// Climbs by the SPR and TBR moves that stay within the schedule's reach.
+    pub(super) fn polish(&mut self, schedule: Schedule, observer: &impl MoveObserver) -> Result<()> {
+        self.climb(schedule.wide(), observer)?;
+        while self.reconnect_pass(Some(schedule.slack()), observer)? {
+            self.climb(schedule.wide(), observer)?;
         }
         Ok(())
     }
@@ -29,15 +30,15 @@ impl<K: Kernel> Scored<'_, K> {
 pub(super) fn climb<K: Kernel>(
     tree: &mut Scored<K>,
     kind: Strategy,
-    run: &mut Run,
-    journal: &Journal<K>,
-) -> Option<()> {
+    state: &mut SearchState,
+    tracer: &MoveTracer<K>,
+) -> Result<()> {
     #[derive(Clone, Copy)]
     enum Pass {
         Regraft(Reach),
         Reconnect,
     }
-    let near = Pass::Regraft(Climate::new(tree.matrix, tree.score).wide());
+    let near = Pass::Regraft(Schedule::new(tree.matrix, tree.score).wide());
     let (name, passes) = match kind {
         Strategy::Nni => ("NNI", vec![Pass::Regraft(Reach::Adjacent)]),
         Strategy::Spr => ("SPR", vec![near, Pass::Regraft(Reach::Everywhere)]),
@@ -45,35 +46,35 @@ pub(super) fn climb<K: Kernel>(
     };
     let mut fruitless = 0;
     while let Some(&pass) = passes.get(fruitless) {
-        run.progress.set(run.rounds as u64, (run.rounds + passes.len() - fruitless) as u64);
-        let gained = run.round(|referee, elite| {
+        state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + passes.len() - fruitless) as u64);
+        let gained = state.round(|context, best_trees| {
             let gained = match pass {
-                Pass::Regraft(reach) => tree.regraft_pass(reach, journal)?,
-                Pass::Reconnect => tree.reconnect_pass(None, journal)?,
+                Pass::Regraft(reach) => tree.regraft_pass(reach, tracer)?,
+                Pass::Reconnect => tree.reconnect_pass(None, tracer)?,
             };
-            referee.offer(elite, tree.matrix, &tree.topology, tree.score)?;
+            context.offer(best_trees, tree.matrix, &tree.topology, tree.score)?;
             Ok(gained)
         })?;
         fruitless = if gained { 0 } else { fruitless + 1 };
     }
     let score = tree.matrix.score(tree.score);
-    journal.mark(&tree.topology, score, || {
+    tracer.mark(&tree.topology, score, || {
         Step::new(format!("No {name} move lowers the score of {}: the tree is a local optimum.", score_text(score)))
     });
-    Some(())
+    Ok(())
 }
 
 /// Simulated annealing. A round is some passes at one temperature.
-pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, run: &mut Run, journal: &Journal<K>) -> Option<()> {
+pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
     const TEMPERATURES: usize = 20;
-    let (matrix, climate) = (tree.matrix, Climate::new(tree.matrix, tree.score));
+    let (matrix, schedule) = (tree.matrix, Schedule::new(tree.matrix, tree.score));
     let passes = matrix.leaves.div_ceil(4).min(32);
-    let mut random = Stream::Moves.random(run.referee.cx, 0);
+    let mut random = Stream::Moves.random(state.context.cx, 0);
     for stage in 0..TEMPERATURES {
-        run.progress.set(stage as u64, TEMPERATURES as u64);
-        let temperature = climate.temperature(stage as f64 / (TEMPERATURES - 1) as f64);
-        run.round(|referee, elite| {
-            journal.mark(&tree.topology, matrix.score(tree.score), || {
+        state.progress.set(stage as u64, TEMPERATURES as u64);
+        let temperature = schedule.temperature(stage as f64 / (TEMPERATURES - 1) as f64);
+        state.round(|context, best_trees| {
+            tracer.mark(&tree.topology, matrix.score(tree.score), || {
                 let shown = matrix.in_users_units(temperature);
                 let text = significant(shown, 3);
                 Step::new(format!(
@@ -82,37 +83,43 @@ pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, run: &mut Run, journal: &J
                 .number("temperature", shown)
             });
             for pass in 0..passes {
-                tree.heated_pass(temperature, climate.reach_of_pass(stage * passes + pass), &mut random, journal)?;
-                referee.offer(elite, matrix, &tree.topology, tree.score)?;
+                tree.annealing_pass(temperature, schedule.reach_of_pass(stage * passes + pass), &mut random, tracer)?;
+                context.offer(best_trees, matrix, &tree.topology, tree.score)?;
             }
             Ok(())
         })?;
     }
-    tree.load(run.elite.trees().last()?);
-    journal.mark(&tree.topology, matrix.score(tree.score), || {
+    if let Some(best) = state.best_trees.trees().last() {
+        tree.load(best);
+    }
+    tracer.mark(&tree.topology, matrix.score(tree.score), || {
         Step::new("The cooling ends, and the best tree seen is climbed.")
     });
-    climb(tree, Strategy::Tbr, run, journal)
+    climb(tree, Strategy::Tbr, state, tracer)
 }
 
 /// Nixon's ratchet. A round doubles the weights of some sites, climbs, restores them and climbs again.
-pub(super) fn ratchet<K: Weighted>(tree: &mut Scored<K>, run: &mut Run, journal: &Journal<K>) -> Option<()> {
+pub(super) fn ratchet<K: Weighted>(
+    tree: &mut Scored<K>,
+    state: &mut SearchState,
+    tracer: &MoveTracer<K>,
+) -> Result<()> {
     const DOUBLED: f64 = 0.25;
-    let (matrix, climate) = (tree.matrix, Climate::new(tree.matrix, tree.score));
-    let patience = run.options.patience.unwrap_or((2 * matrix.leaves).clamp(20, 100));
-    let mut random = Stream::Moves.random(run.referee.cx, 0);
-    run.round(|referee, elite| {
-        tree.polish(climate, journal)?;
-        referee.offer(elite, matrix, &tree.topology, tree.score)
+    let (matrix, schedule) = (tree.matrix, Schedule::new(tree.matrix, tree.score));
+    let patience = state.options.ratchet_patience(matrix.leaves);
+    let mut random = Stream::Moves.random(state.context.cx, 0);
+    state.round(|context, best_trees| {
+        tree.polish(schedule, tracer)?;
+        context.offer(best_trees, matrix, &tree.topology, tree.score)
     })?;
     let mut fruitless = 0;
-    while fruitless < patience && !run.is_at_floor(matrix) {
-        run.progress.set(run.rounds as u64, (run.rounds + patience - fruitless) as u64);
-        let (before, iteration) = (run.elite.score, run.rounds);
-        run.round(|referee, elite| {
+    while fruitless < patience && !state.is_at_floor(matrix) {
+        state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + patience - fruitless) as u64);
+        let (before, iteration) = (state.best_trees.score, state.budget.rounds());
+        state.round(|context, best_trees| {
             let weights: Vec<u32> =
                 matrix.sites.weights.iter().map(|weight| weight << u32::from(random.random_bool(DOUBLED))).collect();
-            journal.mark(&tree.topology, matrix.score(tree.score), || {
+            tracer.mark(&tree.topology, matrix.score(tree.score), || {
                 let doubled = weights.iter().zip(&matrix.sites.weights).filter(|(new, old)| new != old).count();
                 let all = counted(weights.len(), "site pattern", "site patterns");
                 Step::new(format!(
@@ -121,16 +128,16 @@ pub(super) fn ratchet<K: Weighted>(tree: &mut Scored<K>, run: &mut Run, journal:
             });
             let perturbed = matrix.reweighted(&weights);
             let mut detour = Scored::new(&perturbed, tree.topology.clone());
-            detour.polish(climate, &journal.perturbed())?;
+            detour.polish(schedule, &tracer.perturbed())?;
             tree.load(&detour.topology);
             let score = matrix.score(tree.score);
-            journal.mark(&tree.topology, score, || {
+            tracer.mark(&tree.topology, score, || {
                 Step::new(format!("With the true weights the tree scores {}, and is climbed again.", score_text(score)))
             });
-            tree.polish(climate, journal)?;
-            referee.offer(elite, matrix, &tree.topology, tree.score)
+            tree.polish(schedule, tracer)?;
+            context.offer(best_trees, matrix, &tree.topology, tree.score)
         })?;
-        fruitless = if run.elite.score < before { 0 } else { fruitless + 1 };
+        fruitless = if state.best_trees.score < before { 0 } else { fruitless + 1 };
     }
-    Some(())
+    Ok(())
 }

@@ -14,7 +14,7 @@ use crate::kernels::parsimony::{FitchKernel, Kernel, Line, SankoffKernel};
 
 /// What a search works on. Its scores are whole numbers, which [`Self::score`] turns into the user's.
 #[derive(Clone, Debug)]
-pub(super) struct Matrix<K> {
+pub(super) struct CharacterMatrix<K> {
     pub(super) kernel: K,
     /// The taxa, and after them one for the root if the costs are asymmetric.
     pub(super) leaves: usize,
@@ -58,7 +58,7 @@ impl Weighted for SankoffKernel {
     }
 }
 
-impl<K: Kernel> Matrix<K> {
+impl<K: Kernel> CharacterMatrix<K> {
     /// The score as the user counts it.
     pub(super) fn score(&self, score: u64) -> f64 {
         self.constant + score as f64 * self.unit
@@ -75,7 +75,7 @@ impl<K: Kernel> Matrix<K> {
     }
 }
 
-impl<K: Weighted> Matrix<K> {
+impl<K: Weighted> CharacterMatrix<K> {
     pub(super) fn reweighted(&self, weights: &[u32]) -> Self {
         Self { kernel: K::for_sites(Isa::chosen(), &self.sites, weights), floor: 0, ..self.clone() }
     }
@@ -102,7 +102,7 @@ fn mean_weight(characters: &Characters, patterns: &Multiples) -> f64 {
     mean.clamp(1.0, patterns.counts.iter().copied().fold(1, u32::max).into())
 }
 
-impl Matrix<FitchKernel> {
+impl CharacterMatrix<FitchKernel> {
     /// For changes that all cost `change`.
     pub(super) fn fitch(
         characters: &Characters,
@@ -175,7 +175,7 @@ impl Sites {
     }
 }
 
-impl Matrix<SankoffKernel> {
+impl CharacterMatrix<SankoffKernel> {
     /// `costs` are those of the characters, or lower ones.
     pub(super) fn sankoff(
         characters: &Characters,

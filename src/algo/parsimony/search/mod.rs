@@ -1,37 +1,37 @@
 //! The search for the most parsimonious tree.
 
 mod addition;
-mod climate;
-mod exact;
+mod annealing;
+mod best_trees;
+mod branch_and_bound;
 mod fuse;
-mod heat;
-mod journal;
 mod local;
 mod matrix;
 mod moves;
 mod options;
-mod outlook;
-mod partial;
 mod patterns;
 mod plan;
 mod population;
-mod run;
 mod scored;
 mod spanning;
+mod state;
 #[cfg(test)]
 mod tests;
 mod topology;
+mod trace;
 mod units;
 
-pub use options::{Ending, Found, SearchOptions, Strategy};
+pub use options::{Found, SearchOptions, Strategy};
 
-use self::climate::Climate;
-use self::matrix::Matrix;
+use self::annealing::Schedule;
+use self::best_trees::score_text;
+use self::matrix::CharacterMatrix;
 use self::patterns::Patterns;
-use self::run::{Run, score_text};
+use self::state::{SearchContext, SearchState};
 use super::characters::{Characters, Scoring};
 use super::indices::Extremes;
-use super::reconstruct::{Changes, Placed};
+use super::observed::{Changes, ObservedTree};
+use crate::algo::budget::{Budget, Ending, Limits};
 use crate::context::{Context, Random, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};
@@ -58,23 +58,32 @@ impl Stream {
 /// Looks for the binary trees that need the fewest changes. If it is cancelled once it has a tree, it
 /// gives that one, with [`Ending::Interrupted`].
 pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Result<Found> {
+    let budget = Budget::new(Limits::new(options.seconds, options.rounds), cx);
     let characters = Characters::new(alignment, &options.scoring, cx)?;
     let (taxa, is_rooted) = (alignment.taxa(), characters.is_directed());
     let leaves = taxa.len() + usize::from(is_rooted);
     check(options, taxa.len(), leaves, cx)?;
-    let (mut run, isa) = (Run::new(&characters, options, cx), Isa::chosen());
+    let timed = budget.context().clone();
+    let mut state = SearchState::new(SearchContext { cx: &timed, characters: &characters }, options, budget);
+    let isa = Isa::chosen();
     let extremes = Extremes::new(&characters, cx)?;
     let (patterns, uniform) = (Patterns::new(&characters, cx)?, characters.uniform_cost().filter(|&cost| cost > 0.0));
     let costs = characters.costs.as_deref().unwrap_or_default();
     if options.strategy == Strategy::SpanningTree {
         let (tree, weight) = match uniform {
-            Some(cost) => {
-                spanning::spanning_tree(&Matrix::fitch(&characters, patterns, cost, isa, cx)?, &characters, cx)?
-            }
-            None => spanning::spanning_tree(&Matrix::sankoff(&characters, patterns, costs, isa, cx)?, &characters, cx)?,
+            Some(cost) => spanning::spanning_tree(
+                &CharacterMatrix::fitch(&characters, patterns, cost, isa, cx)?,
+                &characters,
+                cx,
+            )?,
+            None => spanning::spanning_tree(
+                &CharacterMatrix::sankoff(&characters, patterns, costs, isa, cx)?,
+                &characters,
+                cx,
+            )?,
         };
-        let found = finish(vec![tree], &extremes, &run)?;
-        tell_spanning_result(found.score, weight, cx);
+        let found = finish(vec![tree], &extremes, &state)?;
+        report_spanning_result(found.score, weight, cx);
         return Ok(Found { bound: Some(weight), optimal: found.optimal || leaves <= 3, ..found });
     }
     if leaves <= 3 {
@@ -82,21 +91,22 @@ pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> R
             cx.pair_taxa((start.taxa(), "the start tree"), (taxa, "the alignment"))?;
         }
         cx.record(|| Step::new(format!("There is only one tree of {}.", counted(taxa.len(), "taxon", "taxa"))));
-        (run.is_proved, run.examined) = (true, 1);
-        return finish(vec![star(taxa, is_rooted)], &extremes, &run);
+        (state.is_proved, state.examined) = (true, 1);
+        return finish(vec![star(taxa, is_rooted)], &extremes, &state);
     }
     if let Some(cost) = uniform {
-        let matrix = Matrix::fitch(&characters, patterns.simplified(cx)?, cost, isa, cx)?;
-        plan::follow(&matrix, &matrix, &mut run)?;
+        let matrix = CharacterMatrix::fitch(&characters, patterns.simplified(cx)?, cost, isa, cx)?;
+        plan::follow(&matrix, &matrix, &mut state)?;
     } else {
         let chained = characters.chained_costs();
         let has_shortcuts = chained.iter().zip(costs).any(|(chained, cost)| *chained < cost * (1.0 - 1e-14));
-        let lower =
-            has_shortcuts.then(|| Matrix::sankoff(&characters, patterns.clone(), &chained, isa, cx)).transpose()?;
-        let matrix = Matrix::sankoff(&characters, patterns, costs, isa, cx)?;
-        plan::follow(&matrix, lower.as_ref().unwrap_or(&matrix), &mut run)?;
+        let lower = has_shortcuts
+            .then(|| CharacterMatrix::sankoff(&characters, patterns.clone(), &chained, isa, cx))
+            .transpose()?;
+        let matrix = CharacterMatrix::sankoff(&characters, patterns, costs, isa, cx)?;
+        plan::follow(&matrix, lower.as_ref().unwrap_or(&matrix), &mut state)?;
     }
-    finish(run.elite.trees().map(|topology| topology.to_tree(taxa).0).collect(), &extremes, &run)
+    finish(state.best_trees.trees().map(|topology| topology.to_tree(taxa).0).collect(), &extremes, &state)
 }
 
 fn check(options: &SearchOptions, taxa: usize, leaves: usize, cx: &Context) -> Result<()> {
@@ -132,15 +142,14 @@ fn check(options: &SearchOptions, taxa: usize, leaves: usize, cx: &Context) -> R
 }
 
 /// Gives the trees their lengths. Ctrl-C no longer stops this, but leaves only the first.
-fn finish(mut trees: Vec<Tree>, extremes: &Extremes, run: &Run) -> Result<Found> {
-    let (characters, cx, steady) = (run.referee.characters, run.referee.cx, Context::new(0));
-    let history = |tree: &Tree| Placed::new(tree, characters, &steady)?.history(Changes::Late, false, &steady);
-    let (first, mut ending) = (history(&trees[0])?, run.ending);
+fn finish(mut trees: Vec<Tree>, extremes: &Extremes, state: &SearchState) -> Result<Found> {
+    let (characters, cx, steady) = (state.context.characters, state.context.cx, Context::new(0));
+    let history = |tree: &Tree| ObservedTree::new(tree, characters, &steady)?.history(Changes::Late, false, &steady);
+    let first = history(&trees[0])?;
     trees[0] = first.with_lengths(&trees[0]);
     for at in 1..trees.len() {
         if cx.is_cancelled() {
             trees.truncate(at);
-            ending = Ending::Interrupted;
             break;
         }
         trees[at] = history(&trees[at])?.with_lengths(&trees[at]);
@@ -148,30 +157,34 @@ fn finish(mut trees: Vec<Tree>, extremes: &Extremes, run: &Run) -> Result<Found>
     let indices = extremes.indices(characters, &first.site_scores);
     let has_no_homoplasy =
         first.score == 0.0 || characters.uniform_cost().is_some() && indices.consistency == Some(1.0);
-    let is_exact = matches!(run.options.strategy, Strategy::Exhaustive | Strategy::BranchAndBound);
-    if run.elite.is_capped && run.is_proved {
+    let leaves = characters.taxa() + usize::from(characters.is_directed());
+    let is_exact = matches!(state.options.strategy, Strategy::Exhaustive | Strategy::BranchAndBound);
+    if state.best_trees.is_capped && state.is_proved {
         cx.note(format!(
             "more than {} trees are optimal, and only so many are kept; max_trees= sets that",
             trees.len()
         ));
     }
-    if is_exact && !run.is_proved && ending != Ending::Interrupted {
+    let end = state.budget.end();
+    if is_exact && !state.is_proved && matches!(end.ending, Ending::Target | Ending::Rounds) {
         cx.note("the search was stopped before its end, so a better tree may exist");
     }
     Ok(Found {
         trees,
         score: first.score,
-        optimal: run.is_proved || has_no_homoplasy,
-        capped: run.elite.is_capped,
+        optimal: state.is_proved || has_no_homoplasy,
+        capped: state.best_trees.is_capped,
         indices,
         bound: None,
-        examined: is_exact.then_some(run.examined),
-        rounds: run.rounds,
-        ending,
+        examined: is_exact.then_some(state.examined),
+        rounds: end.rounds,
+        ending: end.ending,
+        end,
+        patience: (state.options.strategy == Strategy::Ratchet).then(|| state.options.ratchet_patience(leaves)),
     })
 }
 
-fn tell_spanning_result(score: f64, weight: f64, cx: &Context) {
+fn report_spanning_result(score: f64, weight: f64, cx: &Context) {
     let (score_shown, weight_shown) = (score_text(score), score_text(weight));
     if score > weight * (1.0 + 1e-9) {
         cx.note(format!(
@@ -193,9 +206,9 @@ pub(crate) fn quick_tree(alignment: &Alignment, task: u64, cx: &Context) -> Resu
     }
     let characters = Characters::new(alignment, &Scoring::default(), cx)?;
     let patterns = Patterns::new(&characters, cx)?.simplified(cx)?;
-    let matrix = Matrix::fitch(&characters, patterns, 1.0, Isa::chosen(), cx)?;
+    let matrix = CharacterMatrix::fitch(&characters, patterns, 1.0, Isa::chosen(), cx)?;
     let mut tree = addition::random_addition(&matrix, &mut cx.random(task), || cx.check())?;
-    tree.polish(Climate::new(&matrix, tree.score), cx)?;
+    tree.polish(Schedule::new(&matrix, tree.score), cx)?;
     Ok(tree.topology.to_tree(alignment.taxa()).0)
 }
 

@@ -26,8 +26,8 @@ impl Move {
     }
 }
 
-/// Follows a search's moves, and ends it.
-pub(super) trait Watcher {
+/// Follows a search's moves, and says when it must stop.
+pub(super) trait MoveObserver {
     /// Fails when the work must stop.
     fn check(&self) -> Result<()>;
 
@@ -35,7 +35,7 @@ pub(super) trait Watcher {
     fn moved(&self, _step: Move, _topology: &Topology, _score: u64) {}
 }
 
-impl Watcher for crate::context::Context {
+impl MoveObserver for crate::context::Context {
     fn check(&self) -> Result<()> {
         Self::check(self)
     }
@@ -49,24 +49,24 @@ const MOST_NEAR: usize = 128;
 impl<K: Kernel> Scored<'_, K> {
     /// Makes the move that [`Self::scan`] priced.
     #[inline]
-    pub(super) fn take(&mut self, clipped: Node, far: Node, change: i64, watcher: &impl Watcher) {
+    pub(super) fn take(&mut self, clipped: Node, far: Node, change: i64, observer: &impl MoveObserver) {
         let (node, to) = (self.focus(), self.branch_above(far));
         let step = Move { node, clipped, to, by: None, is_adjacent: self.topology.first(to[0]) == node };
         self.regraft(clipped, far, change);
-        watcher.moved(step, &self.topology, self.score);
+        observer.moved(step, &self.topology, self.score);
     }
 
     /// One pass of SPR, or of NNI for the shortest reach. Says whether it gained.
-    pub(super) fn regraft_pass(&mut self, reach: Reach, watcher: &impl Watcher) -> Result<bool> {
+    pub(super) fn regraft_pass(&mut self, reach: Reach, observer: &impl MoveObserver) -> Result<bool> {
         let before = self.score;
         for node in self.tour(0) {
-            watcher.check()?;
+            observer.check()?;
             self.refocus(node);
             for clipped in self.topology.around(node) {
                 let mut best = (0, node);
                 self.scan(clipped, reach, |far, change| best = if change < best.0 { (change, far) } else { best });
                 if best.0 < 0 {
-                    self.take(clipped, best.1, best.0, watcher);
+                    self.take(clipped, best.1, best.0, observer);
                     break;
                 }
             }
@@ -75,20 +75,20 @@ impl<K: Kernel> Scored<'_, K> {
     }
 
     /// Repeats [`Self::regraft_pass`] while it gains.
-    pub(super) fn climb(&mut self, reach: Reach, watcher: &impl Watcher) -> Result<()> {
-        while self.regraft_pass(reach, watcher)? {}
+    pub(super) fn climb(&mut self, reach: Reach, observer: &impl MoveObserver) -> Result<()> {
+        while self.regraft_pass(reach, observer)? {}
         Ok(())
     }
 
     /// One pass of TBR over the inner branches. With a `slack`, each part offers only the branches that it
     /// reaches by SPR without raising the score by more. Says whether it gained.
-    pub(super) fn reconnect_pass(&mut self, slack: Option<u64>, watcher: &impl Watcher) -> Result<bool> {
+    pub(super) fn reconnect_pass(&mut self, slack: Option<u64>, observer: &impl MoveObserver) -> Result<bool> {
         let before = self.score;
         for node in self.tour(0) {
             self.refocus(node);
             for clipped in self.topology.around(node) {
                 // Each inner branch is cut once, from its higher end.
-                if clipped < node && !self.topology.is_leaf(clipped) && self.reconnect(clipped, slack, watcher)? {
+                if clipped < node && !self.topology.is_leaf(clipped) && self.reconnect(clipped, slack, observer)? {
                     break;
                 }
             }
@@ -97,7 +97,7 @@ impl<K: Kernel> Scored<'_, K> {
     }
 
     /// Cuts the branch from the focus to an inner node, and joins the parts in the best way.
-    fn reconnect(&mut self, clipped: Node, slack: Option<u64>, watcher: &impl Watcher) -> Result<bool> {
+    fn reconnect(&mut self, clipped: Node, slack: Option<u64>, observer: &impl MoveObserver) -> Result<bool> {
         let (kernel, node) = (&self.matrix.kernel, self.focus());
         let ([a, b], home) = (self.topology.beyond(node, clipped), self.first_spare());
         kernel.branch(&mut self.views, a, b, home);
@@ -122,7 +122,7 @@ impl<K: Kernel> Scored<'_, K> {
         self.reserve(free + 1);
         let (union, mut best) = (free, (present, node, clipped));
         for group in targets.chunks(GROUP) {
-            watcher.check()?;
+            observer.check()?;
             let screens = handles.len() > GROUP;
             if screens {
                 group.iter().fold(group[0].view, |all, target| {
@@ -145,10 +145,10 @@ impl<K: Kernel> Scored<'_, K> {
         let (price, target, handle) = best;
         let change = price.wrapping_sub(present) as i64;
         if handle == clipped && target != node {
-            self.take(clipped, target, change, watcher);
+            self.take(clipped, target, change, observer);
         } else if handle != clipped && target == node {
             self.refocus(clipped);
-            self.take(node, handle, change, watcher);
+            self.take(node, handle, change, observer);
         } else if handle != clipped {
             let step = Move {
                 node,
@@ -160,7 +160,7 @@ impl<K: Kernel> Scored<'_, K> {
             self.regraft(clipped, target, change);
             self.refocus(clipped);
             self.regraft(node, handle, 0);
-            watcher.moved(step, &self.topology, self.score);
+            observer.moved(step, &self.topology, self.score);
         }
         Ok(change < 0)
     }

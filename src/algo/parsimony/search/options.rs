@@ -1,5 +1,6 @@
 //! What a search is asked for, and what it gives.
 
+use crate::algo::budget::{Ending, SearchEnd};
 use crate::algo::parsimony::{Indices, Scoring};
 use crate::data::Tree;
 use crate::named::named_enum;
@@ -52,6 +53,12 @@ pub struct SearchOptions {
     pub max_trees: usize,
 }
 
+impl SearchOptions {
+    pub(super) fn ratchet_patience(&self, leaves: usize) -> usize {
+        self.patience.unwrap_or((2 * leaves).clamp(20, 100))
+    }
+}
+
 impl Default for SearchOptions {
     fn default() -> Self {
         Self {
@@ -65,22 +72,6 @@ impl Default for SearchOptions {
             max_trees: 100,
         }
     }
-}
-
-/// Why a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// By its own rule.
-    Finished,
-    /// It reached the target score.
-    Target,
-    /// It did the rounds allowed.
-    Rounds,
-    /// Its time ran out.
-    Time,
-    /// It was cancelled.
-    Interrupted,
 }
 
 /// The best trees that a search found.
@@ -105,4 +96,7 @@ pub struct Found {
     pub rounds: usize,
     /// Why the search ended.
     pub ending: Ending,
+    pub(crate) end: SearchEnd,
+    /// The rounds without a gain that the ratchet allowed itself.
+    pub(crate) patience: Option<usize>,
 }

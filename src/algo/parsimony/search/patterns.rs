@@ -1,4 +1,4 @@
-//! The distinct columns of an alignment, cut down to what can tell trees apart.
+//! The distinct columns of an alignment, cut down to what can record trees apart.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

@@ -3,13 +3,14 @@
 use rayon::prelude::*;
 
 use super::addition::random_addition;
-use super::climate::Climate;
-use super::journal::Journal;
-use super::matrix::Matrix;
-use super::moves::Watcher;
-use super::run::{Referee, Run, score_text};
+use super::annealing::Schedule;
+use super::best_trees::score_text;
+use super::matrix::CharacterMatrix;
+use super::moves::MoveObserver;
 use super::scored::{Reach, Scored};
+use super::state::{SearchContext, SearchState};
 use super::topology::Topology;
+use super::trace::MoveTracer;
 use super::{Stream, TASKS};
 use crate::context::{Random, Step};
 use crate::error::Result;
@@ -39,8 +40,8 @@ impl Member {
 
 /// What one task does in a round.
 struct Task<'a, K> {
-    matrix: &'a Matrix<K>,
-    climate: Climate,
+    matrix: &'a CharacterMatrix<K>,
+    schedule: Schedule,
     passes: usize,
     /// The tree to heat again; without one, the task starts afresh.
     parent: Option<&'a Member>,
@@ -50,68 +51,73 @@ struct Task<'a, K> {
 
 impl<K: Kernel> Task<'_, K> {
     /// The tree that annealing alone gave, and the same after fusing.
-    fn run(&self, random: &mut Random, referee: &Referee) -> Result<[Member; 2]> {
+    fn run(&self, random: &mut Random, context: &SearchContext) -> Result<[Member; 2]> {
         let mut tree = match self.parent {
             Some(parent) => Scored::new(self.matrix, parent.topology.clone()),
-            None => random_addition(self.matrix, random, || referee.check())?,
+            None => random_addition(self.matrix, random, || context.check())?,
         };
         for pass in 0..self.passes {
-            let temperature = self.climate.temperature(pass as f64 / self.passes as f64);
-            tree.heated_pass(temperature, self.climate.reach_of_pass(pass), random, referee)?;
+            let temperature = self.schedule.temperature(pass as f64 / self.passes as f64);
+            tree.annealing_pass(temperature, self.schedule.reach_of_pass(pass), random, context)?;
         }
-        tree.polish(self.climate, referee)?;
+        tree.polish(self.schedule, context)?;
         let annealed = Member::of(&tree);
-        absorb(&mut tree, self.donors, self.climate, referee)?;
+        absorb(&mut tree, self.donors, self.schedule, context)?;
         Ok([annealed, Member::of(&tree)])
     }
 }
 
 /// Fuses with each donor while that gains.
-fn absorb<K: Kernel>(tree: &mut Scored<K>, donors: &[Member], climate: Climate, referee: &Referee) -> Result<()> {
+fn absorb<K: Kernel>(
+    tree: &mut Scored<K>,
+    donors: &[Member],
+    schedule: Schedule,
+    context: &SearchContext,
+) -> Result<()> {
     loop {
         let before = tree.score;
         for donor in donors {
-            referee.check()?;
+            context.check()?;
             tree.fuse(&donor.topology);
         }
         if tree.score == before {
             return Ok(());
         }
-        tree.climb(climate.wide(), referee)?;
+        tree.climb(schedule.wide(), context)?;
     }
 }
 
 /// The annealing gets longer each round. It ends after enough hits, or when `patience` rounds at full
 /// length have not gained.
-pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, run: &mut Run, journal: &Journal<K>) -> Option<()> {
-    let (matrix, climate) = (best.matrix, Climate::new(best.matrix, best.score));
+pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
+    let (matrix, schedule) = (best.matrix, Schedule::new(best.matrix, best.score));
     let most = if K::PRICES_WHOLE_TREE { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
     let longest = matrix.leaves.next_power_of_two().clamp(16, most);
-    let patience = run.options.patience.unwrap_or(PATIENCE);
-    let enough_hits = if run.options.patience.is_some() { usize::MAX } else { HITS };
+    let patience = state.options.patience.unwrap_or(PATIENCE);
+    let enough_hits = if state.options.patience.is_some() { usize::MAX } else { HITS };
     let mut members = vec![Member::of(best)];
     let (mut generation, mut fruitless, mut hits) = (0, 0, 0);
-    while fruitless < patience && hits < enough_hits && !run.is_at_floor(matrix) {
+    while fruitless < patience && hits < enough_hits && !state.is_at_floor(matrix) {
         let passes = (8 << (2 * generation).min(16)).min(longest);
-        run.progress.set(generation as u64, (generation + patience - fruitless) as u64);
+        state.progress.set(generation as u64, (generation + patience - fruitless) as u64);
         let (before, heirs) = (best.score, members.len().min(HEIRS));
-        let annealed = run.round(|referee, elite| {
+        let annealed = state.round(|context, best_trees| {
             let task = |index: usize| {
                 let parent = members[..heirs].get(index);
-                let task = Task { matrix, climate, passes, parent, donors: &members };
-                task.run(&mut Stream::Population.random(referee.cx, generation * TASKS + index), referee)
+                let task = Task { matrix, schedule, passes, parent, donors: &members };
+                task.run(&mut Stream::Population.random(context.cx, generation * TASKS + index), context)
             };
             let results = (0..TASKS).into_par_iter().with_max_len(1).map(task).collect::<Result<Vec<_>>>()?;
             let scores: Vec<u64> = results.iter().map(|[annealed, _]| annealed.score).collect();
             let mut pool: Vec<Member> = results.into_iter().map(|[_, fused]| fused).chain([Member::of(best)]).collect();
             pool.sort_by_key(|member| member.score);
             best.load(&pool[0].topology);
-            absorb(best, &pool, climate, referee)?;
+            absorb(best, &pool, schedule, context)?;
             if best.score < before {
-                best.climb(Reach::Everywhere, referee)?;
+                best.climb(Reach::Everywhere, context)?;
             }
             pool[0] = Member::of(best);
-            pool.iter().try_for_each(|member| referee.offer(elite, matrix, &member.topology, member.score))?;
+            pool.iter().try_for_each(|member| context.offer(best_trees, matrix, &member.topology, member.score))?;
             members = pool;
             Ok(scores)
         })?;
@@ -122,7 +128,7 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, run: &mut Run, journal: &J
             fruitless += 1;
         }
         hits += annealed[heirs..].iter().filter(|&&score| score == best.score).count();
-        journal.mark(&best.topology, matrix.score(best.score), || {
+        tracer.mark(&best.topology, matrix.score(best.score), || {
             let [low, high, fused] = [annealed.iter().min(), annealed.iter().max(), Some(&best.score)]
                 .map(|score| score_text(matrix.score(score.copied().unwrap_or(0))));
             let range = if low == high { format!("all score {low}") } else { format!("score {low} to {high}") };
@@ -131,5 +137,5 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, run: &mut Run, journal: &J
                 .number("hits", hits as f64)
         });
     }
-    Some(())
+    Ok(())
 }

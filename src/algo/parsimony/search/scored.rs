@@ -4,7 +4,7 @@
 //! the view of all that lies behind it. Moving the focus or a subtree thus costs one join for each
 //! node on the way, however large the tree.
 
-use super::matrix::Matrix;
+use super::matrix::CharacterMatrix;
 use super::topology::{Branch, Node, Topology};
 use crate::kernels::parsimony::{Kernel, Line};
 
@@ -30,7 +30,7 @@ pub(super) struct Prepared {
 }
 
 pub(super) struct Scored<'a, K> {
-    pub(super) matrix: &'a Matrix<K>,
+    pub(super) matrix: &'a CharacterMatrix<K>,
     pub(super) topology: Topology,
     /// One for each node, then spare ones.
     pub(super) views: Vec<Line>,
@@ -42,7 +42,7 @@ pub(super) struct Scored<'a, K> {
 }
 
 impl<'a, K: Kernel> Scored<'a, K> {
-    pub(super) fn new(matrix: &'a Matrix<K>, topology: Topology) -> Self {
+    pub(super) fn new(matrix: &'a CharacterMatrix<K>, topology: Topology) -> Self {
         let (views, path, pending) = (matrix.tips.to_vec(), Vec::new(), Vec::new());
         let mut scored = Self { matrix, topology, views, score: 0, focus: 0, room: 0, path, pending };
         scored.reserve(scored.first_spare() + 16);
@@ -222,6 +222,16 @@ impl<'a, K: Kernel> Scored<'a, K> {
                 }
             }
         }
+    }
+
+    /// Prepares all branches, with views from `free` on.
+    pub(super) fn prepare_all(&mut self, mut free: usize, branches: &mut Vec<Prepared>) {
+        let ([a, b, c], kernel) = (self.topology.around(self.focus()), &self.matrix.kernel);
+        branches.clear();
+        self.prepare([[c, a, b], [b, a, c], [a, b, c]], &mut free, branches, |views, up, far, out| {
+            kernel.branch(views, up, far, out);
+            true
+        });
     }
 
     /// The tops for [`Self::prepare`] that cover the other branches of the tree in which two nodes are

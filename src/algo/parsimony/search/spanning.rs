@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::matrix::Matrix;
-use super::run::score_text;
+use super::best_trees::score_text;
+use super::matrix::CharacterMatrix;
+
 use crate::algo::parsimony::characters::{Characters, members};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
@@ -17,7 +18,7 @@ type Link = (usize, usize, f64);
 
 /// The tree, and the spanning tree's weight. `matrix` must hold all sites that differ between two taxa.
 pub(super) fn spanning_tree<K: Kernel>(
-    matrix: &Matrix<K>,
+    matrix: &CharacterMatrix<K>,
     characters: &Characters,
     cx: &Context,
 ) -> Result<(Tree, f64)> {

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::{ProptestConfig, prop_assert, prop_assert_eq, proptest};
 use rand::Rng;
 
+use super::branch_and_bound::bounds::LowerBounds;
 use super::matrix::Weighted;
-use super::moves::{Move, Watcher};
-use super::outlook::Outlook;
+use super::moves::{Move, MoveObserver};
 use super::scored::{Reach, Scored};
 use super::topology::{Node, Topology};
 use super::*;
@@ -20,11 +20,11 @@ macro_rules! with_matrices {
     ($characters:ident, $isa:expr, |$matrix:ident| $body:expr) => {
         let patterns = Patterns::new(&$characters, &context()).unwrap();
         if let Some(costs) = &$characters.costs {
-            let $matrix = &Matrix::sankoff(&$characters, patterns, costs, $isa, &context()).unwrap();
+            let $matrix = &CharacterMatrix::sankoff(&$characters, patterns, costs, $isa, &context()).unwrap();
             $body;
         } else {
             let patterns = patterns.simplified(&context()).unwrap();
-            let $matrix = &Matrix::fitch(&$characters, patterns, 1.0, $isa, &context()).unwrap();
+            let $matrix = &CharacterMatrix::fitch(&$characters, patterns, 1.0, $isa, &context()).unwrap();
             $body;
         }
     };
@@ -39,17 +39,17 @@ fn random_topology(leaves: usize, random: &mut Random) -> Topology {
     topology
 }
 
-fn fresh_score<K: Kernel>(matrix: &Matrix<K>, topology: &Topology) -> u64 {
+fn fresh_score<K: Kernel>(matrix: &CharacterMatrix<K>, topology: &Topology) -> u64 {
     Scored::new(matrix, topology.clone()).score
 }
 
 /// Replays each move on a tree of its own, and scores that anew.
 struct Auditor<'a, K> {
-    matrix: &'a Matrix<K>,
+    matrix: &'a CharacterMatrix<K>,
     copy: Cell<Option<Topology>>,
 }
 
-impl<K: Kernel> Watcher for Auditor<'_, K> {
+impl<K: Kernel> MoveObserver for Auditor<'_, K> {
     fn check(&self) -> Result<()> {
         Ok(())
     }
@@ -96,15 +96,15 @@ fn nni_neighbors(topology: &Topology) -> Vec<Topology> {
     neighbors
 }
 
-fn audit_moves<K: Weighted>(matrix: &Matrix<K>, random: &mut Random) {
+fn audit_moves<K: Weighted>(matrix: &CharacterMatrix<K>, random: &mut Random) {
     let start = random_topology(matrix.leaves, random);
     let auditor = || Auditor { matrix, copy: Cell::new(Some(start.clone())) };
     let mut tree = Scored::new(matrix, start.clone());
-    let (climate, watcher) = (Climate::new(matrix, tree.score), auditor());
-    tree.heated_pass(10.0 * climate.temperature(0.0), climate.reach_of_pass(1), random, &watcher).unwrap();
-    tree.regraft_pass(Reach::Adjacent, &watcher).unwrap();
-    tree.reconnect_pass(Some(climate.slack()), &watcher).unwrap();
-    tree.regraft_pass(climate.wide(), &watcher).unwrap();
+    let (schedule, observer) = (Schedule::new(matrix, tree.score), auditor());
+    tree.annealing_pass(10.0 * schedule.temperature(0.0), schedule.reach_of_pass(1), random, &observer).unwrap();
+    tree.regraft_pass(Reach::Adjacent, &observer).unwrap();
+    tree.reconnect_pass(Some(schedule.slack()), &observer).unwrap();
+    tree.regraft_pass(schedule.wide(), &observer).unwrap();
 
     let mut interchanged = Scored::new(matrix, start.clone());
     interchanged.climb(Reach::Adjacent, &auditor()).unwrap();
@@ -114,8 +114,8 @@ fn audit_moves<K: Weighted>(matrix: &Matrix<K>, random: &mut Random) {
             .all(|neighbor| fresh_score(matrix, neighbor) >= interchanged.score)
     );
 
-    let (mut other, watcher) = (Scored::new(matrix, start.clone()), auditor());
-    while other.reconnect_pass(None, &watcher).unwrap() | other.regraft_pass(Reach::Everywhere, &watcher).unwrap() {}
+    let (mut other, observer) = (Scored::new(matrix, start.clone()), auditor());
+    while other.reconnect_pass(None, &observer).unwrap() | other.regraft_pass(Reach::Everywhere, &observer).unwrap() {}
     let optimum = other.topology.clone();
     assert!(tbr_neighbors(&optimum).iter().all(|neighbor| fresh_score(matrix, neighbor) >= other.score));
 
@@ -210,22 +210,22 @@ proptest! {
         let (scoring, cx) = (Scoring { costs: None, ..scoring }, context());
         let characters = Characters::new(&alignment, &scoring, &cx).unwrap();
         let patterns = Patterns::new(&characters, &cx).unwrap().simplified(&cx).unwrap();
-        let matrix = Matrix::fitch(&characters, patterns, 1.0, Isa::chosen(), &cx).unwrap();
-        let mut outlook = Outlook::new(&matrix, &cx).unwrap();
-        outlook.deal_shares(&matrix, &cx).unwrap();
-        // A good tree, on which the bounds are tight, grown back in the order of the outlook.
+        let matrix = CharacterMatrix::fitch(&characters, patterns, 1.0, Isa::chosen(), &cx).unwrap();
+        let mut bounds = LowerBounds::new(&matrix, &cx).unwrap();
+        bounds.deal_shares(&matrix, &cx).unwrap();
+        // A good tree, on which the bounds are tight, grown back in the order of the bounds.
         let mut complete = addition::random_addition(&matrix, &mut random, || Ok(())).unwrap();
         complete.climb(Reach::Everywhere, &cx).unwrap();
         let tree = complete.topology.to_tree(alignment.taxa()).0;
         for placed in 3..matrix.leaves {
-            let kept: Vec<usize> = outlook.order[..placed].iter().map(|&leaf| tree.taxa().position(alignment.taxa().name(leaf)).unwrap()).collect();
+            let kept: Vec<usize> = bounds.order[..placed].iter().map(|&leaf| tree.taxa().position(alignment.taxa().name(leaf)).unwrap()).collect();
             let partial = tree.select_taxa(&kept);
             let leaves: Vec<Node> = partial.taxa().iter().map(|name| alignment.taxa().position(name).unwrap()).collect();
             let mut partial = Scored::new(&matrix, Topology::from_tree(&partial, matrix.leaves, &leaves, None, &mut random));
             let (mut branches, width) = (Vec::new(), matrix.kernel.width());
             partial.prepare_all(partial.first_spare() + 1, &mut branches);
-            let mut bound = partial.score + outlook.certain[placed];
-            for share in outlook.shares[placed].chunks(width.max(1)) {
+            let mut bound = partial.score + bounds.certain[placed];
+            for share in bounds.shares[placed].chunks(width.max(1)) {
                 let view = partial.first_spare();
                 partial.views[view * width..][..width].copy_from_slice(share);
                 bound += branches.iter().map(|branch| matrix.kernel.attach(&partial.views, branch.view, view, u64::MAX)).min().unwrap();
@@ -318,15 +318,15 @@ fn the_rounds_of_a_search_that_time_ended_replay_it() {
 #[test]
 fn a_cancelled_search_gives_its_best_tree() {
     let (alignment, cx) = (hard_alignment(28, 60), context());
+    let options = options(Strategy::BranchAndBound, &Scoring::default());
     let found = std::thread::scope(|scope| {
-        let monitor = cx.monitor();
-        scope.spawn(move || {
-            while !monitor.report().is_some_and(|report| report.detail.contains("best score")) {
-                std::thread::yield_now();
-            }
-            monitor.cancel();
-        });
-        search(&alignment, &options(Strategy::BranchAndBound, &Scoring::default()), &cx).unwrap()
+        let search = scope.spawn(|| search(&alignment, &options, &cx));
+        let has_a_tree = || cx.monitor().report().is_some_and(|report| report.detail.contains("best score"));
+        while !has_a_tree() && !search.is_finished() {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        cx.monitor().cancel();
+        search.join().unwrap().unwrap()
     });
     assert_eq!((found.ending, found.optimal), (Ending::Interrupted, false));
     assert_eq!(found.score, naive_score(&found.trees[0], &alignment, &Scoring::default()));

@@ -2,6 +2,7 @@
 
 use rand::Rng;
 
+use crate::algo::split_key::SplitKey;
 use crate::context::Random;
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 
@@ -170,23 +171,24 @@ impl Topology {
         })
     }
 
-    /// For each node but leaf 0, a hash of the leaves that it cuts off from that one; and the nodes'
+    /// For each node but leaf 0, the key of the leaves that it cuts off from that one; and the nodes'
     /// preorder from there, with their parents.
-    pub(super) fn clades(&self) -> (Vec<u64>, Vec<(Node, Node)>) {
+    pub(super) fn clades(&self) -> (Vec<SplitKey>, Vec<(Node, Node)>) {
         let order: Vec<(Node, Node)> = self.preorder(self.first(0), 0).collect();
-        let mut hashes = vec![0u64; self.nodes()];
+        let mut keys = vec![SplitKey::default(); self.nodes()];
         for &(node, parent) in order.iter().rev() {
             if self.is_leaf(node) {
-                hashes[node] = scrambled(node as u64);
+                keys[node] = SplitKey::of_taxon(node);
             }
-            hashes[parent] = hashes[parent].wrapping_add(hashes[node]);
+            let own = keys[node];
+            keys[parent] += own;
         }
-        (hashes, order)
+        (keys, order)
     }
 
     /// A hash that depends on the splits alone.
-    pub(super) fn fingerprint(&self) -> u64 {
-        self.clades().0[self.leaves..].iter().fold(0, |sum, &clade| sum.wrapping_add(scrambled(clade)))
+    pub(super) fn fingerprint(&self) -> u128 {
+        SplitKey::fingerprint(&self.clades().0[self.leaves..])
     }
 
     /// The tree without lengths, and the node here behind each of its nodes. A leaf past the taxa is the
@@ -206,8 +208,4 @@ impl Topology {
         branches.iter().for_each(|&(node, parent)| builder.attach(parent, node, Edge::default()));
         builder.finish_with_origins(top, is_rooted)
     }
-}
-
-fn scrambled(number: u64) -> u64 {
-    xxhash_rust::xxh3::xxh3_64(&number.to_le_bytes())
 }

@@ -1,9 +1,10 @@
-//! The trace of a search. Tasks keep their events in logs, which are told in order after each round.
+//! The trace of a search. Tasks keep their events in logs, which are recorded in order after each round.
 
 use std::sync::Arc;
 
-use crate::algo::likelihood::topology::{Dart, Topology, beside, node_of};
-use crate::algo::likelihood::trace::{History, group_name, shown};
+use crate::algo::likelihood::topology::{HalfEdge, Topology, beside, node_of};
+use crate::algo::likelihood::trace::shown;
+use crate::algo::tracing::{ScoreCurve, subtree_name};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::Taxa;
 use crate::words::{counted, significant};
@@ -29,28 +30,29 @@ pub(super) struct Event {
 }
 
 /// Keeps nothing unless it has the taxa's names.
-pub(super) struct Log<'a> {
+pub(super) struct EventLog<'a> {
     pub(super) taxa: Option<&'a Taxa>,
     pub(super) events: Vec<Event>,
 }
 
-impl Log<'_> {
-    fn name(&self, tree: &Topology, dart: Dart) -> String {
-        let leaves: Vec<Dart> = tree.preorder(dart).into_iter().filter(|&dart| tree.is_leaf(dart)).collect();
-        group_name(leaves.iter().filter_map(|&leaf| Some(self.taxa?.name(node_of(leaf)))), leaves.len())
+impl EventLog<'_> {
+    fn name(&self, tree: &Topology, half_edge: HalfEdge) -> String {
+        let leaves = tree.preorder(half_edge).into_iter().filter(|&half_edge| tree.is_leaf(half_edge));
+        let names: Vec<&str> = leaves.filter_map(|leaf| Some(self.taxa?.name(node_of(leaf)))).collect();
+        subtree_name(names.into_iter())
     }
 
     /// A branch goes by the subtree on its smaller side.
-    fn branch_name(&self, tree: &Topology, dart: Dart) -> String {
-        let smaller = [dart, tree.back(dart)].into_iter().min_by_key(|&end| tree.preorder(end).len());
-        self.name(tree, smaller.unwrap_or(dart))
+    fn branch_name(&self, tree: &Topology, half_edge: HalfEdge) -> String {
+        let smaller = [half_edge, tree.back(half_edge)].into_iter().min_by_key(|&end| tree.preorder(end).len());
+        self.name(tree, smaller.unwrap_or(half_edge))
     }
 
     /// `text` lacks its end, which states the log-likelihood.
-    pub(super) fn tell(
+    pub(super) fn record(
         &mut self,
         tree: &Topology,
-        about: &[Dart],
+        about: &[HalfEdge],
         loglik: f64,
         gain: Option<f64>,
         text: impl FnOnce(&Self) -> String,
@@ -64,7 +66,7 @@ impl Log<'_> {
             numbers: Vec::from_iter(gain.map(|gain| ("gain", gain))),
             loglik,
             picture: (tree.leaves <= MOST_DRAWN)
-                .then(|| (tree.clone(), about.iter().map(|&dart| node_of(dart)).collect())),
+                .then(|| (tree.clone(), about.iter().map(|&half_edge| node_of(half_edge)).collect())),
             table: None,
         });
     }
@@ -74,32 +76,32 @@ impl Log<'_> {
         self.events.iter_mut().for_each(|event| event.text.insert_str(0, &format!("In tree {number}, ")));
     }
 
-    pub(super) fn interchange(&mut self, tree: &Topology, darts: [Dart; 2], loglik: f64, gain: f64) {
-        let [a, b] = darts.map(|dart| tree.back(dart));
-        self.tell(tree, &[a, b], loglik, Some(gain), |log| {
+    pub(super) fn interchange(&mut self, tree: &Topology, half_edges: [HalfEdge; 2], loglik: f64, gain: f64) {
+        let [a, b] = half_edges.map(|half_edge| tree.back(half_edge));
+        self.record(tree, &[a, b], loglik, Some(gain), |log| {
             format!("NNI of {} and {}", log.name(tree, a), log.name(tree, b))
         });
     }
 
-    pub(super) fn regraft(&mut self, tree: &Topology, stem: Dart, loglik: f64, gain: f64) {
+    pub(super) fn regraft(&mut self, tree: &Topology, stem: HalfEdge, loglik: f64, gain: f64) {
         let (moved, sibling) = (tree.back(stem), tree.back(beside(stem)[1]));
-        self.tell(tree, &[moved], loglik, Some(gain), |log| {
+        self.record(tree, &[moved], loglik, Some(gain), |log| {
             format!("SPR of {} to beside {}", log.name(tree, moved), log.name(tree, sibling))
         });
     }
 
-    pub(super) fn fusion(&mut self, tree: &Topology, branches: &[Dart], loglik: f64, gain: f64) {
+    pub(super) fn fusion(&mut self, tree: &Topology, branches: &[HalfEdge], loglik: f64, gain: f64) {
         let splits = counted((branches.len() - 3) / 2, "split", "splits");
-        self.tell(tree, branches, loglik, Some(gain), |_| format!("Taking {splits} from another tree"));
+        self.record(tree, branches, loglik, Some(gain), |_| format!("Taking {splits} from another tree"));
     }
 
-    pub(super) fn choices(&self, tree: &Topology, scores: &[(Dart, f64)], best: Dart) -> Choices {
+    pub(super) fn choices(&self, tree: &Topology, scores: &[(HalfEdge, f64)], best: HalfEdge) -> Choices {
         if self.taxa.is_none() {
             return Choices::default();
         }
         let table = (tree.leaves <= MOST_DRAWN).then(|| {
-            let names = scores.iter().map(|&(dart, _)| self.branch_name(tree, dart)).collect();
-            let (row, scores) = (scores.iter().position(|&(dart, _)| dart == best), scores.to_vec());
+            let names = scores.iter().map(|&(half_edge, _)| self.branch_name(tree, half_edge)).collect();
+            let (row, scores) = (scores.iter().position(|&(half_edge, _)| half_edge == best), scores.to_vec());
             let cell = move |row: usize, _| Cell::Text(shown(scores[row].1));
             Grid::new("On the branch to", names, vec!["ln L".into()], cell).marking(row.map(|row| (row, 0)))
         });
@@ -108,7 +110,7 @@ impl Log<'_> {
 
     pub(super) fn insertion(&mut self, tree: &Topology, leaf: usize, choices: Choices, loglik: f64) {
         let Choices { count, best_name, table } = choices;
-        self.tell(tree, &[3 * leaf], loglik, None, |log| {
+        self.record(tree, &[3 * leaf], loglik, None, |log| {
             format!("Of {count} branches, {} fits best on that to {best_name}", log.name(tree, 3 * leaf))
         });
         if let Some(event) = self.events.last_mut() {
@@ -118,21 +120,22 @@ impl Log<'_> {
     }
 }
 
-pub(super) struct Story {
+pub(super) struct SearchTracer {
     taxa: Taxa,
     rows: Arc<[Vec<usize>]>,
-    history: History,
+    curve: ScoreCurve,
 }
 
-impl Story {
+impl SearchTracer {
     /// `rows` has the taxa of each leaf.
     pub(super) fn new(taxa: &Taxa, rows: &[Vec<usize>]) -> Self {
-        Self { taxa: taxa.clone(), rows: rows.into(), history: History::default() }
+        Self { taxa: taxa.clone(), rows: rows.into(), curve: ScoreCurve::new("ln L") }
     }
 
     pub(super) fn record(&self, events: Vec<Event>, cx: &Context) {
         for Event { text, numbers, loglik, picture, table } in events {
-            let (taxa, rows, curve) = (self.taxa.clone(), self.rows.clone(), self.history.push(loglik));
+            let (taxa, rows, curve) = (self.taxa.clone(), self.rows.clone(), self.curve.clone());
+            let position = curve.push(loglik);
             let step = numbers
                 .into_iter()
                 .fold(Step::new(text).number("loglik", loglik), |step, (name, number)| step.number(name, number));
@@ -142,7 +145,7 @@ impl Story {
                     let marks = about.iter().map(|&node| places[node]).collect();
                     Part::Trees { title: "The tree".into(), trees: vec![Sketch { marks, ..Sketch::new(tree) }] }
                 });
-                table.clone().map(Part::Table).into_iter().chain(drawn).chain([curve()]).collect()
+                table.clone().map(Part::Table).into_iter().chain(drawn).chain([curve.up_to(position)]).collect()
             };
             cx.record(|| step.showing(parts));
         }

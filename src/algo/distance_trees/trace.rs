@@ -1,9 +1,8 @@
 //! What the traces of this family show. Each part is derived when it is viewed.
 
-use std::sync::{Arc, Mutex};
-
+use crate::algo::tracing::ScoreCurve;
 use crate::algo::trees::Binary;
-use crate::context::{Cell, Grid, Part, Sketch, locked};
+use crate::context::{Cell, Grid, Part, Sketch};
 use crate::data::{Distances, Tree};
 
 /// The distances among some taxa, each less `trimmed`, with the cells among the `marked` taxa marked.
@@ -34,26 +33,19 @@ pub(super) fn tree_so_far(tree: &Tree, distances: &Distances, members: &[usize])
     }
 }
 
-/// The scores of a search so far, shared by its steps.
-#[derive(Default)]
-pub(super) struct History(Arc<Mutex<Vec<f64>>>);
-
-impl History {
-    /// Adds a score, and gives what its step shows. The tree's lengths are in units of `scale`.
-    pub(super) fn add(
-        &self,
-        (title, score): (&'static str, f64),
-        tree: &Binary,
-        scale: f64,
-    ) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
-        locked(&self.0).push(score);
-        let (scores, count, tree) = (self.0.clone(), locked(&self.0).len(), tree.clone());
-        move || {
-            vec![
-                Part::Trees { title: "Tree".to_owned(), trees: vec![Sketch::new(scaled(tree.to_tree(true), scale))] },
-                Part::Curve { title: title.to_owned(), scores: locked(&scores)[..count].to_vec() },
-            ]
-        }
+/// Adds a score to a search's curve, and gives what its step shows. The tree's lengths are in units of `scale`.
+pub(super) fn tree_and_curve(
+    tree: &Binary,
+    scale: f64,
+    curve: &ScoreCurve,
+    score: f64,
+) -> impl Fn() -> Vec<Part> + Send + Sync + use<> {
+    let position = curve.push(score);
+    let tree = tree.clone();
+    let curve = curve.clone();
+    move || {
+        let sketch = Sketch::new(scaled(tree.to_tree(true), scale));
+        vec![Part::Trees { title: "Tree".to_owned(), trees: vec![sketch] }, curve.up_to(position)]
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::matrix::Matrix;
-use super::moves::{Move, Watcher};
-use super::run::{Referee, score_text};
+use super::best_trees::score_text;
+use super::matrix::CharacterMatrix;
+use super::moves::{Move, MoveObserver};
+use super::state::SearchContext;
 use super::topology::{Node, Topology};
-use crate::algo::trees::braced;
+use crate::algo::tracing::{ScoreCurve, subtree_name};
 use crate::context::{Part, Sketch, Step, locked};
 use crate::data::Taxa;
 use crate::error::Result;
@@ -22,8 +23,7 @@ pub(super) fn side_text(topology: &Topology, top: Node, from: Node, taxa: &Taxa)
     let mut leaves: Vec<Node> =
         topology.preorder(top, from).map(|(node, _)| node).filter(|&node| topology.is_leaf(node)).collect();
     leaves.sort_unstable();
-    let names = leaves.iter().map(|&leaf| leaf_name(taxa, leaf));
-    if leaves.len() == 1 { names.collect() } else { braced(names) }
+    subtree_name(leaves.iter().map(|&leaf| leaf_name(taxa, leaf)))
 }
 
 /// A drawing in which the branch between two nodes is marked.
@@ -38,70 +38,76 @@ pub(super) fn drawing(title: &str, topology: &Topology, marked: Option<[Node; 2]
 }
 
 #[derive(Default)]
-struct Log {
+struct MoveLog {
     /// Trees to replay from, each with the number of moves made before it.
     trees: Vec<(usize, Arc<Topology>)>,
     moves: Vec<Move>,
-    scores: Vec<f64>,
 }
 
-/// Watches a search on one tree.
-pub(super) struct Journal<'a, K> {
-    referee: Referee<'a>,
+/// Records the moves of a search on one tree.
+pub(super) struct MoveTracer<'a, K> {
+    context: SearchContext<'a>,
     /// The matrix that the search is scored by, unless the weights are perturbed.
-    matrix: Option<&'a Matrix<K>>,
-    log: Arc<Mutex<Log>>,
+    matrix: Option<&'a CharacterMatrix<K>>,
+    log: Arc<Mutex<MoveLog>>,
+    curve: ScoreCurve,
 }
 
-impl<'a, K: Kernel> Journal<'a, K> {
-    pub(super) fn new(referee: Referee<'a>, matrix: &'a Matrix<K>) -> Self {
-        Self { referee, matrix: Some(matrix), log: Arc::default() }
+impl<'a, K: Kernel> MoveTracer<'a, K> {
+    pub(super) fn new(context: SearchContext<'a>, matrix: &'a CharacterMatrix<K>) -> Self {
+        Self { context, matrix: Some(matrix), log: Arc::default(), curve: ScoreCurve::new("Score") }
     }
 
-    /// The same journal, for moves whose scores are not the real ones.
+    /// The same tracer, for moves whose scores are not the real ones.
     pub(super) fn perturbed(&self) -> Self {
-        Self { referee: self.referee, matrix: None, log: self.log.clone() }
+        Self { context: self.context, matrix: None, log: self.log.clone(), curve: self.curve.clone() }
     }
 
     /// Records a step that shows a tree, from which the moves go on, and adds its score to the curve.
     pub(super) fn mark(&self, topology: &Topology, score: f64, step: impl FnOnce() -> Step) {
-        self.referee.cx.record(|| {
+        self.context.cx.record(|| {
             let mut log = locked(&self.log);
             let moves = log.moves.len();
             log.trees.push((moves, Arc::new(topology.clone())));
-            if log.scores.last() != Some(&score) {
-                log.scores.push(score);
+            if self.last_score() != Some(score) {
+                self.curve.push(score);
             }
             step().number("score", score).showing(self.parts(&log, None))
         });
     }
 
+    fn last_score(&self) -> Option<f64> {
+        self.curve.latest().map(|position| self.curve.score(position))
+    }
+
     /// What a step shows, as things stand in the log.
-    fn parts(&self, log: &Log, marked: Option<[Node; 2]>) -> impl Fn() -> Vec<Part> + Send + Sync + use<K> {
-        let (shared, taxa) = (self.log.clone(), self.referee.characters.alignment.taxa().clone());
-        let (trees, moves, scores) = (log.trees.len(), log.moves.len(), log.scores.len());
+    fn parts(&self, log: &MoveLog, marked: Option<[Node; 2]>) -> impl Fn() -> Vec<Part> + Send + Sync + use<K> {
+        let (shared, taxa) = (self.log.clone(), self.context.characters.alignment.taxa().clone());
+        let (trees, moves) = (log.trees.len(), log.moves.len());
+        let curve = self.curve.clone();
+        // One score makes no curve.
+        let latest = curve.latest().filter(|&position| position > 0);
         move || {
             let log = locked(&shared);
             let (made, start) = &log.trees[trees - 1];
             let mut topology = Topology::clone(start);
             log.moves[*made..moves].iter().for_each(|step| step.apply(&mut topology));
-            let curve =
-                (scores > 1).then(|| Part::Curve { title: "Score".to_owned(), scores: log.scores[..scores].to_vec() });
+            let curve = latest.map(|position| curve.up_to(position));
             std::iter::once(drawing("Tree", &topology, marked, &taxa)).chain(curve).collect()
         }
     }
 }
 
-impl<K: Kernel> Watcher for Journal<'_, K> {
+impl<K: Kernel> MoveObserver for MoveTracer<'_, K> {
     #[inline]
     fn check(&self) -> Result<()> {
-        self.referee.check()
+        self.context.check()
     }
 
     #[inline]
     fn moved(&self, step: Move, topology: &Topology, score: u64) {
-        self.referee.cx.record(|| {
-            let taxa = self.referee.characters.alignment.taxa();
+        self.context.cx.record(|| {
+            let taxa = self.context.characters.alignment.taxa();
             let (moved, beside) =
                 (side_text(topology, step.clipped, step.node, taxa), side_text(topology, step.to[1], step.node, taxa));
             let what = match step.by {
@@ -117,8 +123,8 @@ impl<K: Kernel> Watcher for Journal<'_, K> {
             let sentence = match self.matrix.map(|matrix| matrix.score(score)) {
                 None => Step::new(format!("{what}, which gains under the changed weights.")),
                 Some(score) => {
-                    let before = log.scores.last().copied().unwrap_or(score);
-                    log.scores.push(score);
+                    let before = self.last_score().unwrap_or(score);
+                    self.curve.push(score);
                     let (from, to) = (score_text(before), score_text(score));
                     let effect = match score.total_cmp(&before) {
                         _ if from == to => format!("stays {to}"),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::patterns::Packed;
-use super::process::{Behind, Process};
+use crate::algo::likelihood::patterns::Packed;
+use crate::algo::likelihood::process::{Behind, Process};
 use crate::context::memory;
 use crate::error::Result;
 use crate::kernels::likelihood::{Layout, Line, Side};

@@ -1,40 +1,28 @@
 //! For branch and bound: the order of the taxa, and what those not yet added must cost at least.
 
-use super::matrix::Matrix;
-use super::moves::Watcher;
-use super::scored::{Prepared, Scored};
-use super::topology::{Branch, Node, Topology};
 use crate::algo::parsimony::characters::all_of;
+use crate::algo::parsimony::search::matrix::CharacterMatrix;
+use crate::algo::parsimony::search::moves::MoveObserver;
+use crate::algo::parsimony::search::scored::Scored;
+use crate::algo::parsimony::search::topology::{Branch, Node, Topology};
 use crate::data::StateSet;
 use crate::error::Result;
 use crate::kernels::parsimony::{Kernel, Line};
 
-impl<K: Kernel> Scored<'_, K> {
-    /// Prepares all branches, with views from `free` on.
-    pub(super) fn prepare_all(&mut self, mut free: usize, branches: &mut Vec<Prepared>) {
-        let ([a, b, c], kernel) = (self.topology.around(self.focus()), &self.matrix.kernel);
-        branches.clear();
-        self.prepare([[c, a, b], [b, a, c], [a, b, c]], &mut free, branches, |views, up, far, out| {
-            kernel.branch(views, up, far, out);
-            true
-        });
-    }
-}
-
-pub(super) struct Outlook {
-    pub(super) order: Vec<Node>,
+pub(in crate::algo::parsimony::search) struct LowerBounds {
+    pub(in crate::algo::parsimony::search) order: Vec<Node>,
     /// With this many taxa placed, what the others add on any tree by bringing new states.
-    pub(super) certain: Vec<u64>,
+    pub(in crate::algo::parsimony::search) certain: Vec<u64>,
     /// With this many taxa placed, a view for each of the others that keeps a share of its sites and hides
     /// the rest. No site is in two shares, so the least prices of the shares add up to a lower bound.
-    pub(super) shares: Vec<Vec<Line>>,
+    pub(in crate::algo::parsimony::search) shares: Vec<Vec<Line>>,
     /// Where each taxon after the third went when the order was chosen.
     places: Vec<Branch>,
 }
 
-impl Outlook {
+impl LowerBounds {
     /// The taxa as they come, with nothing foreseen.
-    pub(super) fn plain<K: Kernel>(matrix: &Matrix<K>) -> Self {
+    pub(in crate::algo::parsimony::search) fn plain<K: Kernel>(matrix: &CharacterMatrix<K>) -> Self {
         let mut order: Vec<Node> = (0..matrix.leaves).collect();
         order.rotate_right(usize::from(matrix.is_rooted));
         Self { order, certain: vec![0; matrix.leaves + 1], shares: Vec::new(), places: Vec::new() }
@@ -42,12 +30,15 @@ impl Outlook {
 
     /// Starts with three distant taxa, and goes on with the one whose best place costs most, so that
     /// partial trees reach the bound early.
-    pub(super) fn new<K: Kernel>(matrix: &Matrix<K>, watcher: &impl Watcher) -> Result<Self> {
+    pub(in crate::algo::parsimony::search) fn new<K: Kernel>(
+        matrix: &CharacterMatrix<K>,
+        observer: &impl MoveObserver,
+    ) -> Result<Self> {
         let (kernel, leaves) = (&matrix.kernel, matrix.leaves);
         let mut first = (0, [leaves - 1, 1, 0]);
         for a in if matrix.is_rooted { leaves - 1..leaves } else { 2..leaves } {
             for b in 1..a {
-                watcher.check()?;
+                observer.check()?;
                 let stars = (0..b).map(|c| (kernel.meet(&matrix.tips, [a, b, c]), [a, b, c]));
                 first = stars.fold(first, |best, star| if star.0 > best.0 { star } else { best });
             }
@@ -59,7 +50,7 @@ impl Outlook {
             tree.prepare_all(tree.first_spare(), &mut branches);
             let mut dearest = (0, 0, 0);
             for (at, &leaf) in left.iter().enumerate().rev() {
-                watcher.check()?;
+                observer.check()?;
                 let prices =
                     branches.iter().map(|branch| (kernel.attach(&tree.views, branch.view, leaf, u64::MAX), branch.far));
                 let (price, far) = prices.min().unwrap_or_default();
@@ -70,13 +61,17 @@ impl Outlook {
             order.push(leaf);
             places.push(place);
         }
-        let certain = if K::PRICES_WHOLE_TREE { vec![0; leaves + 1] } else { new_states(matrix, &order, watcher)? };
+        let certain = if K::PRICES_WHOLE_TREE { vec![0; leaves + 1] } else { new_states(matrix, &order, observer)? };
         Ok(Self { order, certain, shares: Vec::new(), places })
     }
 
     /// Deals out the sites at each level, so that the shares bound the trees like the one that gave the
     /// order as tightly as they can. That takes a while, and works for Fitch's sets only.
-    pub(super) fn deal_shares<K: Kernel>(&mut self, matrix: &Matrix<K>, watcher: &impl Watcher) -> Result<()> {
+    pub(in crate::algo::parsimony::search) fn deal_shares<K: Kernel>(
+        &mut self,
+        matrix: &CharacterMatrix<K>,
+        observer: &impl MoveObserver,
+    ) -> Result<()> {
         const MOST_LEAVES: usize = 64;
         if K::PRICES_WHOLE_TREE || self.places.is_empty() || matrix.leaves > MOST_LEAVES {
             return Ok(());
@@ -100,7 +95,7 @@ impl Outlook {
                 misses.collect()
             });
             let strengths: Vec<f64> = sites.weights.iter().map(|&weight| f64::from(weight) / matrix.grain).collect();
-            let owners = deal(&misses.collect::<Vec<_>>(), &strengths, branches.len(), watcher)?;
+            let owners = deal(&misses.collect::<Vec<_>>(), &strengths, branches.len(), observer)?;
             let mut views = vec![Line::ONES; (matrix.leaves - placed) * width];
             for (waiting, view) in views.chunks_mut(width.max(1)).enumerate() {
                 let leaf = order[placed + waiting];
@@ -115,10 +110,10 @@ impl Outlook {
 }
 
 /// For each number of placed taxa, the weight of the later cells that share no state with an earlier one.
-fn new_states<K>(matrix: &Matrix<K>, order: &[Node], watcher: &impl Watcher) -> Result<Vec<u64>> {
+fn new_states<K>(matrix: &CharacterMatrix<K>, order: &[Node], observer: &impl MoveObserver) -> Result<Vec<u64>> {
     let mut certain = vec![0; order.len() + 1];
     for (pattern, &weight) in matrix.sites.patterns.iter().zip(&matrix.sites.weights) {
-        watcher.check()?;
+        observer.check()?;
         let mut seen = 0;
         for (at, set) in order.iter().map(|&leaf| pattern.set(leaf)).enumerate() {
             if set != all_of(pattern.states) {
@@ -137,7 +132,7 @@ fn deal(
     misses: &[Vec<Option<u128>>],
     strengths: &[f64],
     branches: usize,
-    watcher: &impl Watcher,
+    observer: &impl MoveObserver,
 ) -> Result<Vec<Option<usize>>> {
     const PASSES: usize = 3;
     const SHARPNESS: f64 = 0.25;
@@ -151,7 +146,7 @@ fn deal(
     };
     let mut owners: Vec<Option<usize>> = vec![None; misses.len()];
     for site in (0..PASSES).flat_map(|_| 0..misses.len()) {
-        watcher.check()?;
+        observer.check()?;
         let factor = 1.0 + SHARPNESS * strengths[site];
         if let Some(owner) = owners[site] {
             scale(&mut stakes[owner], misses[site][owner], factor);

@@ -8,7 +8,7 @@ use crate::data::{NodeId, Tree};
 
 /// What the steps' drawings share.
 #[derive(Clone)]
-struct Stage {
+struct Drawing {
     /// With named inner nodes.
     tree: Arc<Tree>,
     site: usize,
@@ -26,7 +26,7 @@ enum Moment {
     End,
 }
 
-impl Stage {
+impl Drawing {
     fn postorder_key(&self, node: NodeId) -> impl Ord {
         (self.tree.subtree(node).end, Reverse(node))
     }
@@ -35,7 +35,7 @@ impl Stage {
         self.tree.parent(node).is_some_and(|parent| self.states[parent] != self.states[node])
     }
 
-    fn drawing(&self, moment: Moment) -> Part {
+    fn at(&self, moment: Moment) -> Part {
         let label = |node: NodeId| match moment {
             Moment::End => Some(self.states[node].to_string()),
             Moment::Down(last) if node <= last => Some(self.states[node].to_string()),
@@ -54,42 +54,43 @@ impl Stage {
     }
 }
 
-pub(super) struct Story<'a> {
+pub(super) struct SiteTracer<'a> {
     cx: &'a Context,
-    stage: Arc<Stage>,
+    drawing: Arc<Drawing>,
     /// Why this site is followed, if the user did not ask for it.
     reason: &'static str,
 }
 
-impl<'a> Story<'a> {
+impl<'a> SiteTracer<'a> {
     pub(super) fn new(tree: &Tree, site: usize, reason: &'static str, states: Vec<char>, cx: &'a Context) -> Self {
         let mut bare = tree.clone();
         for node in tree.nodes() {
             bare.set_length(node, None);
             bare.set_supports(node, &[]);
         }
-        let stage = Stage { tree: Arc::new(bare), site, summaries: Vec::new(), states };
-        Self { cx, stage: Arc::new(stage), reason }
+        let drawing = Drawing { tree: Arc::new(bare), site, summaries: Vec::new(), states };
+        Self { cx, drawing: Arc::new(drawing), reason }
     }
 
     /// Takes each node's set or vector, and records the first step: what a leaf starts with.
     pub(super) fn start(&mut self, summaries: Vec<String>, start: &str) {
-        Arc::make_mut(&mut self.stage).summaries = summaries;
-        let site = self.stage.site + 1;
+        Arc::make_mut(&mut self.drawing).summaries = summaries;
+        let site = self.drawing.site + 1;
         let step = Step::new(format!("At site {site}{}, each leaf starts with {start}.", self.reason));
         self.record(step.number("site", site as f64), Moment::Start, Vec::new);
     }
 
     /// The inner nodes, children first.
     pub(super) fn upward(&self) -> Vec<NodeId> {
-        let mut nodes: Vec<NodeId> = self.stage.tree.nodes().filter(|&node| !self.stage.tree.is_leaf(node)).collect();
-        nodes.sort_by_key(|&node| self.stage.postorder_key(node));
+        let mut nodes: Vec<NodeId> =
+            self.drawing.tree.nodes().filter(|&node| !self.drawing.tree.is_leaf(node)).collect();
+        nodes.sort_by_key(|&node| self.drawing.postorder_key(node));
         nodes
     }
 
     /// The inner nodes and the leaves that a change leads to, parents first.
     pub(super) fn downward(&self) -> impl Iterator<Item = NodeId> {
-        self.stage.tree.nodes().filter(|&node| !self.stage.tree.is_leaf(node) || self.stage.changes_above(node))
+        self.drawing.tree.nodes().filter(|&node| !self.drawing.tree.is_leaf(node) || self.drawing.changes_above(node))
     }
 
     pub(super) fn up(
@@ -109,7 +110,7 @@ impl<'a> Story<'a> {
 
     pub(super) fn down(&self, node: NodeId, rule: &str, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) {
         let step = Step::new(format!("Down at {}: {rule}.", self.name(node)));
-        self.record(step.number("changed", f64::from(self.stage.changes_above(node))), Moment::Down(node), parts);
+        self.record(step.number("changed", f64::from(self.drawing.changes_above(node))), Moment::Down(node), parts);
     }
 
     pub(super) fn end(&self, conclusion: Step) {
@@ -117,11 +118,11 @@ impl<'a> Story<'a> {
     }
 
     fn name(&self, node: NodeId) -> &str {
-        self.stage.tree.name(node).unwrap_or_default()
+        self.drawing.tree.name(node).unwrap_or_default()
     }
 
     fn record(&self, step: Step, moment: Moment, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) {
-        let stage = self.stage.clone();
-        self.cx.record(|| step.showing(move || std::iter::once(stage.drawing(moment)).chain(parts()).collect()));
+        let drawing = self.drawing.clone();
+        self.cx.record(|| step.showing(move || std::iter::once(drawing.at(moment)).chain(parts()).collect()));
     }
 }

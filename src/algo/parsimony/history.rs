@@ -1,0 +1,82 @@
+//! The changes that a tree needs at all sites.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::observed::{Changes, Labelling, ObservedTree};
+use super::{fitch, sankoff};
+use crate::context::{Context, memory};
+use crate::data::{NodeId, Tree};
+use crate::error::Result;
+
+/// What labelling all sites gives.
+pub(super) struct ChangeHistory {
+    pub(super) site_scores: Vec<f64>,
+    pub(super) score: f64,
+    lengths: Vec<f64>,
+    /// The symbols of each inner node, if they were asked for.
+    pub(super) ancestors: Vec<Vec<u8>>,
+}
+
+impl ChangeHistory {
+    pub(super) fn with_lengths(&self, tree: &Tree) -> Tree {
+        let mut tree = tree.clone();
+        tree.nodes().for_each(|node| tree.set_length(node, (node != Tree::ROOT).then_some(self.lengths[node])));
+        tree
+    }
+}
+
+impl ObservedTree<'_> {
+    pub(super) fn labelling(&self, sites: Range<usize>, changes: Changes) -> Labelling {
+        match self.characters.costs {
+            None => fitch::Sets::new(self, sites).labelling(self.tree, changes),
+            Some(_) => sankoff::Vectors::new(self, sites).labelling(self),
+        }
+    }
+
+    pub(super) fn history(&self, changes: Changes, keeps_ancestors: bool, cx: &Context) -> Result<ChangeHistory> {
+        const CHUNKS_AT_ONCE: usize = 32;
+        let (tree, characters, sites) = (self.tree, self.characters, self.characters.sites());
+        let chunk = if characters.costs.is_some() { 16 } else { 128 };
+        let inner: Vec<NodeId> = tree.nodes().filter(|&node| keeps_ancestors && !tree.is_leaf(node)).collect();
+        memory::require(inner.len() as u128 * sites as u128, format_args!("the states of {} ancestors", inner.len()))?;
+        let mut ancestors: Vec<Vec<u8>> = inner.iter().map(|_| Vec::with_capacity(sites)).collect();
+        let (mut site_scores, mut lengths) = (Vec::with_capacity(sites), vec![0.0; tree.nodes().len()]);
+        let progress = cx.progress("counting changes", sites as u64);
+        let label = |&first: &usize| {
+            let range = first..sites.min(first + chunk);
+            progress.advance(range.len() as u64)?;
+            let labelling = self.labelling(range.clone(), changes);
+            let lengths = self.lengths(&labelling.states, &characters.weights[range]);
+            Ok((labelling, lengths))
+        };
+        for firsts in (0..sites).step_by(chunk).collect::<Vec<_>>().chunks(CHUNKS_AT_ONCE) {
+            for (Labelling { states, scores }, added) in firsts.par_iter().map(label).collect::<Result<Vec<_>>>()? {
+                lengths.iter_mut().zip(added).for_each(|(length, added)| *length += added);
+                for (row, node) in ancestors.iter_mut().zip(&inner) {
+                    let states = &states[node * scores.len()..][..scores.len()];
+                    row.extend(states.iter().map(|&state| characters.symbols[usize::from(state)]));
+                }
+                site_scores.extend(scores);
+            }
+        }
+        Ok(ChangeHistory {
+            score: characters.weighted_sum(site_scores.iter().copied()),
+            site_scores,
+            lengths,
+            ancestors,
+        })
+    }
+
+    /// The weighted cost of the changes above each node, at some sites.
+    fn lengths(&self, states: &[u8], weights: &[f64]) -> Vec<f64> {
+        let of = |node: NodeId| &states[node * weights.len()..][..weights.len()];
+        let length = |node: NodeId| {
+            let pairs = of(self.tree.parent(node).unwrap_or(node)).iter().zip(of(node)).zip(weights);
+            let changes = pairs.filter(|((from, to), _)| from != to);
+            changes.fold(0.0, |sum, ((&from, &to), weight)| sum + weight * self.characters.cost(from.into(), to.into()))
+        };
+        self.tree.nodes().map(length).collect()
+    }
+}

@@ -1,0 +1,50 @@
+//! What Fitch's and Sankoff's algorithms take and give.
+
+use super::characters::Characters;
+use crate::context::Context;
+use crate::data::{NodeId, Tree};
+use crate::error::Result;
+
+/// Where a change goes that could be on either of two branches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Changes {
+    /// Toward the root, as Fitch's second pass has it.
+    Early,
+    /// Toward the leaves, so that it seems to support no group.
+    Late,
+}
+
+/// The state of each node at each of some sites, node by node, and the sites' scores.
+pub(super) struct Labelling {
+    pub(super) states: Vec<u8>,
+    pub(super) scores: Vec<f64>,
+}
+
+/// A tree whose leaves have characters.
+pub(super) struct ObservedTree<'a> {
+    pub(super) tree: &'a Tree,
+    pub(super) characters: &'a Characters<'a>,
+    /// The alignment's row for each taxon of the tree.
+    rows: Vec<usize>,
+}
+
+impl<'a> ObservedTree<'a> {
+    pub(super) fn new(tree: &'a Tree, characters: &'a Characters<'a>, cx: &Context) -> Result<Self> {
+        let rows = cx.pair_taxa((tree.taxa(), "the tree"), (characters.alignment.taxa(), "the alignment"))?;
+        Ok(Self { tree, characters, rows })
+    }
+
+    /// For a tree on some of the taxa.
+    pub(super) fn among(tree: &'a Tree, characters: &'a Characters<'a>, cx: &Context) -> Result<Self> {
+        Ok(Self {
+            tree,
+            characters,
+            rows: cx.find_taxa(tree.taxa().iter(), characters.alignment.taxa(), "the alignment")?,
+        })
+    }
+
+    /// The cells of a leaf.
+    pub(super) fn row(&self, leaf: NodeId) -> &[u8] {
+        self.characters.alignment.row(self.rows[self.tree.taxa_below(leaf).start])
+    }
+}

@@ -1,0 +1,90 @@
+//! A search between its rounds, and what the threads of one round share.
+
+use super::best_trees::{BestTrees, score_text};
+use super::matrix::CharacterMatrix;
+use super::moves::MoveObserver;
+use super::options::SearchOptions;
+use super::topology::Topology;
+use crate::algo::budget::{Budget, Ending};
+use crate::algo::parsimony::characters::Characters;
+use crate::algo::parsimony::observed::{Changes, ObservedTree};
+use crate::context::{Context, Progress};
+use crate::error::Result;
+use crate::kernels::parsimony::Kernel;
+
+/// What all threads of a search share: when to stop, and how to score a tree exactly.
+#[derive(Clone, Copy)]
+pub(super) struct SearchContext<'a> {
+    /// With the search's deadline.
+    pub(super) cx: &'a Context,
+    pub(super) characters: &'a Characters<'a>,
+}
+
+impl MoveObserver for SearchContext<'_> {
+    #[inline]
+    fn check(&self) -> Result<()> {
+        self.cx.check()
+    }
+}
+
+impl SearchContext<'_> {
+    /// Offers a tree with its score in a matrix. Where that is only a lower bound, it is scored anew.
+    pub(super) fn offer<K: Kernel>(
+        &self,
+        best_trees: &mut BestTrees,
+        matrix: &CharacterMatrix<K>,
+        topology: &Topology,
+        score: u64,
+    ) -> Result<()> {
+        let mut score = matrix.score(score);
+        if !matrix.is_exact && best_trees.admits(score) {
+            let (tree, cx) = (topology.to_tree(self.characters.alignment.taxa()).0, self.cx.until(None).quiet());
+            score = ObservedTree::new(&tree, self.characters, &cx)?.history(Changes::Early, false, &cx)?.score;
+        }
+        best_trees.offer(topology, score);
+        Ok(())
+    }
+}
+
+pub(super) struct SearchState<'a> {
+    pub(super) context: SearchContext<'a>,
+    pub(super) options: &'a SearchOptions,
+    pub(super) best_trees: BestTrees,
+    pub(super) progress: Progress,
+    pub(super) budget: Budget,
+    pub(super) is_proved: bool,
+    /// The complete trees that an exact search has scored.
+    pub(super) examined: u64,
+}
+
+impl<'a> SearchState<'a> {
+    pub(super) fn new(context: SearchContext<'a>, options: &'a SearchOptions, budget: Budget) -> Self {
+        Self {
+            context,
+            options,
+            best_trees: BestTrees::new(options.max_trees),
+            // It also counts the way to the first tree, which time does not cut short.
+            progress: context.cx.until(None).progress("searching", 0),
+            budget,
+            is_proved: false,
+            examined: 0,
+        }
+    }
+
+    /// Does one round of work, which may offer trees. Fails if the search must stop before or during it.
+    pub(super) fn round<T>(&mut self, work: impl FnOnce(&SearchContext<'a>, &mut BestTrees) -> Result<T>) -> Result<T> {
+        if self.options.target.is_some_and(|target| self.best_trees.reaches(target)) {
+            self.budget.stop_for(Ending::Target)?;
+        }
+        self.progress.set_detail(format!("best score {}", score_text(self.best_trees.score)));
+        let mut best_trees = self.best_trees.clone();
+        let result = self.budget.round(|_| work(&self.context, &mut best_trees))?;
+        self.best_trees = best_trees;
+        Ok(result)
+    }
+
+    /// Whether no site of the best tree has more changes than its states demand.
+    pub(super) fn is_at_floor<K: Kernel>(&self, matrix: &CharacterMatrix<K>) -> bool {
+        matrix.is_exact && !self.best_trees.is_beaten_by(matrix.score(matrix.floor))
+    }
+}
