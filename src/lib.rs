@@ -46,6 +46,9 @@ mod cli;
 #[cfg(test)]
 mod testing;
 
+/// The version that recipes record.
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 #[doc(hidden)]
 pub use cli::main;
 pub use context::{Context, Message, Monitor, Severity};

@@ -71,7 +71,7 @@ fn prepare(arguments: &Arguments, session: &mut Session, console: &Console) -> R
         return slurm::run_task(task, session.registry()).map(|()| None);
     }
     session.set_seed(arguments.seed);
-    Plan::of(arguments, &Context::watched(0, session.monitor())).map(Some)
+    Plan::of(arguments, session.registry(), &Context::watched(0, session.monitor())).map(Some)
 }
 
 fn print_manual(arguments: &Arguments) -> io::Result<()> {

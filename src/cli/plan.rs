@@ -10,6 +10,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::formats;
 use crate::lang::{SESSION_WORDS, Source, is_name, quoted};
+use crate::session::{Purpose, Registry};
 
 pub(super) struct Plan {
     /// A `load` for each data file.
@@ -20,7 +21,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn of(arguments: &Arguments, cx: &Context) -> Result<Self> {
+    pub(super) fn of(arguments: &Arguments, registry: &Registry, cx: &Context) -> Result<Self> {
         let (mut loading, mut scripts) = (String::new(), Vec::new());
         let mut taken: HashSet<String> = arguments.set.iter().map(|(name, _)| name.clone()).collect();
         let script = |path: &str| {
@@ -33,7 +34,8 @@ impl Plan {
             if if is_stream { arguments.code.is_empty() && scripts.is_empty() } else { formats::is_script(path, cx)? } {
                 scripts.push(script(path)?);
             } else {
-                loading += &format!("{} = load({})\n", name_for(path, &mut taken), quoted(path));
+                let call = registry.code_for(Purpose::FileToLoad, &[], &quoted(path))?;
+                loading += &format!("{} = {call}\n", name_for(path, &mut taken));
             }
         }
         scripts.extend(arguments.code.iter().map(|code| Source::new("<-e>", code.as_str())));

@@ -1,7 +1,7 @@
 //! Numbers, lists and printing.
 
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Data, Event, Family, Kind, Param, Shell, Type, Value, finite};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Shell, Type, Value, finite};
 
 pub(super) fn commands() -> Vec<Command> {
     let numbers = || Param::new("numbers", Type::Any, "numbers, or lists of them; missing cells are left out").rest();
@@ -92,8 +92,8 @@ fn mean(call: &Call) -> Result<Value> {
     if numbers.is_empty() { Err(no_numbers()) } else { finite(total(&numbers) / numbers.len() as f64) }
 }
 
-fn print(call: &Call, shell: &mut Shell) -> Result<Value> {
-    shell.emit(Event::Printed(call.all("x").cloned().collect()))?;
+fn print(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
+    shell.print(call.all("x").cloned().collect())?;
     Ok(Value::NOTHING)
 }
 

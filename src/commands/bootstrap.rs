@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::REGISTRY;
 use crate::algo::trees::{ConsensusRule, SupportKind, consensus, support};
+use crate::commands::papers;
 use crate::context::{Context, memory};
 use crate::data::Tree;
 use crate::error::{Error, Result};
@@ -58,8 +59,8 @@ pub(super) fn commands() -> Vec<Command> {
             .details("The result is t with percentages, .trees and their majority .consensus. A branch of no length in a replicate supports nothing.")
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
-            .cite("Felsenstein 1985", "Felsenstein J (1985). Confidence limits on phylogenies: an approach using the bootstrap. Evolution 39:783-791.")
-            .cite_for("kind", &["transfer"], "Lemoine et al. 2018", "Lemoine F, Domelevo Entfellner J-B, Wilkinson E, Correia D, Dávila Felipe M, De Oliveira T, Gascuel O (2018). Renewing Felsenstein's phylogenetic bootstrap in the era of big data. Nature 556:452-456."),
+            .cite(&papers::FELSENSTEIN_1985)
+            .cite_for("kind", &["transfer"], &papers::LEMOINE_2018),
     ]
 }
 
@@ -109,7 +110,7 @@ fn slurm_request(call: &Call) -> Result<Option<slurm::Request>> {
         });
     }
     let text = |value: &Value| {
-        if let Data::Text(text) = value.data() { text.to_string() } else { crate::session::script::literal(value) }
+        if let Data::Text(text) = value.data() { text.to_string() } else { crate::session::literal(value) }
     };
     Ok(Some(slurm::Request {
         folder: expand_path(&call.get::<String>("folder")?),

@@ -5,36 +5,38 @@ use std::sync::{Arc, LazyLock};
 use crate::algo::aligning::{SequenceMetric, sequence_distances};
 use crate::algo::clustering::{Metric, row_distances};
 use crate::algo::distance::{self, Gaps, Model, Undefined};
+use crate::commands::papers;
 use crate::data::{Alignment, Sequences, Table};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
+use crate::session::{Call, Command, Conversion, Data, Family, Kind, Param, Type, Value};
 
 static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, SequenceMetric::NAMES, Metric::NAMES].concat());
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("dist", Family::Distances, "Computes the distance between each two taxa.", dist)
-            .param(Param::new("x", Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]), "an alignment, sequences, a table, or a tree for its path lengths"))
+            .param(Param::new("x", Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]), "an alignment, sequences, a table, or a tree for its path lengths").resampled())
             .param(Param::new("model", Type::Choice(&MODELS), "the measure").optional())
             .param(Param::new("gamma", Type::Positive, "the shape of a gamma distribution of rates across sites").optional())
             .param(Param::choice("gaps", Gaps::Pairwise, "whether a gap or ambiguity code takes its site from its own pairs or from all"))
             .param(Param::choice("undefined", Undefined::Fill, "whether a pair without a distance gets twice the largest one, with a warning"))
             .details("The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for unaligned sequences and euclidean for a table. Correlations are given as 1 - r. The result has .model.")
             .example(r#"example("apes") |> dist(model=k80)"#)
+.converts(Conversion { from: &[Kind::Alignment, Kind::Sequences, Kind::Table], to: Type::Distances, describe })
             .method("Pairwise distances were computed as {model} distances")
-            .cite_for("model", &["jc69"], "Jukes and Cantor 1969", "Jukes TH, Cantor CR (1969). Evolution of protein molecules. In Munro HN (ed.), Mammalian Protein Metabolism, Academic Press, 21-132.")
-            .cite_for("model", &["k80"], "Kimura 1980", "Kimura M (1980). A simple method for estimating evolutionary rates of base substitutions through comparative studies of nucleotide sequences. Journal of Molecular Evolution 16:111-120.")
-            .cite_for("model", &["f81"], "Felsenstein 1981", "Felsenstein J (1981). Evolutionary trees from DNA sequences: a maximum likelihood approach. Journal of Molecular Evolution 17:368-376.")
-            .cite_for("model", &["f84"], "Felsenstein and Churchill 1996", "Felsenstein J, Churchill GA (1996). A hidden Markov model approach to variation among sites in rate of evolution. Molecular Biology and Evolution 13:93-104.")
-            .cite_for("model", &["tn93"], "Tamura and Nei 1993", "Tamura K, Nei M (1993). Estimation of the number of nucleotide substitutions in the control region of mitochondrial DNA in humans and chimpanzees. Molecular Biology and Evolution 10:512-526.")
-            .cite_for("model", &["pam"], "Dayhoff et al. 1978", "Dayhoff MO, Schwartz RM, Orcutt BC (1978). A model of evolutionary change in proteins. Atlas of Protein Sequence and Structure 5(3):345-352.")
-            .cite_for("model", &["jtt"], "Jones et al. 1992", "Jones DT, Taylor WR, Thornton JM (1992). The rapid generation of mutation data matrices from protein sequences. Computer Applications in the Biosciences 8:275-282.")
-            .cite_for("model", &["wag"], "Whelan and Goldman 2001", "Whelan S, Goldman N (2001). A general empirical model of protein evolution derived from multiple protein families using a maximum-likelihood approach. Molecular Biology and Evolution 18:691-699.")
-            .cite_for("model", &["lg"], "Le and Gascuel 2008", "Le SQ, Gascuel O (2008). An improved general amino acid replacement matrix. Molecular Biology and Evolution 25:1307-1320.")
-            .cite_for("model", &["edit"], "Myers 1999", "Myers G (1999). A fast bit-vector algorithm for approximate string matching based on dynamic programming. Journal of the ACM 46:395-415.")
-            .cite_for("model", &["score"], "Gotoh 1982", "Gotoh O (1982). An improved algorithm for matching biological sequences. Journal of Molecular Biology 162:705-708.")
-            .cite_for("model", &["cf"], "Cavender 1978", "Cavender JA (1978). Taxonomy with confidence. Mathematical Biosciences 40:271-280."),
+            .cite_for("model", &["jc69"], &papers::JUKES_CANTOR_1969)
+            .cite_for("model", &["k80"], &papers::KIMURA_1980)
+            .cite_for("model", &["f81"], &papers::FELSENSTEIN_1981)
+            .cite_for("model", &["f84"], &papers::FELSENSTEIN_CHURCHILL_1996)
+            .cite_for("model", &["tn93"], &papers::TAMURA_NEI_1993)
+            .cite_for("model", &["pam"], &papers::DAYHOFF_1978)
+            .cite_for("model", &["jtt"], &papers::JONES_1992)
+            .cite_for("model", &["wag"], &papers::WHELAN_GOLDMAN_2001)
+            .cite_for("model", &["lg"], &papers::LE_GASCUEL_2008)
+            .cite_for("model", &["edit"], &papers::MYERS_1999)
+            .cite_for("model", &["score"], &papers::GOTOH_1982)
+            .cite_for("model", &["cf"], &papers::CAVENDER_1978),
     ]
 }
 
@@ -52,6 +54,10 @@ fn dist(call: &Call) -> Result<Value> {
         Data::Sequences(sequences) => of_sequences(call, sequences),
         _ => of_table(call, &*call.get::<Arc<Table>>("x")?),
     }
+}
+
+fn describe(distances: &Value) -> String {
+    format!("{} distances", distances.attached().get("model").and_then(Value::as_str).unwrap_or("default"))
 }
 
 /// Fails on an argument that would have no effect.

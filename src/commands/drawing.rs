@@ -7,7 +7,7 @@ const WIDEST: usize = 10_000;
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
-        Command::new("draw", Family::Keeping, "Draws a whole tree, however large.", draw)
+        Command::new("draw", Family::Output, "Draws a whole tree, however large.", draw)
             .details(
                 "The drawing prints as text, and `save` to .svg makes a figure of it. A tree without lengths is \
                  drawn as a cladogram. A negative length is drawn as 0, and a very short branch one column long.",
@@ -16,7 +16,7 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("lengths", Type::Bool, "to scale; false lines the leaves up, as a cladogram").or(true))
             .param(Param::new("width", Type::Count(10), "in columns; the terminal's unless given").optional())
             .example("example(\"apes\") |> dist |> nj |> draw(width=60)"),
-        Command::new("heatmap", Family::Keeping, "Draws a table or a distance matrix in colours.", heatmap)
+        Command::new("heatmap", Family::Output, "Draws a table or a distance matrix in colours.", heatmap)
             .details(
                 "The map prints as text, and `save` to .svg makes a figure of it. Numbers of both signs run from \
                  blue through white to red, others from light to dark. Where the columns outnumber the room, \

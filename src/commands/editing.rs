@@ -12,7 +12,7 @@ use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Type, 
 use crate::words::{counted, exact};
 
 pub(super) fn commands() -> Vec<Command> {
-    let subject = || Param::new("x", Type::Any, "a value with taxa, or a list of such values");
+    let subject = || Param::new("x", Type::Any, "a value with taxa, or a list of such values").resampled();
     let choosing = |command: Command| {
         command
             .param(subject())
@@ -152,8 +152,7 @@ fn rename(call: &Call) -> Result<Value> {
         }
         let renamed = Taxa::new(names).map_err(|error| error.at("after renaming"))?;
         // Larger fields hold the old names.
-        let scalars =
-            value.attached().iter().filter(|(_, field)| matches!(field.kind(), Kind::Number | Kind::Bool | Kind::Text));
+        let scalars = value.scalar_fields();
         Ok(scalars.fold(with_each_kind!(value, data => data.with_taxa(renamed)), |value, (name, field)| {
             value.with(name, field.clone())
         }))

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::algo::joining::{Negative, Options, bionj, nj};
+use crate::commands::papers;
 use crate::context::Context;
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -11,22 +12,22 @@ use crate::session::{Call, Command, Family, Param, Type, Value};
 pub(super) fn commands() -> Vec<Command> {
     let joining = |command: Command| {
         command
-            .param(Param::new("d", Type::Distances, "the distances"))
+            .param(Param::new("d", Type::Distances, "the distances").resampled())
             .param(Param::choice("negative", Negative::Keep, "whether negative branch lengths stay or become 0"))
             .traced()
     };
     vec![
-        joining(Command::new("nj", Family::DistanceTrees, "Builds the neighbor-joining tree.", |call| run(call, nj)))
+        joining(Command::new("nj", Family::DistanceTrees, "Builds the neighbor-joining tree.", |call| run(call, nj))).alias("neighbor_joining")
             .details("The tree is unrooted, and exactly that of the plain algorithm. Of tied pairs, the first in the lower triangle is joined.")
             .example(r#"example("textbook") |> nj"#)
             .method("A tree was built by neighbor joining")
-            .cite("Saitou and Nei 1987", "Saitou N, Nei M (1987). The neighbor-joining method: a new method for reconstructing phylogenetic trees. Molecular Biology and Evolution 4:406-425.")
-            .cite("Studier and Keppler 1988", "Studier JA, Keppler KJ (1988). A note on the neighbor-joining algorithm of Saitou and Nei. Molecular Biology and Evolution 5:729-731."),
+            .cite(&papers::SAITOU_NEI_1987)
+            .cite(&papers::STUDIER_KEPPLER_1988),
         joining(Command::new("bionj", Family::DistanceTrees, "Builds the BIONJ tree.", |call| run(call, bionj)))
             .details("As nj, but each new distance is the mean with the least variance, which suits distances between sequences.")
             .example(r#"example("apes") |> dist |> bionj"#)
             .method("A tree was built with BIONJ")
-            .cite("Gascuel 1997", "Gascuel O (1997). BIONJ: an improved version of the NJ algorithm based on a simple model of sequence data. Molecular Biology and Evolution 14:685-695."),
+            .cite(&papers::GASCUEL_1997),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use super::REGISTRY;
 use crate::named::Named;
-use crate::render::help::{members, param_meaning};
+use crate::render::help::{members, param_meaning, remarks};
 use crate::session::{Command, Family};
 
 fn section(command: &Command) -> String {
@@ -12,7 +12,7 @@ fn section(command: &Command) -> String {
         command.signature(),
         format!("{} {}", command.summary, command.details).trim()
     );
-    text += if command.is_traced { " `trace` shows its steps.\n\n" } else { "\n\n" };
+    text += &format!("{}\n\n", remarks(command));
     for param in &command.params {
         text += &format!("- `{}`: {}\n", param.name, param_meaning(param));
     }

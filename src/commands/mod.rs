@@ -12,10 +12,11 @@ mod editing;
 mod examples;
 mod files;
 mod joining;
-mod keeping;
 mod likelihood;
 #[cfg(test)]
 mod manual;
+mod papers;
+mod records;
 mod search;
 mod summary;
 #[cfg(test)]
@@ -44,7 +45,7 @@ pub(crate) static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         bootstrap::commands(),
         clustering::commands(),
         drawing::commands(),
-        keeping::commands(),
+        records::commands(),
         basics::commands(),
     ];
     Registry::new(families.into_iter().flatten())

@@ -3,7 +3,7 @@
 use crate::data::{Alignment, Coding, Sequences, Tree};
 use crate::error::Result;
 use crate::named::Named;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
+use crate::session::{Call, Command, Data, Family, Param, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -57,8 +57,7 @@ fn summary(call: &Call) -> Result<Value> {
         Data::Number(_) | Data::Bool(_) | Data::Text(_) => record.with("value", x.data().clone()),
         Data::Nothing | Data::Figure(_) | Data::Record => record,
     };
-    let scalars =
-        x.attached().iter().filter(|(_, field)| matches!(field.kind(), Kind::Number | Kind::Bool | Kind::Text));
+    let scalars = x.scalar_fields();
     Ok(scalars.fold(record, |record, (name, field)| record.with(name, field.data().clone())))
 }
 

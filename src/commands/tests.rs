@@ -53,7 +53,7 @@ fn awkward_calls(command: &Command, session: &Session) -> Vec<String> {
     let settings = command.params.iter().flat_map(|param| match (param.accepts, &param.need) {
         (Type::Choice(words), _) => words.iter().map(|word| format!("{}=\"{word}\"", param.name)).collect(),
         (Type::Bool, Need::Default(_) | Need::Optional) => vec![format!("{}=true", param.name)],
-        (Type::Count(_) | Type::Number | Type::Between(..), Need::Optional) if param.name != Command::SEED => {
+        (Type::Count(_) | Type::Number | Type::Between(..), Need::Optional) if param.name != "seed" => {
             vec![format!("{}=1", param.name)]
         }
         (Type::Names, Need::Optional) => vec![format!("{}=name", param.name)],

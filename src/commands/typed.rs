@@ -43,7 +43,9 @@ fn taxa(call: &Call) -> Result<Taxa> {
 }
 
 fn sequences(call: &Call) -> Result<Sequences> {
-    Sequences::new(taxa(call)?, &call.get::<Vec<String>>("rows")?, call.optional("alphabet")?)
+    let sequences = Sequences::new(taxa(call)?, &call.get::<Vec<String>>("rows")?, call.optional("alphabet")?)?;
+    call.resolve("alphabet", sequences.alphabet().name());
+    Ok(sequences)
 }
 
 /// The rows of numbers, with `None` for a missing cell.

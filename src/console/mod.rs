@@ -58,6 +58,9 @@ impl Console {
                 values.iter().try_for_each(|value| json::write(out, value).and_then(|()| writeln!(out)))
             })
         };
+        if !self.style.json {
+            event.prepare_to_show(&self.monitor)?;
+        }
         match event {
             Event::Bound(..) if !self.is_interactive => Ok(()),
             Event::Shown(value) | Event::View(Some(value)) if self.style.json => json(std::slice::from_ref(value)),

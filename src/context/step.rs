@@ -1,7 +1,7 @@
 //! The steps of a trace, built from a few general parts.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::data::{NodeId, Tree};
 
@@ -13,10 +13,28 @@ pub(crate) struct Trace {
     pub(crate) steps: Vec<Step>,
     /// How many more there were, past [`Self::MOST_STEPS`].
     pub(crate) omitted: usize,
+    /// Only for a trace that was stored: the same trace made again, whose steps have parts.
+    pub(crate) rerun: Option<OnceLock<Arc<Trace>>>,
 }
 
 impl Trace {
     pub(crate) const MOST_STEPS: usize = 100_000;
+
+    pub(crate) fn lacks_parts(&self) -> bool {
+        self.rerun.as_ref().is_some_and(|rerun| rerun.get().is_none())
+    }
+
+    pub(crate) fn take_parts_from(&self, rerun: Arc<Self>) {
+        _ = self.rerun.as_ref().map(|slot| slot.set(rerun));
+    }
+
+    /// What is shown beside a step. Another version may have taken another step there, whose parts would mislead.
+    pub(crate) fn parts(&self, position: usize) -> Vec<Part> {
+        let step = &self.steps[position];
+        let Some(rerun) = &self.rerun else { return step.parts() };
+        let twin = rerun.get().and_then(|rerun| rerun.steps.get(position));
+        twin.filter(|twin| twin.agrees_with(step)).map(Step::parts).unwrap_or_default()
+    }
 }
 
 /// One sentence, the numbers behind it, and a way to derive what is shown beside it.
@@ -44,6 +62,14 @@ impl Step {
     pub(crate) fn showing(mut self, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) -> Self {
         self.parts = Some(Arc::new(parts));
         self
+    }
+
+    /// Whether both say the same, or have the same numbers but for rounding.
+    fn agrees_with(&self, other: &Self) -> bool {
+        let has = |(name, value): &(String, f64)| {
+            self.numbers.iter().any(|own| own.0 == *name && (own.1 - value).abs() <= 1e-6 * value.abs())
+        };
+        self.text == other.text || !other.numbers.is_empty() && other.numbers.iter().all(has)
     }
 
     /// Derives the parts, which for a large input can take as long as copying it.

@@ -17,13 +17,20 @@ pub struct Alignment {
     informative: OnceLock<usize>,
 }
 
+impl Sequences {
+    /// The same rows as an alignment; fails unless they are equally long.
+    pub fn into_alignment(self) -> Result<Alignment> {
+        self.unaligned_error().map_or_else(|| Ok(Alignment::from_even(self)), Err)
+    }
+}
+
 impl Alignment {
     /// Reads rows as [`Sequences::new`] does, and fails unless they are equally long.
     pub fn new<R: AsRef<[u8]>>(taxa: Taxa, rows: &[R], alphabet: Option<Alphabet>) -> Result<Self> {
         Sequences::new(taxa, rows, alphabet)?.into_alignment()
     }
 
-    pub(super) fn from_even(sequences: Sequences) -> Self {
+    fn from_even(sequences: Sequences) -> Self {
         debug_assert!(sequences.first_uneven_row().is_none());
         Self { sequences, informative: OnceLock::new() }
     }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Alignment, Alphabet, Coding, Taxa};
+use super::{Alphabet, Coding, Taxa};
 use crate::error::{Error, Result, bail};
 use crate::words::counted;
 
@@ -100,11 +100,6 @@ impl Sequences {
         let (length, first_length) = (self.rows[row].len(), self.rows[0].len());
         let cause = format!("the sequences are not aligned: `{name}` has length {length}, `{first}` {first_length}");
         Some(Error::invalid(cause).with_hint("align them first, with `align`"))
-    }
-
-    /// The same rows as an alignment; fails unless they are equally long.
-    pub fn into_alignment(self) -> Result<Alignment> {
-        self.unaligned_error().map_or_else(|| Ok(Alignment::from_even(self)), Err)
     }
 
     pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {

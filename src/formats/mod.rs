@@ -37,9 +37,9 @@ mod text;
 mod write;
 
 pub use content::Content;
-pub use grid::DecimalMark;
+
 pub(crate) use grid::write::Sheet;
-pub use options::{Format, ReadOptions, Wanted, WriteOptions};
+pub use options::{DecimalMark, Format, ReadOptions, Wanted, WriteOptions};
 pub(crate) use output::{expand_path, gzipped, write_atomically, write_failed};
 pub use read::{Loaded, read, read_file};
 pub(crate) use script::{is_script, read_script};

@@ -1,6 +1,5 @@
 //! What a caller may say about a file; all of it is otherwise found from the content.
 
-use super::DecimalMark;
 use crate::data::Alphabet;
 use crate::named::named_enum;
 
@@ -57,6 +56,16 @@ named_enum! {
         Trees = "trees",
         /// A graph, from its edges or its adjacency matrix.
         Graph = "graph",
+    }
+}
+
+named_enum! {
+    /// What stands between the whole part of a number and its fraction.
+    pub enum DecimalMark {
+        /// 1.5
+        Point = "point",
+        /// 1,5
+        Comma = "comma",
     }
 }
 

@@ -158,7 +158,7 @@ impl Completer {
                     &mut self.registry.iter().filter(|command| !command.params.is_empty()).map(|command| command.name),
                 );
             }
-            (Some("help"), _) => return owned(&mut Topic::words(self.registry)),
+            (Some("help"), _) => return owned(&mut Topic::words(self.registry).map(|word| -> &str { word })),
             (Some("rm"), _) => return variables().collect(),
             _ => {}
         }

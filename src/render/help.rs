@@ -99,6 +99,15 @@ pub(crate) fn param_meaning(param: &crate::session::Param) -> String {
     }
 }
 
+/// The sentences that follow a command's details, each after a space.
+pub(crate) fn remarks(command: &Command) -> String {
+    let traced = command.is_traced.then(|| " `trace` shows its steps.".to_owned());
+    traced
+        .into_iter()
+        .chain(command.aliases.iter().map(|alias| format!(" It can also be called as `{alias}`.")))
+        .collect()
+}
+
 fn command(command: &Command, width: usize) -> Lines {
     let mut lines: Lines = paragraph(&command.signature(), width).map(Stylize::bold).collect();
     lines.extend(paragraph(command.summary, width));
@@ -112,8 +121,11 @@ fn command(command: &Command, width: usize) -> Lines {
         command.params.iter().map(|param| (format!("  {}", param.name), param_meaning(param))).collect(),
         width,
     ));
-    let traced = if command.is_traced { " `trace` shows its steps." } else { "" };
-    section(paragraph(format!("{}{traced}", command.details).trim(), width).filter(|line| line.width() > 0).collect());
+    section(
+        paragraph(format!("{}{}", command.details, remarks(command)).trim(), width)
+            .filter(|line| line.width() > 0)
+            .collect(),
+    );
     section(
         std::iter::once("Example:".bold().into())
             .chain(command.example.lines().map(|line| format!("  {line}").into()))

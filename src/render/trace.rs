@@ -23,7 +23,7 @@ pub(super) fn show(trace: &Trace, look: &Look) -> Lines {
     let (mut lines, mut detailed) = (Lines::new(), 0);
     for (at, step) in trace.steps[..shown].iter().enumerate() {
         let is_detailed = lines.len() < MOST_LINES && (count <= MOST_DETAILED || at == 0 && shown == count);
-        let parts = if is_detailed { step.parts() } else { Vec::new() };
+        let parts = if is_detailed { trace.parts(at) } else { Vec::new() };
         detailed += usize::from(is_detailed);
         let number = format!("{}. ", at + 1);
         for (row, text) in

@@ -20,11 +20,7 @@ const FIRST_COMMAND: &str = r#"example("apes") |> dist(model=k80) |> nj"#;
 pub(crate) fn greet(console: &Console) {
     console.write_err(|_| {
         vec![
-            format!(
-                "physh {}: type help for the commands, Tab to complete, Ctrl-D to leave.",
-                env!("CARGO_PKG_VERSION")
-            )
-            .into(),
+            format!("physh {}: type help for the commands, Tab to complete, Ctrl-D to leave.", crate::VERSION).into(),
             vec!["Try:  ".into(), FIRST_COMMAND.cyan()].into(),
         ]
     });
@@ -56,11 +52,13 @@ pub(crate) fn run(session: &mut Session, console: &Console) -> Result<()> {
 /// Runs statements with progress. On a terminal, `view` opens the workbench after its statement.
 pub(crate) fn run_script(session: &mut Session, script: &Script, console: &Console) -> Result<Flow, Diagnostic> {
     let can_view = console.has_screen();
+    let monitor = session.monitor();
     for statement in &script.statements {
         let viewed = Mutex::new(None);
         let mut sink = |event| match event {
-            Event::View(value) if can_view => {
-                *locked(&viewed) = Some(value);
+            Event::View(ref value) if can_view => {
+                event.prepare_to_show(&monitor)?;
+                *locked(&viewed) = Some(value.clone());
                 Ok(())
             }
             event => console.show(&event),

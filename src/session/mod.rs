@@ -1,70 +1,30 @@
-//! Values, recipes, the environment and the evaluator. Every front end drives one [`Session`].
+//! Values, and the language that works on them. Every front end drives one [`Session`].
 
-mod call;
-mod check;
-mod cite;
-mod command;
-mod convert;
-mod diagnostic;
-mod evaluate;
-mod event;
-mod execute;
-mod fields;
-mod figure;
-mod guard;
-mod operators;
-mod param;
-mod recipe;
-mod replay;
-mod resample;
-pub(crate) mod script;
+mod declaration;
+mod evaluator;
+mod provenance;
 mod state;
 pub(crate) mod store;
 mod value;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
-pub(crate) use call::Call;
-pub(crate) use cite::cite;
 #[cfg(test)]
-pub(crate) use command::Action;
-pub(crate) use command::{Citation, Command, Family, Registry, Seeding};
-pub(crate) use convert::{FromValue, LARGEST_COUNT};
-pub use diagnostic::Diagnostic;
-pub(crate) use event::{Event, Sink, Topic};
-pub(crate) use execute::{Flow, Shell};
-pub(crate) use fields::Key;
-pub(crate) use figure::Figure;
-pub(crate) use guard::{guarded, report_panics_as_errors};
-pub(crate) use operators::finite;
-pub(crate) use param::{Need, Param, Role, Type};
-pub(crate) use recipe::{Operation, Recipe};
-pub(crate) use resample::{Replicate, Resampling};
+pub(crate) use declaration::{Action, Role};
+pub(crate) use declaration::{
+    Call, Command, Conversion, Family, Need, Opened, Paper, Param, Purpose, Registry, Seeding, Shell, Type,
+};
+pub use evaluator::Diagnostic;
+pub(crate) use evaluator::{Event, Flow, Script, Sink, Topic, guarded, report_panics_as_errors};
+pub(crate) use provenance::{Recipe, Replicate, Resampling, cite, script};
 use state::{State, UndoStack};
 pub use value::Value;
-pub(crate) use value::{Data, Kind};
+pub(crate) use value::operators::finite;
+pub(crate) use value::{Data, Figure, FromValue, Key, Kind, LARGEST_COUNT, literal};
 
 use crate::context::Monitor;
-use crate::lang::ast::Statement;
-use crate::lang::{self, Source};
-
-/// Parsed code.
-#[derive(Debug)]
-pub(crate) struct Script {
-    pub(crate) source: Arc<Source>,
-    pub(crate) statements: Vec<Statement>,
-}
-
-impl Script {
-    pub(crate) fn parse(source: Arc<Source>) -> Result<Self, Diagnostic> {
-        match lang::parse(&source.text) {
-            Ok(statements) => Ok(Self { source, statements }),
-            Err(syntax) => Err(Diagnostic::new(syntax.error, &source, syntax.span)),
-        }
-    }
-}
+use crate::lang::Source;
 
 /// Names bound to values, and the language that works on them.
 ///
@@ -149,7 +109,7 @@ impl Session {
 
     /// Binds a number or a string, as `--set` does.
     pub(crate) fn preset(&mut self, name: &str, value: Value) {
-        self.transcript.push(format!("{name} = {}", script::literal(&value)));
+        self.transcript.push(format!("{name} = {}", literal(&value)));
         self.state.bindings.insert(name.to_owned(), value);
     }
 
@@ -165,17 +125,5 @@ impl Session {
     /// The bindings, oldest first.
     pub(crate) fn bindings(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.state.bindings.iter().map(|(name, value)| (name.as_str(), value))
-    }
-
-    pub(crate) fn transcript(&self) -> &[String] {
-        &self.transcript
-    }
-
-    pub(crate) fn remember_loaded(&mut self, path: &Path) {
-        self.loaded.extend(path.canonicalize());
-    }
-
-    pub(crate) fn has_loaded(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|path| self.loaded.contains(&path))
     }
 }

@@ -1,10 +1,9 @@
 //! The environment, and the earlier ones that `undo` returns to.
 
+use super::value::{Value, rough_size};
 use std::collections::VecDeque;
 
 use indexmap::IndexMap;
-
-use super::{Data, Value};
 
 /// All that a failed statement must leave as it was. Cloning shares the values.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +18,7 @@ pub(crate) struct State {
 impl State {
     pub(super) fn bind(&mut self, name: &str, value: Value) {
         if let Some(recipe) = value.recipe() {
-            recipe.name.get_or_init(|| name.to_owned());
+            recipe.name_once(name);
         }
         self.bindings.insert(name.to_owned(), value);
     }
@@ -63,20 +62,4 @@ impl UndoStack {
     pub(super) fn pop(&mut self) -> Option<State> {
         self.states.pop_back().map(|(state, _)| state)
     }
-}
-
-/// About how many bytes a value holds.
-pub(super) fn rough_size(value: &Value) -> usize {
-    let own = match value.data() {
-        Data::Text(text) => text.len(),
-        Data::List(items) => items.len() * (size_of::<Value>() + items.first().map_or(0, rough_size)),
-        Data::Alignment(alignment) => alignment.taxa().len() * alignment.sites(),
-        Data::Sequences(sequences) => sequences.rows().iter().map(Vec::len).sum(),
-        Data::Distances(distances) => size_of_val(distances.triangle()),
-        Data::Table(table) => size_of_val(table.cells()),
-        Data::Tree(tree) => 80 * tree.nodes().len(),
-        Data::Graph(graph) => graph.taxa().len().pow(2) / 8,
-        _ => 0,
-    };
-    own + value.attached().values().map(rough_size).sum::<usize>()
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::VERSION;
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
 use crate::formats::{write_atomically, write_failed};
@@ -13,7 +14,6 @@ use crate::os::files::Lock;
 use crate::session::store::{read_values, write_values};
 use crate::session::{FromValue, Registry, Replicate, Resampling, Value};
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 const INPUT: &str = "input.physh";
 const FINISHED: &str = "replicates";
 const LOGS: &str = "logs";

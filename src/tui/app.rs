@@ -3,20 +3,20 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
+use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 use regex::Regex;
 
 use super::command_line::CommandLine;
 use super::editor::highlighted;
-use super::frame::Areas;
 use super::lesson::Lesson;
 use super::pages::{Page, Pages};
 use super::views::TextView;
 use super::worker::{Job, Outcome, Reply, Snapshot};
 use super::{Opening, help};
 use crate::context::Monitor;
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, Result};
 use crate::lang::Source;
 use crate::render::text::paragraph;
 use crate::render::{self, Lines, Look};
@@ -33,6 +33,15 @@ pub(super) enum Focus {
     Pane,
     Bindings,
     Line(CommandLine),
+}
+
+/// Where things were last drawn, for the mouse.
+#[derive(Default)]
+pub(super) struct Areas {
+    pub(super) pane: Rect,
+    pub(super) bindings: Rect,
+    pub(super) binding_of_row: Vec<usize>,
+    pub(super) line: Rect,
 }
 
 pub(super) struct Running {
@@ -140,7 +149,7 @@ impl App {
 
     /// Submits the code that `write` makes from the name of the bound value and the code for the value on view.
     /// A value that is only `_` gets a name first, so that the code means the same when it is run again.
-    pub(super) fn derive(&mut self, write: impl FnOnce(&Self, &str, &str) -> String) {
+    pub(super) fn derive(&mut self, write: impl FnOnce(&Self, &str, &str) -> Result<String>) {
         if self.is_busy() {
             return self.say("a command is still running; Ctrl-C stops it");
         }
@@ -152,7 +161,10 @@ impl App {
             }
             name => (name.to_owned(), String::new()),
         };
-        let code = naming + &write(self, &name, &format!("{name}{}", self.pages.current().path));
+        let code = match write(self, &name, &format!("{name}{}", self.pages.current().path)) {
+            Ok(code) => naming + &code,
+            Err(error) => return self.said = render::error(&error, &self.look),
+        };
         self.submit(&code);
         self.said = highlighted("physh> ", &code, self.snapshot.registry);
     }

@@ -9,7 +9,7 @@ use super::command_line::{CommandLine, Edit, Question};
 use super::help;
 use super::keys::{Key, Motion};
 use super::views::{Direction, Response, TextView};
-use crate::session::{Flow, Kind, Value};
+use crate::session::{Flow, Kind, Purpose, Value};
 
 const WHEEL_ROWS: usize = 3;
 
@@ -161,9 +161,9 @@ impl App {
             Key::Tab => self.focus = Focus::Bindings,
             Key::Char('b') => self.shows_bindings = Some(self.areas.bindings.is_empty()),
             Key::Char('.') if !self.pages.open_fields() => self.say("nothing is attached to this"),
-            Key::Char('t') if self.pages.current().value.is_some() => {
-                self.derive(|_, _, value| format!("view trace({value})"))
-            }
+            Key::Char('t') if self.pages.current().value.is_some() => self.derive(|app, _, value| {
+                Ok(format!("view {}", app.snapshot.registry.code_for(Purpose::ValueToTrace, &[], value)?))
+            }),
             Key::Char('m') => {
                 let log =
                     if self.log.is_empty() { vec!["no command has run here yet".into()] } else { self.log.clone() };
@@ -187,13 +187,15 @@ impl App {
             Response::Derive { .. } if self.pages.current().value.as_ref().map(Value::kind) != Some(Kind::Tree) => {
                 self.say("this is a drawing of a tree; view the tree itself for that");
             }
-            Response::Derive { command, arguments, suffix } => self.derive(|app, name, tree| {
+            Response::ViewAgain => self.derive(|_, _, value| Ok(format!("view {value}"))),
+            Response::Derive { purpose, names, suffix } => self.derive(|app, name, tree| {
                 let ending = format!("_{suffix}");
                 let stem = name
                     .trim_end_matches(|character: char| character.is_ascii_digit())
                     .strip_suffix(&ending)
                     .unwrap_or(name);
-                format!("{} = {command}({tree}, {arguments})", app.free_name(&format!("{stem}{ending}")))
+                let call = app.snapshot.registry.code_for(purpose, &[tree], &names)?;
+                Ok(format!("{} = {call}", app.free_name(&format!("{stem}{ending}"))))
             }),
         }
     }

@@ -8,7 +8,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Text};
 use ratatui::widgets::Widget;
 
-use super::app::{App, Focus, MOST_SAID};
+use super::app::{App, Areas, Focus, MOST_SAID};
 use super::command_line::Question;
 use super::help;
 use super::keys::KeyHelp;
@@ -19,15 +19,6 @@ const SMALLEST: (u16, u16) = (20, 6);
 /// The bindings show by themselves from the first width on, and from the second even beside a view that needs width.
 const BINDINGS_FROM: (u16, u16) = (70, 120);
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
-
-/// Where things were last drawn, for the mouse.
-#[derive(Default)]
-pub(super) struct Areas {
-    pub(super) pane: Rect,
-    pub(super) bindings: Rect,
-    pub(super) binding_of_row: Vec<usize>,
-    pub(super) line: Rect,
-}
 
 fn put(lines: Lines, area: Rect, buffer: &mut Buffer) {
     Text::from(lines).render(area, buffer);

@@ -82,21 +82,23 @@ pub(super) fn run(
     reply: &mut (dyn FnMut(Reply) -> Result<()> + Send),
 ) {
     let mut shown = None;
-    let outcome = session.run_script(script, &mut |event| match &event {
+    let monitor = session.monitor();
+    let mut take = |event: &Event| match event {
         Event::Shown(value) | Event::Bound(_, value) if is_slight(value, look) => {
-            reply(Reply::Said(render::event(&event, look)))
+            reply(Reply::Said(render::event(event, look)))
         }
         Event::Bound(_, value) => {
             shown = Some(value.clone());
-            reply(Reply::Logged(render::event(&event, look)))
+            reply(Reply::Logged(render::event(event, look)))
         }
         Event::Shown(value) | Event::View(Some(value)) => {
             shown = Some(value.clone());
             reply(Reply::Logged(vec![render::summary(value).into()]))
         }
         Event::View(None) => Ok(()),
-        _ => reply(Reply::Said(render::event(&event, look))),
-    });
+        _ => reply(Reply::Said(render::event(event, look))),
+    };
+    let outcome = session.run_script(script, &mut |event| event.prepare_to_show(&monitor).and_then(|()| take(&event)));
     if let Err(failure) = &outcome {
         let is_interrupted = failure.error.kind() == ErrorKind::Interrupted;
         shown = session.get(Snapshot::LAST).filter(|last| is_interrupted && last.was_interrupted()).cloned().or(shown);

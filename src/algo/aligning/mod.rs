@@ -3,6 +3,7 @@
 mod corridor;
 mod distances;
 mod guide;
+mod pairing;
 mod path;
 mod profile;
 mod progressive;

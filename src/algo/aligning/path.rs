@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::corridor::Corridor;
+use super::pairing::Pairing;
 use super::profile::Profile;
 use super::scoring::Scoring;
 use crate::context::{Context, memory};
@@ -15,25 +16,6 @@ use crate::kernels::pairwise::profiles::{
 
 /// The flags of at most this many blocks are kept at once, unless the table is so large that more save memory.
 const MOST_BLOCKS_KEPT: usize = 4 << 20;
-
-/// Which of two groups a column of their alignment has a column of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pairing {
-    Both,
-    First,
-    Second,
-}
-
-impl Pairing {
-    pub(super) fn has(self, side: usize) -> bool {
-        self != [Self::Second, Self::First][side]
-    }
-
-    /// Where the columns of the first (0) or second (1) group go.
-    pub(super) fn columns(path: &[Self], side: usize) -> impl Iterator<Item = usize> {
-        (0..path.len()).filter(move |&column| path[column].has(side))
-    }
-}
 
 /// The table of two profiles: a row for each place in the first, and a column for each in the second.
 pub(super) struct Table<'a> {

@@ -1,6 +1,6 @@
 //! A group of aligned rows, summed up column by column.
 
-use super::path::Pairing;
+use super::pairing::Pairing;
 use super::scoring::Scoring;
 use crate::kernels::pairwise::profiles::GapCosts;
 

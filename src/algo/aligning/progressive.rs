@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::corridor::Corridor;
 use super::guide::Guide;
-use super::path::{Pairing, Table};
+use super::pairing::Pairing;
+use super::path::Table;
 use super::profile::Profile;
 use super::scoring::Scoring;
 use crate::context::{Context, Progress, memory};

@@ -2,7 +2,8 @@ use proptest::prelude::*;
 use rand::Rng as _;
 
 use super::corridor::Corridor;
-use super::path::{Pairing, Table};
+use super::pairing::Pairing;
+use super::path::Table;
 use super::profile::Profile;
 use super::*;
 use crate::context::Random;

@@ -40,4 +40,6 @@ pub use ancestors::{AncestorOptions, Ancestors, Reconstruction, ancestors};
 pub use branch::Optimizer;
 pub use fit::{Fit, Lengths, Options, likelihood};
 pub use search::{Found, Search, SearchOptions, ml};
+pub(crate) use selection::usual_models;
 pub use selection::{Candidate, SelectionOptions, best_model};
+pub(crate) use topology::SHORTEST;

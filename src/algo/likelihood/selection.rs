@@ -82,7 +82,7 @@ pub fn best_model(alignment: &Alignment, options: &SelectionOptions, cx: &Contex
     Ok(candidates)
 }
 
-fn usual_models(alphabet: Alphabet) -> Vec<String> {
+pub(crate) fn usual_models(alphabet: Alphabet) -> Vec<String> {
     let matrices: &[&str] = match alphabet {
         Alphabet::Dna => &["JC", "K80", "F81+F", "HKY+F", "F84+F", "TN+F", "SYM", "GTR+F"],
         Alphabet::Protein => &["Dayhoff", "JTT", "WAG", "LG", "Dayhoff+F", "JTT+F", "WAG+F", "LG+F"],

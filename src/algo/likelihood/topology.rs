@@ -9,7 +9,7 @@ pub(super) type HalfEdge = usize;
 pub(super) const NO_HALF_EDGE: HalfEdge = usize::MAX;
 
 /// The bounds of an estimated length.
-pub(super) const SHORTEST: f64 = 1e-6;
+pub(crate) const SHORTEST: f64 = 1e-6;
 pub(super) const LONGEST: f64 = 10.0;
 /// Where the estimate of a length starts when nothing is known of it.
 pub(super) const TYPICAL_LENGTH: f64 = 0.05;

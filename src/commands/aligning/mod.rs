@@ -3,6 +3,7 @@
 mod mafft;
 
 use crate::algo::aligning::{self, AlignOptions};
+use crate::commands::papers;
 use crate::error::{Result, bail};
 use crate::named::named_enum;
 use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
@@ -47,20 +48,8 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"example("unaligned") |> align"#)
             .method("The sequences were aligned progressively (aligner: {with})")
-            .cite_for(
-                "with",
-                &["builtin"],
-                "Feng and Doolittle 1987",
-                "Feng DF, Doolittle RF (1987). Progressive sequence alignment as a prerequisite to correct \
-                 phylogenetic trees. Journal of Molecular Evolution 25:351-360.",
-            )
-            .cite_for(
-                "with",
-                &["mafft"],
-                "Katoh and Standley 2013",
-                "Katoh K, Standley DM (2013). MAFFT multiple sequence alignment software version 7: improvements in \
-                 performance and usability. Molecular Biology and Evolution 30:772-780.",
-            )
+            .cite_for("with", &["builtin"], &papers::FENG_DOOLITTLE_1987)
+            .cite_for("with", &["mafft"], &papers::KATOH_STANDLEY_2013)
             .traced(),
     ]
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{alignment_param, gaps_param};
 use crate::algo::compatibility::{self, Options};
+use crate::commands::papers;
 use crate::data::Alignment;
 use crate::error::{Error, Result};
 use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
@@ -22,8 +23,7 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"a = example("apes"); compatible(nj(a), a).count"#)
             .method("The sites were tested for compatibility")
             .cite(
-                "Le Quesne 1969",
-                "Le Quesne WJ (1969). A method of selection of characters in numerical taxonomy. Systematic Zoology 18: 201-205.",
+                &papers::LE_QUESNE_1969,
             )
             .traced(),
         Command::new("perfect_phylogeny", Family::Characters, "Tests whether one tree fits all sites.", perfect_phylogeny)
@@ -36,11 +36,9 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"perfect_phylogeny(alignment(["a", "b", "c", "d", "e"], ["101", "010", "000", "010", "100"]))"#)
             .method("The sites were tested for a perfect phylogeny")
-            .cite("Gusfield 1991", "Gusfield D (1991). Efficient algorithms for inferring evolutionary trees. Networks 21: 19-28.")
+            .cite(&papers::GUSFIELD_1991)
             .cite(
-                "Kannan and Warnow 1997",
-                "Kannan S, Warnow T (1997). A fast algorithm for the computation and enumeration of perfect phylogenies. \
-                 SIAM Journal on Computing 26: 1749-1763.",
+                &papers::KANNAN_WARNOW_1997,
             )
             .traced(),
         Command::new("clique", Family::Characters, "Builds the tree of the most two-state sites that are compatible.", clique)
@@ -54,14 +52,10 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"clique(example("apes"))"#)
             .method("The tree was built from a largest clique of compatible two-state sites ({count} sites)")
             .cite(
-                "Estabrook et al. 1976",
-                "Estabrook GF, Johnson CS, McMorris FR (1976). A mathematical foundation for the analysis of cladistic \
-                 character compatibility. Mathematical Biosciences 29: 181-187.",
+                &papers::ESTABROOK_1976,
             )
             .cite(
-                "Bron and Kerbosch 1973",
-                "Bron C, Kerbosch J (1973). Algorithm 457: finding all cliques of an undirected graph. Communications of \
-                 the ACM 16: 575-577.",
+                &papers::BRON_KERBOSCH_1973,
             )
             .traced(),
     ]

@@ -11,7 +11,7 @@ pub(super) fn commands() -> Vec<Command> {
 }
 
 fn alignment_param() -> Param {
-    Param::new("aln", Type::Alignment, "the characters, in any alphabet")
+    Param::new("aln", Type::Alignment, "the characters, in any alphabet").resampled()
 }
 
 fn gaps_param() -> Param {

@@ -4,28 +4,23 @@ use std::sync::Arc;
 
 use super::{alignment_param, gaps_param};
 use crate::algo::parsimony::{self, Costs, FitIndex, Indices, Scoring, SearchOptions, Strategy};
+use crate::commands::papers;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Role, Seeding, Type, Value};
-
-const FITCH: (&str, &str) = (
-    "Fitch 1971",
-    "Fitch WM (1971). Toward defining the course of evolution: minimum change for a specific tree topology. \
-     Systematic Zoology 20: 406-416.",
-);
+use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Seeding, Type, Value};
 
 fn tree_param() -> Param {
-    Param::new("t", Type::Tree, "the tree; it may have polytomies")
+    Param::new("t", Type::Tree, "the tree; it may have polytomies").resampled()
 }
 
 fn weights_param() -> Param {
-    Param::new("weights", Type::Numbers, "one for each site; 1 unless given").optional().role(Role::PerSite)
+    Param::new("weights", Type::Numbers, "one for each site; 1 unless given").optional().per_site()
 }
 
 fn costs_param() -> Param {
     let kinds = Type::OneOf(&[Kind::Table, Kind::Distances]);
-    Param::new("costs", kinds, "named by state, with the parent's state in rows").role(Role::Setting)
+    Param::new("costs", kinds, "named by state, with the parent's state in rows").serving(Purpose::StepCosts)
 }
 
 pub(super) fn commands() -> Vec<Command> {
@@ -45,8 +40,8 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"a = example("apes"); fitch(nj(a), a).score"#)
         .method("The changes on the tree were counted by Fitch parsimony")
-        .cite(FITCH.0, FITCH.1)
-        .cite("Hartigan 1973", "Hartigan JA (1973). Minimum mutation fits to a given tree. Biometrics 29: 53-65.")
+        .cite(&papers::FITCH_1971)
+        .cite(&papers::HARTIGAN_1973)
         .traced()
         .keeps_topology(),
         Command::new("sankoff", Family::Characters, "Finds the cheapest changes that a tree needs.", |call| {
@@ -69,8 +64,7 @@ sankoff(nj(a), a, costs).score"#,
         )
         .method("The changes on the tree were weighted by a cost matrix and minimised by Sankoff's algorithm")
         .cite(
-            "Sankoff 1975",
-            "Sankoff D (1975). Minimal mutation trees of sequences. SIAM Journal on Applied Mathematics 28: 35-42.",
+            &papers::SANKOFF_1975,
         )
         .traced()
         .keeps_topology(),
@@ -89,14 +83,12 @@ sankoff(nj(a), a, costs).score"#,
             .example(r#"a = example("apes"); parsimony(a, weights=reweight(parsimony(a), a)).score"#)
             .method("The sites were weighted by their fit ({index}) to a previous tree")
             .cite(
-                "Farris 1969",
-                "Farris JS (1969). A successive approximations approach to character weighting. Systematic Zoology 18: 374-385.",
+                &papers::FARRIS_1969,
             )
             .cite_for(
                 "index",
                 &["ri", "rc"],
-                "Farris 1989",
-                "Farris JS (1989). The retention index and the rescaled consistency index. Cladistics 5: 417-419.",
+                &papers::FARRIS_1989,
             ),
     ]
 }
@@ -107,11 +99,13 @@ fn search_command() -> Command {
         .param(Param::choice("search", Strategy::Auto, "auto gives a proof where that is quick"))
         .param(costs_param().optional())
         .param(weights_param())
-        .param(Param::new("start", Type::Tree, "the tree to begin with").optional().role(Role::Setting))
+        .param(Param::new("start", Type::Tree, "the tree to begin with").optional().resampled())
         .param(seconds_param())
         .param(rounds_param())
         .param(Param::new("target", Type::Between(0.0, f64::INFINITY), "stop at this score or below").optional())
-        .param(Param::new("patience", Type::Count(1), "auto, ratchet: stop after so many rounds without gain").optional())
+        .param(
+            Param::new("patience", Type::Count(1), "auto, ratchet: stop after so many rounds without gain").optional(),
+        )
         .param(Param::new("max_trees", Type::Count(1), "the most trees to keep").or(SearchOptions::default().max_trees))
         .param(gaps_param())
         .seeded(Seeding::Steady)
@@ -122,39 +116,12 @@ fn search_command() -> Command {
         )
         .example(r#"parsimony(example("apes"), search=bnb)"#)
         .method("The most parsimonious tree (score {score}) was sought with the {search} search")
-        .cite(FITCH.0, FITCH.1)
-        .cite_for(
-            "search",
-            &["auto", "bnb"],
-            "Hendy and Penny 1982",
-            "Hendy MD, Penny D (1982). Branch and bound algorithms to determine minimal evolutionary trees. \
-             Mathematical Biosciences 59: 277-290.",
-        )
-        .cite_for(
-            "search",
-            &["auto", "anneal"],
-            "Kirkpatrick et al. 1983",
-            "Kirkpatrick S, Gelatt CD, Vecchi MP (1983). Optimization by simulated annealing. Science 220: 671-680.",
-        )
-        .cite_for(
-            "search",
-            &["auto"],
-            "Goloboff 1999",
-            "Goloboff PA (1999). Analyzing large data sets in reasonable times: solutions for composite optima. \
-             Cladistics 15: 415-428.",
-        )
-        .cite_for(
-            "search",
-            &["ratchet"],
-            "Nixon 1999",
-            "Nixon KC (1999). The parsimony ratchet, a new method for rapid parsimony analysis. Cladistics 15: 407-414.",
-        )
-        .cite_for(
-            "search",
-            &["mst"],
-            "Prim 1957",
-            "Prim RC (1957). Shortest connection networks and some generalizations. Bell System Technical Journal 36: 1389-1401.",
-        )
+        .cite(&papers::FITCH_1971)
+        .cite_for("search", &["auto", "bnb"], &papers::HENDY_PENNY_1982)
+        .cite_for("search", &["auto", "anneal"], &papers::KIRKPATRICK_1983)
+        .cite_for("search", &["auto"], &papers::GOLOBOFF_1999)
+        .cite_for("search", &["ratchet"], &papers::NIXON_1999)
+        .cite_for("search", &["mst"], &papers::PRIM_1957)
         .traced()
 }
 
@@ -200,6 +167,9 @@ fn search(call: &Call) -> Result<Value> {
         max_trees: call.get("max_trees")?,
     };
     let found = parsimony::search(&*call.get::<Arc<Alignment>>("aln")?, &options, &call.cx)?;
+    if let Some(patience) = found.patience {
+        call.resolve("patience", patience);
+    }
     let scored = |tree: Tree| Value::from(tree).with("score", found.score);
     let mut value = with_indices(scored(found.trees[0].clone()).with("optimal", found.optimal), found.indices);
     if let Some(bound) = found.bound {

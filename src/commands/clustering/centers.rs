@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::algo::clustering::{self, KmeansMethod, KmeansOptions, MedoidOptions, Medoids};
+use crate::commands::papers;
 use crate::context::Context;
 use crate::data::{Distances, Table};
 use crate::error::{Result, bail};
@@ -25,9 +26,14 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("table", Type::Table, "a table without missing cells"))
             .param(k())
             .param(Param::choice("method", KmeansMethod::Lloyd, "move all rows in each round, or the best one"))
-            .param(Param::new("start", Type::Names, "k rows to start a single run from, in place of k-means++").optional())
+            .param(
+                Param::new("start", Type::Names, "k rows to start a single run from, in place of k-means++").optional(),
+            )
             .param(restarts(KmeansOptions::default().restarts))
-            .param(Param::new("rounds", Type::Count(1), "the most rounds of one lloyd run").or(KmeansOptions::default().rounds))
+            .param(
+                Param::new("rounds", Type::Count(1), "the most rounds of one lloyd run")
+                    .or(KmeansOptions::default().rounds),
+            )
             .seeded(Seeding::Steady)
             .details(
                 "The result has .centers (a table), .distortion (the mean squared distance to them) and .steps \
@@ -36,49 +42,31 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"example("genes") |> kmeans(5)"#)
             .method("The rows were partitioned into {k} clusters by k-means ({method})")
-            .cite_for(
-                "method",
-                &["lloyd"],
-                "Lloyd 1982",
-                "Lloyd SP (1982). Least squares quantization in PCM. IEEE Transactions on Information Theory 28:129-137.",
-            )
-            .cite_for(
-                "method",
-                &["greedy"],
-                "Hartigan 1975",
-                "Hartigan JA (1975). Clustering Algorithms. Wiley, New York.",
-            )
-            .cite(
-                "Arthur and Vassilvitskii 2007",
-                "Arthur D, Vassilvitskii S (2007). k-means++: the advantages of careful seeding. Proceedings of the \
-                 18th ACM-SIAM Symposium on Discrete Algorithms, 1027-1035.",
-            )
+            .cite_for("method", &["lloyd"], &papers::LLOYD_1982)
+            .cite_for("method", &["greedy"], &papers::HARTIGAN_1975)
+            .cite(&papers::ARTHUR_VASSILVITSKII_2007)
             .traced(),
-        on_distances("kmedian", "Clusters around k items, for the least summed distance.", |call| medoids(call, clustering::kmedian))
-            .details(
-                "FasterPAM: from random centres, swaps a centre for another item until no swap gains. The result \
+        on_distances("kmedian", "Clusters around k items, for the least summed distance.", |call| {
+            medoids(call, clustering::kmedian)
+        })
+        .details(
+            "FasterPAM: from random centres, swaps a centre for another item until no swap gains. The result \
                  has .centers (their names, in the clusters' order) and .cost (the sum of the distances to them).",
-            )
-            .example(r#"example("genes") |> dist(model=pearson) |> kmedian(5)"#)
-            .method("The items were partitioned around {k} medoids by FasterPAM")
-            .cite(
-                "Schubert and Rousseeuw 2021",
-                "Schubert E, Rousseeuw PJ (2021). Fast and eager k-medoids clustering: O(k) runtime improvement of \
-                 the PAM, CLARA, and CLARANS algorithms. Information Systems 101:101804.",
-            ),
-        on_distances("kcenter", "Clusters around k items, for the least greatest distance.", |call| medoids(call, clustering::kcenter))
-            .details(
-                "Picks centres farthest first, which on a metric is within twice the optimum, then swaps centres \
+        )
+        .example(r#"example("genes") |> dist(model=pearson) |> kmedian(5)"#)
+        .method("The items were partitioned around {k} medoids by FasterPAM")
+        .cite(&papers::SCHUBERT_ROUSSEEUW_2021),
+        on_distances("kcenter", "Clusters around k items, for the least greatest distance.", |call| {
+            medoids(call, clustering::kcenter)
+        })
+        .details(
+            "Picks centres farthest first, which on a metric is within twice the optimum, then swaps centres \
                  while the greatest distance falls, or stays while the sum falls. The first run starts from the \
                  first item. The result has .centers (their names) and .cost (the greatest distance to one).",
-            )
-            .example(r#"example("genes") |> dist |> kcenter(5)"#)
-            .method("The items were partitioned around {k} centres, chosen farthest first and improved by swaps")
-            .cite(
-                "Gonzalez 1985",
-                "Gonzalez TF (1985). Clustering to minimize the maximum intercluster distance. Theoretical Computer \
-                 Science 38:293-306.",
-            ),
+        )
+        .example(r#"example("genes") |> dist |> kcenter(5)"#)
+        .method("The items were partitioned around {k} centres, chosen farthest first and improved by swaps")
+        .cite(&papers::GONZALEZ_1985),
     ]
 }
 

@@ -3,13 +3,10 @@
 use std::sync::Arc;
 
 use crate::algo::clustering::{self, PccOptions};
+use crate::commands::papers;
 use crate::data::{Clustering, Distances, Graph};
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
-
-const BEN_DOR: &str = "Ben-Dor et al. 1999";
-const BEN_DOR_IN_FULL: &str = "Ben-Dor A, Shamir R, Yakhini Z (1999). Clustering gene expression patterns. Journal of \
-    Computational Biology 6:281-297.";
 
 pub(super) fn commands() -> Vec<Command> {
     let command = |name, summary, run| Command::new(name, Family::Clustering, summary, run);
@@ -44,7 +41,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"example("genes") |> dist(model=pearson) |> graph(0.4) |> corrupted_cliques"#)
         .method("The graph was edited into disjoint cliques with {edits} changes")
-        .cite(BEN_DOR, BEN_DOR_IN_FULL)
+        .cite(&papers::BEN_DOR_1999)
         .traced(),
         command("pcc", "Finds k corrupted cliques by parallel classification with cores.", pcc)
             .param(g())
@@ -61,7 +58,7 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"example("genes") |> dist(model=pearson) |> graph(0.2) |> pcc(5)"#)
             .method("The graph was partitioned into {k} clusters by PCC, with cores of {core} vertices")
-            .cite(BEN_DOR, BEN_DOR_IN_FULL)
+            .cite(&papers::BEN_DOR_1999)
             .traced(),
         command("cast", "Grows clusters whose members are close to them on average.", |call| {
             let found = clustering::cast(&*distances(call)?, call.get("theta")?, &call.cx)?;
@@ -76,7 +73,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"example("genes") |> dist(model=pearson) |> cast(0.2)"#)
         .method("The items were clustered by CAST with a threshold of {theta}")
-        .cite(BEN_DOR, BEN_DOR_IN_FULL)
+        .cite(&papers::BEN_DOR_1999)
         .traced(),
         command("quality", "Measures how tight and how far apart clusters are.", quality)
             .param(Param::new("c", Type::Clustering, "the clustering"))
@@ -88,11 +85,7 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"x = example("genes"); quality(kmeans(x, 5), dist(x))"#)
             .method("The clusters were assessed by their mean silhouette width")
-            .cite(
-                "Rousseeuw 1987",
-                "Rousseeuw PJ (1987). Silhouettes: a graphical aid to the interpretation and validation of cluster \
-                 analysis. Journal of Computational and Applied Mathematics 20:53-65.",
-            ),
+            .cite(&papers::ROUSSEEUW_1987),
     ]
 }
 

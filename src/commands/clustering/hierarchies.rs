@@ -3,18 +3,15 @@
 use std::sync::Arc;
 
 use crate::algo::clustering::{self, Cut, HclustOptions, Linkage};
+use crate::commands::papers;
 use crate::data::{Distances, Tree};
 use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Family, Param, Type, Value};
 
-const SOKAL: &str = "Sokal and Michener 1958";
-const SOKAL_IN_FULL: &str = "Sokal RR, Michener CD (1958). A statistical method for evaluating systematic \
-    relationships. University of Kansas Science Bulletin 38:1409-1438.";
-
 pub(super) fn commands() -> Vec<Command> {
     let merging = |name, summary, run| {
         Command::new(name, Family::DistanceTrees, summary, run)
-            .param(Param::new("d", Type::Distances, "the distances"))
+            .param(Param::new("d", Type::Distances, "the distances").resampled())
             .traced()
     };
     vec![
@@ -26,12 +23,12 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"upgma(distances(["a", "b", "c", "d"], [[8], [8, 2], [14, 14, 14]]))"#)
             .method("A tree was built by UPGMA")
-            .cite(SOKAL, SOKAL_IN_FULL),
+            .cite(&papers::SOKAL_MICHENER_1958),
         merging("wpgma", "Builds a rooted clock tree by weighted linkage.", |call| merge(call, Linkage::Weighted))
             .details("As `upgma`, but the two halves of a merged cluster count equally, whatever their sizes.")
             .example(r#"wpgma(distances(["a", "b", "c", "d"], [[8], [8, 2], [20, 14, 14]]))"#)
             .method("A tree was built by WPGMA")
-            .cite(SOKAL, SOKAL_IN_FULL),
+            .cite(&papers::SOKAL_MICHENER_1958),
         merging("hclust", "Clusters hierarchically, with any linkage.", |call| merge(call, call.get("linkage")?))
             .param(Param::choice("linkage", Linkage::Average, "how far a merged cluster is from the others"))
             .details(
@@ -43,28 +40,10 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"hclust(distances(["a", "b", "c", "d"], [[8], [6, 2], [20, 14, 14]]), linkage=complete)"#)
             .method("The items were clustered hierarchically with {linkage} linkage")
-            .cite_for("linkage", &["average", "weighted"], SOKAL, SOKAL_IN_FULL)
-            .cite_for(
-                "linkage",
-                &["single"],
-                "Sneath 1957",
-                "Sneath PHA (1957). The application of computers to taxonomy. Journal of General Microbiology \
-                 17:201-226.",
-            )
-            .cite_for(
-                "linkage",
-                &["complete", "separation"],
-                "Lance and Williams 1967",
-                "Lance GN, Williams WT (1967). A general theory of classificatory sorting strategies. 1. \
-                 Hierarchical systems. The Computer Journal 9:373-380.",
-            )
-            .cite_for(
-                "linkage",
-                &["ward"],
-                "Ward 1963",
-                "Ward JH (1963). Hierarchical grouping to optimize an objective function. Journal of the American \
-                 Statistical Association 58:236-244.",
-            ),
+            .cite_for("linkage", &["average", "weighted"], &papers::SOKAL_MICHENER_1958)
+            .cite_for("linkage", &["single"], &papers::SNEATH_1957)
+            .cite_for("linkage", &["complete", "separation"], &papers::LANCE_WILLIAMS_1967)
+            .cite_for("linkage", &["ward"], &papers::WARD_1963),
         Command::new("cut", Family::Clustering, "Cuts a rooted tree into clusters.", cut)
             .param(Param::new("t", Type::Tree, "a rooted tree with lengths, as from `hclust`"))
             .param(Param::new("k", Type::Count(1), "the number of clusters").optional())

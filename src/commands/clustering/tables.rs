@@ -18,6 +18,7 @@ pub(super) fn commands() -> Vec<Command> {
         on_table("standardize", "Gives each row mean 0 and standard deviation 1.", |call| {
             Ok(standardize(&*table(call)?, call.get("by")?, &call.cx).into())
         })
+        .alias("standardise")
         .param(Param::choice("by", Axis::Rows, "what is standardized"))
         .details(
             "The deviation is the sample's, over n - 1. Missing cells stay missing, and a constant row becomes \

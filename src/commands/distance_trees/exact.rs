@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::matrix_param;
 use crate::algo::distance_trees::{self, AdditiveMethod, AdditiveOptions};
+use crate::commands::papers;
 use crate::context::Context;
 use crate::data::Distances;
 use crate::error::Result;
@@ -33,11 +34,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"is_additive(distances(["A", "B", "C", "D"], [[2], [2, 3], [2, 2, 2]]))"#)
         .method("The distances were tested against the four-point condition")
-        .cite(
-            "Buneman 1971",
-            "Buneman P (1971). The recovery of trees from measures of dissimilarity. In: Mathematics in the \
-             Archaeological and Historical Sciences, Edinburgh University Press, 387-395.",
-        ),
+        .cite(&papers::BUNEMAN_1971),
         verdict("is_ultrametric", "Tests whether a clock tree fits the distances exactly.", |call| {
             tolerant(call, distance_trees::is_ultrametric)
         })
@@ -61,11 +58,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"additive(example("textbook"), method=trim)"#)
         .method("The tree was reconstructed exactly from the additive distances")
-        .cite(
-            "Waterman et al. 1977",
-            "Waterman MS, Smith TF, Singh M, Beyer WA (1977). Additive evolutionary trees. Journal of Theoretical \
-                 Biology 64:199-213.",
-        )
+        .cite(&papers::WATERMAN_1977)
         .traced(),
         Command::new(
             "ultrametric",

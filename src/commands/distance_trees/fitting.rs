@@ -5,15 +5,16 @@ use std::sync::Arc;
 use super::matrix_param;
 use crate::algo::distance_trees::{self, Fit, FitOptions, SearchEnd, SearchOptions};
 use crate::algo::trees::Move;
+use crate::commands::papers;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::commands::trees::{SAMPLE_FIELDS, keeping};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
+use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let fit = Command::new("fit", Family::DistanceTrees, "Gives a tree the branch lengths that fit best.", fit)
-        .param(Param::new("t", Type::Tree, "a tree; with a clock, a rooted one"))
+        .param(Param::new("t", Type::Tree, "a tree; with a clock, a rooted one").resampled())
         .param(matrix_param())
         .details(
             "Minimises .ssq, the sum of (d - path)^2 / d^power over ordered pairs, with no length below 0. A distance \
@@ -43,16 +44,8 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"min_evolution(dist(example("apes")))"#)
             .method("The tree was found by balanced minimum evolution with {move} moves")
-            .cite(
-                "Pauplin 2000",
-                "Pauplin Y (2000). Direct calculation of a tree length using a distance matrix. Journal of Molecular \
-                 Evolution 51:41-47.",
-            )
-            .cite(
-                "Desper and Gascuel 2002",
-                "Desper R, Gascuel O (2002). Fast and accurate phylogeny reconstruction algorithms based on the \
-                 minimum-evolution principle. Journal of Computational Biology 9:687-705.",
-            )
+            .cite(&papers::PAUPLIN_2000)
+            .cite(&papers::DESPER_GASCUEL_2002)
             .traced();
     let linf = Command::new("linf", Family::DistanceTrees, "Builds a tree whose largest error is small.", linf)
         .param(matrix_param())
@@ -63,11 +56,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"linf(dist(example("apes"))).linf"#)
         .method("A tree within three times the least possible largest error was built")
-        .cite(
-            "Agarwala et al. 1999",
-            "Agarwala R, Bafna V, Farach M, Paterson M, Thorup M (1999). On the approximability of numerical taxonomy \
-             (fitting distances by tree metrics). SIAM Journal on Computing 28:1073-1085.",
-        )
+        .cite(&papers::AGARWALA_1999)
         .traced();
     vec![weighted(fit, 0.0), searching(weighted(least_squares, 2.0)), searching(min_evolution), linf]
 }
@@ -76,16 +65,13 @@ fn weighted(command: Command, power: f64) -> Command {
     command
         .param(Param::new("power", Type::Between(0.0, 4.0), "each pair weighs 1/d^power").or(power))
         .param(Param::new("clock", Type::Bool, "whether all leaves must be equally far from the root").or(false))
-        .cite(
-            "Fitch and Margoliash 1967",
-            "Fitch WM, Margoliash E (1967). Construction of phylogenetic trees. Science 155:279-284.",
-        )
+        .cite(&papers::FITCH_MARGOLIASH_1967)
         .traced()
 }
 
 fn searching(command: Command) -> Command {
     command
-        .param(Param::new("start", Type::Tree, "the tree to start from").optional().role(Role::Setting))
+        .param(Param::new("start", Type::Tree, "the tree to start from").optional().resampled())
         .param(rounds_param())
         .param(seconds_param())
         .seeded(Seeding::Steady)

@@ -10,5 +10,5 @@ pub(super) fn commands() -> Vec<Command> {
 }
 
 fn matrix_param() -> Param {
-    Param::new("d", Type::Distances, "a distance matrix, or data to compute one from")
+    Param::new("d", Type::Distances, "a distance matrix, or data to compute one from").resampled()
 }

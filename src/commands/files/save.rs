@@ -11,7 +11,7 @@ use crate::formats::{self, Content, Format, Sheet, WriteOptions, write_failed};
 use crate::named::named_enum;
 use crate::os::files::names_our_output;
 use crate::render::{self, Look};
-use crate::session::{Call, Data, Event, FromValue, Kind, Shell, Value};
+use crate::session::{Call, Data, FromValue, Kind, Shell, Value};
 
 named_enum! {
     /// What `save` can write.
@@ -64,7 +64,7 @@ impl Target {
     }
 }
 
-pub(super) fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
+pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
     let (value, name): (Value, String) = (call.get("x")?, call.get("path")?);
     let path = formats::expand_path(&name);
     if name.is_empty() || name.ends_with('/') || path.is_dir() {
@@ -88,8 +88,8 @@ pub(super) fn save(call: &Call, shell: &mut Shell) -> Result<Value> {
     if name == "-" || names_our_output(&path) {
         let mut bytes = Vec::new();
         fill(&mut bytes)?;
-        shell.emit(Event::Written(bytes))?;
-    } else if shell.session.has_loaded(&path) && path.is_file() && !call.get::<bool>("force")? {
+        shell.write_out(bytes)?;
+    } else if shell.has_loaded(&path) && path.is_file() && !call.get::<bool>("force")? {
         return Err(Error::invalid(format!("{name} was loaded in this run, so it is not overwritten"))
             .with_hint("save to another file, or add `force=true`"));
     } else if is_packed {
@@ -122,6 +122,7 @@ fn write(
             write(out, value, Some(Target::Csv), options, cx)
         }
         (None | Some(Target::Text), _) => {
+            value.complete_trace(cx)?;
             let shown = || ratatui::text::Text::from(render::show(value, &Look::PLAIN)).to_string();
             let text = value.as_str().map_or_else(shown, str::to_owned);
             writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(&text)).map_err(write_failed)

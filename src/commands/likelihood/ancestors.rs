@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{citations, fitted_tree, lengths_param, model_for, on_a_tree};
 use crate::algo::likelihood::{self, AncestorOptions, Options, Reconstruction};
+use crate::commands::papers;
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Value};
@@ -20,18 +21,8 @@ pub(super) fn command() -> Command {
         )
         .example(r#"apes = example("apes"); ancestors(nj(dist(apes)), apes, model="HKY").ancestors"#)
         .method("Ancestral sequences were inferred by {method} reconstruction under {model}")
-        .cite_for(
-            "method",
-            &["marginal"],
-            "Yang et al. 1995",
-            "Yang Z, Kumar S, Nei M (1995). A new method of inference of ancestral nucleotide and amino acid sequences. Genetics 141:1641-1650.",
-        )
-        .cite_for(
-            "method",
-            &["joint"],
-            "Pupko et al. 2000",
-            "Pupko T, Pe'er I, Shamir R, Graur D (2000). A fast algorithm for joint reconstruction of ancestral amino acid sequences. Molecular Biology and Evolution 17:890-896.",
-        )
+        .cite_for("method", &["marginal"], &papers::YANG_1995)
+        .cite_for("method", &["joint"], &papers::PUPKO_2000)
         .traced()
         .keeps_topology();
     citations::with_models(command)

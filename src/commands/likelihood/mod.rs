@@ -13,14 +13,14 @@ use crate::algo::substitution::Spec;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::{Result, bail};
-use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
+use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     vec![likelihood_command(), ml_command(), ancestors::command(), selection::command(), simulate::command()]
 }
 
 fn alignment_param() -> Param {
-    Param::new("aln", Type::Alignment, "gaps are missing data; ambiguity codes are sets of states")
+    Param::new("aln", Type::Alignment, "gaps are missing data; ambiguity codes are sets of states").resampled()
 }
 
 fn model_param() -> Param {
@@ -30,7 +30,7 @@ fn model_param() -> Param {
 /// Adds the parameters of a command that fits a given tree.
 fn on_a_tree(command: Command) -> Command {
     command
-        .param(Param::new("t", Type::Tree, "rooted or not; it may have polytomies"))
+        .param(Param::new("t", Type::Tree, "rooted or not; it may have polytomies").resampled())
         .param(alignment_param())
         .param(model_param())
 }
@@ -62,7 +62,7 @@ fn ml_command() -> Command {
         .param(alignment_param())
         .param(model_param())
         .param(Param::choice("search", Search::Thorough, "how hard to look"))
-        .param(Param::new("start", Type::Tree, "the tree to climb from").optional().role(Role::Setting))
+        .param(Param::new("start", Type::Tree, "the tree to climb from").optional().resampled())
         .param(seconds_param())
         .param(rounds_param())
         .param(Param::new("patience", Type::Count(0), "rounds without a gain that end a thorough search").optional())
@@ -74,6 +74,7 @@ fn ml_command() -> Command {
         )
         .example(r#"ml(example("apes"), model="HKY+G4", search=fast)"#)
         .method("The tree was inferred by maximum likelihood under {model}, with the {search} search")
+        .shortest_branch(likelihood::SHORTEST)
         .traced();
     citations::with_models(command)
 }
@@ -119,5 +120,8 @@ fn ml(call: &Call) -> Result<Value> {
         bail!("`patience` is for search=thorough; search={} ends when it has climbed", options.search);
     }
     let found = likelihood::ml(&alignment, &options, &call.cx)?;
+    if let Some(patience) = found.patience {
+        call.resolve("patience", patience);
+    }
     Ok(with_end(call, fitted_tree(found.fit), found.end))
 }

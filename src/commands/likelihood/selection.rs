@@ -4,17 +4,16 @@ use std::sync::Arc;
 
 use super::{alignment_param, citations, fitted_tree};
 use crate::algo::likelihood::{self, Candidate, SelectionOptions};
+use crate::commands::papers;
 use crate::data::{Alignment, Table, Taxa, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Role, Seeding, Type, Value};
+use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
 
 pub(super) fn command() -> Command {
     let command = Command::new("best_model", Family::Likelihood, "Ranks substitution models by BIC.", best_model)
         .param(alignment_param())
         .param(
-            Param::new("tree", Type::Tree, "the topology; that of a fast search unless given")
-                .optional()
-                .role(Role::Setting),
+            Param::new("tree", Type::Tree, "the topology; that of a fast search unless given").optional().resampled(),
         )
         .param(Param::new("models", Type::Names, "unless given, each matrix with and without +I and +G4").optional())
         .seeded(Seeding::Steady)
@@ -24,7 +23,8 @@ pub(super) fn command() -> Command {
         )
         .example(r#"best_model(example("apes"), models=["JC", "K80", "HKY", "HKY+G4", "GTR+G4"])"#)
         .method("The model {model} was chosen by the Bayesian information criterion")
-        .cite("Schwarz 1978", "Schwarz G (1978). Estimating the dimension of a model. Annals of Statistics 6:461-464.")
+        .cite(&papers::SCHWARZ_1978)
+        .shortest_branch(likelihood::SHORTEST)
         .traced();
     citations::with_pruning(command)
 }
@@ -32,7 +32,9 @@ pub(super) fn command() -> Command {
 fn best_model(call: &Call) -> Result<Value> {
     let tree = call.optional::<Arc<Tree>>("tree")?.map(Arc::unwrap_or_clone);
     let options = SelectionOptions { tree, models: call.optional("models")? };
-    let mut ranked = likelihood::best_model(&*call.get::<Arc<Alignment>>("aln")?, &options, &call.cx)?;
+    let alignment = call.get::<Arc<Alignment>>("aln")?;
+    call.resolve("models", Value::list(likelihood::usual_models(alignment.alphabet())));
+    let mut ranked = likelihood::best_model(&alignment, &options, &call.cx)?;
     let odds = |candidate: &Candidate| ((ranked[0].fit.bic() - candidate.fit.bic()) / 2.0).exp();
     let total: f64 = ranked.iter().map(odds).sum();
     let row = |candidate: &Candidate| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::algo::substitution;
-use crate::data::Tree;
+use crate::data::{Alphabet, Tree};
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
 
@@ -26,5 +26,8 @@ fn simulate(call: &Call) -> Result<Value> {
     let (tree, spec) = (call.get::<Arc<Tree>>("t")?, call.get::<String>("model")?.parse()?);
     let (alignment, model) =
         substitution::simulate(&tree, call.get("sites")?, &spec, call.optional("states")?, &call.cx)?;
+    if alignment.alphabet() == Alphabet::Standard {
+        call.resolve("states", model.frequencies.len());
+    }
     Ok(Value::from(alignment).with("model", model.to_string()))
 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::{exact_count, tree_param};
 use crate::algo::trees::{self, CompareOptions, ConsensusRule, SupportKind};
+use crate::commands::papers;
 use crate::data::Tree;
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
-    let sample = || Param::new("trees", Type::Trees, "trees on the same taxa");
+    let sample = || Param::new("trees", Type::Trees, "trees on the same taxa").resampled();
     vec![
         Command::new("compare", Family::Trees, "Measures how two trees differ, as unrooted trees.", compare)
             .param(Param::new("a", Type::Tree, "a tree"))
@@ -23,20 +24,9 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"compare(newick("(a:1,b:1,(c:1,(d:1,e:1):1):1);"), newick("(a:1,c:1,(b:1,(d:1,e:1):2):1);"))"#)
             .method("The trees were compared by their splits, quartets and branch lengths")
-            .cite(
-                "Robinson and Foulds 1981",
-                "Robinson DF, Foulds LR (1981). Comparison of phylogenetic trees. Mathematical Biosciences 53:131-147.",
-            )
-            .cite(
-                "Estabrook et al. 1985",
-                "Estabrook GF, McMorris FR, Meacham CA (1985). Comparison of undirected phylogenetic trees based on \
-                 subtrees of four evolutionary units. Systematic Zoology 34:193-200.",
-            )
-            .cite(
-                "Kuhner and Felsenstein 1994",
-                "Kuhner MK, Felsenstein J (1994). A simulation comparison of phylogeny algorithms under equal and \
-                 unequal evolutionary rates. Molecular Biology and Evolution 11:459-468.",
-            )
+            .cite(&papers::ROBINSON_FOULDS_1981)
+            .cite(&papers::ESTABROOK_1985)
+            .cite(&papers::KUHNER_FELSENSTEIN_1994)
             .traced(),
         Command::new("consensus", Family::Trees, "Summarises trees by the splits that they share.", consensus)
             .param(sample())
@@ -50,19 +40,8 @@ pub(super) fn commands() -> Vec<Command> {
                 r#"consensus([newick("(a,b,(c,(d,e)));"), newick("(a,c,(b,(d,e)));"), newick("(a,b,(d,(c,e)));")])"#,
             )
             .method("The trees were summarised by their {rule} consensus")
-            .cite_for(
-                "rule",
-                &["majority", "greedy"],
-                "Margush and McMorris 1981",
-                "Margush T, McMorris FR (1981). Consensus n-trees. Bulletin of Mathematical Biology 43:239-244.",
-            )
-            .cite_for(
-                "rule",
-                &["strict"],
-                "Sokal and Rohlf 1981",
-                "Sokal RR, Rohlf FJ (1981). Taxonomic congruence in the Leptopodomorpha re-examined. Systematic \
-                 Zoology 30:309-325.",
-            )
+            .cite_for("rule", &["majority", "greedy"], &papers::MARGUSH_MCMORRIS_1981)
+            .cite_for("rule", &["strict"], &papers::SOKAL_ROHLF_1981)
             .traced(),
         Command::new("support", Family::Trees, "Labels each branch with its support in a sample of trees.", support)
             .param(tree_param())
@@ -75,20 +54,8 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"support(newick("(a,b,(c,(d,e)));"), [newick("(a,c,(b,(d,e)));"), newick("(a,b,(c,d,e));")])"#)
             .method("Branch supports of the {kind} kind were computed from a sample of trees")
-            .cite_for(
-                "kind",
-                &["felsenstein"],
-                "Felsenstein 1985",
-                "Felsenstein J (1985). Confidence limits on phylogenies: an approach using the bootstrap. Evolution \
-                 39:783-791.",
-            )
-            .cite_for(
-                "kind",
-                &["transfer"],
-                "Lemoine et al. 2018",
-                "Lemoine F, Domelevo Entfellner JB, Wilkinson E, Correia D, Davila Felipe M, De Oliveira T, Gascuel O \
-                 (2018). Renewing Felsenstein's phylogenetic bootstrap in the era of big data. Nature 556:452-456.",
-            )
+            .cite_for("kind", &["felsenstein"], &papers::FELSENSTEIN_1985)
+            .cite_for("kind", &["transfer"], &papers::LEMOINE_2018)
             .traced()
             .keeps_topology(),
     ]
@@ -97,6 +64,7 @@ pub(super) fn commands() -> Vec<Command> {
 fn compare(call: &Call) -> Result<Value> {
     let options = CompareOptions { shared: call.get("shared")?, quartets: call.optional("quartets")? };
     let found = trees::compare(&*call.get::<Arc<Tree>>("a")?, &*call.get::<Arc<Tree>>("b")?, &options, &call.cx)?;
+    call.resolve("quartets", found.quartets.is_some());
     Ok(Value::record()
         .with("rf", found.rf)
         .with("nrf", found.nrf)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{exact_count, tree_param};
 use crate::algo::trees::{self, Move, RandomTreeOptions};
+use crate::commands::papers;
 use crate::data::{Taxa, Tree};
 use crate::session::{Command, Family, Param, Seeding, Type, Value};
 
@@ -22,11 +23,7 @@ pub(super) fn commands() -> Vec<Command> {
         .details("The leaves are t1, t2 and so on. Without a clock each branch has a rate of its own, from 1/3 to 3.")
         .example("random_tree(8, clock=true)")
         .method("A tree of {n} leaves was drawn from a pure-birth process")
-        .cite(
-            "Yule 1925",
-            "Yule GU (1925). A mathematical theory of evolution, based on the conclusions of Dr. J. C. Willis, \
-             F.R.S. Philosophical Transactions of the Royal Society of London B 213:21-87.",
-        ),
+        .cite(&papers::YULE_1925),
         Command::new("count_trees", Family::Data, "Counts the binary trees on n named leaves.", |call| {
             Ok(exact_count(trees::count_trees(call.get("n")?, call.get("rooted")?, &call.cx)?))
         })
@@ -34,10 +31,7 @@ pub(super) fn commands() -> Vec<Command> {
         .param(rooted("whether trees with different roots differ"))
         .details("The count is exact: past 2^53 it is a string of digits. Up to 100,000 leaves.")
         .example("count_trees(20, rooted=true)")
-        .cite(
-            "Felsenstein 1978",
-            "Felsenstein J (1978). The number of evolutionary trees. Systematic Zoology 27:27-33.",
-        )
+        .cite(&papers::FELSENSTEIN_1978)
         .traced(),
         Command::new("all_trees", Family::Trees, "Lists every binary tree on some names.", |call| {
             let taxa = Taxa::new(call.get::<Vec<String>>("names")?)?;
@@ -58,6 +52,7 @@ pub(super) fn commands() -> Vec<Command> {
             "A binary tree of n leaves has 2(n-3) neighbors by NNI and 2(n-3)(2n-7) by SPR, all distinct. They have \
              no lengths. A polytomy is an error.",
         )
+        .alias("neighbours")
         .example(r#"neighbors(newick("(a,b,(c,(d,e)));"), move=nni)"#)
         .traced(),
     ]

@@ -11,7 +11,7 @@ pub(super) fn commands() -> Vec<Command> {
 }
 
 fn tree_param() -> Param {
-    Param::new("t", Type::Tree, "a tree")
+    Param::new("t", Type::Tree, "a tree").resampled()
 }
 
 /// The fields that say where a tree came from, and so outlast any change to its branches.

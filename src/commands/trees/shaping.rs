@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::{SAMPLE_FIELDS, keeping, tree_param};
 use crate::algo::trees::{self, CollapseOptions, LadderOrder};
+use crate::commands::papers;
 use crate::data::Tree;
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Family, Kind, Param, Recipe, Type, Value};
+use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Type, Value};
 
 /// The fields that do not depend on where the root is.
 const UNROOTED_FIELDS: &[&str] =
@@ -17,9 +18,18 @@ const PARSIMONY_FIELDS: &[&str] = &["score", "site_scores", "ci", "ri", "optimal
 pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("root", Family::Trees, "Roots a tree on an outgroup.", root)
+            .alias("reroot")
             .param(tree_param())
-            .param(Param::new("outgroup", Type::Names, "one taxon, or all taxa on one side of a branch").optional())
-            .param(Param::new("clade", Type::Names, "instead: names whose smallest clade is the outgroup").optional())
+            .param(
+                Param::new("outgroup", Type::Names, "one taxon, or all taxa on one side of a branch")
+                    .optional()
+                    .serving(Purpose::Outgroup),
+            )
+            .param(
+                Param::new("clade", Type::Names, "instead: names whose smallest clade is the outgroup")
+                    .optional()
+                    .serving(Purpose::OutgroupClade),
+            )
             .details(
                 "The root goes halfway along the outgroup's branch, unless it is on that branch already. Path \
                  lengths stay, and each support stays with its split. An outgroup that is no clade is an error \
@@ -39,11 +49,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"midpoint(newick("(a:1,b:1,((c:1,d:9)95:1,e:1)60:1);"))"#)
         .method("The tree was rooted at the midpoint of its longest path")
-        .cite(
-            "Farris 1972",
-            "Farris JS (1972). Estimating phylogenetic trees from distance matrices. The American Naturalist \
-             106:645-668.",
-        )
+        .cite(&papers::FARRIS_1972)
         .traced()
         .keeps_topology(),
         Command::new("unroot", Family::Trees, "Removes the root of a tree.", |call| {
@@ -59,6 +65,7 @@ pub(super) fn commands() -> Vec<Command> {
         })
         .param(tree_param())
         .param(Param::choice("order", LadderOrder::Ascending, "whether the small or the large clades come first"))
+        .alias("ladderise")
         .details("Only the drawing changes. Clades of one size keep their order.")
         .example(r#"ladderize(newick("(((a,b),c),(d,e),f);"))"#)
         .keeps_topology(),
@@ -66,7 +73,10 @@ pub(super) fn commands() -> Vec<Command> {
             Ok(trees::clade(&*call.get::<Arc<Tree>>("t")?, &call.get::<Vec<String>>("names")?, &call.cx)?.into())
         })
         .param(tree_param())
-        .param(Param::new("names", Type::Names, "taxa whose last common ancestor becomes the root"))
+        .param(
+            Param::new("names", Type::Names, "taxa whose last common ancestor becomes the root")
+                .serving(Purpose::CladeToExtract),
+        )
         .details(
             "An unrooted tree is taken as it is drawn, unless the names are exactly one side of a branch. To keep \
              the named taxa alone, use `keep`.",
@@ -92,7 +102,8 @@ pub(super) fn commands() -> Vec<Command> {
 fn rerooted(call: &Call, change: impl FnOnce(&Tree) -> Result<Tree>) -> Result<Value> {
     let given: Value = call.get("t")?;
     // Costs given as distances are symmetric; a table's need not be.
-    let has_cost_table = |step: &Arc<Recipe>| step.argument("costs").is_some_and(|costs| costs.kind == Kind::Table);
+    let has_cost_table =
+        |step: &Arc<Recipe>| step.argument_serving(Purpose::StepCosts).is_some_and(|costs| costs.kind == Kind::Table);
     let is_directed = given.recipe().is_some_and(|recipe| recipe.lineage().any(has_cost_table));
     let fields = [if is_directed { &[] } else { PARSIMONY_FIELDS }, UNROOTED_FIELDS].concat();
     Ok(keeping(change(&*call.get::<Arc<Tree>>("t")?)?, &given, &fields))

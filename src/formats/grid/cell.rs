@@ -5,19 +5,8 @@ use rayon::prelude::*;
 use super::{Row, Separator};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::formats::number;
 use crate::formats::text::excerpt;
-use crate::named::named_enum;
-
-named_enum! {
-    /// What stands between the whole part of a number and its fraction.
-    pub enum DecimalMark {
-        /// 1.5
-        Point = "point",
-        /// 1,5
-        Comma = "comma",
-    }
-}
+use crate::formats::{DecimalMark, number};
 
 impl DecimalMark {
     /// This mark, and the one that then groups the thousands.

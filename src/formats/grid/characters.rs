@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::Row;
 use super::cell::{is_number, is_state, plain_state};
 use super::frame::Frame;
-use super::header::TAXON_HEADINGS;
+use super::headings::TAXON_HEADINGS;
 use crate::context::{Context, memory};
 use crate::data::{Alphabet, Coding, Sequences};
 use crate::error::{Result, bail};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::cell::{Notation, is_datum, is_number};
-use super::header::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names};
+use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names};
 use super::{Grid, Row, Separator, TABLE_CORNER};
 use crate::context::Context;
 use crate::data::Taxa;
@@ -54,6 +54,13 @@ impl Frame {
     /// The heading of the first column, in lower case.
     pub(super) fn corner(&self) -> String {
         self.header.iter().flatten().next().map(|corner| corner.to_lowercase()).unwrap_or_default()
+    }
+
+    /// Whether the header is that of a list of edges.
+    pub(super) fn announces_edges(&self) -> bool {
+        self.width == 2
+            && EDGE_HEADINGS.contains(&self.corner().as_str())
+            && ["to", "target"].contains(&self.heading(1).to_lowercase().as_str())
     }
 
     /// A column's heading, or else its number.

@@ -3,16 +3,10 @@
 use indexmap::IndexSet;
 
 use super::frame::Frame;
-use super::header::EDGE_HEADINGS;
+
 use crate::context::{Context, memory};
 use crate::data::{Graph, Name, Taxa};
 use crate::error::Result;
-
-pub(super) fn is_announced(frame: &Frame) -> bool {
-    frame.width == 2
-        && EDGE_HEADINGS.contains(&frame.corner().as_str())
-        && ["to", "target"].contains(&frame.heading(1).to_lowercase().as_str())
-}
 
 pub(super) fn read(frame: &Frame, cx: &Context) -> Result<Graph> {
     let headings = frame.header.iter().flatten().skip(1).map(String::as_str);

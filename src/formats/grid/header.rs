@@ -2,39 +2,10 @@
 
 use super::cell::{is_datum, is_number, is_state};
 use super::frame::{Frame, usual_extent};
-use super::{Row, Separator, TABLE_CORNER};
+use super::headings::heads_names;
+use super::{Row, Separator};
 use crate::error::Result;
 use crate::formats::{ReadOptions, Wanted, number};
-
-/// Headings of a column of taxa.
-pub(super) const TAXON_HEADINGS: [&str; 6] = ["taxon", "taxa", "species", "otu", "terminal", "organism"];
-/// Headings of the first column of an edge list.
-pub(super) const EDGE_HEADINGS: [&str; 2] = ["from", "source"];
-const OTHER_HEADINGS: [&str; 14] = [
-    TABLE_CORNER,
-    "id",
-    "ids",
-    "name",
-    "names",
-    "gene",
-    "genes",
-    "sample",
-    "samples",
-    "label",
-    "index",
-    "probe",
-    "strain",
-    "isolate",
-];
-
-/// Whether a heading is one that a column of names would have.
-pub(super) fn heads_names(heading: &str) -> bool {
-    let heading = heading.trim_start_matches('#').to_lowercase();
-    let last_word = heading.rsplit([' ', '_', '.', '-']).next().unwrap_or_default();
-    OTHER_HEADINGS.iter().chain(&TAXON_HEADINGS).chain(&EDGE_HEADINGS).any(|known| *known == heading)
-        || ["id", "name", "names"].contains(&last_word)
-        || heading.ends_with("geneid")
-}
 
 impl Frame {
     pub(super) fn take_header(&mut self, options: &ReadOptions) -> Result<()> {
@@ -61,7 +32,7 @@ impl Frame {
             self.drop_repeats(&first);
             self.drop_second_header();
         }
-        if !is_graph && !super::graph::is_announced(self) {
+        if !is_graph && !self.announces_edges() {
             self.drop_notes();
         }
         self.drop_index();

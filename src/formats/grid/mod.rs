@@ -6,25 +6,25 @@ mod characters;
 mod frame;
 mod graph;
 mod header;
+mod headings;
 mod pairs;
+mod separator;
 mod split;
 mod square;
 mod table;
 pub(super) mod workbook;
 pub(super) mod write;
 
-pub use cell::DecimalMark;
 use csv::StringRecord;
 use frame::Frame;
-pub(super) use split::{Separator, is_tabular, split};
+use headings::TABLE_CORNER;
+pub(super) use separator::Separator;
+pub(super) use split::{is_tabular, split};
 
 use super::text::at_line;
 use super::{Content, ReadOptions, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
-
-/// The heading of the names in a table that physh wrote, which is therefore never taken for more.
-const TABLE_CORNER: &str = "row";
 
 pub(super) struct Grid {
     /// None is empty.
@@ -120,7 +120,7 @@ fn interpret(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Cont
         Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(),
         Some(Wanted::Alignment | Wanted::Sequences) => return characters(),
         Some(Wanted::Graph) => return graph(),
-        None if graph::is_announced(frame) => return graph(),
+        None if frame.announces_edges() => return graph(),
         None if options.alphabet.is_some() => return characters(),
         None | Some(Wanted::Distances) => {}
     }

@@ -4,8 +4,8 @@ use csv::StringRecord;
 use rayon::prelude::*;
 
 use super::cell::is_datum;
-use super::header::{EDGE_HEADINGS, TAXON_HEADINGS};
-use super::{Grid, Row, TABLE_CORNER};
+use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS};
+use super::{Grid, Row, Separator, TABLE_CORNER};
 use crate::context::{Context, memory};
 use crate::error::Result;
 use crate::formats::Format;
@@ -14,39 +14,7 @@ use crate::formats::text::{at_line, filled_lines, lines, unquote};
 /// Text is split in parallel, in pieces of about this size.
 const PIECE: usize = 1 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::formats) enum Separator {
-    Tab,
-    Semicolon,
-    Comma,
-    Bar,
-    Spaces,
-}
-
 impl Separator {
-    /// Those first that are least likely to be part of a cell.
-    const ALL: [Self; 5] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Bar, Self::Spaces];
-
-    pub(super) fn byte(self) -> u8 {
-        match self {
-            Self::Tab => b'\t',
-            Self::Semicolon => b';',
-            Self::Comma => b',',
-            Self::Bar => b'|',
-            Self::Spaces => b' ',
-        }
-    }
-
-    pub(in crate::formats) fn phrase(self) -> &'static str {
-        match self {
-            Self::Tab => "TSV",
-            Self::Semicolon => "CSV with semicolons",
-            Self::Comma => "CSV",
-            Self::Bar => "text with bars",
-            Self::Spaces => "text with spaces",
-        }
-    }
-
     /// The separator of a text that starts as those do that physh writes, whatever its names hold.
     pub(in crate::formats) fn of_own(text: &str) -> Option<Self> {
         [(Self::Comma, ','), (Self::Tab, '\t')].into_iter().find_map(|(separator, mark)| {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::cell::is_number;
 use super::frame::Frame;
-use super::header::heads_names;
+use super::headings::heads_names;
 use crate::context::{Context, memory};
 use crate::data::{Table, Taxa};
 use crate::error::{Error, Result};

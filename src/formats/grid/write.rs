@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::TABLE_CORNER;
-use super::header::{EDGE_HEADINGS, TAXON_HEADINGS};
+use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS};
 use crate::context::Context;
 use crate::data::{Alignment, Distances, Graph, Sequences, Table};
 use crate::error::Result;

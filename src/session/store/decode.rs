@@ -1,15 +1,18 @@
-//! Records to values and recipes. Nothing is run, unless a journal lacks a large leaf.
+//! Records to values and recipes. Nothing is run, unless a journal lacks a blob.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::frame::damaged;
-use super::leaf;
+use super::datum;
+use super::frame::{damaged, too_new};
 use super::record::{Id, Item, Record, StoredFigure, StoredOperation, StoredRecipe, StoredState};
-use crate::context::{Context, Trace};
+use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::lang::{KEYWORDS, is_name};
 use crate::named::Named;
-use crate::session::{Data, Figure, FromValue, Kind, Operation, Recipe, Registry, State, Value};
+use crate::session::declaration::Registry;
+use crate::session::provenance::{Invocation, Operation, Recipe};
+use crate::session::state::State;
+use crate::session::value::{Figure, Kind, Value};
 
 /// Far beyond what the language builds, and within what can be printed and dropped.
 const MOST_DEPTH: u32 = 200;
@@ -17,7 +20,7 @@ const MOST_PARTS: u64 = 1 << 32;
 
 /// How a journal makes up for what it does not hold.
 pub(super) trait Recovery {
-    fn leaf(&mut self, number: u64) -> Option<Value>;
+    fn blob(&mut self, number: u64) -> Option<Value>;
     /// A source, such as a loaded file, by running its command again.
     fn source(&mut self, operation: &Operation, inputs: &[Arc<Recipe>]) -> Option<Value>;
     fn value(&mut self, recipe: &Arc<Recipe>) -> Option<Value>;
@@ -124,13 +127,13 @@ impl Decoder<'_> {
     fn build(&mut self, record: Record, numbers: Vec<f64>) -> Result<Option<Built>> {
         let value = match record {
             Record::State(_) => None,
-            Record::Leaf(stored) => Some(leaf::restore(stored, numbers)?),
-            Record::Apart(number) => self.recovery.as_mut().and_then(|recovery| recovery.leaf(number)),
-            Record::List(items) => {
+            Record::Datum(stored) => Some(datum::restore(stored, numbers)?),
+            Record::Blob { number } => self.recovery.as_mut().and_then(|recovery| recovery.blob(number)),
+            Record::List { items } => {
                 items.into_iter().map(|item| self.item(item)).collect::<Option<Vec<_>>>().map(Value::list)
             }
             Record::Figure(figure) => self.figure(figure).map(Value::from),
-            Record::Dressed { data, fields, recipe } => self.dressed(data, fields, recipe),
+            Record::Value { data, fields, recipe } => self.annotated(data, fields, recipe),
             Record::Recipe(stored) => return Ok(self.recipe(stored)?.map(Built::Recipe)),
         };
         Ok(value.map(Built::Value))
@@ -149,13 +152,13 @@ impl Decoder<'_> {
         })
     }
 
-    fn dressed(&mut self, data: Item, fields: Vec<(String, Item)>, recipe: Option<Id>) -> Option<Value> {
+    fn annotated(&mut self, data: Item, fields: Vec<(String, Item)>, recipe: Option<Id>) -> Option<Value> {
         let whole = self.item(data).and_then(|data| {
             fields.into_iter().try_fold(data, |value, (name, field)| Some(value.with(&name, self.item(field)?)))
         });
         let Some(id) = recipe else { return whole };
         match (whole, self.recipe_at(id)) {
-            (Some(whole), Some(recipe)) => Some(recipe.dress(with_views(whole, &recipe))),
+            (Some(whole), Some(recipe)) => Some(recipe.attach_to(whole)),
             (None, Some(recipe)) => self.recovery.as_mut()?.value(&recipe),
             (_, None) => None,
         }
@@ -182,53 +185,54 @@ impl Decoder<'_> {
         Ok(Some(recipe))
     }
 
+    fn invocation(
+        &self,
+        command: &str,
+        params: &[String],
+        defaults: Vec<(String, Item)>,
+        version: String,
+    ) -> Result<Invocation> {
+        // `script` writes it into a comment.
+        if !version.chars().all(|character| character.is_ascii_alphanumeric() || ".+-".contains(character)) {
+            bail!("a recipe's version is malformed");
+        }
+        let command = self.registry.get(command).ok_or_else(|| too_new(format_args!("the command `{command}`")))?;
+        let param = |name: &String| {
+            let lacking = || too_new(format_args!("`{name}` of {}", command.name));
+            command.find_param(name).map(|param| param.name).ok_or_else(lacking)
+        };
+        let default = |(name, item)| {
+            Ok((param(&name)?, self.item(item).ok_or_else(|| Error::invalid("a recipe's default is missing"))?))
+        };
+        Ok(Invocation {
+            command,
+            params: params.iter().map(param).collect::<Result<_>>()?,
+            defaults: defaults.into_iter().map(default).collect::<Result<_>>()?,
+            version: version.into(),
+        })
+    }
+
     fn operation(&self, stored: StoredOperation, inputs: usize) -> Result<Operation> {
         Ok(match stored {
             StoredOperation::Literal => Operation::Literal,
-            StoredOperation::Call { command, params } if params.len() == inputs => {
-                let newer = |what: String| {
-                    Error::limit(format!("the session uses {what}, which this physh lacks"))
-                        .with_hint("open it with a newer physh")
-                };
-                let command = self.registry.get(&command).ok_or_else(|| newer(format!("the command `{command}`")))?;
-                let param = |name: &String| {
-                    command
-                        .find_param(name)
-                        .map(|param| param.name)
-                        .ok_or_else(|| newer(format!("`{name}` of {}", command.name)))
-                };
-                Operation::Call(command, params.iter().map(param).collect::<Result<_>>()?)
+            StoredOperation::Call { command, params, defaults, version } if params.len() == inputs => {
+                Operation::Call(self.invocation(&command, &params, defaults, version)?.into())
             }
             StoredOperation::List => Operation::List,
             StoredOperation::Template => Operation::Template,
-            StoredOperation::Field(name)
+            StoredOperation::Field { name }
                 if inputs == 1 && (is_name(&name) || name == "_" || KEYWORDS.contains(&name.as_str())) =>
             {
                 Operation::Field(name)
             }
             StoredOperation::Index if inputs > 1 => Operation::Index,
-            StoredOperation::Unary(operator) if inputs == 1 => Operation::Unary(named(&operator)?),
-            StoredOperation::Binary(operator) if inputs == 2 => Operation::Binary(named(&operator)?),
+            StoredOperation::Unary { operator } if inputs == 1 => Operation::Unary(named(&operator)?),
+            StoredOperation::Binary { operator } if inputs == 2 => Operation::Binary(named(&operator)?),
             _ => bail!("a recipe has the wrong inputs"),
         })
     }
 }
 
 fn named<T: Named>(word: &str) -> Result<T> {
-    T::from_name(word).ok_or_else(|| Error::invalid(format!("`{word}` means nothing here")))
-}
-
-/// A stored trace has its sentences and numbers. What its steps show is derived when one is first viewed.
-fn with_views(value: Value, recipe: &Arc<Recipe>) -> Value {
-    let Data::Trace(stored) = value.data() else { return value };
-    let (mut trace, whole) = (Trace::clone(stored), Arc::new(OnceLock::new()));
-    let twin = Recipe::new(recipe.operation.clone(), recipe.inputs.clone(), recipe.kind, None);
-    for (position, step) in trace.steps.iter_mut().enumerate() {
-        let (whole, twin) = (whole.clone(), twin.clone());
-        *step = step.clone().showing(move || {
-            let retraced = whole.get_or_init(|| Arc::<Trace>::from_value(&twin.result(&Context::new(0)).ok()?));
-            retraced.as_ref().and_then(|trace| trace.steps.get(position)).map(|step| step.parts()).unwrap_or_default()
-        });
-    }
-    Value::from(trace).with_fields_of(&value)
+    T::from_name(word).ok_or_else(|| too_new(format_args!("`{word}`")))
 }

@@ -3,23 +3,24 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use super::blobs::BlobStore;
+use super::datum;
 use super::frame::FrameWriter;
-use super::identity::{Identity, IdentityMap};
-use super::leaf;
-use super::record::{Id, Item, Record, Sitting, StoredFigure, StoredOperation, StoredRecipe, StoredState};
-use super::shelf::Shelf;
+use super::record::{Id, Item, Record, ResumeState, StoredFigure, StoredOperation, StoredRecipe, StoredState};
 use crate::context::Context;
 use crate::error::Result;
 use crate::named::Named;
-use crate::session::{Data, Figure, Operation, Recipe, State, Value};
+use crate::session::provenance::{Operation, Recipe};
+use crate::session::state::State;
+use crate::session::value::{Data, Figure, Identity, IdentityMap, Value};
 
 /// Longer strings get a record of their own, so that a journal does not repeat them.
 const LONGEST_INLINE_TEXT: usize = 100;
 
 pub(super) struct Encoder<W> {
     pub(super) frames: FrameWriter<W>,
-    /// Where large leaves go, if not into the file itself.
-    pub(super) shelf: Option<Shelf>,
+    /// Where large data goes, if not into the file itself.
+    pub(super) blobs: Option<BlobStore>,
     /// Whether to leave out the variables that recipes were bound to.
     pub(super) is_anonymous: bool,
     written: IdentityMap<Id>,
@@ -30,7 +31,7 @@ impl<W: Write> Encoder<W> {
     pub(super) fn start(out: W) -> Result<Self> {
         Ok(Self {
             frames: FrameWriter::start(out)?,
-            shelf: None,
+            blobs: None,
             is_anonymous: false,
             written: IdentityMap::new(),
             next: 0,
@@ -38,15 +39,11 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Writes what is new in `state`, and then the state itself.
-    pub(super) fn state(&mut self, state: &State, sitting: Option<Sitting>, cx: &Context) -> Result<()> {
+    pub(super) fn state(&mut self, state: &State, resume: Option<ResumeState>, cx: &Context) -> Result<()> {
         self.written.take_dead();
-        let bindings = state
-            .bindings
-            .iter()
-            .map(|(name, value)| Ok((name.clone(), self.item(value, cx)?)))
-            .collect::<Result<_>>()?;
+        let bindings = self.named_items(&state.bindings, cx)?;
         let last = state.last.as_ref().map(|last| self.item(last, cx)).transpose()?;
-        self.put(None, &Record::State(StoredState { bindings, last, draws: state.draws, sitting }), &[], cx)?;
+        self.put(None, &Record::State(StoredState { bindings, last, draws: state.draws, resume }), &[], cx)?;
         self.frames.flush()
     }
 
@@ -63,13 +60,9 @@ impl<W: Write> Encoder<W> {
         if let Some(id) = self.written.get(&identity) {
             return Ok(Item::At(id));
         }
-        let recipe = value.recipe().map(|recipe| self.recipe(recipe, cx)).transpose()?;
-        let fields = value
-            .attached()
-            .iter()
-            .map(|(name, field)| Ok((name.clone(), self.item(field, cx)?)))
-            .collect::<Result<_>>()?;
-        let record = Record::Dressed { data: self.bare(value.data(), cx)?, fields, recipe };
+        let recipe = value.recipe().map(|recipe| self.recipe(&recipe, cx)).transpose()?;
+        let fields = self.named_items(value.attached(), cx)?;
+        let record = Record::Value { data: self.bare(value.data(), cx)?, fields, recipe };
         self.put(Some(identity), &record, &[], cx).map(Item::At)
     }
 
@@ -87,14 +80,14 @@ impl<W: Write> Encoder<W> {
         }
         let (record, numbers) = match data {
             Data::List(items) => {
-                (Record::List(items.iter().map(|item| self.item(item, cx)).collect::<Result<_>>()?), &[][..])
+                (Record::List { items: items.iter().map(|item| self.item(item, cx)).collect::<Result<_>>()? }, &[][..])
             }
             Data::Figure(figure) => (Record::Figure(self.figure(figure, cx)?), &[][..]),
-            _ => match self.shelf.as_mut().and_then(|shelf| shelf.take(data)) {
-                Some(number) => (Record::Apart(number), &[][..]),
-                None => leaf::store(data)
-                    .map(|(leaf, numbers)| (Record::Leaf(leaf), numbers))
-                    .expect("all other data is a leaf"),
+            _ => match self.blobs.as_mut().and_then(|blobs| blobs.take(data)) {
+                Some(number) => (Record::Blob { number }, &[][..]),
+                None => datum::store(data)
+                    .map(|(datum, numbers)| (Record::Datum(datum), numbers))
+                    .expect("all other data is a datum"),
             },
         };
         self.put(identity, &record, numbers, cx).map(Item::At)
@@ -112,6 +105,32 @@ impl<W: Write> Encoder<W> {
         })
     }
 
+    fn operation(&mut self, operation: &Operation, cx: &Context) -> Result<StoredOperation> {
+        Ok(match operation {
+            Operation::Literal => StoredOperation::Literal,
+            Operation::Call(call) => StoredOperation::Call {
+                command: call.command.name.to_owned(),
+                params: call.params.iter().map(|&param| param.to_owned()).collect(),
+                defaults: self.named_items(call.defaults.iter().map(|(name, value)| (name, value)), cx)?,
+                version: call.version.to_string(),
+            },
+            Operation::List => StoredOperation::List,
+            Operation::Template => StoredOperation::Template,
+            Operation::Field(name) => StoredOperation::Field { name: name.clone() },
+            Operation::Index => StoredOperation::Index,
+            Operation::Unary(operator) => StoredOperation::Unary { operator: operator.name().to_owned() },
+            Operation::Binary(operator) => StoredOperation::Binary { operator: operator.name().to_owned() },
+        })
+    }
+
+    fn named_items<'v>(
+        &mut self,
+        values: impl IntoIterator<Item = (impl ToString, &'v Value)>,
+        cx: &Context,
+    ) -> Result<Vec<(String, Item)>> {
+        values.into_iter().map(|(name, value)| Ok((name.to_string(), self.item(value, cx)?))).collect()
+    }
+
     fn id_of(&self, recipe: &Arc<Recipe>) -> Option<Id> {
         self.written.get(&Identity::of(recipe))
     }
@@ -120,7 +139,7 @@ impl<W: Write> Encoder<W> {
         for recipe in goal.ancestry(|recipe, _| self.id_of(recipe).is_none()) {
             if self.id_of(&recipe).is_none() {
                 let stored = StoredRecipe {
-                    operation: operation(&recipe.operation),
+                    operation: self.operation(&recipe.operation, cx)?,
                     inputs: recipe.inputs.iter().filter_map(|input| self.id_of(input)).collect(),
                     kind: recipe.kind.name().to_owned(),
                     name: recipe.name.get().filter(|_| !self.is_anonymous).cloned(),
@@ -130,21 +149,5 @@ impl<W: Write> Encoder<W> {
             }
         }
         Ok(self.id_of(goal).expect("a recipe ends its own ancestry"))
-    }
-}
-
-fn operation(operation: &Operation) -> StoredOperation {
-    match operation {
-        Operation::Literal => StoredOperation::Literal,
-        Operation::Call(command, params) => StoredOperation::Call {
-            command: command.name.to_owned(),
-            params: params.iter().map(|&param| param.to_owned()).collect(),
-        },
-        Operation::List => StoredOperation::List,
-        Operation::Template => StoredOperation::Template,
-        Operation::Field(name) => StoredOperation::Field(name.clone()),
-        Operation::Index => StoredOperation::Index,
-        Operation::Unary(operator) => StoredOperation::Unary(operator.name().to_owned()),
-        Operation::Binary(operator) => StoredOperation::Binary(operator.name().to_owned()),
     }
 }

@@ -7,17 +7,23 @@ use std::path::Path;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::record::Record;
+use super::version1;
 use crate::context::{Context, memory};
 use crate::error::{Error, ErrorKind, Result};
 use crate::os::memory::zeroed;
 
 const MAGIC: &[u8] = b"PHYSH-SESSION\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The numbers handled between two looks at Ctrl-C.
 const CHUNK: usize = 1 << 17;
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("the session file is damaged: {cause}"))
+}
+
+/// `what` reads like "the command `x`".
+pub(super) fn too_new(what: impl std::fmt::Display) -> Error {
+    Error::limit(format!("the session uses {what}, which this physh lacks")).with_hint("open it with a newer physh")
 }
 
 pub(super) struct FrameWriter<W> {
@@ -40,7 +46,7 @@ impl<W: Write> FrameWriter<W> {
     }
 
     pub(super) fn write(&mut self, record: &Record, numbers: &[f64], cx: &Context) -> Result<()> {
-        let head = postcard::to_stdvec(record).map_err(|cause| Error::new(ErrorKind::Bug, cause.to_string()))?;
+        let head = rmp_serde::to_vec_named(record).map_err(|cause| Error::new(ErrorKind::Bug, cause.to_string()))?;
         let mut hasher = Xxh3::with_seed(self.checksum);
         let mut put = |bytes: &[u8]| {
             hasher.update(bytes);
@@ -65,6 +71,7 @@ pub(super) struct FrameReader {
     file: BufReader<File>,
     /// The bytes not yet read, which no length in the file may exceed.
     left: u64,
+    version: u32,
     checksum: u64,
 }
 
@@ -73,14 +80,15 @@ impl FrameReader {
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
         let (left, file) = opened.map_err(|cause| Error::io("cannot read it", &cause))?;
         let (mut reader, mut magic, mut version) =
-            (Self { file: BufReader::new(file), left, checksum: 0 }, [0; MAGIC.len()], [0; 4]);
+            (Self { file: BufReader::new(file), left, version: 0, checksum: 0 }, [0; MAGIC.len()], [0; 4]);
         if reader.fill(&mut magic).is_err() || magic != MAGIC {
             return Err(Error::invalid("this is no session file")
                 .with_hint("`save_session` writes those; `load` reads data, and `run` scripts"));
         }
         reader.fill(&mut version)?;
-        match u32::from_le_bytes(version) {
-            VERSION => Ok(reader),
+        reader.version = u32::from_le_bytes(version);
+        match reader.version {
+            1..=VERSION => Ok(reader),
             0 => Err(damaged("it has version 0")),
             newer => Err(Error::invalid(format!(
                 "the session file has version {newer}, which is newer than this physh's {VERSION}"
@@ -126,6 +134,49 @@ impl FrameReader {
         if self.checksum != u64::from_le_bytes(checksum) {
             return Err(damaged("a checksum does not match"));
         }
-        Ok(Some((postcard::from_bytes(&head).map_err(damaged)?, numbers)))
+        let record = if self.version == 1 { version1::decode(&head).map_err(damaged)? } else { decode(&head)? };
+        Ok(Some((record, numbers)))
+    }
+}
+
+/// For bytes whose checksum holds, so that a name which is not known here is a newer physh's.
+fn decode(bytes: &[u8]) -> Result<Record> {
+    rmp_serde::from_slice(bytes).map_err(|cause| {
+        let cause = cause.to_string();
+        let unknown = [("unknown variant `", "the kind of data"), ("unknown field `", "the field")]
+            .into_iter()
+            .find_map(|(start, noun)| Some((noun, cause.strip_prefix(start)?.split('`').next()?)));
+        unknown.map_or_else(|| damaged(&cause), |(noun, name)| too_new(format_args!("{noun} `{name}`")))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::session::store::record::Datum;
+
+    fn decoded(record: serde_json::Value) -> Result<Record> {
+        decode(&rmp_serde::to_vec_named(&record).unwrap())
+    }
+
+    #[test]
+    fn fields_are_found_by_name_and_may_be_absent() {
+        let tree = decoded(json!({"datum": {"tree": {"preorder": [{"name": "a", "parent": 0}], "rooted": true}}}));
+        let Ok(Record::Datum(Datum::Tree { rooted: true, preorder })) = tree else { panic!("{tree:?}") };
+        assert!(preorder[0].name.as_deref() == Some("a") && preorder[0].length.is_none());
+    }
+
+    #[test]
+    fn what_a_newer_physh_adds_is_named_and_not_called_damage() {
+        let cause = |record| decoded(record).unwrap_err().to_string();
+        assert!(
+            cause(json!({"datum": {"hologram": {}}})).contains("the kind of data `hologram`, which this physh lacks")
+        );
+        assert!(
+            cause(json!({"blob": {"number": 1, "colour": 2}})).contains("the field `colour`, which this physh lacks")
+        );
+        assert!(cause(json!({"blob": {}})).contains("damaged"));
     }
 }

@@ -8,14 +8,16 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::PathBuf;
 
+use super::blobs::BlobStore;
 use super::encode::Encoder;
 use super::folders;
-use super::record::Sitting;
-use super::shelf::Shelf;
+use super::record::ResumeState;
 use crate::context::{Context, Severity};
 use crate::error::{Error, Result};
 use crate::os::files::path_to_bytes;
-use crate::session::{Session, State, Value};
+use crate::session::Session;
+use crate::session::state::State;
+use crate::session::value::Value;
 
 /// A journal is written anew once it is this much larger than twice what it then was.
 const SLACK: u64 = 64 << 20;
@@ -27,7 +29,7 @@ pub(in crate::session) struct Journal {
     /// Absent after a failure, which may have left half a frame.
     encoder: Option<Encoder<BufWriter<File>>>,
     /// Here while there is no encoder to hold it.
-    shelf: Option<Shelf>,
+    blobs: Option<BlobStore>,
     pruning: Option<std::thread::JoinHandle<()>>,
     rewrite_at: u64,
     /// The session as it was resumed, which is not worth a journal of its own.
@@ -50,7 +52,7 @@ impl Session {
             base,
             folder: None,
             encoder: None,
-            shelf: None,
+            blobs: None,
             pruning: None,
             rewrite_at: 0,
             inherited,
@@ -61,8 +63,8 @@ impl Session {
 
     /// Waits until the large values are written too.
     pub(crate) fn close_journal(&mut self) {
-        if let Some(Journal { encoder, shelf, pruning, .. }) = self.journal.take() {
-            encoder.and_then(|encoder| encoder.shelf).or(shelf).into_iter().for_each(Shelf::finish);
+        if let Some(Journal { encoder, blobs, pruning, .. }) = self.journal.take() {
+            encoder.and_then(|encoder| encoder.blobs).or(blobs).into_iter().for_each(BlobStore::finish);
             _ = pruning.map(std::thread::JoinHandle::join);
         }
     }
@@ -100,13 +102,13 @@ impl Journal {
         }
         (self.inherited, self.kept_statements) = (State::default(), session.transcript.len());
         appended?;
-        let Some(shelf) = self.encoder.as_mut().and_then(|encoder| encoder.shelf.as_mut()) else { return Ok(()) };
-        shelf.tidy();
-        shelf.failure().map_or(Ok(()), Err)
+        let Some(blobs) = self.encoder.as_mut().and_then(|encoder| encoder.blobs.as_mut()) else { return Ok(()) };
+        blobs.tidy();
+        blobs.failure().map_or(Ok(()), Err)
     }
 
     fn drop_encoder(&mut self) {
-        self.shelf = self.encoder.take().and_then(|encoder| encoder.shelf).or(self.shelf.take());
+        self.blobs = self.encoder.take().and_then(|encoder| encoder.blobs).or(self.blobs.take());
     }
 
     /// Writes all that is still bound to a new file, which then takes the old one's place.
@@ -123,7 +125,7 @@ impl Journal {
         let failed = |cause: std::io::Error| Error::io("cannot write", &cause);
         let (file, draft) = tempfile::NamedTempFile::new_in(&folder).map_err(failed)?.into_parts();
         let encoder = self.encoder.insert(Encoder::start(BufWriter::new(file))?);
-        encoder.shelf = Some(self.shelf.take().unwrap_or_else(|| Shelf::new(folder.clone(), folders::MOST_BYTES)));
+        encoder.blobs = Some(self.blobs.take().unwrap_or_else(|| BlobStore::new(folder.clone(), folders::MOST_BYTES)));
         write(encoder, session, 0)?;
         self.rewrite_at = 2 * encoder.frames.written + SLACK;
         draft.persist(folder.join(folders::JOURNAL)).map_err(|failure| failed(failure.error))
@@ -131,12 +133,12 @@ impl Journal {
 }
 
 fn write(encoder: &mut Encoder<BufWriter<File>>, session: &Session, first_statement: usize) -> Result<()> {
-    let sitting = Sitting {
+    let resume = ResumeState {
         seed: session.seed,
-        folder: path_to_bytes(&std::env::current_dir().unwrap_or_default()),
-        loaded: session.loaded.iter().map(|path| path_to_bytes(path)).collect(),
+        folder: path_to_bytes(&std::env::current_dir().unwrap_or_default()).into(),
+        loaded: session.loaded.iter().map(|path| path_to_bytes(path).into()).collect(),
         typed: session.transcript[first_statement..].to_vec(),
     };
     // Ctrl-C is for the statement, not for keeping what came before it.
-    encoder.state(&session.state, Some(sitting), &Context::new(0))
+    encoder.state(&session.state, Some(resume), &Context::new(0))
 }

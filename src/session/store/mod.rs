@@ -1,26 +1,27 @@
 //! Sessions on disk: the versioned file of `save_session`, and the journal behind `--resume`.
 
+mod blobs;
+mod datum;
 mod decode;
 mod encode;
 mod folders;
 mod frame;
-mod identity;
 mod journal;
-mod leaf;
 mod record;
 mod resume;
-mod shelf;
+mod version1;
 
 use std::io::Write;
 use std::path::Path;
 
 use encode::Encoder;
 use frame::{FrameReader, damaged};
-pub(super) use identity::Identity;
 pub(super) use journal::Journal;
 use record::Record;
 
-use super::{Registry, Session, State, Value};
+use super::declaration::Registry;
+use super::state::State;
+use super::value::Value;
 use crate::context::Context;
 use crate::error::Result;
 use crate::formats::write_atomically;
@@ -37,7 +38,8 @@ pub(crate) fn read_values(path: &Path, registry: &'static Registry, cx: &Context
     read(path, registry, cx)?.last.ok_or_else(|| damaged("it holds no value").at(path.display()))
 }
 
-fn read(path: &Path, registry: &'static Registry, cx: &Context) -> Result<State> {
+/// What a session file holds.
+pub(super) fn read(path: &Path, registry: &'static Registry, cx: &Context) -> Result<State> {
     let whole = || {
         let (mut frames, mut records) = (FrameReader::open(path)?, Vec::new());
         while let Some(record) = frames.read(cx)? {
@@ -51,20 +53,7 @@ fn read(path: &Path, registry: &'static Registry, cx: &Context) -> Result<State>
     whole().map_err(|error| error.at(path.display()))
 }
 
-impl Session {
-    /// Writes every binding with its recipe. A failure leaves an older file whole.
-    pub(crate) fn save_to(&self, path: &Path, cx: &Context) -> Result<()> {
-        let _progress = cx.progress("saving the session", 0);
-        write_atomically(path, |out| Encoder::start(out)?.state(&State { last: None, ..self.state.clone() }, None, cx))
-    }
-
-    /// Adds the bindings of a session file, and gives their names.
-    pub(crate) fn open_from(&mut self, path: &Path, cx: &Context) -> Result<Vec<String>> {
-        let _progress = cx.progress("opening the session", 0);
-        let opened = read(path, self.registry, cx)?;
-        let names = opened.bindings.keys().cloned().collect();
-        self.state.draws = self.state.draws.max(opened.draws);
-        self.state.bindings.extend(opened.bindings);
-        Ok(names)
-    }
+/// Writes every binding with its recipe. A failure leaves an older file whole.
+pub(super) fn write_bindings(path: &Path, state: &State, cx: &Context) -> Result<()> {
+    write_atomically(path, |out| Encoder::start(out)?.state(&State { last: None, ..state.clone() }, None, cx))
 }

@@ -1,24 +1,32 @@
-//! Version 1 of the records in a session file.
+//! The records of a session file, in version 2.
 //!
-//! postcard writes a variant as its position and a struct as its fields in order, so nothing here may
-//! be reordered or changed. A new variant at the end of an enum needs a new version number.
+//! Each is a MessagePack value with its variants and fields by name, so the names here are the format and
+//! must stay. A variant may be added anywhere. A field may be added if it has `#[serde(default)]` and is
+//! skipped at its default: then every older file opens, and so does, in an older physh, every file that
+//! does not use it. One that does is refused there, since leaving the field out could change results.
 
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 /// The position of an earlier record in the file, counted from 0.
 pub(super) type Id = usize;
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum Record {
     /// The bindings. The last of these in a file counts.
     State(StoredState),
-    Leaf(Leaf),
-    /// A leaf that is kept in a file of its own, beside a journal.
-    Apart(u64),
-    List(Vec<Item>),
+    Datum(Datum),
+    /// A datum that is kept in a file of its own, beside a journal.
+    Blob {
+        number: u64,
+    },
+    List {
+        items: Vec<Item>,
+    },
     Figure(StoredFigure),
     /// Bare data with fields and a recipe.
-    Dressed {
+    Value {
         data: Item,
         fields: Vec<(String, Item)>,
         recipe: Option<Id>,
@@ -27,25 +35,28 @@ pub(super) enum Record {
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct StoredState {
     pub(super) bindings: Vec<(String, Item)>,
     pub(super) last: Option<Item>,
     pub(super) draws: u64,
     /// Only in a journal.
-    pub(super) sitting: Option<Sitting>,
+    pub(super) resume: Option<ResumeState>,
 }
 
 /// What `--resume` brings back besides the bindings.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(super) struct Sitting {
+#[serde(deny_unknown_fields)]
+pub(super) struct ResumeState {
     pub(super) seed: u64,
-    pub(super) folder: Vec<u8>,
-    pub(super) loaded: Vec<Vec<u8>>,
+    pub(super) folder: ByteBuf,
+    pub(super) loaded: Vec<ByteBuf>,
     /// The statements since the state before.
     pub(super) typed: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum Item {
     Nothing,
     Bool(bool),
@@ -57,12 +68,17 @@ pub(super) enum Item {
 
 /// Data that holds no other value.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) enum Leaf {
-    Text(String),
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(super) enum Datum {
+    Text {
+        text: String,
+    },
     Alignment(StoredRows),
     Sequences(StoredRows),
     /// The frame's numbers are the lower triangle.
-    Distances(Vec<String>),
+    Distances {
+        names: Vec<String>,
+    },
     /// The frame's numbers are the cells, NaN where missing.
     Table {
         names: Vec<String>,
@@ -95,38 +111,47 @@ pub(super) enum Leaf {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct StoredRows {
     pub(super) names: Vec<String>,
     pub(super) alphabet: String,
     pub(super) states: Vec<u8>,
     /// The sets of states behind the cells from 128 up.
     pub(super) stand_ins: Vec<u32>,
-    pub(super) rows: Vec<Vec<u8>>,
+    pub(super) rows: Vec<ByteBuf>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct StoredNode {
     /// 0 for the root itself.
     pub(super) parent: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) name: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) length: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) supports: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) annotations: Vec<(String, String)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct StoredStep {
     pub(super) text: String,
     pub(super) numbers: Vec<(String, f64)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum StoredFigure {
     Tree { tree: Item, lengths: bool, width: Option<usize> },
     Heatmap { cells: Item, order: Option<Item> },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct StoredRecipe {
     pub(super) operation: StoredOperation,
     pub(super) inputs: Vec<Id>,
@@ -136,15 +161,16 @@ pub(super) struct StoredRecipe {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum StoredOperation {
     Literal,
-    Call { command: String, params: Vec<String> },
+    Call { command: String, params: Vec<String>, defaults: Vec<(String, Item)>, version: String },
     List,
     Template,
-    Field(String),
+    Field { name: String },
     Index,
-    Unary(String),
-    Binary(String),
+    Unary { operator: String },
+    Binary { operator: String },
 }
 
 impl Item {
@@ -164,16 +190,22 @@ impl Record {
     pub(super) fn references(&self) -> Vec<Id> {
         let (items, recipes): (Vec<&Item>, &[Id]) = match self {
             Self::State(state) => return state.references(),
-            Self::Leaf(_) | Self::Apart(_) => (Vec::new(), &[]),
-            Self::List(items) => (items.iter().collect(), &[]),
+            Self::Datum(_) | Self::Blob { .. } => (Vec::new(), &[]),
+            Self::List { items } => (items.iter().collect(), &[]),
             Self::Figure(StoredFigure::Tree { tree, .. }) => (vec![tree], &[]),
             Self::Figure(StoredFigure::Heatmap { cells, order }) => {
                 (std::iter::once(cells).chain(order).collect(), &[])
             }
-            Self::Dressed { data, fields, recipe } => {
+            Self::Value { data, fields, recipe } => {
                 (fields.iter().map(|(_, item)| item).chain([data]).collect(), recipe.as_slice())
             }
-            Self::Recipe(recipe) => (recipe.source.iter().collect(), &recipe.inputs),
+            Self::Recipe(recipe) => {
+                let defaults = match &recipe.operation {
+                    StoredOperation::Call { defaults, .. } => &defaults[..],
+                    _ => &[],
+                };
+                (defaults.iter().map(|(_, item)| item).chain(&recipe.source).collect(), &recipe.inputs)
+            }
         };
         items.into_iter().filter_map(Item::id).chain(recipes.iter().copied()).collect()
     }

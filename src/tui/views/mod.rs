@@ -30,7 +30,7 @@ use super::worker::Binding;
 use crate::render::sheet::Sheet;
 use crate::render::tree::Shape;
 use crate::render::{self, Lines, Look};
-use crate::session::{Data, Figure, Value};
+use crate::session::{Data, Figure, Purpose, Value};
 
 /// The scale of colours comes from about this many cells, so that a huge matrix opens at once.
 const HEAT_SAMPLE: usize = 20_000;
@@ -81,10 +81,12 @@ pub(super) enum Response {
     OpenField(String),
     /// A view, with its title, of something that the language has no name for.
     Open(String, Box<dyn View>),
-    /// A command to run on the tree on view, with its other arguments as code. The result's name ends in `suffix`.
+    /// Runs `view` on the value on view.
+    ViewAgain,
+    /// A command to run on the tree on view, with some of its taxa as code. The result's name ends in `suffix`.
     Derive {
-        command: &'static str,
-        arguments: String,
+        purpose: Purpose,
+        names: String,
         suffix: &'static str,
     },
 }

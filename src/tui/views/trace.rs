@@ -41,6 +41,8 @@ pub(super) struct TraceView {
 struct Laid {
     step: usize,
     size: (usize, usize),
+    /// Whether the trace still lacked its parts then.
+    is_bare: bool,
     parts: Arc<[Part]>,
     panels: Panels,
 }
@@ -56,24 +58,25 @@ impl TraceView {
     }
 
     fn current(&self) -> Option<&Laid> {
-        self.laid.as_ref().filter(|laid| laid.step == self.step)
+        self.laid.as_ref().filter(|laid| laid.step == self.step && laid.is_bare == self.trace.lacks_parts())
     }
 
     fn lay_out(&mut self, height: usize, look: Look) {
         let (step, size) = (self.step, (look.width, height));
+        let is_bare = self.trace.lacks_parts();
         while self.pending.is_some() || self.current().is_none_or(|laid| laid.size != size) {
             if self.pending.is_none() {
                 let (trace, known) = (self.trace.clone(), self.current().map(|laid| laid.parts.clone()));
                 self.pending = Some(Background::start(move || {
                     let parts = known.unwrap_or_else(|| parts_of(&trace, step));
-                    Laid { step, size, panels: Panels::of(&parts, height, &look), parts }
+                    Laid { step, size, is_bare, panels: Panels::of(&parts, height, &look), parts }
                 }));
             }
             let Some(outcome) = Background::finish(&mut self.pending) else { return };
             self.laid = Some(outcome.unwrap_or_else(|bug| {
                 let mut panels = Panels::default();
                 panels.lines = render::error(&bug, &look);
-                Laid { step, size, parts: Arc::default(), panels }
+                Laid { step, size, is_bare, parts: Arc::default(), panels }
             }));
         }
     }
@@ -118,11 +121,15 @@ impl TraceView {
 
 /// A step that has no parts shows the numbers behind it.
 fn parts_of(trace: &Trace, step: usize) -> Arc<[Part]> {
+    let mut parts = trace.parts(step);
     let step = &trace.steps[step];
-    let mut parts = step.parts();
     if parts.is_empty() && !step.numbers.is_empty() {
         let lines = step.numbers.iter().map(|(name, value)| format!("{name} = {}", number(*value, 7))).collect();
         parts.push(Part::Text { title: "Numbers".into(), lines });
+    }
+    if trace.lacks_parts() {
+        let lines = ["This trace was saved without its tables.", "Press r to run the method again for them."];
+        parts.push(Part::Text { title: "Tables".into(), lines: lines.map(String::from).to_vec() });
     }
     parts.into()
 }
@@ -187,6 +194,7 @@ impl View for TraceView {
         let motion = match key {
             Key::Char('n') | Key::Enter => Motion::On,
             Key::Char('p') => Motion::Back,
+            Key::Char('r') if self.trace.lacks_parts() => return Response::ViewAgain,
             Key::Across(motion) | Key::Down(motion @ (Motion::First | Motion::Last)) => motion,
             Key::Char(digit @ '1'..='9') => return self.open_part(digit as usize - '1' as usize),
             _ => {

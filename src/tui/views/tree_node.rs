@@ -11,6 +11,7 @@ use crate::lang::quoted;
 use crate::render::Look;
 use crate::render::text::{columns, left_aligned, number, shortened};
 use crate::render::tree::supports;
+use crate::session::Purpose;
 use crate::words::{counted, printable};
 
 /// A clade with more leaves than this is named by its first and last.
@@ -69,19 +70,19 @@ fn names(tree: &Tree, node: NodeId) -> String {
 }
 
 pub(super) fn reroot(tree: &Tree, node: NodeId) -> Response {
-    let parameter = match tree.taxa_below(node).len() {
+    let purpose = match tree.taxa_below(node).len() {
         all if all == tree.taxa().len() => {
             return Response::Say("a root goes on a branch, and there is none above here".into());
         }
-        ..=MOST_NAMED => "outgroup",
-        _ => "clade",
+        ..=MOST_NAMED => Purpose::Outgroup,
+        _ => Purpose::OutgroupClade,
     };
-    Response::Derive { command: "root", arguments: format!("{parameter}={}", names(tree, node)), suffix: "rooted" }
+    Response::Derive { purpose, names: names(tree, node), suffix: "rooted" }
 }
 
 pub(super) fn extract(tree: &Tree, node: NodeId) -> Response {
     if tree.is_leaf(node) {
         return Response::Say("this is one leaf; h goes to the clade above it".into());
     }
-    Response::Derive { command: "clade", arguments: names(tree, node), suffix: "clade" }
+    Response::Derive { purpose: Purpose::CladeToExtract, names: names(tree, node), suffix: "clade" }
 }

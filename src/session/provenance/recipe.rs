@@ -3,33 +3,32 @@
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::call::Arguments;
-use super::command::Action;
-use super::value::WeakValue;
-use super::{Command, Kind, Value, operators};
+use super::invocation::Invocation;
+use crate::VERSION;
 use crate::context::{Context, locked};
 use crate::error::{Error, Result};
 use crate::lang::ast::{BinaryOp, UnaryOp};
+use crate::session::declaration::{Action, Call, Command, Purpose};
+use crate::session::value::{Kind, Value, WeakValue, operators};
 
 /// An operation on the results of other recipes. It keeps literals and loaded files alive, and any
 /// other result only for as long as something else does.
 #[derive(Debug)]
 pub(crate) struct Recipe {
-    pub(crate) operation: Operation,
+    pub(in crate::session) operation: Operation,
     pub(crate) inputs: Vec<Arc<Recipe>>,
     pub(crate) kind: Kind,
     /// The first variable that the result was bound to.
-    pub(super) name: OnceLock<String>,
+    pub(in crate::session) name: OnceLock<String>,
     /// The result, without its recipe, where it cannot be computed again.
-    pub(super) source: Option<Value>,
+    pub(in crate::session) source: Option<Value>,
     latest: Mutex<WeakValue>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Operation {
+pub(in crate::session) enum Operation {
     Literal,
-    /// With the parameter of each input.
-    Call(&'static Command, Vec<&'static str>),
+    Call(Arc<Invocation>),
     List,
     Template,
     Field(String),
@@ -39,24 +38,26 @@ pub(crate) enum Operation {
 }
 
 impl Recipe {
-    pub(super) fn new(operation: Operation, inputs: Vec<Arc<Self>>, kind: Kind, source: Option<Value>) -> Arc<Self> {
+    pub(in crate::session) fn new(
+        operation: Operation,
+        inputs: Vec<Arc<Self>>,
+        kind: Kind,
+        source: Option<Value>,
+    ) -> Arc<Self> {
         Arc::new(Self { operation, inputs, kind, name: OnceLock::new(), source, latest: Mutex::default() })
     }
 
     /// The recipe of any value, a literal too.
     pub(crate) fn of(value: &Value) -> Arc<Self> {
-        value
-            .recipe()
-            .cloned()
-            .unwrap_or_else(|| Self::new(Operation::Literal, Vec::new(), value.kind(), Some(value.clone())))
+        value.recipe().unwrap_or_else(|| Self::new(Operation::Literal, Vec::new(), value.kind(), Some(value.clone())))
     }
 
     /// Marks `value` as this recipe's result.
-    pub(super) fn dress(self: &Arc<Self>, value: Value) -> Value {
+    pub(in crate::session) fn attach_to(self: &Arc<Self>, value: Value) -> Value {
         if matches!(self.operation, Operation::Literal) {
             return value;
         }
-        let value = value.with_recipe(Some(self.clone()));
+        let value = value.with_origin(Some(self.clone()));
         *locked(&self.latest) = value.downgrade();
         value
     }
@@ -64,17 +65,29 @@ impl Recipe {
     /// The result, if it is at hand without computing.
     pub(crate) fn at_hand(self: &Arc<Self>) -> Option<Value> {
         let latest = locked(&self.latest).upgrade();
-        latest.or_else(|| Some(self.dress(self.source.clone()?)))
+        latest.or_else(|| Some(self.attach_to(self.source.clone()?)))
+    }
+
+    /// Gives the result a name, unless it has one.
+    pub(in crate::session) fn name_once(&self, name: &str) {
+        self.name.get_or_init(|| name.to_owned());
+    }
+
+    pub(in crate::session) fn invocation(&self) -> Option<&Invocation> {
+        if let Operation::Call(invocation) = &self.operation { Some(invocation) } else { None }
     }
 
     pub(crate) fn command(&self) -> Option<&'static Command> {
-        if let Operation::Call(command, _) = self.operation { Some(command) } else { None }
+        self.invocation().map(|invocation| invocation.command)
     }
 
     /// The recipe of the argument that a call was given for a parameter.
     pub(crate) fn argument(&self, name: &str) -> Option<&Arc<Self>> {
-        let Operation::Call(_, params) = &self.operation else { return None };
-        self.inputs.get(params.iter().position(|&param| param == name)?)
+        self.inputs.get(self.invocation()?.params.iter().position(|&param| param == name)?)
+    }
+
+    pub(crate) fn argument_serving(&self, purpose: Purpose) -> Option<&Arc<Self>> {
+        self.argument(self.command()?.params.iter().find(|param| param.purpose == Some(purpose))?.name)
     }
 
     /// Tells recipes apart while they live.
@@ -99,6 +112,13 @@ impl Recipe {
     }
 }
 
+impl Value {
+    /// How the value was computed. A literal has no recipe.
+    pub(crate) fn recipe(&self) -> Option<Arc<Recipe>> {
+        self.origin()?.clone().downcast().ok()
+    }
+}
+
 /// A loop can chain more recipes than the stack could drop one inside another.
 impl Drop for Recipe {
     fn drop(&mut self) {
@@ -113,14 +133,11 @@ impl Drop for Recipe {
 
 impl Operation {
     /// The result for these inputs, without a recipe.
-    pub(crate) fn apply(&self, inputs: &[Value], cx: &Context) -> Result<Value> {
+    pub(in crate::session) fn apply(&self, inputs: &[Value], cx: &Context) -> Result<Value> {
         match (self, inputs) {
-            (Self::Call(command @ Command { action: Action::Pure(run), .. }, params), _) => {
-                let arguments: Arguments = params.iter().copied().zip(inputs.iter().cloned()).collect();
-                for (name, value) in &arguments {
-                    command.find_param(name).map_or(Ok(()), |param| param.check(command.name, value))?;
-                }
-                let result = run(&super::Call::new(command, arguments, cx))?;
+            (Self::Call(invocation), _) => {
+                let Action::Pure(run) = invocation.command.action else { return Err(lost_source()) };
+                let result = run(&invocation.call(inputs, cx)?)?;
                 // A search that is cancelled gives its best so far, which is not the recipe's result.
                 cx.check().map(|()| result)
             }
@@ -130,29 +147,34 @@ impl Operation {
             (Self::Index, [value, indices @ ..]) => value.index(indices, cx),
             (Self::Unary(operator), [operand]) => operators::unary(*operator, operand),
             (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right),
-            _ => Err(Error::invalid("the data that this was made from is no longer in the session")
-                .with_hint("`script(x)` shows how to rebuild it")),
+            _ => Err(lost_source()),
         }
     }
 
     /// The result with its recipe. What comes of literals alone is a literal, and an item that is
     /// taken from a list keeps the recipe that it has.
-    pub(super) fn evaluate(self, inputs: &[Value], cx: &Context) -> Result<Value> {
+    pub(in crate::session) fn evaluate(self, inputs: &[Value], cx: &Context) -> Result<Value> {
         let result = self.apply(inputs, cx)?;
-        if result.recipe().is_some() || inputs.iter().all(|input| input.recipe().is_none()) {
+        if result.origin().is_some() || inputs.iter().all(|input| input.origin().is_none()) {
             return Ok(result);
         }
-        Ok(Recipe::new(self, inputs.iter().map(Recipe::of).collect(), result.kind(), None).dress(result))
+        Ok(Recipe::new(self, inputs.iter().map(Recipe::of).collect(), result.kind(), None).attach_to(result))
     }
 }
 
+fn lost_source() -> Error {
+    Error::invalid("the data that this was made from is no longer in the session")
+        .with_hint("`script(x)` shows how to rebuild it")
+}
+
 /// Gives a command's result its recipe.
-pub(super) fn record_call(command: &'static Command, mut arguments: Arguments, result: Value) -> Value {
+pub(in crate::session) fn record_call(command: &'static Command, call: Call, result: Value) -> Value {
     if result.kind() == Kind::Nothing {
         return Value::NOTHING;
     }
-    arguments.sort_by_key(|(name, _)| command.params.iter().position(|param| param.name == *name));
+    let (arguments, defaults) = call.into_recorded();
     let (params, inputs) = arguments.iter().map(|(name, value)| (*name, Recipe::of(value))).unzip();
-    let source = matches!(command.action, Action::Effect(_)).then(|| result.clone().with_recipe(None));
-    Recipe::new(Operation::Call(command, params), inputs, result.kind(), source).dress(result)
+    let source = matches!(command.action, Action::Effect(_)).then(|| result.clone().with_origin(None));
+    let invocation = Invocation { command, params, defaults, version: VERSION.into() };
+    Recipe::new(Operation::Call(invocation.into()), inputs, result.kind(), source).attach_to(result)
 }

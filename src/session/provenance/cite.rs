@@ -2,28 +2,31 @@
 
 use std::sync::Arc;
 
-use super::script::literal;
-use super::{Citation, Command, Data, Need, Recipe, Type, Value};
+use super::recipe::Recipe;
+use super::script::versions;
 use crate::context::Context;
 use crate::error::Result;
+use crate::session::declaration::{Citation, Command, Need, Type};
+use crate::session::value::{Data, Value, literal};
 use crate::words::rounded;
 
 /// The paragraph, then the papers that it names.
 pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
     let (mut sentences, mut references) = (Vec::new(), Vec::new());
-    for recipe in Recipe::of(value).ancestry(|_, _| true) {
+    let ancestry = Recipe::of(value).ancestry(|_, _| true);
+    for recipe in &ancestry {
         let Some(command) = recipe.command() else { continue };
-        let step = Step { recipe: &recipe, command, cx };
+        let method = Method { recipe, command, cx };
         let Some(template) = command.method else { continue };
-        let Some(sentence) = step.filled(template)? else { continue };
+        let Some(sentence) = method.filled(template)? else { continue };
         let mut papers = Vec::new();
         for citation in &command.citations {
-            if step.calls_for(citation)? && !papers.contains(&citation.short) {
-                papers.push(citation.short);
-                references.push(citation.full);
+            if method.calls_for(citation)? && !papers.contains(&citation.paper.short) {
+                papers.push(citation.paper.short);
+                references.push(citation.paper.full);
             }
         }
-        let asides: Vec<String> = [step.settings(template)?.join(", "), papers.join("; ")]
+        let asides: Vec<String> = [method.settings(template)?.join(", "), papers.join("; ")]
             .into_iter()
             .filter(|aside| !aside.is_empty())
             .collect();
@@ -33,25 +36,29 @@ pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
             sentences.push(sentence);
         }
     }
-    sentences.push(format!("The analysis was run with physh {}.", env!("CARGO_PKG_VERSION")));
+    sentences.push(format!("The analysis was run with physh {}.", versions(&ancestry)));
     references.sort_unstable();
     references.dedup();
     let paragraph = sentences.join(" ");
     Ok(if references.is_empty() { paragraph } else { format!("{paragraph}\n\nReferences\n{}", references.join("\n")) })
 }
 
-struct Step<'a> {
+struct Method<'a> {
     recipe: &'a Arc<Recipe>,
     command: &'static Command,
     cx: &'a Context,
 }
 
-impl Step<'_> {
+impl Method<'_> {
+    fn recorded_default(&self, name: &str) -> Option<&Value> {
+        self.recipe.invocation()?.defaults.iter().find(|(param, _)| *param == name).map(|(_, value)| value)
+    }
+
     /// An argument, its default, or a field of the result, as a sentence has it.
     fn word(&self, name: &str) -> Result<Option<String>> {
         let value = match (self.recipe.argument(name), self.command.find_param(name).map(|param| &param.need)) {
             (Some(argument), _) => Some(argument.result(self.cx)?),
-            (None, Some(Need::Default(default))) => Some(default.clone()),
+            (None, Some(Need::Default(default))) => Some(self.recorded_default(name).unwrap_or(default).clone()),
             (None, _) => self.recipe.result(self.cx)?.field(name).ok(),
         };
         Ok(value.as_ref().and_then(in_words))

@@ -1,30 +1,9 @@
-use super::{Command, Family, Registry, Value};
-use crate::context::Message;
+//! What `help` can be asked about.
+
 use crate::error::{Error, Result};
 use crate::lang::SESSION_WORDS;
 use crate::named::Named;
-
-/// What a running statement asks its front end to show.
-#[derive(Clone, Debug)]
-pub(crate) enum Event {
-    /// A bare expression's value.
-    Shown(Value),
-    /// The arguments of `print`.
-    Printed(Vec<Value>),
-    /// A file's contents, from `save` to `"-"`.
-    Written(Vec<u8>),
-    /// A binding outside any block or `run`, which a prompt confirms in one line.
-    Bound(String, Value),
-    /// For `ls`.
-    Listed(Vec<(String, Value)>),
-    Help(Topic),
-    /// `view`, with or without a value.
-    View(Option<Value>),
-    Message(Message),
-}
-
-/// Where events go. An error ends the statement.
-pub(crate) type Sink<'a> = &'a mut (dyn FnMut(Event) -> Result<()> + Send);
+use crate::session::declaration::{Command, Family, Registry};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Topic {
@@ -36,15 +15,15 @@ pub(crate) enum Topic {
 }
 
 impl Topic {
-    pub(crate) fn words(registry: &Registry) -> impl Iterator<Item = &str> {
+    pub(crate) fn words(registry: &Registry) -> impl Iterator<Item = &'static str> {
         let general = ["language", "session"].into_iter().chain(SESSION_WORDS).chain(Family::NAMES.iter().copied());
-        registry.iter().map(|command| command.name).chain(general)
+        registry.names().chain(general)
     }
 
     pub(super) fn find(registry: &'static Registry, word: &str) -> Result<Self> {
         if let Some(command) = registry.get(word) {
             Ok(Self::Command(command))
-        } else if let Some(family) = Family::from_name(word) {
+        } else if let Some(family) = Family::of_topic(word) {
             Ok(Self::Family(registry, family))
         } else if word == "language" || crate::lang::KEYWORDS.contains(&word) {
             Ok(Self::Language)

@@ -8,14 +8,13 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::{Command, Data, Kind, Operation, Recipe, Role, Type, Value};
+use super::recipe::{Operation, Recipe};
 use crate::algo::trees::collapse_short;
 use crate::context::{Context, Random, Severity};
 use crate::data::{Alignment, Tree};
 use crate::error::{Error, Result};
-
-/// A likelihood search leaves a branch that nothing supports this short, not at 0.
-const SHORTEST_ESTIMATED_BRANCH: f64 = 1.001e-6;
+use crate::session::declaration::{Role, SEED};
+use crate::session::value::{Data, Kind, Value};
 
 /// One value of a replicate.
 enum Slot {
@@ -31,6 +30,8 @@ pub(crate) struct Resampling {
     tree: Value,
     /// The last one is the replicate's tree.
     slots: Vec<Slot>,
+    /// What the method gives a branch that nothing supports, if not 0.
+    shortest_branch: Option<f64>,
 }
 
 /// A replicate's tree, and the first warning that making it gave.
@@ -42,32 +43,27 @@ pub(crate) struct Replicate {
 /// What becomes of an operation's input in a replicate.
 #[derive(PartialEq)]
 enum Treatment {
+    /// It is made again from its own inputs.
     Follow,
-    Weights,
+    Resample,
     Seed,
     Keep,
 }
 
 fn treatment(recipe: &Recipe, position: usize) -> Treatment {
-    let kind = recipe.inputs[position].kind;
-    let param = if let Operation::Call(command, params) = &recipe.operation {
-        command.find_param(params[position])
-    } else {
-        None
-    };
-    match param {
-        Some(param) if param.name == Command::SEED => Treatment::Seed,
-        Some(param) if param.role == Role::PerSite => Treatment::Weights,
-        // A start tree that came from the sites would carry them into every replicate.
-        Some(param) if param.role == Role::Setting && kind != Kind::Tree => Treatment::Keep,
-        Some(param) if matches!(param.accepts, Type::Names | Type::Numbers) => Treatment::Keep,
-        _ if matches!(kind, Kind::Nothing | Kind::Bool | Kind::Number | Kind::Text) => Treatment::Keep,
+    let param = recipe.invocation().and_then(|call| call.command.find_param(call.params[position]));
+    match (param.map(|param| param.role), recipe.inputs[position].kind) {
+        _ if param.is_some_and(|param| param.name == SEED) => Treatment::Seed,
+        (Some(Role::PerSite), _) | (Some(Role::Resampled), Kind::Alignment | Kind::Table) => Treatment::Resample,
+        (Some(Role::Fixed), _) | (_, Kind::Nothing | Kind::Bool | Kind::Number | Kind::Text) => Treatment::Keep,
         _ => Treatment::Follow,
     }
 }
 
-fn has_sites(recipe: &Recipe) -> bool {
-    matches!(recipe.kind, Kind::Alignment | Kind::Table)
+/// That of the method that a tree comes from, through any steps that only pass it on.
+fn shortest_branch(tree: &Arc<Recipe>) -> Option<f64> {
+    let trees = tree.lineage().take_while(|recipe| recipe.kind == Kind::Tree).count();
+    tree.lineage().take(trees + 1).find_map(|recipe| recipe.command()?.shortest_branch)
 }
 
 /// The recipe without the rooting, pruning and refitting that followed the method. These could fail
@@ -88,26 +84,27 @@ fn method_behind(tree: &Value) -> Arc<Recipe> {
 
 impl Resampling {
     pub(crate) fn of(tree: &Value, cx: &Context) -> Result<Self> {
-        let (goal, mut plan) = (method_behind(tree), Self { tree: tree.clone(), slots: Vec::new() });
-        // The slot of each recipe whose result changes with the sites.
+        let goal = method_behind(tree);
+        let mut plan = Self { tree: tree.clone(), slots: Vec::new(), shortest_branch: shortest_branch(&goal) };
+        // The slot of each recipe that is made again in a replicate.
         let mut varying: HashMap<usize, usize> = HashMap::new();
-        let follows =
-            |recipe: &Arc<Recipe>, position| !has_sites(recipe) && treatment(recipe, position) == Treatment::Follow;
+        let follows = |recipe: &Arc<Recipe>, position| treatment(recipe, position) == Treatment::Follow;
         for recipe in goal.ancestry(follows) {
-            let varied = |position: usize| {
+            let positions = 0..recipe.inputs.len();
+            let remade = |position: usize| {
                 varying.get(&recipe.inputs[position].id()).copied().filter(|_| follows(&recipe, position))
             };
-            let slot = if has_sites(&recipe) {
-                Slot::Resampled(recipe.result(cx)?)
-            } else if (0..recipe.inputs.len()).any(|position| varied(position).is_some()) {
-                let inputs = (0..recipe.inputs.len())
-                    .map(|position| varied(position).map_or_else(|| plan.add_input(&recipe, position, cx), Ok));
-                Slot::Computed(recipe.operation.clone(), inputs.collect::<Result<_>>()?)
-            } else {
+            let varies = |position| remade(position).is_some() || treatment(&recipe, position) == Treatment::Resample;
+            if !positions.clone().any(varies) {
                 continue;
-            };
+            }
+            let inputs =
+                positions.map(|position| remade(position).map_or_else(|| plan.add_input(&recipe, position, cx), Ok));
+            let slot = Slot::Computed(recipe.operation.clone(), inputs.collect::<Result<_>>()?);
             plan.slots.push(slot);
             varying.insert(recipe.id(), plan.slots.len() - 1);
+            // The replicates may run on other machines, whose warnings come too late.
+            recipe.invocation().inspect(|call| call.warn_if_foreign(cx));
         }
         if !varying.contains_key(&goal.id()) {
             let error = Error::invalid(
@@ -121,7 +118,7 @@ impl Resampling {
     fn add_input(&mut self, recipe: &Recipe, position: usize, cx: &Context) -> Result<usize> {
         self.slots.push(match treatment(recipe, position) {
             Treatment::Seed => Slot::Seed,
-            Treatment::Weights => Slot::Resampled(recipe.inputs[position].result(cx)?),
+            Treatment::Resample => Slot::Resampled(recipe.inputs[position].result(cx)?),
             Treatment::Follow | Treatment::Keep => Slot::Fixed(recipe.inputs[position].result(cx)?),
         });
         Ok(self.slots.len() - 1)
@@ -182,7 +179,7 @@ impl Resampling {
         let pruned = (tree.taxa().len() > taxa.len())
             .then(|| cx.find_taxa(taxa.iter(), tree.taxa(), "the replicate").map(|kept| tree.select_taxa(&kept)));
         let pruned = pruned.transpose()?;
-        let tree = without_empty_branches(pruned.as_ref().unwrap_or(tree), result.attached().contains_key("loglik"));
+        let tree = without_empty_branches(pruned.as_ref().unwrap_or(tree), self.shortest_branch);
         let warning = cx.monitor().take_messages().into_iter().find(|message| message.severity == Severity::Warning);
         Ok(Replicate { tree: Arc::new(tree), warning: warning.map(|message| message.text) })
     }
@@ -216,8 +213,7 @@ fn resampled(value: &Value, random: &mut Random) -> Value {
 }
 
 /// A branch of no length, such as one among identical sequences, is no evidence for its split.
-fn without_empty_branches(tree: &Tree, is_estimated: bool) -> Tree {
+fn without_empty_branches(tree: &Tree, shortest_branch: Option<f64>) -> Tree {
     let longest = tree.nodes().filter_map(|node| tree.length(node)).fold(0.0, f64::max);
-    let shortest = if is_estimated { SHORTEST_ESTIMATED_BRANCH } else { 1e-12 * longest };
-    collapse_short(tree, shortest)
+    collapse_short(tree, shortest_branch.map_or(1e-12 * longest, |shortest| 1.001 * shortest))
 }

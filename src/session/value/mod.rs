@@ -1,11 +1,24 @@
 //! The values of the language.
 
+mod convert;
+mod fields;
+mod figure;
+mod identity;
+mod literal;
+pub(super) mod operators;
+mod size;
+
+use std::any::Any;
 use std::sync::{Arc, LazyLock, Weak};
 
 use indexmap::IndexMap;
 
-use super::figure::Figure;
-use super::recipe::Recipe;
+pub(crate) use self::convert::{FromValue, LARGEST_COUNT};
+pub(crate) use self::fields::Key;
+pub(crate) use self::figure::Figure;
+pub(super) use self::identity::{Identity, IdentityMap};
+pub(crate) use self::literal::literal;
+pub(super) use self::size::rough_size;
 use crate::context::Trace;
 use crate::data::{Alignment, Clustering, Distances, Graph, Sequences, Table, Taxa, Tree, Verdict};
 use crate::named::named_enum;
@@ -82,33 +95,36 @@ pub(crate) enum Data {
 
 /// An immutable value of the language, shared on cloning.
 #[derive(Clone, Debug)]
-pub struct Value(Shape);
+pub struct Value(Storage);
 
 #[derive(Clone, Debug)]
-enum Shape {
+enum Storage {
     Bare(Data),
-    Dressed(Arc<Dressed>),
+    Annotated(Arc<Annotated>),
 }
 
+/// What `provenance` keeps with a value. A recipe holds values in turn, so its type is known only there.
+pub(super) type Origin = Arc<dyn Any + Send + Sync>;
+
 #[derive(Clone, Debug)]
-struct Dressed {
+struct Annotated {
     data: Data,
     fields: Fields,
-    recipe: Option<Arc<Recipe>>,
+    origin: Option<Origin>,
 }
 
 /// A value for as long as someone else holds it.
 #[derive(Debug, Default)]
-pub(super) struct WeakValue(Weak<Dressed>);
+pub(super) struct WeakValue(Weak<Annotated>);
 
 impl WeakValue {
     pub(super) fn upgrade(&self) -> Option<Value> {
-        self.0.upgrade().map(|dressed| Value(Shape::Dressed(dressed)))
+        self.0.upgrade().map(|annotated| Value(Storage::Annotated(annotated)))
     }
 }
 
 impl Value {
-    pub(crate) const NOTHING: Self = Self(Shape::Bare(Data::Nothing));
+    pub(crate) const NOTHING: Self = Self(Storage::Bare(Data::Nothing));
 
     /// A record with no fields yet.
     pub(crate) fn record() -> Self {
@@ -121,8 +137,8 @@ impl Value {
 
     pub(crate) fn data(&self) -> &Data {
         match &self.0 {
-            Shape::Bare(data) => data,
-            Shape::Dressed(dressed) => &dressed.data,
+            Storage::Bare(data) => data,
+            Storage::Annotated(annotated) => &annotated.data,
         }
     }
 
@@ -130,63 +146,63 @@ impl Value {
     pub(crate) fn attached(&self) -> &Fields {
         static NONE: LazyLock<Fields> = LazyLock::new(Fields::new);
         match &self.0 {
-            Shape::Bare(_) => &NONE,
-            Shape::Dressed(dressed) => &dressed.fields,
+            Storage::Bare(_) => &NONE,
+            Storage::Annotated(annotated) => &annotated.fields,
         }
     }
 
-    /// How the value was computed. A literal has no recipe.
-    pub(crate) fn recipe(&self) -> Option<&Arc<Recipe>> {
+    /// A literal has none.
+    pub(super) fn origin(&self) -> Option<&Origin> {
         match &self.0 {
-            Shape::Bare(_) => None,
-            Shape::Dressed(dressed) => dressed.recipe.as_ref(),
+            Storage::Bare(_) => None,
+            Storage::Annotated(annotated) => annotated.origin.as_ref(),
         }
     }
 
-    fn dressed(self, change: impl FnOnce(&mut Dressed)) -> Self {
-        let mut dressed = match self.0 {
-            Shape::Bare(data) => Dressed { data, fields: Fields::new(), recipe: None },
-            Shape::Dressed(dressed) => Arc::unwrap_or_clone(dressed),
+    fn annotated(self, change: impl FnOnce(&mut Annotated)) -> Self {
+        let mut annotated = match self.0 {
+            Storage::Bare(data) => Annotated { data, fields: Fields::new(), origin: None },
+            Storage::Annotated(annotated) => Arc::unwrap_or_clone(annotated),
         };
-        change(&mut dressed);
-        Self(Shape::Dressed(Arc::new(dressed)))
+        change(&mut annotated);
+        Self(Storage::Annotated(Arc::new(annotated)))
     }
 
     /// Attaches a field.
     #[must_use]
     pub(crate) fn with(self, name: &str, field: impl Into<Self>) -> Self {
-        self.dressed(|dressed| _ = dressed.fields.insert(name.to_owned(), field.into()))
+        self.annotated(|annotated| _ = annotated.fields.insert(name.to_owned(), field.into()))
     }
 
     /// Attaches the fields of `other`, for a command after which they all still hold.
     #[must_use]
     pub(crate) fn with_fields_of(self, other: &Self) -> Self {
-        self.dressed(|dressed| dressed.fields.extend(other.attached().clone()))
+        self.annotated(|annotated| annotated.fields.extend(other.attached().clone()))
     }
 
     #[must_use]
-    pub(super) fn with_recipe(self, recipe: Option<Arc<Recipe>>) -> Self {
-        self.dressed(|dressed| dressed.recipe = recipe)
+    pub(super) fn with_origin(self, origin: Option<Origin>) -> Self {
+        self.annotated(|annotated| annotated.origin = origin)
     }
 
     /// `None` for a value that is nothing but its data.
-    pub(super) fn identity(&self) -> Option<super::store::Identity> {
-        if let Shape::Dressed(dressed) = &self.0 { Some(super::store::Identity::of(dressed)) } else { None }
+    pub(super) fn identity(&self) -> Option<Identity> {
+        if let Storage::Annotated(annotated) = &self.0 { Some(Identity::of(annotated)) } else { None }
     }
 
     pub(super) fn downgrade(&self) -> WeakValue {
         match &self.0 {
-            Shape::Bare(_) => WeakValue::default(),
-            Shape::Dressed(dressed) => WeakValue(Arc::downgrade(dressed)),
+            Storage::Bare(_) => WeakValue::default(),
+            Storage::Annotated(annotated) => WeakValue(Arc::downgrade(annotated)),
         }
     }
 
     /// Whether both are the very same computed value, or equal literals.
     pub(crate) fn is(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
-            (Shape::Dressed(a), Shape::Dressed(b)) => Arc::ptr_eq(a, b),
-            (Shape::Bare(Data::List(a)), Shape::Bare(Data::List(b))) => Arc::ptr_eq(a, b),
-            (Shape::Bare(_), Shape::Bare(_)) => super::operators::equal(self, other),
+            (Storage::Annotated(a), Storage::Annotated(b)) => Arc::ptr_eq(a, b),
+            (Storage::Bare(Data::List(a)), Storage::Bare(Data::List(b))) => Arc::ptr_eq(a, b),
+            (Storage::Bare(_), Storage::Bare(_)) => operators::equal(self, other),
             _ => false,
         }
     }
@@ -210,6 +226,11 @@ impl Value {
             Data::Figure(_) => Kind::Figure,
             Data::Record => Kind::Record,
         }
+    }
+
+    /// The fields that are a number, a truth or a string, and so hold no names of taxa.
+    pub(crate) fn scalar_fields(&self) -> impl Iterator<Item = (&String, &Self)> {
+        self.attached().iter().filter(|(_, field)| matches!(field.kind(), Kind::Number | Kind::Bool | Kind::Text))
     }
 
     /// The names of the rows, leaves or vertices, for the kinds that have them.
@@ -254,6 +275,6 @@ impl Value {
 
 impl From<Data> for Value {
     fn from(data: Data) -> Self {
-        Self(Shape::Bare(data))
+        Self(Storage::Bare(data))
     }
 }

@@ -6,16 +6,16 @@ mod save;
 use std::path::Path;
 
 use crate::data::Alphabet;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::{self, Content, DecimalMark, Format, ReadOptions, Wanted, newick};
 use crate::named::Named;
-use crate::session::{Call, Command, Family, Kind, Param, Shell, Type, Value};
+use crate::session::{Call, Command, Family, Kind, Param, Purpose, Shell, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let choice = |name, words, summary| Param::new(name, Type::Choice(words), summary).optional();
     vec![
         Command::effect("load", Family::Data, "Reads a file, whose format is found from its content.", load)
-            .param(Param::new("path", Type::Path, "the file; \"-\" is the standard input"))
+            .param(Param::new("path", Type::Path, "the file; \"-\" is the standard input").serving(Purpose::FileToLoad))
             .param(choice("format", Format::NAMES, "the format"))
             .param(choice("as", Wanted::NAMES, "what to take; trees always gives a list"))
             .param(choice("alphabet", Alphabet::NAMES, "also picks a part of mixed characters"))
@@ -28,7 +28,8 @@ pub(super) fn commands() -> Vec<Command> {
             .param(choice("decimal", DecimalMark::NAMES, "the mark in a table's numbers"))
             .param(Param::new("checksum", Type::Text, "warns if the file has changed; `script` fills it in").optional())
             .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
-            .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#),
+            .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#)
+            .rereads(reload),
         Command::effect("save", Family::Data, "Writes a value to a file, in the format of its ending.", save::save)
             .param(Param::new("x", Type::Any, "the value"))
             .param(Param::new("path", Type::Path, "the file; \"-\" is the standard output"))
@@ -55,9 +56,39 @@ pub(super) fn commands() -> Vec<Command> {
     ]
 }
 
-fn load(call: &Call, shell: &mut Shell) -> Result<Value> {
+fn load(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
     let name: String = call.get("path")?;
-    let path = formats::expand_path(&name);
+    let (value, checksum) = read(call)?;
+    if name != "-" {
+        shell.remember_loaded(&formats::expand_path(&name));
+    }
+    if has_changed(call, &checksum)? {
+        call.cx.warn(format!("{name} has changed since its checksum was taken, so results may differ"));
+    }
+    call.pin("checksum", checksum);
+    Ok(value)
+}
+
+/// What an earlier `load` gave, if its file is as it was.
+fn reload(call: &Call) -> Result<Value> {
+    let name: String = call.get("path")?;
+    if name == "-" || !formats::expand_path(&name).is_file() {
+        bail!("{name} is no file that can be loaded again");
+    }
+    let (value, checksum) = read(call)?;
+    if has_changed(call, &checksum)? {
+        bail!("{name} has changed since it was loaded");
+    }
+    Ok(value)
+}
+
+fn has_changed(call: &Call, checksum: &str) -> Result<bool> {
+    Ok(call.optional::<String>("checksum")?.is_some_and(|given| !given.eq_ignore_ascii_case(checksum)))
+}
+
+/// The file's value and its checksum.
+fn read(call: &Call) -> Result<(Value, String)> {
+    let path = formats::expand_path(&call.get::<String>("path")?);
     let sheet = |sheet: &Value| {
         sheet.as_number().map_or_else(|| sheet.as_str().unwrap_or_default().to_owned(), crate::words::exact)
     };
@@ -71,23 +102,11 @@ fn load(call: &Call, shell: &mut Shell) -> Result<Value> {
         decimal: call.optional("decimal")?,
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
-    if name != "-" {
-        shell.session.remember_loaded(&path);
-    }
-    if call.optional::<String>("checksum")?.is_some_and(|given| !given.eq_ignore_ascii_case(&loaded.checksum)) {
-        call.cx.warn(format!("{name} has changed since its checksum was taken, so results may differ"));
-    }
-    call.pin("checksum", loaded.checksum);
-    let value: Value = match loaded.content {
-        Content::Alignment(alignment) => alignment.into(),
-        Content::Sequences(sequences) => sequences.into(),
-        Content::Distances(distances) => distances.into(),
-        Content::Table(table) => table.into(),
-        Content::Graph(graph) => graph.into(),
-        Content::Trees(trees) if trees.len() == 1 && options.wanted != Some(Wanted::Trees) => trees[0].clone().into(),
-        Content::Trees(trees) => Value::list(trees),
+    let value = match loaded.content {
+        Content::Trees(trees) if options.wanted == Some(Wanted::Trees) => Value::list(trees),
+        content => content.into(),
     };
-    Ok(value.with("format", loaded.format))
+    Ok((value.with("format", loaded.format), loaded.checksum))
 }
 
 /// Where there is no such file, hints at the one that was probably meant.

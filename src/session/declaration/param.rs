@@ -1,10 +1,12 @@
 //! A command's typed parameters.
 
-use super::convert::FromValue;
-use super::{Data, Kind, Value};
 use crate::error::{Error, Result};
 use crate::named::Named;
+use crate::session::value::{Data, FromValue, Kind, Value, literal};
 use crate::words::exact;
+
+/// The parameter of every command that makes random choices.
+pub(in crate::session) const SEED: &str = "seed";
 
 /// What a parameter accepts. Where a list is wanted, a single item will do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,12 +111,27 @@ pub(crate) enum Need {
 /// What `bootstrap` does with an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// An alignment or table here, or behind what is here, is resampled.
-    Data,
+    /// It is the same in every replicate, though it may be a table.
+    Fixed,
+    /// An alignment or a table here is resampled. Any other value is made again from its own resampled input.
+    Resampled,
     /// One number for each site, resampled with the sites.
     PerSite,
-    /// Never resampled, though it may be a table.
-    Setting,
+}
+
+/// What a parameter is looked up by, where other code must write or recognise a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    FileToLoad,
+    ValueToTrace,
+    /// All the taxa on one side of the new root.
+    Outgroup,
+    /// Some taxa whose smallest clade is the outgroup.
+    OutgroupClade,
+    /// Some taxa whose smallest clade is cut out.
+    CladeToExtract,
+    /// The cost of each change of state.
+    StepCosts,
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +140,7 @@ pub(crate) struct Param {
     pub(crate) accepts: Type,
     pub(crate) need: Need,
     pub(crate) role: Role,
+    pub(crate) purpose: Option<Purpose>,
     /// A phrase in lower case, without a full stop.
     pub(crate) summary: &'static str,
 }
@@ -130,7 +148,7 @@ pub(crate) struct Param {
 impl Param {
     /// A required parameter.
     pub(crate) fn new(name: &'static str, accepts: Type, summary: &'static str) -> Self {
-        Self { name, accepts, need: Need::Required, role: Role::Data, summary }
+        Self { name, accepts, need: Need::Required, role: Role::Fixed, purpose: None, summary }
     }
 
     /// A choice among the variants of an enum, with its default.
@@ -154,9 +172,25 @@ impl Param {
         Self { need: Need::Rest, ..self }
     }
 
+    /// See [`Role::Resampled`].
     #[must_use]
-    pub(crate) fn role(self, role: Role) -> Self {
-        Self { role, ..self }
+    pub(crate) fn resampled(self) -> Self {
+        Self { role: Role::Resampled, ..self }
+    }
+
+    /// See [`Role::PerSite`].
+    #[must_use]
+    pub(crate) fn per_site(self) -> Self {
+        Self { role: Role::PerSite, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn serving(self, purpose: Purpose) -> Self {
+        Self { purpose: Some(purpose), ..self }
+    }
+
+    pub(in crate::session) fn default(&self) -> Option<&Value> {
+        if let Need::Default(default) = &self.need { Some(default) } else { None }
     }
 
     /// The parameter as a signature shows it: `d`, `gamma=`, `power=2` or `negative=keep|zero`.
@@ -172,7 +206,7 @@ impl Param {
                 let others = words.iter().copied().filter(|&word| word != first);
                 format!("{}={}", self.name, std::iter::once(first).chain(others).collect::<Vec<_>>().join("|"))
             }
-            _ => format!("{}={}", self.name, super::script::literal(default)),
+            _ => format!("{}={}", self.name, literal(default)),
         }
     }
 

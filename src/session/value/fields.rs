@@ -121,7 +121,7 @@ impl Value {
     }
 
     /// `value[a]` or `value[a, b]`.
-    pub(super) fn index(&self, indices: &[Self], cx: &Context) -> Result<Self> {
+    pub(in crate::session) fn index(&self, indices: &[Self], cx: &Context) -> Result<Self> {
         let taxon = |taxa: &Taxa, index: &Self| match index.as_str() {
             Some(name) => Ok(cx.find_taxa([name], taxa, &format!("the {}", self.kind().noun()))?[0]),
             None => position(index, taxa.len()),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
-use crate::session::Data;
+use super::Data;
 
 trait Watched: Send + Sync {
     fn is_alive(&self) -> bool;
@@ -27,7 +27,7 @@ impl Identity {
     }
 
     /// `None` for data that is not shared.
-    pub(super) fn of_data(data: &Data) -> Option<Self> {
+    pub(in crate::session) fn of_data(data: &Data) -> Option<Self> {
         Some(match data {
             Data::Nothing | Data::Bool(_) | Data::Number(_) | Data::Record => return None,
             Data::Text(shared) => Self::of(shared),
@@ -46,23 +46,23 @@ impl Identity {
     }
 }
 
-pub(super) struct IdentityMap<V>(HashMap<usize, (Box<dyn Watched>, V)>);
+pub(in crate::session) struct IdentityMap<V>(HashMap<usize, (Box<dyn Watched>, V)>);
 
 impl<V: Copy> IdentityMap<V> {
-    pub(super) fn new() -> Self {
+    pub(in crate::session) fn new() -> Self {
         Self(HashMap::new())
     }
 
-    pub(super) fn get(&self, identity: &Identity) -> Option<V> {
+    pub(in crate::session) fn get(&self, identity: &Identity) -> Option<V> {
         self.0.get(&identity.address).map(|(_, value)| *value)
     }
 
-    pub(super) fn insert(&mut self, identity: Identity, value: V) {
+    pub(in crate::session) fn insert(&mut self, identity: Identity, value: V) {
         self.0.insert(identity.address, (identity.watch, value));
     }
 
     /// Forgets the objects that are gone, and gives what was remembered of them.
-    pub(super) fn take_dead(&mut self) -> Vec<V> {
+    pub(in crate::session) fn take_dead(&mut self) -> Vec<V> {
         self.0.extract_if(|_, (watch, _)| !watch.is_alive()).map(|(_, (_, value))| value).collect()
     }
 }

@@ -1,3 +1,5 @@
+//! An error with its place in the code.
+
 use std::fmt;
 use std::sync::Arc;
 

@@ -3,38 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::param::Need;
-use super::recipe::Operation;
-use super::{Command, Data, Kind, Recipe, Value};
+use indexmap::IndexSet;
+
+use super::invocation::Invocation;
+use super::recipe::{Operation, Recipe};
+use crate::VERSION;
 use crate::lang::ast::UnaryOp;
-use crate::lang::quoted;
-use crate::words::exact;
+use crate::session::declaration::Need;
+use crate::session::value::{Kind, Value, literal};
 
 /// Deeper expressions are split into statements, well inside the parser's limits.
 const DEEPEST_INLINED: usize = 12;
-
-/// A literal as code.
-pub(crate) fn literal(value: &Value) -> String {
-    match value.data() {
-        Data::Bool(truth) => truth.to_string(),
-        Data::Number(number) => exact(*number),
-        Data::Text(text) => quoted(text),
-        Data::List(items) => match items.first().and_then(Value::as_number) {
-            Some(first) if is_range(items, first) => {
-                format!("{}..{}", exact(first), exact(first + (items.len() - 1) as f64))
-            }
-            _ => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
-        },
-        // Only a command without a result gives nothing that has no recipe.
-        _ => "assert(true)".to_owned(),
-    }
-}
-
-fn is_range(items: &[Value], first: f64) -> bool {
-    items.len() > 4
-        && first.fract() == 0.0
-        && items.iter().zip(0..).all(|(item, offset)| item.as_number() == Some(first + f64::from(offset)))
-}
 
 #[derive(Clone)]
 struct Code {
@@ -50,13 +29,20 @@ impl Code {
     }
 }
 
+/// The versions of physh that made the calls among some recipes, as a sentence lists them.
+pub(super) fn versions(recipes: &[Arc<Recipe>]) -> String {
+    let versions: IndexSet<&str> = recipes.iter().filter_map(|recipe| Some(&*recipe.invocation()?.version)).collect();
+    if versions.is_empty() { VERSION.to_owned() } else { Vec::from_iter(versions).join(" and ") }
+}
+
 /// Statements that rebuild `value`, the last of which prints it.
 pub(crate) fn script(value: &Value) -> String {
     let goal = Recipe::of(value);
     let order = goal.ancestry(|_, _| true);
     let mut uses: HashMap<usize, usize> = HashMap::new();
     order.iter().flat_map(|recipe| &recipe.inputs).for_each(|input| *uses.entry(input.id()).or_default() += 1);
-    let (mut lines, mut taken, mut codes) = (String::new(), Names::default(), HashMap::<usize, Code>::new());
+    let (mut lines, mut taken, mut codes) =
+        (format!("# Made with physh {}.\n", versions(&order)), Names::default(), HashMap::<usize, Code>::new());
     for recipe in &order {
         let inputs: Vec<&Code> = recipe.inputs.iter().map(|input| &codes[&input.id()]).collect();
         let mut code = code_of(recipe, &inputs);
@@ -108,7 +94,7 @@ fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
             let is_atom = !(text.starts_with('-') || recipe.kind == Kind::List && !text.starts_with('['));
             (text, is_atom)
         }
-        Operation::Call(command, params) => (call(command, params, recipe, inputs), true),
+        Operation::Call(invocation) => (call(invocation, recipe, inputs), true),
         Operation::List => (format!("[{}]", joined(inputs)), true),
         Operation::Template => {
             let part = |(input, code): (&Arc<Recipe>, &&Code)| match (&input.operation, input.kind) {
@@ -126,7 +112,8 @@ fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
     Code { text, depth: 1 + inputs.iter().map(|code| code.depth).max().unwrap_or(0), is_atom }
 }
 
-fn call(command: &Command, params: &[&str], recipe: &Recipe, inputs: &[&Code]) -> String {
+fn call(invocation: &Invocation, recipe: &Recipe, inputs: &[&Code]) -> String {
+    let Invocation { command, params, .. } = invocation;
     let arguments =
         params.iter().zip(&recipe.inputs).zip(inputs).enumerate().map(|(position, ((&name, input), code))| {
             let Some(param) = command.find_param(name) else { return code.text.clone() };
@@ -139,5 +126,6 @@ fn call(command: &Command, params: &[&str], recipe: &Recipe, inputs: &[&Code]) -
                 _ => format!("{name}={text}"),
             }
         });
-    format!("{}({})", command.name, arguments.collect::<Vec<_>>().join(", "))
+    let defaults = invocation.differing_defaults().map(|(name, value)| format!("{name}={}", literal(value)));
+    format!("{}({})", command.name, arguments.chain(defaults).collect::<Vec<_>>().join(", "))
 }

@@ -13,7 +13,7 @@ const LONGEST_TEXT: usize = 1 << 30;
 /// How deeply lists may hold lists.
 const MOST_LIST_DEPTH: usize = 64;
 
-pub(super) fn truth(value: &Value) -> Result<bool> {
+pub(in crate::session) fn truth(value: &Value) -> Result<bool> {
     match value.data() {
         Data::Bool(truth) => Ok(*truth),
         Data::Verdict(verdict) => Ok(verdict.holds),
@@ -21,7 +21,7 @@ pub(super) fn truth(value: &Value) -> Result<bool> {
     }
 }
 
-pub(super) fn unary(operator: UnaryOp, operand: &Value) -> Result<Value> {
+pub(in crate::session) fn unary(operator: UnaryOp, operand: &Value) -> Result<Value> {
     match (operator, operand.as_number()) {
         (UnaryOp::Not, _) => Ok((!truth(operand)?).into()),
         (UnaryOp::Negate, Some(number)) => Ok((0.0 - number).into()),
@@ -29,7 +29,7 @@ pub(super) fn unary(operator: UnaryOp, operand: &Value) -> Result<Value> {
     }
 }
 
-pub(super) fn binary(operator: BinaryOp, left: &Value, right: &Value) -> Result<Value> {
+pub(in crate::session) fn binary(operator: BinaryOp, left: &Value, right: &Value) -> Result<Value> {
     use BinaryOp::{Add, And, AtLeast, AtMost, Divide, Equal, Greater, Less, Multiply, NotEqual, Or, Range, Subtract};
     let ordered = |order: std::cmp::Ordering| match operator {
         Less => order.is_lt(),
@@ -91,7 +91,7 @@ fn range(first: f64, last: f64) -> Result<Value> {
     Ok(Value::list((0..count as usize).map(|offset| first + offset as f64)))
 }
 
-pub(super) fn list(items: &[Value]) -> Result<Value> {
+pub(in crate::session) fn list(items: &[Value]) -> Result<Value> {
     /// The items at all depths, or `None` past a limit. Lists that share lists can be vast.
     fn count(items: &[Value], depth: usize, mut total: usize) -> Option<usize> {
         total += items.len();
@@ -109,7 +109,7 @@ pub(super) fn list(items: &[Value]) -> Result<Value> {
     }
 }
 
-pub(super) fn template(parts: &[Value]) -> Result<Value> {
+pub(in crate::session) fn template(parts: &[Value]) -> Result<Value> {
     let mut text = String::new();
     for part in parts {
         append(part, &mut text)?;
@@ -149,7 +149,7 @@ fn comparable(a: Kind, b: Kind) -> bool {
     a == b && has_equality(a) || a == Kind::Nothing || b == Kind::Nothing
 }
 
-pub(super) fn equal(left: &Value, right: &Value) -> bool {
+pub(in crate::session) fn equal(left: &Value, right: &Value) -> bool {
     match (left.data(), right.data()) {
         (Data::Nothing, Data::Nothing) => true,
         (Data::Bool(a), Data::Bool(b)) => a == b,

@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Kind, Recipe, Value};
+use super::recipe::Recipe;
 use crate::context::{Context, Trace};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::session::value::{Data, FromValue, Kind, Value};
 
 impl Recipe {
     /// The result, computed again as far as it is no longer at hand.
     pub(crate) fn result(self: &Arc<Self>, cx: &Context) -> Result<Value> {
-        let (cx, mut results) = (cx.quiet(), HashMap::new());
+        let (cx, mut results) = (cx.muted(), HashMap::new());
         for recipe in
             self.ancestry(|recipe, _| recipe.at_hand().map(|value| results.insert(recipe.id(), value)).is_none())
         {
@@ -18,12 +19,18 @@ impl Recipe {
                 Some(value) => value,
                 None => {
                     let inputs: Vec<Value> = recipe.inputs.iter().map(|input| results[&input.id()].clone()).collect();
-                    recipe.dress(recipe.operation.apply(&inputs, &cx)?)
+                    recipe.attach_to(recipe.operation.apply(&inputs, &cx)?)
                 }
             };
             results.insert(recipe.id(), value);
         }
         Ok(results[&self.id()].clone())
+    }
+
+    /// Runs this one operation again, whether or not its result is at hand.
+    fn rerun(&self, cx: &Context) -> Result<Value> {
+        let inputs = self.inputs.iter().map(|input| input.result(cx)).collect::<Result<Vec<_>>>()?;
+        self.operation.apply(&inputs, cx)
     }
 
     /// This recipe, then its first input, that one's first input, and so on.
@@ -35,7 +42,8 @@ impl Recipe {
 impl Value {
     /// The nearest value of a kind that this one was computed from, such as the table behind a clustering.
     pub(crate) fn upstream(&self, kind: Kind, cx: &Context) -> Result<Option<Self>> {
-        let found = self.recipe().and_then(|recipe| recipe.lineage().skip(1).find(|recipe| recipe.kind == kind));
+        let recipe = Recipe::of(self);
+        let found = recipe.lineage().skip(1).find(|recipe| recipe.kind == kind);
         found.map(|recipe| recipe.result(cx)).transpose()
     }
 
@@ -57,10 +65,25 @@ impl Value {
                 maker.name, command.name
             ));
         }
-        let inputs = traced.inputs.iter().map(|input| input.result(cx)).collect::<Result<Vec<_>>>()?;
-        let _progress = cx.progress(&format!("tracing {}", command.name), 0);
-        let recording = cx.quiet().recording(site);
-        traced.operation.apply(&inputs, &recording)?;
+        let recording = cx.muted().recording(site);
+        traced.rerun(&recording)?;
         Ok(Trace { command: command.name.to_owned(), ..recording.take_trace() })
+    }
+
+    /// A session file holds only a trace's sentences and numbers. For such a trace, this runs the method
+    /// again to have the tables and trees of its steps. Any other value is left as it is.
+    pub(crate) fn complete_trace(&self, cx: &Context) -> Result<()> {
+        let Data::Trace(stored) = self.data() else { return Ok(()) };
+        let Some(recipe) = self.recipe().filter(|_| stored.lacks_parts()) else { return Ok(()) };
+        let rerun = match recipe.rerun(&cx.muted()) {
+            Ok(value) => Arc::<Trace>::from_value(&value).unwrap_or_default(),
+            Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+            Err(error) => {
+                cx.warn(format!("only the sentences of this trace can be shown, since {error}"));
+                Arc::default()
+            }
+        };
+        stored.take_parts_from(rerun);
+        Ok(())
     }
 }

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::evaluate::{assign, undefined};
-use super::{Diagnostic, Param, Registry, Script, Session, Topic, Type, Value};
+use super::expressions::{assign, undefined};
+use super::{Diagnostic, Script, Topic};
 use crate::error::Error;
 use crate::lang::Span;
 use crate::lang::ast::{Argument, Expr, ExprKind, Statement, StatementKind, UnaryOp, Word};
+use crate::session::Session;
+use crate::session::declaration::{Param, Registry, Type};
+use crate::session::value::Value;
 
 impl Session {
     /// Every unknown name, and every argument that its command cannot take.
@@ -27,7 +30,7 @@ struct Checker {
     registry: &'static Registry,
     /// The names that may be bound by now.
     bound: BTreeSet<String>,
-    /// After `run`, `undo` or `open_session`, only running tells.
+    /// After `run`, `undo` or a command that binds names, only running tells.
     anything_bound: bool,
     faults: Vec<(Span, Error)>,
 }
@@ -123,7 +126,7 @@ impl Checker {
                 no_words.for_each(|argument| self.expression(&argument.value));
             }
         }
-        self.anything_bound |= name.text == "open_session";
+        self.anything_bound |= self.registry.get(&name.text).is_some_and(|command| command.binds_names);
     }
 
     fn argument(&mut self, command: &str, param: &Param, argument: &Expr) {

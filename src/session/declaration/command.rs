@@ -1,49 +1,19 @@
-//! The one declaration of a command, from which checks, help, completion, `cite` and the manual come.
+//! A command, and the builder that declares it.
 
-use indexmap::IndexMap;
-
-use super::param::{Need, Param, Type};
-use super::{Call, Shell, Value};
+use super::call::Call;
+use super::citation::{Citation, Paper};
+use super::family::Family;
+use super::param::{Need, Param, SEED, Type};
+use super::shell::Shell;
 use crate::error::{Error, Result};
-use crate::named::named_enum;
-
-named_enum! {
-    /// A section of the help and the manual; its word is a `help` topic.
-    pub(crate) enum Family {
-        Data = "data",
-        Distances = "measures",
-        DistanceTrees = "building",
-        Characters = "characters",
-        Likelihood = "models",
-        Trees = "trees",
-        Clustering = "clustering",
-        Keeping = "keeping",
-        Basics = "basics",
-    }
-}
-
-impl Family {
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::Data => "Data",
-            Self::Distances => "Distances",
-            Self::DistanceTrees => "Trees from distances",
-            Self::Characters => "Characters",
-            Self::Likelihood => "Likelihood",
-            Self::Trees => "Working with trees",
-            Self::Clustering => "Clustering",
-            Self::Keeping => "Seeing and keeping",
-            Self::Basics => "Numbers and lists",
-        }
-    }
-}
+use crate::session::value::{Kind, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Action {
     /// A function of its arguments and seed alone, so that a recipe can run it again.
     Pure(fn(&Call) -> Result<Value>),
     /// Touches files or the session. A recipe keeps what it gave instead of running it again.
-    Effect(fn(&Call, &mut Shell) -> Result<Value>),
+    Effect(fn(&Call, &mut dyn Shell) -> Result<Value>),
 }
 
 /// Where a command's `seed=` comes from when it is not given.
@@ -57,20 +27,21 @@ pub(crate) enum Seeding {
     Fresh,
 }
 
-/// An original paper, for `help` and `cite`.
-#[derive(Clone, Debug)]
-pub(crate) struct Citation {
-    /// Such as "Saitou and Nei 1987".
-    pub(crate) short: &'static str,
-    /// Authors, year, title, journal, volume and pages.
-    pub(crate) full: &'static str,
-    /// The parameter and the choices that it applies to; all calls if absent.
-    pub(crate) only_for: Option<(&'static str, &'static [&'static str])>,
+/// How a command stands in where another one is given the wrong kind of value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conversion {
+    /// The kinds that go to its first parameter.
+    pub(crate) from: &'static [Kind],
+    pub(crate) to: Type,
+    /// Words for the result, such as "jc69 distances", for the note that tells the user.
+    pub(crate) describe: fn(&Value) -> String,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub(crate) name: &'static str,
+    /// Other names that call it.
+    pub(crate) aliases: Vec<&'static str>,
     pub(crate) family: Family,
     /// One short sentence.
     pub(crate) summary: &'static str,
@@ -88,12 +59,17 @@ pub(crate) struct Command {
     pub(crate) is_traced: bool,
     /// Whether the result has the topology of the first argument, so that `bootstrap` passes it by.
     pub(crate) keeps_topology: bool,
+    /// The length that its trees have for a branch that nothing supports, if that is not 0.
+    pub(crate) shortest_branch: Option<f64>,
+    /// Whether it can bind names, which only running it tells.
+    pub(crate) binds_names: bool,
+    pub(crate) conversion: Option<Conversion>,
+    /// For an effect that reads a file: gives the same result again, or fails if that cannot be had.
+    pub(crate) reread: Option<fn(&Call) -> Result<Value>>,
     pub(crate) action: Action,
 }
 
 impl Command {
-    pub(crate) const SEED: &'static str = "seed";
-
     pub(crate) fn new(
         name: &'static str,
         family: Family,
@@ -107,7 +83,7 @@ impl Command {
         name: &'static str,
         family: Family,
         summary: &'static str,
-        run: fn(&Call, &mut Shell) -> Result<Value>,
+        run: fn(&Call, &mut dyn Shell) -> Result<Value>,
     ) -> Self {
         Self::with_action(name, family, summary, Action::Effect(run))
     }
@@ -115,6 +91,7 @@ impl Command {
     fn with_action(name: &'static str, family: Family, summary: &'static str, action: Action) -> Self {
         Self {
             name,
+            aliases: Vec::new(),
             family,
             summary,
             details: "",
@@ -125,6 +102,10 @@ impl Command {
             seeding: Seeding::None,
             is_traced: false,
             keeps_topology: false,
+            shortest_branch: None,
+            binds_names: false,
+            conversion: None,
+            reread: None,
             action,
         }
     }
@@ -151,8 +132,8 @@ impl Command {
     }
 
     #[must_use]
-    pub(crate) fn cite(mut self, short: &'static str, full: &'static str) -> Self {
-        self.citations.push(Citation { short, full, only_for: None });
+    pub(crate) fn cite(mut self, paper: &'static Paper) -> Self {
+        self.citations.push(Citation { paper, only_for: None });
         self
     }
 
@@ -162,10 +143,9 @@ impl Command {
         mut self,
         param: &'static str,
         choices: &'static [&'static str],
-        short: &'static str,
-        full: &'static str,
+        paper: &'static Paper,
     ) -> Self {
-        self.citations.push(Citation { short, full, only_for: Some((param, choices)) });
+        self.citations.push(Citation { paper, only_for: Some((param, choices)) });
         self
     }
 
@@ -177,7 +157,7 @@ impl Command {
         } else {
             "the session's seed unless given"
         };
-        Self { seeding, ..self }.param(Param::new(Self::SEED, Type::Count(0), summary).optional())
+        Self { seeding, ..self }.param(Param::new(SEED, Type::Count(0), summary).optional())
     }
 
     #[must_use]
@@ -190,13 +170,44 @@ impl Command {
         Self { keeps_topology: true, ..self }
     }
 
+    #[must_use]
+    pub(crate) fn alias(mut self, alias: &'static str) -> Self {
+        self.aliases.push(alias);
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn shortest_branch(self, length: f64) -> Self {
+        Self { shortest_branch: Some(length), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn binds_names(self) -> Self {
+        Self { binds_names: true, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn converts(self, conversion: Conversion) -> Self {
+        Self { conversion: Some(conversion), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn rereads(self, reread: fn(&Call) -> Result<Value>) -> Self {
+        Self { reread: Some(reread), ..self }
+    }
+
     pub(crate) fn signature(&self) -> String {
         format!("{}({})", self.name, self.params.iter().map(Param::usage).collect::<Vec<_>>().join(", "))
     }
 
     /// The short form of each paper, once.
     pub(crate) fn papers(&self) -> Vec<&'static str> {
-        self.citations.iter().map(|citation| citation.short).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        self.citations
+            .iter()
+            .map(|citation| citation.paper.short)
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     pub(crate) fn find_param(&self, name: &str) -> Option<&Param> {
@@ -234,40 +245,5 @@ impl Command {
             )),
             None => Ok(assigned),
         }
-    }
-}
-
-/// All commands, by name.
-#[derive(Debug)]
-pub(crate) struct Registry(IndexMap<&'static str, Command>);
-
-impl Registry {
-    pub(crate) fn new(commands: impl IntoIterator<Item = Command>) -> Self {
-        let mut by_name = IndexMap::new();
-        for command in commands {
-            let earlier = by_name.insert(command.name, command);
-            debug_assert!(earlier.is_none(), "declared twice: {earlier:?}");
-        }
-        Self(by_name)
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Command> + Clone {
-        self.0.values()
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&Command> {
-        self.0.get(name)
-    }
-
-    pub(crate) fn find(&self, name: &str) -> Result<&Command> {
-        self.get(name).ok_or_else(|| {
-            let error = Error::invalid(format!("there is no command `{name}`"));
-            if crate::lang::SESSION_WORDS.contains(&name) {
-                return error.with_hint(format!("`{name}` stands at the start of a statement; see `help {name}`"));
-            }
-            error
-                .with_hint("`help` lists the commands")
-                .suggesting(name, self.0.keys().copied().chain(crate::lang::SESSION_WORDS))
-        })
     }
 }

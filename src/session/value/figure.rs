@@ -1,3 +1,5 @@
+//! Figures as values.
+
 use super::Value;
 
 /// What `draw` and `heatmap` give: text on a terminal and in JSON, a picture in an SVG file.

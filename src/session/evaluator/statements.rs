@@ -3,51 +3,27 @@
 use std::sync::Arc;
 
 use super::guard::guarded;
-use super::recipe::Operation;
-use super::{Diagnostic, Event, Kind, Script, Session, Sink, State, Topic, Value, operators};
-use crate::context::{Context, Severity};
+use super::{Diagnostic, Evaluator, Event, Flow, Outcome, Script, Sink, Topic};
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::lang::ast::{Expr, Statement, StatementKind, Word};
 use crate::lang::{Source, Span};
+use crate::session::Session;
+use crate::session::provenance::Operation;
+use crate::session::state::State;
+use crate::session::value::{Kind, Value, operators};
 use crate::words::listed;
 
 /// How deeply scripts may `run` scripts.
 const MOST_RUN_DEPTH: usize = 16;
-/// A loop would otherwise bury its output under the same note. Warnings are always shown.
-const MOST_BLOCK_NOTES: usize = 5;
-
-/// Whether to go on after a statement.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
-    Continue,
-    Quit,
-}
-
-/// A session while one of its statements runs.
-pub(crate) struct Shell<'a> {
-    pub(crate) session: &'a mut Session,
-    pub(super) cx: Context,
-    pub(super) source: Arc<Source>,
-    /// The best result of an interrupted search.
-    pub(super) rescued: Option<Value>,
-    sink: Sink<'a>,
-    /// What a failure goes back to.
-    committed: State,
-    blocks: usize,
-    runs: usize,
-    /// How many notes the statement's blocks have given.
-    block_notes: usize,
-}
-
-pub(super) type Outcome<T> = Result<T, Diagnostic>;
 
 impl Session {
     /// Runs one statement. If it fails, the bindings are as they were.
     pub(crate) fn execute(&mut self, source: &Arc<Source>, statement: &Statement, sink: Sink) -> Outcome<Flow> {
         let before = self.state.clone();
         let cx = Context::watched(self.seed, self.monitor.clone());
-        let mut shell = Shell {
+        let mut evaluator = Evaluator {
             cx,
             source: source.clone(),
             rescued: None,
@@ -58,9 +34,9 @@ impl Session {
             block_notes: 0,
             session: self,
         };
-        let outcome = guarded(|| shell.statement(statement))
+        let outcome = guarded(|| evaluator.statement(statement))
             .unwrap_or_else(|bug| Err(Diagnostic::new(bug, source, statement.span)));
-        let Shell { committed, rescued, .. } = shell;
+        let Evaluator { committed, rescued, .. } = evaluator;
         if outcome.is_err() {
             self.state = State { last: rescued.or(committed.last), ..committed };
             self.monitor.reset();
@@ -80,30 +56,7 @@ impl Session {
     }
 }
 
-impl Shell<'_> {
-    pub(crate) fn emit(&mut self, event: Event) -> Result<()> {
-        self.flush_messages()?;
-        (self.sink)(event)
-    }
-
-    pub(super) fn flush_messages(&mut self) -> Result<()> {
-        for mut message in self.cx.monitor().take_messages() {
-            let is_repetitive = self.blocks > 0 && message.severity == Severity::Note;
-            self.block_notes += usize::from(is_repetitive);
-            match self.block_notes.checked_sub(MOST_BLOCK_NOTES) {
-                Some(1) if is_repetitive => "further notes from this loop are not shown".clone_into(&mut message.text),
-                Some(2..) if is_repetitive => continue,
-                _ => {}
-            }
-            (self.sink)(Event::Message(message))?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn at<T>(&self, span: Span, result: Result<T>) -> Outcome<T> {
-        result.map_err(|error| Diagnostic::new(error, &self.source, span))
-    }
-
+impl Evaluator<'_> {
     fn emit_at(&mut self, span: Span, event: Event) -> Outcome<()> {
         let shown = self.emit(event);
         self.at(span, shown)

@@ -2,14 +2,14 @@
 
 use rand::Rng;
 
-use super::call::Arguments;
-use super::command::Action;
-use super::execute::Outcome;
-use super::recipe::{Operation, record_call};
-use super::{Call, Command, Kind, Param, Seeding, Session, Shell, Type, Value, operators};
+use super::{Evaluator, Outcome};
 use crate::error::{Error, Result};
 use crate::lang::Span;
 use crate::lang::ast::{Argument, BinaryOp, Expr, ExprKind, Word};
+use crate::session::Session;
+use crate::session::declaration::{Action, Arguments, Call, Command, Param, Registry, SEED, Seeding, Type};
+use crate::session::provenance::{Operation, record_call};
+use crate::session::value::{Value, operators};
 
 impl Session {
     pub(super) fn undefined(&self, name: &str) -> Error {
@@ -17,7 +17,7 @@ impl Session {
     }
 }
 
-pub(super) fn undefined<'a>(name: &str, registry: &super::Registry, bound: impl IntoIterator<Item = &'a str>) -> Error {
+pub(super) fn undefined<'a>(name: &str, registry: &Registry, bound: impl IntoIterator<Item = &'a str>) -> Error {
     if name == "_" {
         return Error::invalid("there is no last value yet");
     }
@@ -44,7 +44,7 @@ pub(super) fn assign(
     command.assign(&names).map_err(|(position, error)| (position.map_or(call, place), error))
 }
 
-impl Shell<'_> {
+impl Evaluator<'_> {
     pub(super) fn evaluate(&mut self, expression: &Expr) -> Outcome<Value> {
         let span = expression.span;
         let (operation, place) = match &expression.kind {
@@ -128,14 +128,15 @@ impl Shell<'_> {
 
     /// The value as the parameter takes it.
     fn admit(&mut self, command: &Command, param: &Param, mut value: Value) -> Result<Value> {
-        if param.accepts == Type::Distances && matches!(value.kind(), Kind::Alignment | Kind::Sequences | Kind::Table) {
-            let (dist, kind) = (self.session.registry.find("dist")?, value.kind());
-            value = self.invoke(dist, vec![(dist.params[0].name, value)])?;
-            let model = value.attached().get("model").and_then(Value::as_str).unwrap_or("default");
+        let kind = value.kind();
+        if let Some((converter, conversion)) = self.session.registry.converter(kind, param.accepts) {
+            value = self.invoke(converter, vec![(converter.params[0].name, value)])?;
             self.cx.note(format!(
-                "{} was given {}, and uses its {model} distances; `dist` has others",
+                "{} was given {}, and uses its {}; `{}` has others",
                 command.name,
-                kind.phrase()
+                kind.phrase(),
+                (conversion.describe)(&value),
+                converter.name
             ));
         }
         param.check(command.name, &value)?;
@@ -143,16 +144,16 @@ impl Shell<'_> {
     }
 
     fn invoke(&mut self, command: &'static Command, mut arguments: Arguments) -> Result<Value> {
-        if command.seeding != Seeding::None && arguments.iter().all(|(name, _)| *name != Command::SEED) {
+        if command.seeding != Seeding::None && arguments.iter().all(|(name, _)| *name != SEED) {
             let seed = if command.seeding == Seeding::Fresh { self.fresh_seed() } else { self.session.seed };
-            arguments.push((Command::SEED, (seed as f64).into()));
+            arguments.push((SEED, (seed as f64).into()));
         }
-        let call = Call::new(command, arguments, &self.cx);
+        let call = Call::new(command.name, &command.params, arguments, &self.cx);
         let result = match command.action {
             Action::Pure(run) => run(&call),
             Action::Effect(run) => run(&call, self),
         };
-        let result = record_call(command, call.into_recorded(), result?);
+        let result = record_call(command, call, result?);
         self.flush_messages()?;
         if self.cx.is_cancelled() && result.was_interrupted() {
             self.rescued = Some(result);

@@ -1,8 +1,10 @@
 //! Data to records and back. What is read is checked as if it had been typed in.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::record::{Leaf, StoredNode, StoredRows, StoredStep};
+use serde_bytes::ByteBuf;
+
+use super::record::{Datum, StoredNode, StoredRows, StoredStep};
 use crate::context::{Step, Trace, memory};
 use crate::data::{
     Alphabet, Clustering, Coding, Distances, Edge, Graph, Notes, Sequences, Table, Taxa, Tree, TreeBuilder, Verdict,
@@ -10,34 +12,37 @@ use crate::data::{
 };
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
-use crate::session::{Data, Value};
+use crate::session::value::{Data, Value};
 
 fn names(taxa: &Taxa) -> Vec<String> {
     taxa.iter().map(str::to_owned).collect()
 }
 
 /// The record and the numbers of data that holds no other value.
-pub(super) fn store(data: &Data) -> Option<(Leaf, &[f64])> {
-    let leaf = match data {
-        Data::Distances(distances) => return Some((Leaf::Distances(names(distances.taxa())), distances.triangle())),
+pub(super) fn store(data: &Data) -> Option<(Datum, &[f64])> {
+    let datum = match data {
+        Data::Distances(distances) => {
+            return Some((Datum::Distances { names: names(distances.taxa()) }, distances.triangle()));
+        }
         Data::Table(table) => {
             return Some((
-                Leaf::Table { names: names(table.taxa()), columns: table.columns().to_vec() },
+                Datum::Table { names: names(table.taxa()), columns: table.columns().to_vec() },
                 table.cells(),
             ));
         }
-        Data::Text(text) => Leaf::Text(text.to_string()),
-        Data::Alignment(alignment) => Leaf::Alignment(store_rows(alignment.sequences())),
-        Data::Sequences(sequences) => Leaf::Sequences(store_rows(sequences)),
-        Data::Tree(tree) => {
-            Leaf::Tree { rooted: tree.is_rooted(), preorder: tree.nodes().map(|node| store_node(tree, node)).collect() }
-        }
+        Data::Text(text) => Datum::Text { text: text.to_string() },
+        Data::Alignment(alignment) => Datum::Alignment(store_rows(alignment.sequences())),
+        Data::Sequences(sequences) => Datum::Sequences(store_rows(sequences)),
+        Data::Tree(tree) => Datum::Tree {
+            rooted: tree.is_rooted(),
+            preorder: tree.nodes().map(|node| store_node(tree, node)).collect(),
+        },
         Data::Graph(graph) => {
             let earlier = |vertex: usize| graph.neighbors(vertex).ones().take_while(|&other| other < vertex).collect();
-            Leaf::Graph { names: names(graph.taxa()), earlier: (0..graph.taxa().len()).map(earlier).collect() }
+            Datum::Graph { names: names(graph.taxa()), earlier: (0..graph.taxa().len()).map(earlier).collect() }
         }
         Data::Clustering(clustering) => {
-            Leaf::Clustering { names: names(clustering.taxa()), labels: clustering.labels().to_vec() }
+            Datum::Clustering { names: names(clustering.taxa()), labels: clustering.labels().to_vec() }
         }
         Data::Verdict(verdict) => {
             let (taxa, sites) = match verdict.witness.clone() {
@@ -45,7 +50,7 @@ pub(super) fn store(data: &Data) -> Option<(Leaf, &[f64])> {
                 Witness::Taxa(taxa) => (taxa, Vec::new()),
                 Witness::Sites(sites) => (Vec::new(), sites),
             };
-            Leaf::Verdict { holds: verdict.holds, taxa, sites, reason: verdict.reason.clone() }
+            Datum::Verdict { holds: verdict.holds, taxa, sites, reason: verdict.reason.clone() }
         }
         Data::Trace(trace) => {
             let steps = trace
@@ -53,13 +58,13 @@ pub(super) fn store(data: &Data) -> Option<(Leaf, &[f64])> {
                 .iter()
                 .map(|step| StoredStep { text: step.text.clone(), numbers: step.numbers.clone() })
                 .collect();
-            Leaf::Trace { command: trace.command.clone(), omitted: trace.omitted, steps }
+            Datum::Trace { command: trace.command.clone(), omitted: trace.omitted, steps }
         }
         Data::Nothing | Data::Bool(_) | Data::Number(_) | Data::List(_) | Data::Figure(_) | Data::Record => {
             return None;
         }
     };
-    Some((leaf, &[]))
+    Some((datum, &[]))
 }
 
 fn store_rows(sequences: &Sequences) -> StoredRows {
@@ -73,7 +78,7 @@ fn store_rows(sequences: &Sequences) -> StoredRows {
             .map(|cell| coding.set(cell))
             .filter(|&set| set != 0)
             .collect(),
-        rows: sequences.rows().to_vec(),
+        rows: sequences.rows().iter().cloned().map(ByteBuf::from).collect(),
     }
 }
 
@@ -87,25 +92,25 @@ fn store_node(tree: &Tree, node: usize) -> StoredNode {
     }
 }
 
-pub(super) fn restore(leaf: Leaf, numbers: Vec<f64>) -> Result<Value> {
-    Ok(match leaf {
-        Leaf::Text(text) => text.into(),
-        Leaf::Alignment(rows) => restore_rows(rows)?.into_alignment()?.into(),
-        Leaf::Sequences(rows) => restore_rows(rows)?.into(),
-        Leaf::Distances(names)
+pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
+    Ok(match datum {
+        Datum::Text { text } => text.into(),
+        Datum::Alignment(rows) => restore_rows(rows)?.into_alignment()?.into(),
+        Datum::Sequences(rows) => restore_rows(rows)?.into(),
+        Datum::Distances { names }
             if numbers.iter().all(|number| number.is_finite()) && numbers.len() == Distances::pairs(names.len()) =>
         {
             Distances::from_triangle(Taxa::new(names)?, numbers).into()
         }
-        Leaf::Distances(_) => bail!("a matrix has the wrong numbers"),
-        Leaf::Table { names, columns } => Table::new(
+        Datum::Distances { .. } => bail!("a matrix has the wrong numbers"),
+        Datum::Table { names, columns } => Table::new(
             Taxa::new(names)?,
             columns,
             numbers.into_iter().map(|cell| Some(cell).filter(|cell| !cell.is_nan())),
         )?
         .into(),
-        Leaf::Tree { rooted, preorder } => restore_tree(preorder, rooted)?.into(),
-        Leaf::Graph { names, earlier } => {
+        Datum::Tree { rooted, preorder } => restore_tree(preorder, rooted)?.into(),
+        Datum::Graph { names, earlier } => {
             memory::require((names.len() as u128).pow(2) / 8, "a graph in the session")?;
             let edges = earlier
                 .iter()
@@ -113,11 +118,11 @@ pub(super) fn restore(leaf: Leaf, numbers: Vec<f64>) -> Result<Value> {
                 .flat_map(|(vertex, others)| others.iter().map(move |&other| (other, vertex)));
             Graph::new(Taxa::new(names)?, edges)?.into()
         }
-        Leaf::Clustering { names, labels } if names.len() == labels.len() => {
+        Datum::Clustering { names, labels } if names.len() == labels.len() => {
             Clustering::from_labels(Taxa::new(names)?, &labels).into()
         }
-        Leaf::Clustering { .. } => bail!("a clustering has the wrong number of labels"),
-        Leaf::Verdict { holds, taxa, sites, reason } => {
+        Datum::Clustering { .. } => bail!("a clustering has the wrong number of labels"),
+        Datum::Verdict { holds, taxa, sites, reason } => {
             let witness = match (taxa.is_empty(), sites.is_empty()) {
                 (true, true) => Witness::None,
                 (false, _) => Witness::Taxa(taxa),
@@ -125,11 +130,12 @@ pub(super) fn restore(leaf: Leaf, numbers: Vec<f64>) -> Result<Value> {
             };
             Verdict { holds, witness, reason }.into()
         }
-        Leaf::Trace { command, omitted, steps } => {
+        Datum::Trace { command, omitted, steps } => {
             let step = |StoredStep { text, numbers }| {
                 numbers.iter().fold(Step::new(text), |step, (name, number)| step.number(name, *number))
             };
-            Trace { command, omitted, steps: steps.into_iter().map(step).collect() }.into()
+            Trace { command, omitted, steps: steps.into_iter().map(step).collect(), rerun: Some(OnceLock::new()) }
+                .into()
         }
     })
 }
@@ -147,6 +153,7 @@ fn restore_rows(StoredRows { names, alphabet, states, stand_ins, rows }: StoredR
         }
         coding.cell_for(set)?;
     }
+    let rows: Vec<Vec<u8>> = rows.into_iter().map(ByteBuf::into_vec).collect();
     if rows.is_empty() || rows.len() != names.len() || rows.iter().flatten().any(|&cell| coding.set(cell) == 0) {
         bail!("some rows do not fit their names or their alphabet");
     }

@@ -1,4 +1,4 @@
-//! A journal's large leaves, each in a file of its own that is written in the background.
+//! A journal's blobs: large data, each in a file of its own that is written in the background.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -6,16 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 
+use super::datum;
 use super::frame::{FrameReader, FrameWriter};
-use super::identity::{Identity, IdentityMap};
-use super::leaf;
 use super::record::Record;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::session::state::rough_size;
-use crate::session::{Data, Value};
+use crate::session::value::{Data, Identity, IdentityMap, Value, rough_size};
 
-/// Smaller leaves are written in less time than anyone notices.
+/// Smaller data is written in less time than anyone notices.
 const SMALLEST: u64 = 4 << 20;
 
 enum Task {
@@ -23,9 +21,9 @@ enum Task {
     Remove(u64),
 }
 
-pub(super) struct Shelf {
-    /// Each leaf's number, and the bytes set aside for it.
-    shelved: IdentityMap<(u64, u64)>,
+pub(super) struct BlobStore {
+    /// Each datum's number, and the bytes set aside for it.
+    stored: IdentityMap<(u64, u64)>,
     next: u64,
     room: u64,
     tasks: Sender<Task>,
@@ -37,7 +35,7 @@ fn file(folder: &Path, number: u64) -> PathBuf {
     folder.join(format!("value-{number}"))
 }
 
-impl Shelf {
+impl BlobStore {
     pub(super) fn new(folder: PathBuf, room: u64) -> Self {
         let ((tasks, pending), (failed, failures)) = (mpsc::channel(), mpsc::channel());
         let writer = std::thread::spawn(move || {
@@ -53,38 +51,38 @@ impl Shelf {
                 }
             }
         });
-        Self { shelved: IdentityMap::new(), next: 0, room, tasks, failures, writer }
+        Self { stored: IdentityMap::new(), next: 0, room, tasks, failures, writer }
     }
 
-    /// The number of a large leaf, which is written if there is room; `None` for a small one.
+    /// The number of a large datum, which is written if there is room; `None` for a small one.
     pub(super) fn take(&mut self, data: &Data) -> Option<u64> {
         let size = rough_size(&data.clone().into()) as u64;
         let identity = Identity::of_data(data).filter(|_| size >= SMALLEST && !matches!(data, Data::Text(_)))?;
-        if let Some((number, _)) = self.shelved.get(&identity) {
+        if let Some((number, _)) = self.stored.get(&identity) {
             return Some(number);
         }
         self.next += 1;
         let granted =
             if size <= self.room && self.tasks.send(Task::Write(self.next, data.clone())).is_ok() { size } else { 0 };
         self.room -= granted;
-        self.shelved.insert(identity, (self.next, granted));
+        self.stored.insert(identity, (self.next, granted));
         Some(self.next)
     }
 
-    /// Removes the leaves that nothing holds any more.
+    /// Removes the blobs that nothing holds any more.
     pub(super) fn tidy(&mut self) {
-        for (number, granted) in self.shelved.take_dead() {
+        for (number, granted) in self.stored.take_dead() {
             self.room += granted;
             _ = self.tasks.send(Task::Remove(number));
         }
     }
 
-    /// Why a leaf could not be written, if one could not since the last call.
+    /// Why a datum could not be written, if one could not since the last call.
     pub(super) fn failure(&self) -> Option<Error> {
         self.failures.try_iter().last()
     }
 
-    /// Waits for the leaves that are still being written.
+    /// Waits for the blobs that are still being written.
     pub(super) fn finish(self) {
         drop(self.tasks);
         _ = self.writer.join();
@@ -94,14 +92,15 @@ impl Shelf {
 fn write(path: &Path, data: &Data) -> Result<()> {
     let mut frames =
         FrameWriter::start(BufWriter::new(File::create(path).map_err(|cause| Error::io("cannot write", &cause))?))?;
-    leaf::store(data).map_or(Ok(()), |(leaf, numbers)| frames.write(&Record::Leaf(leaf), numbers, &Context::new(0)))?;
+    datum::store(data)
+        .map_or(Ok(()), |(datum, numbers)| frames.write(&Record::Datum(datum), numbers, &Context::new(0)))?;
     frames.flush()
 }
 
-/// A leaf, if it was written whole.
+/// A datum, if it was written whole.
 pub(super) fn read(folder: &Path, number: u64, cx: &Context) -> Option<Value> {
     match FrameReader::open(&file(folder, number)).ok()?.read(cx).ok()?? {
-        (Record::Leaf(stored), numbers) => leaf::restore(stored, numbers).ok(),
+        (Record::Datum(stored), numbers) => datum::restore(stored, numbers).ok(),
         _ => None,
     }
 }

@@ -1,0 +1,19 @@
+//! The one declaration of a command, from which checks, help, completion, `cite` and the manual come.
+
+mod call;
+mod citation;
+mod command;
+mod family;
+mod param;
+mod registry;
+mod shell;
+
+pub(super) use call::Arguments;
+pub(crate) use call::Call;
+pub(crate) use citation::{Citation, Paper};
+pub(crate) use command::{Action, Command, Conversion, Seeding};
+pub(crate) use family::Family;
+pub(super) use param::SEED;
+pub(crate) use param::{Need, Param, Purpose, Role, Type};
+pub(crate) use registry::Registry;
+pub(crate) use shell::{Opened, Shell};

@@ -1,0 +1,35 @@
+//! What a command with an effect may do to the session that calls it.
+
+use std::path::Path;
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::session::value::Value;
+
+pub(crate) trait Shell {
+    fn print(&mut self, values: Vec<Value>) -> Result<()>;
+
+    /// Sends a file's contents to the standard output.
+    fn write_out(&mut self, bytes: Vec<u8>) -> Result<()>;
+
+    /// The statements that succeeded.
+    fn transcript(&self) -> &[String];
+
+    /// Protects a file from being overwritten by mistake.
+    fn remember_loaded(&mut self, path: &Path);
+
+    fn has_loaded(&self, path: &Path) -> bool;
+
+    /// Writes every binding with its recipe. A failure leaves an older file whole.
+    fn save_session(&self, path: &Path, cx: &Context) -> Result<()>;
+
+    /// Adds the bindings of a session file.
+    fn open_session(&mut self, path: &Path, cx: &Context) -> Result<Opened>;
+}
+
+/// The names that a session file has bound.
+pub(crate) struct Opened {
+    pub(crate) names: Vec<String>,
+    /// Those of them that were bound before.
+    pub(crate) replaced: Vec<String>,
+}
