@@ -13,8 +13,9 @@ use crate::session::{Session, Value};
 #[command(
     name = "physh",
     version,
-    after_help = "With no script, physh prompts on a terminal and runs piped input as a script.\n\
-    `physh -e help` lists the commands. Exit status: 0, 1 for an error in the script\nor its data, 2 for a wrong call, 130 after Ctrl-C."
+    after_help = "With no script, physh prompts on a terminal and runs piped input as a script.\n`physh -e help` \
+                  lists the commands. Exit status: 0, 1 for an error in the script\nor its data, 2 for a wrong call, \
+                  130 after Ctrl-C."
 )]
 pub(super) struct Arguments {
     /// Scripts to run, and data files to bind to names made from their stems

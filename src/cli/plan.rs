@@ -22,7 +22,8 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn of(arguments: &Arguments, registry: &Registry, cx: &Context) -> Result<Self> {
-        let (mut loading, mut scripts) = (String::new(), Vec::new());
+        let mut loading = String::new();
+        let mut scripts = Vec::new();
         let mut taken: HashSet<String> = arguments.set.iter().map(|(name, _)| name.clone()).collect();
         let script = |path: &str| {
             formats::read_script(path, cx).map(|text| Source::new(if path == "-" { "<stdin>" } else { path }, text))

@@ -56,7 +56,8 @@ fn len(call: &Call) -> Result<Value> {
 }
 
 fn round(call: &Call) -> Result<Value> {
-    let (x, scale) = (call.get::<f64>("x")?, 10f64.powi(call.get::<usize>("digits")?.min(300) as i32));
+    let x = call.get::<f64>("x")?;
+    let scale = 10f64.powi(call.get::<usize>("digits")?.min(300) as i32);
     Ok(Some((x * scale).round() / scale).filter(|rounded| rounded.is_finite()).unwrap_or(x).into())
 }
 

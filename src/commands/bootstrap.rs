@@ -56,7 +56,10 @@ pub(super) fn commands() -> Vec<Command> {
             .fold(command, setting)
             .seeded(Seeding::Steady)
             .keeps_topology()
-            .details("The result is t with percentages, .trees and their majority .consensus. A branch of no length in a replicate supports nothing.")
+            .details(
+                "The result is t with percentages, .trees and their majority .consensus. A branch of no length in a \
+                 replicate supports nothing.",
+            )
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
             .cite(&papers::FELSENSTEIN_1985)
@@ -65,9 +68,12 @@ pub(super) fn commands() -> Vec<Command> {
 }
 
 fn bootstrap(call: &Call) -> Result<Value> {
-    let (given, tree, count, cx) =
-        (call.get::<Value>("t")?, call.get::<Arc<Tree>>("t")?, call.get::<usize>("replicates")?, &call.cx);
-    let (kind, request) = (call.get("kind")?, slurm_request(call)?);
+    let given = call.get::<Value>("t")?;
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let count = call.get::<usize>("replicates")?;
+    let cx = &call.cx;
+    let kind = call.get("kind")?;
+    let request = slurm_request(call)?;
     memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
     let plan = Resampling::of(&given, cx)?;
     let replicates = match request {
@@ -89,8 +95,8 @@ fn bootstrap(call: &Call) -> Result<Value> {
 }
 
 fn run_here(plan: &Resampling, count: usize, cx: &Context) -> Result<Vec<Replicate>> {
-    let (progress, results) =
-        (cx.progress("bootstrap", count as u64), (0..count).map(|_| OnceLock::new()).collect::<Vec<_>>());
+    let progress = cx.progress("bootstrap", count as u64);
+    let results = (0..count).map(|_| OnceLock::new()).collect::<Vec<_>>();
     let finished = |number: usize, replicate| {
         _ = results[number].set(replicate);
         progress.advance(1)

@@ -16,14 +16,40 @@ static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, SequenceMet
 pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("dist", Family::Distances, "Computes the distance between each two taxa.", dist)
-            .param(Param::new("x", Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]), "an alignment, sequences, a table, or a tree for its path lengths").resampled())
+            .param(
+                Param::new(
+                    "x",
+                    Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]),
+                    "an alignment, sequences, a table, or a tree for its path lengths",
+                )
+                .resampled(),
+            )
             .param(Param::new("model", Type::Choice(&MODELS), "the measure").optional())
-            .param(Param::new("gamma", Type::Positive, "the shape of a gamma distribution of rates across sites").optional())
-            .param(Param::choice("gaps", Gaps::Pairwise, "whether a gap or ambiguity code takes its site from its own pairs or from all"))
-            .param(Param::choice("undefined", Undefined::Fill, "whether a pair without a distance gets twice the largest one, with a warning"))
-            .details("The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for unaligned sequences and euclidean for a table. Correlations are given as 1 - r. The result has .model.")
+            .param(
+                Param::new("gamma", Type::Positive, "the shape of a gamma distribution of rates across sites")
+                    .optional(),
+            )
+            .param(Param::choice(
+                "gaps",
+                Gaps::Pairwise,
+                "whether a gap or ambiguity code takes its site from its own pairs or from all",
+            ))
+            .param(Param::choice(
+                "undefined",
+                Undefined::Fill,
+                "whether a pair without a distance gets twice the largest one, with a warning",
+            ))
+            .details(
+                "The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for \
+                 unaligned sequences and euclidean for a table. Correlations are given as 1 - r. The result has \
+                 .model.",
+            )
             .example(r#"example("apes") |> dist(model=k80)"#)
-.converts(Conversion { from: &[Kind::Alignment, Kind::Sequences, Kind::Table], to: Type::Distances, describe })
+            .converts(Conversion {
+                from: &[Kind::Alignment, Kind::Sequences, Kind::Table],
+                to: Type::Distances,
+                describe,
+            })
             .method("Pairwise distances were computed as {model} distances")
             .cite_for("model", &["jc69"], &papers::JUKES_CANTOR_1969)
             .cite_for("model", &["k80"], &papers::KIMURA_1980)

@@ -9,8 +9,8 @@ pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("draw", Family::Output, "Draws a whole tree, however large.", draw)
             .details(
-                "The drawing prints as text, and `save` to .svg makes a figure of it. A tree without lengths is \
-                 drawn as a cladogram. A negative length is drawn as 0, and a very short branch one column long.",
+                "The drawing prints as text, and `save` to .svg makes a figure of it. A tree without lengths is drawn \
+                 as a cladogram. A negative length is drawn as 0, and a very short branch one column long.",
             )
             .param(Param::new("t", Type::Tree, "the tree"))
             .param(Param::new("lengths", Type::Bool, "to scale; false lines the leaves up, as a cladogram").or(true))
@@ -18,9 +18,9 @@ pub(super) fn commands() -> Vec<Command> {
             .example("example(\"apes\") |> dist |> nj |> draw(width=60)"),
         Command::new("heatmap", Family::Output, "Draws a table or a distance matrix in colours.", heatmap)
             .details(
-                "The map prints as text, and `save` to .svg makes a figure of it. Numbers of both signs run from \
-                 blue through white to red, others from light to dark. Where the columns outnumber the room, \
-                 neighbours are averaged.",
+                "The map prints as text, and `save` to .svg makes a figure of it. Numbers of both signs run from blue \
+                 through white to red, others from light to dark. Where the columns outnumber the room, neighbours \
+                 are averaged.",
             )
             .param(Param::new("x", Type::OneOf(&[Kind::Table, Kind::Distances]), "the numbers"))
             .param(

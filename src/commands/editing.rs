@@ -32,7 +32,11 @@ pub(super) fn commands() -> Vec<Command> {
         Command::new("rename", Family::Data, "Gives taxa other names.", rename)
             .param(subject())
             .param(Param::new("from", Type::Names, "the old names").optional())
-            .param(Param::new("to", Type::Names, "as many new names; with `matching`, what replaces each match, where $1 is its first group"))
+            .param(Param::new(
+                "to",
+                Type::Names,
+                "as many new names; with `matching`, what replaces each match, where $1 is its first group",
+            ))
             .param(Param::new("matching", Type::Text, "a regular expression, in place of `from`").optional())
             .example(r#"example("apes") |> rename("Human", "Homo sapiens")"#),
         Command::new("sites", Family::Data, "Takes some sites of an alignment, or columns of a table.", sites)
@@ -41,13 +45,30 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"example("apes") |> sites(1..30)"#),
         Command::new("trim", Family::Data, "Removes the sites with too many gaps.", trimmed)
             .param(Param::new("aln", Type::Alignment, "the alignment"))
-            .param(Param::new("gaps", Type::Between(0.0, 1.0), "the largest share of gaps and unknown states that a site may have").or(0.5))
+            .param(
+                Param::new(
+                    "gaps",
+                    Type::Between(0.0, 1.0),
+                    "the largest share of gaps and unknown states that a site may have",
+                )
+                .or(0.5),
+            )
             .details("The result has .removed, the number of sites taken out.")
             .example(r#"example("apes") |> trim(gaps=0)"#)
             .method("Sites at which the share of gaps exceeded {gaps} were removed"),
         Command::new("concat", Family::Data, "Joins alignments side by side.", joined)
-            .param(Param::new("parts", Type::OneOf(&[Kind::Alignment, Kind::List]), "alignments of one alphabet, or lists of them").rest())
-            .details("Rows are matched by name, and a taxon that a part lacks gets gaps there. The result has .parts, the first and last site of each.")
+            .param(
+                Param::new(
+                    "parts",
+                    Type::OneOf(&[Kind::Alignment, Kind::List]),
+                    "alignments of one alphabet, or lists of them",
+                )
+                .rest(),
+            )
+            .details(
+                "Rows are matched by name, and a taxon that a part lacks gets gaps there. The result has .parts, the \
+                 first and last site of each.",
+            )
             .example("a = example(\"apes\")\nconcat(sites(a, 1..20), sites(a, 101..120))")
             .method("The alignments were concatenated"),
     ]
@@ -105,7 +126,8 @@ fn find(call: &Call, names: &[String], value: &Value, taxa: &Taxa) -> Result<Vec
 }
 
 fn choose(call: &Call, keeps_named: bool) -> Result<Value> {
-    let (names, pattern) = (call.optional::<Vec<String>>("names")?, pattern(call)?);
+    let names = call.optional::<Vec<String>>("names")?;
+    let pattern = pattern(call)?;
     if names.is_none() && pattern.is_none() {
         bail!("give `names`, or `matching=` with a regular expression");
     }
@@ -128,7 +150,9 @@ fn choose(call: &Call, keeps_named: bool) -> Result<Value> {
 }
 
 fn rename(call: &Call) -> Result<Value> {
-    let (from, to, pattern) = (call.optional::<Vec<String>>("from")?, call.get::<Vec<String>>("to")?, pattern(call)?);
+    let from = call.optional::<Vec<String>>("from")?;
+    let to = call.get::<Vec<String>>("to")?;
+    let pattern = pattern(call)?;
     each(call, |value, taxa| {
         let mut names: Vec<String> = taxa.iter().map(str::to_owned).collect();
         match (&from, &pattern, &to[..]) {

@@ -18,7 +18,10 @@ pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("example", Family::Data, "Gives some data to try things on.", example)
             .param(Param::choice("name", Example::Apes, "which data"))
-            .details("apes is an alignment of DNA simulated on a tree of eight primates, and unaligned the same sequences without gaps. genes is an invented expression table. textbook is an additive matrix of four taxa.")
+            .details(
+                "apes is an alignment of DNA simulated on a tree of eight primates, and unaligned the same sequences \
+                 without gaps. genes is an invented expression table. textbook is an additive matrix of four taxa.",
+            )
             .example(r#"example("apes")"#),
     ]
 }

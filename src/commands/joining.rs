@@ -17,14 +17,21 @@ pub(super) fn commands() -> Vec<Command> {
             .traced()
     };
     vec![
-        joining(Command::new("nj", Family::DistanceTrees, "Builds the neighbor-joining tree.", |call| run(call, nj))).alias("neighbor_joining")
-            .details("The tree is unrooted, and exactly that of the plain algorithm. Of tied pairs, the first in the lower triangle is joined.")
+        joining(Command::new("nj", Family::DistanceTrees, "Builds the neighbor-joining tree.", |call| run(call, nj)))
+            .alias("neighbor_joining")
+            .details(
+                "The tree is unrooted, and exactly that of the plain algorithm. Of tied pairs, the first in the lower \
+                 triangle is joined.",
+            )
             .example(r#"example("textbook") |> nj"#)
             .method("A tree was built by neighbor joining")
             .cite(&papers::SAITOU_NEI_1987)
             .cite(&papers::STUDIER_KEPPLER_1988),
         joining(Command::new("bionj", Family::DistanceTrees, "Builds the BIONJ tree.", |call| run(call, bionj)))
-            .details("As nj, but each new distance is the mean with the least variance, which suits distances between sequences.")
+            .details(
+                "As nj, but each new distance is the mean with the least variance, which suits distances between \
+                 sequences.",
+            )
             .example(r#"example("apes") |> dist |> bionj"#)
             .method("A tree was built with BIONJ")
             .cite(&papers::GASCUEL_1997),

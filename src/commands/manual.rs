@@ -23,9 +23,10 @@ fn section(command: &Command) -> String {
 
 fn manual() -> String {
     let mut text = String::from(
-        "# Commands\n\n<!-- Made from the declarations in src/commands: UPDATE_MANUAL=1 cargo test --lib manual -->\n\n\
-         An argument with a value has that default, `a|b` lists choices with the default first, and `name=` is optional.\n\
-         `help NAME` shows the same text, and `cite(x)` gives the papers in full.\n\n| Group | Commands |\n|---|---|\n",
+        "# Commands\n\n<!-- Made from the declarations in src/commands: UPDATE_MANUAL=1 cargo test --lib manual \
+         -->\n\nAn argument with a value has that default, `a|b` lists choices with the default first, and `name=` is \
+         optional.\n`help NAME` shows the same text, and `cite(x)` gives the papers in full.\n\n| Group | Commands \
+         |\n|---|---|\n",
     );
     for &family in Family::ALL {
         let links: Vec<String> =

@@ -11,21 +11,40 @@ pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("trace", Family::Output, "Gives the steps of the method that made a value.", trace)
             .param(Param::new("x", Type::Any, "the result of a method").serving(Purpose::ValueToTrace))
-            .param(Param::new("site", Type::Count(1), "the site to follow, for the methods that work site by site").optional())
-            .details("The method runs again and records what it does. `view trace(x)` steps through it full screen. Each of .steps has .text and the numbers behind it. At most 100,000 steps are kept.")
+            .param(
+                Param::new("site", Type::Count(1), "the site to follow, for the methods that work site by site")
+                    .optional(),
+            )
+            .details(
+                "The method runs again and records what it does. `view trace(x)` steps through it full screen. Each \
+                 of .steps has .text and the numbers behind it. At most 100,000 steps are kept.",
+            )
             .example(r#"example("textbook") |> nj |> trace"#),
-        Command::new("script", Family::Output, "Gives the least script that rebuilds a value.", |call| Ok(script(&call.get("x")?).into()))
-            .param(Param::new("x", Type::Any, "any value"))
-            .details("The script names the version of physh that did the work. It holds every seed, and a checksum of each input file, so that replaying it warns if one has changed. It ends by printing the value.")
-            .example("t = example(\"apes\") |> dist(model=k80) |> nj\nscript(t)"),
-        Command::effect("history", Family::Output, "Gives all the statements that succeeded, as a script.", |_, shell| {
-            Ok(shell.transcript().iter().map(|statement| format!("{statement}\n")).collect::<String>().into())
+        Command::new("script", Family::Output, "Gives the least script that rebuilds a value.", |call| {
+            Ok(script(&call.get("x")?).into())
         })
+        .param(Param::new("x", Type::Any, "any value"))
+        .details(
+            "The script names the version of physh that did the work. It holds every seed, and a checksum of each \
+             input file, so that replaying it warns if one has changed. It ends by printing the value.",
+        )
+        .example("t = example(\"apes\") |> dist(model=k80) |> nj\nscript(t)"),
+        Command::effect(
+            "history",
+            Family::Output,
+            "Gives all the statements that succeeded, as a script.",
+            |_, shell| {
+                Ok(shell.transcript().iter().map(|statement| format!("{statement}\n")).collect::<String>().into())
+            },
+        )
         .details("`save(history(), \"today.phy\")` keeps them for `run`.")
         .example("x = 1 + 1\nhistory()"),
-        Command::new("cite", Family::Output, "Writes a methods paragraph for a value, with the original papers.", |call| {
-            Ok(cite(&call.get("x")?, &call.cx)?.into())
-        })
+        Command::new(
+            "cite",
+            Family::Output,
+            "Writes a methods paragraph for a value, with the original papers.",
+            |call| Ok(cite(&call.get("x")?, &call.cx)?.into()),
+        )
         .param(Param::new("x", Type::Any, "any value"))
         .example(r#"example("apes") |> dist(model=k80) |> nj |> cite"#),
         Command::effect("save_session", Family::Output, "Saves every binding with its recipe.", save_session)
@@ -35,9 +54,11 @@ pub(super) fn commands() -> Vec<Command> {
             .example("t = example(\"textbook\") |> nj\nsave_session(\"work.physh\")"),
         Command::effect("open_session", Family::Output, "Adds the bindings of a saved session.", open_session)
             .param(Param::new("path", Type::Path, "a file from save_session"))
-.binds_names()
+            .binds_names()
             .details("Opening runs nothing. A damaged or newer file is refused and changes nothing.")
-            .example("t = example(\"textbook\") |> nj\nsave_session(\"work.physh\")\nrm t\nopen_session(\"work.physh\")\nt"),
+            .example(
+                "t = example(\"textbook\") |> nj\nsave_session(\"work.physh\")\nrm t\nopen_session(\"work.physh\")\nt",
+            ),
     ]
 }
 

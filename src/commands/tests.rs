@@ -37,7 +37,8 @@ fn a_recipe_keeps_no_large_value_in_between() {
     let mut session = Session::new();
     session.run("d = dist(example()); t = nj(d)").unwrap();
     let Data::Distances(matrix) = session.get("d").unwrap().data() else { panic!() };
-    let (matrix, tree) = (Arc::downgrade(matrix), session.get("t").unwrap().clone());
+    let matrix = Arc::downgrade(matrix);
+    let tree = session.get("t").unwrap().clone();
     drop(session);
     assert_eq!(matrix.strong_count(), 0);
     assert_eq!(tree.trace(None, &crate::testing::context()).unwrap().steps.len(), 6);
@@ -73,7 +74,8 @@ fn awkward_calls(command: &Command, session: &Session) -> Vec<String> {
 fn no_command_panics_or_passes_nan_on_for_degenerate_input() {
     let mut session = Session::new();
     session.run(include_str!("../../tests/fixtures/awkward.phy")).unwrap();
-    let (mut faults, mut results) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut results = 0;
     for command in REGISTRY.iter().filter(|command| matches!(command.action, Action::Pure(_))) {
         for call in awkward_calls(command, &session) {
             let shown = |code: &str, session: &mut Session| {

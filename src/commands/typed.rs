@@ -82,7 +82,9 @@ fn require_rows(taxa: &Taxa, rows: &[Vec<Option<f64>>], width: impl Fn(usize) ->
 }
 
 fn table(call: &Call) -> Result<Value> {
-    let (taxa, columns, rows) = (taxa(call)?, call.get::<Vec<String>>("columns")?, number_rows(call)?);
+    let taxa = taxa(call)?;
+    let columns = call.get::<Vec<String>>("columns")?;
+    let rows = number_rows(call)?;
     require_rows(&taxa, &rows, |_| columns.len())?;
     Ok(Table::new(taxa, columns, rows.into_iter().flatten())?.into())
 }
@@ -105,7 +107,8 @@ fn distances(call: &Call) -> Result<Value> {
             bail!("the distance from `{}` to itself is {}, not 0", taxa.name(i), exact(cell(i, i)?));
         }
         for j in 0..i {
-            let (below, above) = (cell(i, j)?, if first_width > 1 { cell(j, i)? } else { cell(i, j)? });
+            let below = cell(i, j)?;
+            let above = if first_width > 1 { cell(j, i)? } else { cell(i, j)? };
             if (below - above).abs() > 1e-9 * below.abs() {
                 bail!(
                     "`{}` to `{}` is {}, but the other way {}",

@@ -103,7 +103,8 @@ impl Console {
 
     /// With stderr gone there is nowhere left to complain, so this cannot fail.
     pub(crate) fn write_err(&self, lines: impl FnOnce(&Look) -> Lines) {
-        let (_hidden, look) = (self.ticker.hide(), self.style.stderr());
+        let _hidden = self.ticker.hide();
+        let look = self.style.stderr();
         _ = render::write_lines(&mut io::stderr().lock(), &lines(&look), &look);
     }
 }

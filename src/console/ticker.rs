@@ -32,7 +32,8 @@ impl Ticker {
         let (running, finished) = mpsc::channel::<()>();
         let result = std::thread::scope(|scope| {
             scope.spawn(move || {
-                let (started, mut pause) = (Instant::now(), DELAY);
+                let started = Instant::now();
+                let mut pause = DELAY;
                 while finished.recv_timeout(std::mem::replace(&mut pause, INTERVAL)) == Err(RecvTimeoutError::Timeout) {
                     self.draw(started.elapsed());
                 }

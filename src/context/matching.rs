@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn an_underscore_matches_a_space_only_where_nothing_else_does() {
-        let (context, taxa) = (Context::new(1), Taxa::new(["a b", "a_b", "c d"]).unwrap());
+        let context = Context::new(1);
+        let taxa = Taxa::new(["a b", "a_b", "c d"]).unwrap();
         assert_eq!(context.find_taxa(["a_b"], &taxa, "it").unwrap(), [1]);
         assert!(context.monitor().take_messages().is_empty());
         assert_eq!(context.find_taxa(["c_d"], &taxa, "it").unwrap(), [2]);
@@ -91,7 +92,8 @@ mod tests {
 
     #[test]
     fn both_sides_of_a_difference_are_named() {
-        let (a, b) = (Taxa::new(["x", "y"]).unwrap(), Taxa::new(["y", "z"]).unwrap());
+        let a = Taxa::new(["x", "y"]).unwrap();
+        let b = Taxa::new(["y", "z"]).unwrap();
         let error = Context::new(1).pair_taxa((&a, "the tree"), (&b, "the table")).unwrap_err();
         assert_eq!(error.to_string(), "the taxa differ: only the tree has `x`; only the table has `z`");
     }

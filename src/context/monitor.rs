@@ -141,7 +141,8 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(super) fn start(monitor: &Monitor, label: &str, total: u64, deadline: Option<Instant>) -> Self {
-        let (label, started) = (label.to_owned(), Instant::now());
+        let label = label.to_owned();
+        let started = Instant::now();
         let stage = Arc::new(Stage { label, started, total: total.into(), done: 0.into(), detail: Mutex::default() });
         locked(&monitor.stages).push(stage.clone());
         Self { monitor: monitor.clone(), stage, deadline }

@@ -103,7 +103,8 @@ impl Alignment {
         *self.informative.get_or_init(|| {
             let bit_of: [StateSet; 256] =
                 std::array::from_fn(|cell| self.coding().state(cell as u8).map_or(0, |state| 1 << state));
-            let (mut once, mut twice) = (vec![0; self.sites()], vec![0 as StateSet; self.sites()]);
+            let mut once = vec![0; self.sites()];
+            let mut twice = vec![0 as StateSet; self.sites()];
             for row in self.rows() {
                 for ((once, twice), &cell) in once.iter_mut().zip(&mut twice).zip(row) {
                     *twice |= *once & bit_of[usize::from(cell)];

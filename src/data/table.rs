@@ -25,7 +25,8 @@ impl Table {
             bail!("{} rows of {} columns cannot hold {} cells", taxa.len(), columns.len(), cells.len());
         }
         if let Some(at) = cells.iter().position(|cell| cell.abs() > LARGEST_NUMBER) {
-            let (row, column) = (taxa.name(at / columns.len()), &columns[at % columns.len()]);
+            let row = taxa.name(at / columns.len());
+            let column = &columns[at % columns.len()];
             bail!("row `{row}`, column `{column}` is no number between -1e100 and 1e100");
         }
         Ok(Self::from_cells(taxa, columns, cells))

@@ -34,7 +34,8 @@ pub(super) fn read_clustal(text: &str, alphabet: Option<Alphabet>, cx: &Context)
 }
 
 pub(super) fn read_stockholm(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
-    let (mut blocks, mut lines) = (Blocks::default(), lines(text));
+    let mut blocks = Blocks::default();
+    let mut lines = lines(text);
     let mut is_closed = false;
     for line in lines.by_ref() {
         cx.check()?;

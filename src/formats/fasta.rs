@@ -26,7 +26,8 @@ pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Resu
         .map(|bounds| cx.check().map(|()| Record::of(&text[bounds[0] + 1..bounds[1]])))
         .collect::<Result<_>>()?;
     let takes_whole_lines = first_repeat(records.iter().map(|record| first_word(record.header).0)).is_some();
-    let (mut rows, mut line) = (Rows::default(), 1 + preamble.matches('\n').count());
+    let mut rows = Rows::default();
+    let mut line = 1 + preamble.matches('\n').count();
     for Record { header, symbols, line_ends } in records {
         let row = rows.add(if takes_whole_lines { header } else { first_word(header).0 }, line);
         rows.texts[row] = symbols;

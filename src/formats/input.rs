@@ -118,7 +118,8 @@ impl<'a> Input<'a> {
         let left = self.size.map_or(0, |size| size.saturating_sub(self.taken)) as usize;
         let mut wanted = head.len().saturating_add(left) + 1;
         require_room(wanted)?;
-        let (mut all, mut filled) = (zeroed(wanted), head.len());
+        let mut all = zeroed(wanted);
+        let mut filled = head.len();
         all[..filled].copy_from_slice(&head);
         loop {
             filled += self.fill(&mut all[filled..])?;

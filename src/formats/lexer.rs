@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 pub(super) fn comment_length(text: &str) -> Option<usize> {
     // Only annotations have quotes that count; in prose they need not come in pairs.
     let has_quotes = text.starts_with("[&");
-    let (mut depth, mut is_quoted) = (0usize, false);
+    let mut depth = 0usize;
+    let mut is_quoted = false;
     for (offset, byte) in text.bytes().enumerate() {
         match byte {
             b'"' if has_quotes => is_quoted = !is_quoted,

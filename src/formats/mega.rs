@@ -1,7 +1,7 @@
 //! MEGA's format, for sequences and for distances.
 
 use super::lexer::{Lexer, Settings};
-use super::matrix::{Assembly, Shape};
+use super::matrix::{Assembly, MatrixLayout};
 use super::rows::Rows;
 use super::text::{after_prefix, at_line, excerpt, taxa_on_lines};
 use super::{Content, number};
@@ -23,7 +23,8 @@ pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Resu
         let (distances, shape) = distances(&settings, &items, cx)?;
         return Ok((distances.into(), format!("MEGA, {}", shape.phrase())));
     }
-    let (mut rows, mut row) = (Rows::default(), 0);
+    let mut rows = Rows::default();
+    let mut row = 0;
     for &(ref item, line) in &items {
         match item {
             Item::Name(name) => row = rows.named(name, line),
@@ -51,13 +52,16 @@ fn promised_taxa(settings: &Settings) -> Result<Option<usize>> {
 
 /// The settings of `!Format`, and the names and data with their lines. The first item is a name.
 fn scan<'a>(text: &'a str, cx: &Context) -> Result<(Settings, Vec<(Item<'a>, usize)>)> {
-    let (mut lexer, mut settings, mut items) = (Lexer::new(text), Settings::default(), Vec::new());
+    let mut lexer = Lexer::new(text);
+    let mut settings = Settings::default();
+    let mut items = Vec::new();
     if lexer.has_more()? && after_prefix(lexer.rest(), "#mega").is_some() {
         lexer.run(b"!");
     }
     while lexer.has_more()? {
         cx.check()?;
-        let (rest, line) = (lexer.rest(), lexer.line);
+        let rest = lexer.rest();
+        let line = lexer.line;
         let until = |end: &str, what: &str| {
             rest[1..]
                 .find(end)
@@ -90,8 +94,10 @@ fn scan<'a>(text: &'a str, cx: &Context) -> Result<(Settings, Vec<(Item<'a>, usi
     Ok((settings, items))
 }
 
-fn distances(settings: &Settings, items: &[(Item, usize)], cx: &Context) -> Result<(Distances, Shape)> {
-    let (mut names, mut name_lines, mut cells) = (Vec::new(), Vec::new(), Vec::new());
+fn distances(settings: &Settings, items: &[(Item, usize)], cx: &Context) -> Result<(Distances, MatrixLayout)> {
+    let mut names = Vec::new();
+    let mut name_lines = Vec::new();
+    let mut cells = Vec::new();
     for &(ref item, line) in items {
         match *item {
             Item::Name(name) => {
@@ -112,13 +118,14 @@ fn distances(settings: &Settings, items: &[(Item, usize)], cx: &Context) -> Resu
         said if said.is_empty() => cells.get(1).is_some_and(|second| second.1 == cells[0].1),
         said => said.starts_with("upper"),
     };
-    let shape = if is_upper { Shape::Upper } else { Shape::Lower };
+    let shape = if is_upper { MatrixLayout::Upper } else { MatrixLayout::Lower };
     if shape.cells(taxa.len()) != cells.len() as u128 {
         let cause =
             format!("{} taxa need {} distances, but there are {}", taxa.len(), shape.cells(taxa.len()), cells.len());
         return Err(at_line(items[items.len() - 1].1, cause));
     }
-    let (mut assembly, mut left) = (Assembly::new(taxa.len(), shape, cx)?, &cells[..]);
+    let mut assembly = Assembly::new(taxa.len(), shape, cx)?;
+    let mut left = &cells[..];
     assembly.add_in_turn(|row, slots| {
         let given = left.split_off(..slots.len()).unwrap_or_default();
         slots.iter_mut().zip(given).for_each(|(slot, &(cell, _))| *slot = cell);

@@ -7,7 +7,8 @@ const MISSING: [&str; 16] =
     ["", "na", "n/a", "#n/a", "<na>", "n.a.", "nan", "-nan", "null", "none", "n/c", "?", "-", "--", "\u{2013}", "."];
 /// The powers of ten that a number holds exactly.
 const POWERS_OF_TEN: [f64; 23] = {
-    let (mut powers, mut exponent) = ([1.0; 23], 1);
+    let mut powers = [1.0; 23];
+    let mut exponent = 1;
     while exponent < powers.len() {
         powers[exponent] = powers[exponent - 1] * 10.0;
         exponent += 1;
@@ -58,9 +59,11 @@ pub(super) fn scan(line: &[u8], cells: &mut [f64]) -> Result<usize, std::ops::Ra
 fn scan_alike(text: &[u8], gap: usize, decimals: usize, cells: &mut [f64]) -> usize {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
     let Some(&space @ (b' ' | b'\t')) = text.first() else { return 0 };
-    let (gap, decimals) = (gap.clamp(1, 4), decimals.clamp(1, 8));
+    let gap = gap.clamp(1, 4);
+    let decimals = decimals.clamp(1, 8);
     // Each byte less its pattern must be 0, or for a digit at most 9: else adding its limit sets the top bit.
-    let (lead_bits, scale) = (8 * gap, POWERS_OF_TEN[decimals]);
+    let lead_bits = 8 * gap;
+    let scale = POWERS_OF_TEN[decimals];
     let lead_pattern =
         (u64::from(space) * EACH_BYTE) >> (64 - lead_bits) | u64::from_le_bytes(*b"0.\0\0\0\0\0\0") << lead_bits;
     let lead_limits = 0x7f * EACH_BYTE - (9 << lead_bits);
@@ -141,8 +144,10 @@ mod tests {
             ),
             gap in "[ \t]{1,3}",
         ) {
-            let expected: Result<Vec<f64>, _> = words.iter().map(|word| word.parse::<f64>().map_err(|_| word.as_str())).collect();
-            let (line, mut cells) = (words.join(&gap), vec![0.0; words.len()]);
+            let expected: Result<Vec<f64>, _> =
+                words.iter().map(|word| word.parse::<f64>().map_err(|_| word.as_str())).collect();
+            let line = words.join(&gap);
+            let mut cells = vec![0.0; words.len()];
             let found = scan(line.as_bytes(), &mut cells).map(|count| cells[..count].to_vec());
             prop_assert_eq!(found.map_err(|place| &line[place]), expected);
         }

@@ -46,7 +46,8 @@ impl Rows {
         sorted.sort_unstable();
         let Some(&wanted) = promised.as_ref().or(sorted.get(sorted.len() / 2)) else { return Ok(()) };
         let Some(row) = lengths.iter().position(|&length| length != wanted) else { return Ok(()) };
-        let (name, found) = (&self.names[row], counted(lengths[row], "site", "sites"));
+        let name = &self.names[row];
+        let found = counted(lengths[row], "site", "sites");
         let others = if promised.is_some() { "the file promises" } else { "other rows have" };
         Err(at_line(self.lines[row], format!("`{name}` has {found}, but {others} {wanted}")))
     }
@@ -61,12 +62,14 @@ impl Rows {
     fn resolve_matches(&mut self, symbol: u8) -> Result<()> {
         let Some((first, others)) = self.texts.split_first_mut() else { return Ok(()) };
         if let Some(site) = first.contains(&symbol).then(|| cells(first).position(|cell| cell == [symbol])).flatten() {
-            let (symbol, site) = (char::from(symbol), site + 1);
+            let symbol = char::from(symbol);
+            let site = site + 1;
             let cause = format!("`{symbol}` stands for the first row's character, yet is in that row, at site {site}");
             return Err(at_line(self.lines[0], cause));
         }
         for text in others.iter_mut().filter(|text| memchr::memchr(symbol, text).is_some()) {
-            let (mut above, mut resolved) = (cells(first), Vec::with_capacity(text.len()));
+            let mut above = cells(first);
+            let mut resolved = Vec::with_capacity(text.len());
             for cell in cells(text) {
                 resolved.extend_from_slice(above.next().filter(|_| cell == [symbol]).unwrap_or(cell));
             }

@@ -58,7 +58,8 @@ fn mention_lost_alphabet(content: &Content, cx: &Context) {
         Content::Sequences(sequences) => sequences,
         _ => return,
     };
-    let (alphabet, guessed) = (rows.alphabet(), Coding::guess_alphabet(&rows.cell_counts()));
+    let alphabet = rows.alphabet();
+    let guessed = Coding::guess_alphabet(&rows.cell_counts());
     if guessed != alphabet {
         cx.note(format!("these rows look like {guessed} characters, so load them with `alphabet={alphabet}`"));
     }

@@ -55,7 +55,8 @@ impl Isa {
         let Some(word) = std::env::var_os(FORCING_VARIABLE).filter(|word| !word.is_empty()) else {
             return Ok(None);
         };
-        let (word, available) = (word.to_string_lossy(), Self::available());
+        let word = word.to_string_lossy();
+        let available = Self::available();
         match available.iter().find(|isa| Level::from_name(&word) == Some(isa.0)) {
             Some(&isa) => Ok(Some(isa)),
             None => {

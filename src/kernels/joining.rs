@@ -55,9 +55,13 @@ mod tests {
         #![proptest_config(crate::testing::cases(200))]
 
         #[test]
-        fn the_scans_agree_with_plain_loops(cells in prop::collection::vec((0..40i32, -1..9i32), 0..70), limit in -9..9i32) {
+        fn the_scans_agree_with_plain_loops(
+            cells in prop::collection::vec((0..40i32, -1..9i32), 0..70),
+            limit in -9..9i32,
+        ) {
             let values: Vec<f64> = cells.iter().map(|&(value, _)| value.into()).collect();
-            let offsets: Vec<f64> = cells.iter().map(|&(_, offset)| if offset < 0 { f64::NEG_INFINITY } else { offset.into() }).collect();
+            let offsets: Vec<f64> =
+                cells.iter().map(|&(_, offset)| if offset < 0 { f64::NEG_INFINITY } else { offset.into() }).collect();
             let differences = || values.iter().zip(&offsets).map(|(value, offset)| value - offset);
             for isa in Isa::available() {
                 prop_assert_eq!(least_difference(isa, &values, &offsets), differences().fold(f64::INFINITY, f64::min));

@@ -34,7 +34,11 @@ dispatched! {
     /// Compares two blocks. For each 64 sites, a block has `PLANES` planes: those of the state's
     /// bits, and last the plane of the sites that have a state. With one tally, that last plane is
     /// not read, so every site must have a state.
-    pub(crate) fn count_block<const PLANES: usize, const TALLIES: usize>(rows: &[Lanes], columns: &[Lanes], counts: &mut BlockCounts) {
+    pub(crate) fn count_block<const PLANES: usize, const TALLIES: usize>(
+        rows: &[Lanes],
+        columns: &[Lanes],
+        counts: &mut BlockCounts,
+    ) {
         let (rows, columns) = (rows.as_chunks::<PLANES>().0, columns.as_chunks::<PLANES>().0);
         // The call is safe in the AVX-512 copy of this body, and not in the others.
         #[cfg(target_arch = "x86_64")]
@@ -72,7 +76,8 @@ fn add_word<const PLANES: usize, const TALLIES: usize>(
         for plane in 0..PLANES - 1 {
             differing |= own[plane].0[row] ^ others[plane].0[lane];
         }
-        let (class, other_class) = (own[0].0[row], others[0].0[lane]);
+        let class = own[0].0[row];
+        let other_class = others[0].0[lane];
         let sites =
             [differing & known, known, (class ^ other_class) & known, differing & known & !(class | other_class)];
         for tally in 0..TALLIES {

@@ -5,7 +5,8 @@ use std::path::Path;
 /// The bytes left under the tightest of the machine's memory, the cgroup's and the address space's limit.
 pub(crate) fn room() -> Option<u64> {
     let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
-    let (status, machine) = (read("/proc/self/status"), read("/proc/meminfo"));
+    let status = read("/proc/self/status");
+    let machine = read("/proc/meminfo");
     let used = |key| kibibytes(&status, key).unwrap_or(0);
     let physical = kibibytes(&machine, "MemTotal:").map(|total| total + kibibytes(&machine, "SwapTotal:").unwrap_or(0));
     let resident = [physical, cgroup_limit(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup"))];

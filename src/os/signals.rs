@@ -33,7 +33,8 @@ static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
     flags
 });
 
-/// Lets Ctrl-C set a flag instead of ending the process. With `second_is_fatal`, it does end it if the flag is still set.
+/// Lets Ctrl-C set a flag instead of ending the process. With `second_is_fatal`, it does end it if the flag is
+/// still set.
 pub(crate) fn catch_interrupts(interrupted: Arc<AtomicBool>, second_is_fatal: bool) {
     if second_is_fatal {
         _ = flag::register_conditional_default(SIGINT, interrupted.clone());

@@ -8,8 +8,10 @@ use crate::session::Registry;
 
 /// The style of each stretch of bytes. The stretches cover all of `code`, in order.
 pub(crate) fn highlight(code: &str, registry: &Registry) -> Vec<(Range<usize>, Style)> {
-    let (tokens, plain) = (scan(code), Style::new());
-    let (mut stretches, mut covered) = (Vec::new(), 0);
+    let tokens = scan(code);
+    let plain = Style::new();
+    let mut stretches = Vec::new();
+    let mut covered = 0;
     for (position, token) in tokens.iter().enumerate() {
         let before = position.checked_sub(1).map(|before| tokens[before].class);
         let after = tokens.get(position + 1).map(|after| after.class);

@@ -17,7 +17,8 @@ impl History {
 
     /// Without a usable file, the history lasts only as long as this value.
     pub(crate) fn open() -> Self {
-        let (mut entries, file) = (FileHistory::new(), state_folder().ok().map(|folder| folder.join("history")));
+        let mut entries = FileHistory::new();
+        let file = state_folder().ok().map(|folder| folder.join("history"));
         _ = entries.set_max_len(Self::MOST_ENTRIES);
         _ = file.as_ref().map(|file| entries.load(file));
         Self { entries, file }

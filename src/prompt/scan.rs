@@ -21,7 +21,8 @@ pub(super) struct Token {
 
 /// The tokens of `code`. Of white space, only newlines are tokens.
 pub(super) fn scan(code: &str) -> Vec<Token> {
-    let (mut tokens, mut start) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut start = 0;
     while let Some(first) = code[start..].chars().next() {
         let rest = &code[start..];
         let run = |continues: &dyn Fn(char) -> bool| rest.find(|character| !continues(character)).unwrap_or(rest.len());

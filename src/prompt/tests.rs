@@ -48,9 +48,12 @@ proptest! {
     #![proptest_config(crate::testing::cases(300))]
 
     #[test]
-    fn half_typed_code_is_coloured_whole_and_completed_in_place(code in "(nj|d|é|1|\\.|\\(|\\)|\\[|\"|'|\\|>|=|,|\n|#| |\\\\){0,10}") {
+    fn half_typed_code_is_coloured_whole_and_completed_in_place(
+        code in "(nj|d|é|1|\\.|\\(|\\)|\\[|\"|'|\\|>|=|,|\n|#| |\\\\){0,10}",
+    ) {
         let session = Session::new();
-        let coloured: String = highlight(&code, session.registry()).into_iter().map(|(bytes, _)| &code[bytes]).collect();
+        let coloured: String =
+            highlight(&code, session.registry()).into_iter().map(|(bytes, _)| &code[bytes]).collect();
         prop_assert_eq!(&coloured, &code);
         let (start, candidates) = Completer::new(&session).complete(&code);
         prop_assert!(candidates.iter().all(|candidate| candidate.starts_with(&code[start..])));

@@ -21,7 +21,8 @@ pub(crate) fn curve(scores: &[f64], height: usize, look: &Look) -> Lines {
     let (top, bottom) = (number(high, 6), number(low, 6));
     let margin = top.len().max(bottom.len());
     let room = look.width.saturating_sub(margin + 2).max(1);
-    let (across, stride) = (scores.len().min(room), (room / scores.len()).clamp(1, 7));
+    let across = scores.len().min(room);
+    let stride = (room / scores.len()).clamp(1, 7);
     let spans: Vec<_> =
         (0..across).map(|at| range(&scores[at * scores.len() / across..(at + 1) * scores.len() / across])).collect();
     let row = |row: usize| {

@@ -17,7 +17,8 @@ use crate::words::printable;
 
 /// Text behind a coloured tag. It is wrapped only for a terminal, so that a log keeps it on one line.
 fn tagged(tag: &str, color: Color, text: &str, look: &Look) -> Lines {
-    let (text, tag) = (printable(text), format!("{tag}: "));
+    let text = printable(text);
+    let tag = format!("{tag}: ");
     let rows = if look.height.is_some() {
         wrapped(&text, look.width.saturating_sub(tag.len()))
     } else {
@@ -75,7 +76,8 @@ impl Excerpt {
         let kept_before = before.len().min((width / 3).max(width.saturating_sub(marked.len() + after.len())));
         let mut text = String::from(if kept_before < before.len() { "..." } else { "" });
         text.extend(&before[before.len() - kept_before..]);
-        let (start, room) = (text.len(), width - kept_before);
+        let start = text.len();
+        let room = width - kept_before;
         text.extend(marked.iter().take(room));
         let end = text.len();
         text.extend(after.iter().take(room.saturating_sub(marked.len())));

@@ -34,7 +34,8 @@ fn binding(name: &str, padding: usize, value: &Value) -> Line<'static> {
 
 /// Values of one line each share a line.
 fn printed(values: &[Value], look: &Look) -> Lines {
-    let (mut lines, mut is_open) = (Lines::new(), false);
+    let mut lines = Lines::new();
+    let mut is_open = false;
     for value in values {
         let mut shown = show(value, look);
         let is_small = shown.len() == 1;

@@ -19,7 +19,8 @@ pub(crate) fn cluster_header() -> Line<'static> {
 
 pub(crate) fn cluster_row(clustering: &Clustering, cluster: usize, look: &Look) -> Line<'static> {
     let members = &clustering.clusters()[cluster];
-    let (number, size) = (format!("{:7}", cluster + 1), format!(" {:5}  ", members.len()));
+    let number = format!("{:7}", cluster + 1);
+    let size = format!(" {:5}  ", members.len());
     let names = members.iter().map(|&member| clustering.taxa().name(member));
     let names = some_of(names, members.len(), look.width.saturating_sub(number.len() + size.len()), look);
     Line::from(vec![number.fg(cluster_color(cluster)), size.into(), names.into()])
@@ -32,8 +33,10 @@ pub(super) fn clustering(clustering: &Clustering, look: &Look) -> Lines {
 
 /// A vertex's name in `widest` columns, its degree and its neighbours.
 pub(crate) fn vertex_row(graph: &Graph, vertex: usize, widest: usize, look: &Look) -> Line<'static> {
-    let (taxa, neighbors) = (graph.taxa(), graph.neighbors(vertex));
-    let (name, degree) = (left_aligned(&shortened(taxa.name(vertex), widest, look), widest), neighbors.count_ones(..));
+    let taxa = graph.taxa();
+    let neighbors = graph.neighbors(vertex);
+    let name = left_aligned(&shortened(taxa.name(vertex), widest, look), widest);
+    let degree = neighbors.count_ones(..);
     let names =
         some_of(neighbors.ones().map(|other| taxa.name(other)), degree, look.width.saturating_sub(widest + 10), look);
     let names = if degree > 0 { format!("  {names}") } else { names };

@@ -10,7 +10,7 @@ use super::groups::cluster_color;
 use super::heat::Heat;
 use super::sheet::{Order, Sheet};
 use super::text::{clipped, columns, left_aligned, remark, shortened, some_of};
-use super::tree::{Layout, Shape};
+use super::tree::{Layout, Outline};
 use super::{Colors, Lines, Look};
 use crate::context::{Cell, Grid};
 use crate::data::{Taxa, Tree};
@@ -78,14 +78,15 @@ impl Heatmap {
     /// Shares the width out between the tree, the names and the cells.
     pub(crate) fn fitted(&self, look: &Look) -> Fitted {
         let names = self.grid.rows.iter().map(|name| columns(name)).max().unwrap_or(0).min(look.width / 4);
-        let shape = |tree| Shape { shows_names: false, shows_supports: false, ..Shape::of(tree) };
+        let outline = |tree| Outline { shows_names: false, shows_supports: false, ..Outline::of(tree) };
         let lead = match (&self.tree, self.clusters.last()) {
             (Some(_), _) => look.width / 4,
             (_, Some(last)) => (last + 1).to_string().len() + 2,
             _ => 0,
         };
-        let tree = self.tree.as_ref().map(|tree| Layout::new(tree.clone(), shape(tree), lead));
-        let (room, count) = (look.width.saturating_sub(lead + names + 2).max(1), self.grid.columns.len());
+        let tree = self.tree.as_ref().map(|tree| Layout::new(tree.clone(), outline(tree), lead));
+        let room = look.width.saturating_sub(lead + names + 2).max(1);
+        let count = self.grid.columns.len();
         let widest = self.grid.columns.iter().map(|name| columns(name) + 1).max().unwrap_or(0);
         Fitted { tree, lead, names, cell: (room / count).clamp(1, widest.clamp(3, 8)), merged: count.div_ceil(room) }
     }

@@ -22,7 +22,8 @@ pub(super) fn show(list: &Value, items: &[Value], look: &Look) -> Lines {
     let (mut lines, shown) = if items.iter().all(is_scalar) {
         flowed(items, look)
     } else {
-        let (shown, digits) = (look.rows_for(items.len()), items.len().to_string().len());
+        let shown = look.rows_for(items.len());
+        let digits = items.len().to_string().len();
         let line = |(at, value): (usize, &Value)| {
             Line::from(vec![
                 format!("{:digits$}  ", at + 1).dim(),
@@ -65,7 +66,8 @@ pub(crate) fn item(value: &Value, room: usize, look: &Look) -> String {
 
 /// The brackets and names alone, which is what tells the trees of a list apart.
 fn topology(tree: &Tree) -> String {
-    let (mut text, mut open) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut open = Vec::new();
     for node in tree.nodes() {
         if tree.parent(node).is_some_and(|parent| parent + 1 != node) {
             text.push(',');

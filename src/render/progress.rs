@@ -24,7 +24,8 @@ pub(crate) fn progress(report: Option<&ProgressReport>, elapsed: Duration, look:
     let status: String = printable(&status).chars().take(room - label.chars().count()).collect();
     let cells = (room - label.chars().count() - status.chars().count()).saturating_sub(1).min(20);
     let Some(done) = fraction.filter(|_| cells >= 5) else { return Line::from(label + &status) };
-    let (full, (ink, blank)) = ((done * cells as f64) as usize, if look.ascii { ("#", "-") } else { ("█", "░") });
+    let full = (done * cells as f64) as usize;
+    let (ink, blank) = if look.ascii { ("#", "-") } else { ("█", "░") };
     Line::from(vec![(label + " ").into(), ink.repeat(full).cyan(), blank.repeat(cells - full).dim(), status.into()])
 }
 

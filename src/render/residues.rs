@@ -35,7 +35,8 @@ pub(crate) fn style(coding: &Coding, cell: u8) -> Style {
 pub(crate) fn ruler(sites: Range<usize>) -> String {
     let mut ruler = (sites.start + 1).to_string();
     for site in (sites.start + 1..=sites.end).filter(|site| site % 10 == 0) {
-        let (label, room) = (site.to_string(), (site - sites.start).saturating_sub(ruler.len()));
+        let label = site.to_string();
+        let room = (site - sites.start).saturating_sub(ruler.len());
         if room > label.len() {
             ruler += &format!("{label:>room$}");
         }
@@ -54,10 +55,13 @@ pub(crate) fn longest(sequences: &Sequences) -> usize {
 
 /// Blocks of sites one under another, as many as fit on a screen.
 pub(super) fn show(sequences: &Sequences, look: &Look) -> Lines {
-    let (taxa, sites, names) = (sequences.taxa().len(), longest(sequences), name_width(sequences, look.width));
+    let taxa = sequences.taxa().len();
+    let sites = longest(sequences);
+    let names = name_width(sequences, look.width);
     let room = look.width.saturating_sub(names + 2).max(1);
     let across = if room < 10 || sites <= room { room } else { room / 10 * 10 };
-    let (rows, all_blocks) = (look.rows_for(taxa), sites.div_ceil(across).max(1));
+    let rows = look.rows_for(taxa);
+    let all_blocks = sites.div_ceil(across).max(1);
     let blocks = (look.rows_for(all_blocks * (taxa + 2)) / (taxa + 2)).max(1);
     let mut lines = Lines::new();
     for block in 0..blocks {

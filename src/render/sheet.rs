@@ -74,7 +74,8 @@ impl Sheet {
     }
 
     pub(crate) fn of_distances(distances: &Arc<Distances>, order: Option<Order>) -> Self {
-        let (names, shared) = (names(distances.taxa(), order.as_ref()), distances.clone());
+        let names = names(distances.taxa(), order.as_ref());
+        let shared = distances.clone();
         let cell = move |i, j| Cell::Number(shared.get(placed(order.as_ref(), i), placed(order.as_ref(), j)));
         Self {
             digits: Some(Digits::for_data(distances.triangle())),
@@ -83,7 +84,8 @@ impl Sheet {
     }
 
     pub(crate) fn of_table(table: &Arc<Table>, order: Option<Order>) -> Self {
-        let (names, shared) = (names(table.taxa(), order.as_ref()), table.clone());
+        let names = names(table.taxa(), order.as_ref());
+        let shared = table.clone();
         let cell = move |row, column| Cell::Number(shared.row(placed(order.as_ref(), row))[column]);
         Self {
             digits: Some(Digits::for_data(table.cells())),
@@ -99,8 +101,9 @@ impl Sheet {
         }
         let keys: IndexSet<&String> = records.iter().flat_map(|record| record.attached().keys()).collect();
         let keys: Vec<String> = keys.into_iter().cloned().collect();
-        let (rows, header, records) =
-            ((1..=records.len()).map(|row| row.to_string()).collect(), keys.clone(), records.clone());
+        let rows = (1..=records.len()).map(|row| row.to_string()).collect();
+        let header = keys.clone();
+        let records = records.clone();
         let cell = move |row: usize, column: usize| match records[row].attached().get(&keys[column]) {
             None => Cell::Empty,
             Some(field) => match field.data() {
@@ -135,7 +138,8 @@ impl Sheet {
             *text = format!("{open}{text}{close}{:padding$}", "");
         }
         let needed = cells.iter().map(|(text, _)| columns(text)).max().unwrap_or(2) - 2;
-        let (name, room) = (look.prose(&self.grid.columns[index]), needed.max(self.longest_header));
+        let name = look.prose(&self.grid.columns[index]);
+        let room = needed.max(self.longest_header);
         let header = if self.is_numbered && index < self.grid.rows.len() {
             clipped(&format!("{} {name}", index + 1), room, look)
         } else {
@@ -156,7 +160,8 @@ impl Sheet {
     /// As many of the columns as fit beside the names, and at least one.
     pub(crate) fn fitting(&self, wanted: impl Iterator<Item = usize>, rows: &[usize], look: &Look) -> Vec<Column> {
         // The last column's closing space may hang over.
-        let (mut fitted, mut used) = (Vec::new(), self.margin(look));
+        let mut fitted = Vec::new();
+        let mut used = self.margin(look);
         for column in wanted.map(|index| self.column(index, rows, look)) {
             used += column.width;
             let overhang = usize::from(column.cells.iter().all(|(text, _)| text.ends_with(' ')));
@@ -170,7 +175,8 @@ impl Sheet {
 
     /// The header, and a line for each row.
     pub(crate) fn lines(&self, rows: &[usize], shown: &[Column], emphasis: Emphasis, look: &Look) -> Lines {
-        let (margin, plain) = (self.margin(look), Style::new());
+        let margin = self.margin(look);
+        let plain = Style::new();
         let pointed = |is_at_cursor: bool| if is_at_cursor { plain.cyan().bold() } else { plain };
         let header = shown.iter().map(|column| {
             Span::styled(
@@ -210,7 +216,8 @@ impl Sheet {
     pub(super) fn show(&self, look: &Look) -> Lines {
         let (height, width) = (self.grid.rows.len(), self.grid.columns.len());
         let rows: Vec<usize> = (0..look.rows_for(height)).collect();
-        let (mut blocks, mut next) = (Vec::new(), 0);
+        let mut blocks = Vec::new();
+        let mut next = 0;
         while next < width {
             let needed = (blocks.len() + 1) * (height + 2);
             if !blocks.is_empty() && look.rows_for(needed) < needed {

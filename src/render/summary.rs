@@ -125,7 +125,8 @@ pub(crate) fn literal(value: &Value, room: usize) -> Option<String> {
         Data::Number(value) => number(*value, DIGITS),
         Data::Text(text) if text.len() / 4 <= room => printable(&quoted(text)).into_owned(),
         Data::List(items) => {
-            let (mut texts, mut left) = (Vec::new(), room.checked_sub(2)?);
+            let mut texts = Vec::new();
+            let mut left = room.checked_sub(2)?;
             for item in items.iter() {
                 let text = literal(item, left)?;
                 left = left.saturating_sub(columns(&text) + 2);

@@ -125,7 +125,8 @@ pub(crate) fn clipped_line(line: Line<'static>, mut room: usize, look: &Look) ->
 pub(crate) fn some_of<'a>(mut items: impl Iterator<Item = &'a str>, count: usize, room: usize, look: &Look) -> String {
     let rest = |shown: usize| if shown < count { format!(" and {} more", count - shown) } else { String::new() };
     let Some(first) = items.next() else { return String::new() };
-    let (mut text, mut shown) = (shortened(first, room.saturating_sub(rest(1).len()).max(8), look), 1);
+    let mut text = shortened(first, room.saturating_sub(rest(1).len()).max(8), look);
+    let mut shown = 1;
     for item in items {
         if text.width() + 2 + columns(item) + rest(shown + 1).len() > room {
             break;

@@ -20,7 +20,8 @@ pub(super) fn show(trace: &Trace, look: &Look) -> Lines {
     let count = trace.steps.len();
     let shown = look.rows_for(count);
     let inner = Look { width: look.width.saturating_sub(INDENT).max(1), ..*look };
-    let (mut lines, mut detailed) = (Lines::new(), 0);
+    let mut lines = Lines::new();
+    let mut detailed = 0;
     for (at, step) in trace.steps[..shown].iter().enumerate() {
         let is_detailed = lines.len() < MOST_LINES && (count <= MOST_DETAILED || at == 0 && shown == count);
         let parts = if is_detailed { trace.parts(at) } else { Vec::new() };

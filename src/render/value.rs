@@ -65,7 +65,8 @@ fn small(field: &Value, room: usize) -> Option<String> {
 
 /// The small fields with their values, as many to a line as fit, then the large ones by name.
 pub(crate) fn fields(value: &Value, look: &Look) -> Lines {
-    let (mut lines, mut large) = (Lines::new(), Vec::new());
+    let mut lines = Lines::new();
+    let mut large = Vec::new();
     for (name, field) in value.attached().iter().filter(|(name, _)| *name != FORMAT) {
         let name = printable(name);
         let Some(text) = small(field, look.width / 2) else {

@@ -120,7 +120,8 @@ impl Hinter for Helper {
 
     fn hint(&self, line: &str, cursor: usize, _: &rustyline::Context) -> Option<Signature> {
         let hint = self.completer.hint(line).filter(|_| cursor == line.len())?;
-        let (look, last_row) = (self.look(), line.rsplit('\n').next().unwrap_or_default());
+        let look = self.look();
+        let last_row = line.rsplit('\n').next().unwrap_or_default();
         let used = (last_row.width() + if line.contains('\n') { 0 } else { PROMPT.len() }) % look.width;
         // Without colour, only a gap and a mark tell the hint from what was typed.
         let hint = if look.colors == Colors::None { format!("  # {hint}") } else { hint };

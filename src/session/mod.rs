@@ -82,7 +82,8 @@ impl Session {
 
     /// Runs code up to its first error, and gives the values that it printed.
     pub fn run(&mut self, code: &str) -> Result<Vec<Value>, Diagnostic> {
-        let (mut printed, mut messages) = (Vec::new(), Vec::new());
+        let mut printed = Vec::new();
+        let mut messages = Vec::new();
         let outcome = self.run_script(&Script::parse(Source::typed(code))?, &mut |event| {
             match event {
                 Event::Shown(value) | Event::View(Some(value)) => printed.push(value),

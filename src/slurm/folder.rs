@@ -66,7 +66,8 @@ impl Folder {
         if job.field("version")?.as_str() != Some(VERSION) {
             bail!("this job was made by another version of physh than {VERSION}");
         }
-        let (ingredients, seed) = (job.field("ingredients")?, usize::from_value(&job.field("seed")?));
+        let ingredients = job.field("ingredients")?;
+        let seed = usize::from_value(&job.field("seed")?);
         let (Some([tree, ..]), Some(seed)) = (ingredients.as_list(), seed) else { bail!("{INPUT} holds no job") };
         let cx = Context::new(seed as u64);
         Ok((Resampling::of(tree, &cx)?, cx))

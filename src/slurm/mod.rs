@@ -42,7 +42,7 @@ pub(crate) fn replicates(
 ) -> Result<Vec<Replicate>> {
     let folder = Folder::prepare(&request.folder, plan, registry, cx)?;
     let _lock = folder.lock()?;
-    let mut run = Run {
+    let mut run = Collector {
         progress: cx.progress("bootstrap on Slurm", count as u64),
         results: (0..count).map(|_| None).collect(),
         folder,
@@ -84,14 +84,14 @@ pub(crate) fn replicates(
     Ok(run.results.into_iter().flatten().collect())
 }
 
-struct Run<'a> {
+struct Collector<'a> {
     folder: Folder,
     results: Vec<Option<Replicate>>,
     progress: Progress,
     cx: &'a Context,
 }
 
-impl Run<'_> {
+impl Collector<'_> {
     /// Reads the new replicates, and gives the numbers of those still missing.
     fn collect(&mut self) -> Result<Vec<usize>> {
         for &number in self.folder.finished().range(..self.results.len()) {
@@ -150,7 +150,9 @@ impl Run<'_> {
     }
 
     fn watch(&mut self, job: u64) -> Result<()> {
-        let (started, mut last_asked, mut last_answer) = (Instant::now(), None::<Instant>, Instant::now());
+        let started = Instant::now();
+        let mut last_asked = None::<Instant>;
+        let mut last_answer = Instant::now();
         // A controller serves a whole cluster, so it is asked ever more seldom.
         let interval = || (started.elapsed() / 10).clamp(Duration::from_secs(1), Duration::from_secs(30));
         while !self.collect()?.is_empty() {
@@ -188,7 +190,8 @@ pub(crate) fn run_task(shares: &Path, registry: &'static Registry) -> Result<()>
     let lines = std::fs::read_to_string(shares)
         .map_err(|cause| Error::io(format_args!("cannot read {}", shares.display()), &cause))?;
     let folder = Folder { path: shares.parent().unwrap_or(shares).to_owned(), registry };
-    let (finished, share) = (folder.finished(), lines.lines().nth(task).unwrap_or_default());
+    let finished = folder.finished();
+    let share = lines.lines().nth(task).unwrap_or_default();
     let numbers: Vec<usize> = share
         .split_whitespace()
         .filter_map(|number| number.parse().ok())

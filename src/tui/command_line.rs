@@ -55,8 +55,8 @@ impl CommandLine {
     }
 
     pub(super) fn key(&mut self, event: KeyEvent, snapshot: &Snapshot, history: &[String]) -> Edit {
-        let (is_command, control) =
-            (self.question == Question::Command, event.modifiers.contains(KeyModifiers::CONTROL));
+        let is_command = self.question == Question::Command;
+        let control = event.modifiers.contains(KeyModifiers::CONTROL);
         let (recalled, choices) = (self.recalled.take(), self.choices.take());
         match (event.code, control) {
             (KeyCode::Esc, _) | (KeyCode::Char('c' | 'g'), true) => return Edit::Cancelled,

@@ -170,7 +170,8 @@ impl App {
                 self.cover("log", TextView::new(move |_| log.clone()).at_end());
             }
             Key::Char('?') => {
-                let (keys, has_lesson) = (self.pages.view().keys(), self.lesson.is_some());
+                let keys = self.pages.view().keys();
+                let has_lesson = self.lesson.is_some();
                 self.cover("keys", TextView::new(move |look| help::all(keys, has_lesson, look)));
             }
             _ => {}

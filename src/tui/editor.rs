@@ -19,7 +19,8 @@ pub(super) struct Editor {
 
 /// Code in colour after a prompt, with its further lines indented to match.
 pub(super) fn highlighted(prompt: &str, code: &str, registry: &Registry) -> Lines {
-    let (mut lines, mut line) = (Lines::new(), Line::from(prompt.to_owned().bold()));
+    let mut lines = Lines::new();
+    let mut line = Line::from(prompt.to_owned().bold());
     for (bytes, style) in highlight(code, registry) {
         for (row, text) in code[bytes].split('\n').enumerate() {
             if row > 0 {
@@ -66,8 +67,8 @@ impl Editor {
     }
 
     pub(super) fn key(&mut self, event: KeyEvent) {
-        let (control, alt) =
-            (event.modifiers.contains(KeyModifiers::CONTROL), event.modifiers.contains(KeyModifiers::ALT));
+        let control = event.modifiers.contains(KeyModifiers::CONTROL);
+        let alt = event.modifiers.contains(KeyModifiers::ALT);
         let is_word = |character: char| character.is_alphanumeric() || character == '_';
         let is_gap = |character: char| !is_word(character);
         let left = self.steps().rfind(|&at| at < self.cursor).unwrap_or(0);
@@ -96,8 +97,10 @@ impl Editor {
     pub(super) fn rows(&self, prompt: &str, registry: Option<&Registry>, width: usize) -> (Lines, (usize, usize)) {
         let stretches = registry
             .map_or_else(|| vec![(0..self.text.len(), Style::new())], |registry| highlight(&self.text, registry));
-        let (mut rows, mut row) = (Lines::new(), Line::from(prompt.to_owned().bold()));
-        let (mut column, mut cursor) = (prompt.len(), None);
+        let mut rows = Lines::new();
+        let mut row = Line::from(prompt.to_owned().bold());
+        let mut column = prompt.len();
+        let mut cursor = None;
         for (bytes, style) in stretches {
             for (at, character) in self.text[bytes.clone()].char_indices() {
                 if bytes.start + at == self.cursor {

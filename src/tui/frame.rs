@@ -88,11 +88,14 @@ impl App {
     /// Each name above its summary, scrolled to the one on view.
     fn binding_lines(&mut self, area: Rect) -> Lines {
         const MOST_SUMMARY_ROWS: usize = 3;
-        let (width, height, look) = (usize::from(area.width).saturating_sub(1), usize::from(area.height), self.look);
+        let width = usize::from(area.width).saturating_sub(1);
+        let height = usize::from(area.height);
+        let look = self.look;
         if width < 3 {
             return Lines::new();
         }
-        let (chosen, bindings) = (self.chosen_binding(), &self.snapshot.bindings);
+        let chosen = self.chosen_binding();
+        let bindings = &self.snapshot.bindings;
         let summary_rows = (height / bindings.len().max(1)).saturating_sub(1).clamp(1, MOST_SUMMARY_ROWS);
         let shown = (height / (summary_rows + 1)).max(1);
         let first = chosen.unwrap_or(usize::MAX).saturating_sub(shown / 2).min(bindings.len().saturating_sub(shown));
@@ -167,7 +170,8 @@ impl App {
     }
 
     fn status(&self) -> Line<'static> {
-        let (page, width) = (self.pages.current(), self.look.width);
+        let page = self.pages.current();
+        let width = self.look.width;
         let mut keys: Vec<KeyHelp> = Vec::new();
         match &self.focus {
             Focus::Line(line) if line.question == Question::Command => return help::status(help::IN_LINE, &[], width),

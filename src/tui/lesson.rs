@@ -35,7 +35,8 @@ pub(super) struct Lesson {
 
 /// The paragraphs of the comments in text that has no code.
 fn paragraphs(text: &str) -> Vec<String> {
-    let (mut paragraphs, mut is_open) = (Vec::<String>::new(), false);
+    let mut paragraphs = Vec::<String>::new();
+    let mut is_open = false;
     for line in text.lines().filter(|line| !line.starts_with("#!")) {
         let comment = line.split_once('#').map_or("", |(_, comment)| comment.trim_start_matches('#').trim_end());
         let comment = comment.strip_prefix(' ').unwrap_or(comment).replace('\t', "    ");
@@ -52,7 +53,8 @@ fn paragraphs(text: &str) -> Vec<String> {
 
 impl Passage {
     fn all_of(script: &Script, mut covered: usize) -> Vec<Self> {
-        let (source, mut passages) = (&script.source, Vec::new());
+        let source = &script.source;
+        let mut passages = Vec::new();
         let mut add = |comments, statement| passages.push(Self { comments, statement, source: source.clone() });
         for (at, statement) in script.statements.iter().enumerate() {
             let mut comments = paragraphs(&source.text[covered..statement.span.start]);
@@ -143,7 +145,8 @@ mod tests {
 
     #[test]
     fn comments_go_with_the_statement_that_they_are_about() {
-        let text = "#!/usr/bin/env physh\n# Title\n\n# One,\n# in two lines.\n#   a table\na = \"#\" # Beside.\nb = 2; c = 3\n# End.";
+        let text = "#!/usr/bin/env physh\n# Title\n\n# One,\n# in two lines.\n#   a table\na = \"#\" # Beside.\nb = \
+                    2; c = 3\n# End.";
         let lesson = Lesson::of(&[Script::parse(Source::typed(text)).unwrap()]).unwrap();
         let comments: Vec<_> = lesson.ahead.iter().map(|passage| passage.comments.join("|")).collect();
         assert_eq!(lesson.opening.comments, ["Title"]);

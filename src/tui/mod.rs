@@ -53,7 +53,8 @@ pub(crate) enum Opening {
 
 /// Takes over the terminal until the user leaves. `Flow::Quit` means that `quit` was typed.
 pub(crate) fn open(session: &mut Session, opening: Opening, look: Look) -> Result<Flow> {
-    let (before, returns_to_prompt) = (Snapshot::of(session), matches!(opening, Opening::View(_)));
+    let before = Snapshot::of(session);
+    let returns_to_prompt = matches!(opening, Opening::View(_));
     let history = History::open();
     let app = App::new(
         opening,
@@ -80,7 +81,8 @@ fn failed(cause: io::Error) -> Error {
 }
 
 fn with_worker(session: &mut Session, mut app: App, history: History) -> Result<Flow> {
-    let ((jobs, waiting), (replier, replies)) = (mpsc::channel::<Job>(), mpsc::sync_channel(256));
+    let (jobs, waiting) = mpsc::channel::<Job>();
+    let (replier, replies) = mpsc::sync_channel(256);
     std::thread::scope(|scope| {
         let work = move || {
             for job in waiting {
@@ -107,7 +109,8 @@ fn interact(
     jobs: Sender<Job>,
     replies: Receiver<Reply>,
 ) -> io::Result<Flow> {
-    let (mut is_changed, mut stored) = (true, app.history.len());
+    let mut is_changed = true;
+    let mut stored = app.history.len();
     loop {
         app.history[std::mem::replace(&mut stored, app.history.len())..].iter().for_each(|entry| history.add(entry));
         is_changed |= app.is_moving();
@@ -127,7 +130,8 @@ fn interact(
             let cursor = app.draw(&mut frame);
             screen.show(frame, cursor)?;
         }
-        let (mut wait, mut first_event) = (if app.is_moving() { TICKS.0 } else { TICKS.1 }, None);
+        let mut wait = if app.is_moving() { TICKS.0 } else { TICKS.1 };
+        let mut first_event = None;
         while event::poll(std::mem::take(&mut wait))? {
             match event::read()? {
                 Event::Key(KeyEvent { code: KeyCode::Char('z'), modifiers: KeyModifiers::CONTROL, .. }) => {
@@ -148,7 +152,8 @@ fn interact(
 
 /// Hands the worker its next job, and takes in what it has to say.
 fn exchange(app: &mut App, jobs: &Sender<Job>, replies: &Receiver<Reply>) {
-    let (start, mut patience) = (Instant::now(), Duration::ZERO);
+    let start = Instant::now();
+    let mut patience = Duration::ZERO;
     while start.elapsed() < patience + CATCHING_UP {
         if let Some(job) = app.next_job() {
             _ = jobs.send(job);

@@ -104,7 +104,8 @@ fn write_changes(out: &mut Vec<u8>, before: &Buffer, after: &Buffer, look: &Look
     let color = |color: Color| Some(color).filter(|&color| color != Color::Reset && look.colors != Colors::None);
     let attributes = Look { colors: Colors::Basic, ..*look };
     let finish = |out: &mut Vec<u8>, run: Span| out.write_all(render::styled(&run.into(), &attributes).as_bytes());
-    let (mut run, mut next) = (Span::default(), None);
+    let mut run = Span::default();
+    let mut next = None;
     for (x, y, cell) in before.diff(after) {
         let style = Style { fg: color(cell.fg), bg: color(cell.bg), ..Style::new().add_modifier(cell.modifier) };
         if next != Some((x, y)) || style != run.style {

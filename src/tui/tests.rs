@@ -210,7 +210,8 @@ fn nothing_panics_and_ascii_stays_ascii() {
         c = cut(upgma(g), k=3); h = graph(d, 8); v = is_clique_graph(h)"#
     );
     let keys: Vec<char> = "hjklhjklHJKLgG0$npN[]azocdsvVwifu+-.123b?m\n\n\x1b\x1b".chars().collect();
-    let (mut session, mut random) = (Session::new(), crate::testing::context().random(0));
+    let mut session = Session::new();
+    let mut random = crate::testing::context().random(0);
     session.run(&code).unwrap();
     let mut bench = Bench::opening(session, Opening::View(None), true);
     for binding in bench.app.snapshot.bindings.clone() {
@@ -244,7 +245,8 @@ fn a_panic_restores_the_terminal() {
     command.env(PANIC_ON_SCREEN, "1");
     let mut child = pair.slave.spawn_command(command).unwrap();
     drop(pair.slave);
-    let (mut output, mut parser) = (Vec::new(), vt100::Parser::default());
+    let mut output = Vec::new();
+    let mut parser = vt100::Parser::default();
     _ = pair.master.try_clone_reader().unwrap().read_to_end(&mut output);
     parser.process(&output);
     assert!(child.wait().unwrap().success() && String::from_utf8_lossy(&output).contains("\x1b[?1049h"));

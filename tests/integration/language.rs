@@ -100,7 +100,8 @@ fn taxa_are_kept_dropped_and_renamed_by_name() {
 
 #[test]
 fn sites_are_chosen_trimmed_and_joined() {
-    let (scratch, setup) = (Scratch::new(), r#"a = alignment(["x", "y", "z"], ["AC-T", "A--T", "ACNG"])"#);
+    let scratch = Scratch::new();
+    let setup = r#"a = alignment(["x", "y", "z"], ["AC-T", "A--T", "ACNG"])"#;
     let rows = |code: &str| scratch.json(&format!("{setup}; {code}.rows"));
     assert_eq!(rows("sites(a, [4, 1, 4])"), json!(["TAT", "TAT", "GAG"]));
     assert_eq!(rows("trim(a)"), json!(["ACT", "A-T", "ACG"]));

@@ -51,7 +51,8 @@ fn tiny_inputs_have_their_one_tree() {
 
 #[test]
 fn a_cap_on_the_trees_is_announced() {
-    let (scratch, code) = (Scratch::new(), "t = parsimony(random_tree(20) |> simulate(sites=1), max_trees=7)");
+    let scratch = Scratch::new();
+    let code = "t = parsimony(random_tree(20) |> simulate(sites=1), max_trees=7)";
     assert_eq!(scratch.json(&format!("{code}; [len(t.trees), t.capped, t.optimal]")), json!([7, true, true]));
     assert!(scratch.messages(code).contains("more than 7 trees"));
 }

@@ -66,7 +66,8 @@ fn check_finds_every_fault_and_runs_nothing() {
 
 #[test]
 fn the_seed_decides_and_threads_and_instructions_do_not() {
-    let code = "a = simulate(random_tree(70), sites=300); [a |> dist(model=tn93) |> nj |> bootstrap(replicates=9), random_tree(4)]";
+    let code = "a = simulate(random_tree(70), sites=300); [a |> dist(model=tn93) |> nj |> bootstrap(replicates=9), \
+                random_tree(4)]";
     let output = |seed: &str, threads: &str, isa: &str| {
         let run = Scratch::new()
             .physh()

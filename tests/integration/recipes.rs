@@ -92,7 +92,8 @@ fn rooting_pruning_and_renaming_may_follow_the_method() {
     let setup = "t = example() |> sites(1..40) |> dist(model=p) |> nj; plain = bootstrap(t, replicates=30)";
     for later in ["midpoint", "root(outgroup=t.names[1..2]) |> ladderize", "drop(\"Gibbon\")", "clade(t.names[3..5])"] {
         let code = format!(
-            "{setup}; r = t |> {later}; bootstrap(r, replicates=30).newick == support(r, keep(plain.trees, r.names)).newick"
+            "{setup}; r = t |> {later}; bootstrap(r, replicates=30).newick == support(r, keep(plain.trees, \
+             r.names)).newick"
         );
         assert_eq!(Scratch::new().json(&code), true, "{later}");
     }

@@ -28,14 +28,17 @@ fn every_kind_of_value_comes_back_with_its_recipe() {
 fn a_version_1_file_opens_whole() {
     let opened = format!("open_session({:?})", fixture("version1.physh"));
     let wanted: Value = serde_json::from_str(&std::fs::read_to_string(fixture("version1.json")).unwrap()).unwrap();
-    let stored = "[a, s, m, x, d, t, b, g, c, v, steps, r, n, items, figure.type, heat.type, len(bootstrap(b, replicates=2).trees)]";
+    let stored = "[a, s, m, x, d, t, b, g, c, v, steps, r, n, items, figure.type, heat.type, len(bootstrap(b, \
+                  replicates=2).trees)]";
     assert_eq!(Scratch::new().json(&format!("{opened}; {stored}")), wanted);
 }
 
 #[test]
 fn any_damage_is_refused_and_changes_nothing() {
-    let (scratch, whole) = (Scratch::new(), std::fs::read(fixture("version1.physh")).unwrap());
-    let (mut session, open) = (physh::Session::new(), format!("open_session({:?})", scratch.path("bad.physh")));
+    let scratch = Scratch::new();
+    let whole = std::fs::read(fixture("version1.physh")).unwrap();
+    let mut session = physh::Session::new();
+    let open = format!("open_session({:?})", scratch.path("bad.physh"));
     session.run("t = 1").unwrap();
     for at in (0..60).chain((60..whole.len()).step_by(37)) {
         let mut flipped = whole.clone();
@@ -83,7 +86,8 @@ fn what_finished_survives_a_kill_at_any_moment() {
     let figures = |count: usize| format!("[{}]", ["a.rows[9]", "d[3]", "t.newick", "n"][..count].join(", "));
     let wanted = Scratch::new().json(&format!("{all}\n{}", figures(4)));
     for round in 0..8 {
-        let (scratch, finished) = (Scratch::new(), 1 + round % 4);
+        let scratch = Scratch::new();
+        let finished = 1 + round % 4;
         let mut terminal = scratch.terminal(&[]);
         statements[..finished].iter().for_each(|(name, code)| bind(&mut terminal, name, code));
         terminal.enter("for i in 1..30 { junk = dist(a) }");

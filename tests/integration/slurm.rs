@@ -16,7 +16,8 @@ fn local(replicates: usize) -> serde_json::Value {
 /// job script `$script`; `$n` counts the submissions.
 fn tampered(scratch: &Scratch, tampering: &str) -> String {
     let wrapper = format!(
-        "#!/bin/sh\necho >>count; n=$(wc -l <count)\nfor word; do case $word in *task.sh) script=$word;; esac; done\n{tampering}\nPATH=${{PATH#*:}} exec sbatch \"$@\"\n"
+        "#!/bin/sh\necho >>count; n=$(wc -l <count)\nfor word; do case $word in *task.sh) script=$word;; esac; \
+         done\n{tampering}\nPATH=${{PATH#*:}} exec sbatch \"$@\"\n"
     );
     std::fs::set_permissions(scratch.write("sbatch", wrapper).path("sbatch"), PermissionsExt::from_mode(0o755))
         .unwrap();
@@ -58,7 +59,8 @@ fn a_failed_task_is_submitted_once_more() {
 #[test]
 #[ignore = "needs Slurm"]
 fn after_two_failures_running_it_again_continues() {
-    let (scratch, code) = (Scratch::new(), format!("{TREE}; bootstrap(t, replicates=12, on=slurm, tasks=2)"));
+    let scratch = Scratch::new();
+    let code = format!("{TREE}; bootstrap(t, replicates=12, on=slurm, tasks=2)");
     let path = tampered(&scratch, &format!("[ $n -le 2 ] && {FAIL_FIRST_TASK}"));
     let (result, error) = run(&scratch, &path, &code);
     assert!(result.is_none() && error.contains("on the second try"), "{error}");

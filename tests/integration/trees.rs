@@ -56,7 +56,8 @@ fn a_clade_of_an_unrooted_tree_may_lie_across_its_top() {
 
 #[test]
 fn other_leaves_are_named_with_the_way_out() {
-    let (scratch, trees) = (Scratch::new(), r#"a = newick("(a,b,(c,(d,x)));"); b = newick("(a,c,(b,(d,y)));")"#);
+    let scratch = Scratch::new();
+    let trees = r#"a = newick("(a,b,(c,(d,x)));"); b = newick("(a,c,(b,(d,y)));")"#;
     let error = scratch.error(&format!("{trees}; compare(a, b)"));
     assert!(["`x`", "`y`", "shared=true"].iter().all(|part| error.contains(part)), "{error}");
     let shared = scratch.json(&format!("{trees}; c = compare(a, b, shared=true); [c.leaves, c.rf, c.nrf, c.quartets]"));

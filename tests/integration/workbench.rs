@@ -113,7 +113,8 @@ fn ctrl_z_hands_the_terminal_to_the_shell_and_fg_takes_it_back() {
 #[test]
 fn a_dropped_terminal_ends_the_process() {
     use std::io::Read;
-    let (scratch, pair) = (Scratch::new(), portable_pty::native_pty_system().openpty(Default::default()).unwrap());
+    let scratch = Scratch::new();
+    let pair = portable_pty::native_pty_system().openpty(Default::default()).unwrap();
     let mut command = portable_pty::CommandBuilder::new(PHYSH);
     command.arg("--tui");
     command.env("HOME", scratch.path(""));
@@ -121,7 +122,8 @@ fn a_dropped_terminal_ends_the_process() {
     command.env_remove("XDG_STATE_HOME");
     command.set_controlling_tty(false);
     let mut child = pair.slave.spawn_command(command).unwrap();
-    let (mut reader, mut output) = (pair.master.try_clone_reader().unwrap(), Vec::new());
+    let mut reader = pair.master.try_clone_reader().unwrap();
+    let mut output = Vec::new();
     while !String::from_utf8_lossy(&output).contains("quit") {
         let mut piece = [0; 4096];
         let count = reader.read(&mut piece).unwrap();
@@ -140,7 +142,8 @@ fn a_dropped_terminal_ends_the_process() {
 
 #[test]
 fn the_screen_keeps_to_what_the_terminal_can_show() {
-    let (scratch, code) = (Scratch::new(), format!("{MATRIX}; view d"));
+    let scratch = Scratch::new();
+    let code = format!("{MATRIX}; view d");
     let sent = |variables: &[(&str, &str)]| {
         let mut terminal = viewing(&scratch, &code, variables);
         terminal.enter(":t = nj(d)").wait_for("unrooted").send("t").wait_for("Arithmetic").send("q").wait_for_exit();
@@ -150,7 +153,9 @@ fn the_screen_keeps_to_what_the_terminal_can_show() {
         let codes = text.split("\x1b[").filter_map(|rest| rest.split_once('m')).flat_map(|(codes, _)| codes.split(';'));
         codes.filter_map(|code| code.parse().ok()).filter(|code| (30..50).contains(code)).collect::<Vec<u32>>()
     };
-    let (rich, basic, bare) = (sent(&[]), sent(&[("TERM", "xterm")]), sent(&[("NO_COLOR", "1"), ("LC_ALL", "C")]));
+    let rich = sent(&[]);
+    let basic = sent(&[("TERM", "xterm")]);
+    let bare = sent(&[("NO_COLOR", "1"), ("LC_ALL", "C")]);
     assert!(rich.contains("48;5;") && !rich.is_ascii());
     assert!(!colors(&basic).is_empty() && !basic.contains("8;5;"));
     assert!(colors(&bare).is_empty() && bare.is_ascii());

@@ -52,7 +52,8 @@ impl Corridor {
     fn covering(rectangles: impl Iterator<Item = (Point, Point)>, end: Point) -> Self {
         let mut rows = vec![(end.1, 0); end.0 + 1];
         for (from, to) in rectangles {
-            let (last, first) = ((to.0 + MARGIN).min(end.0), from.0.saturating_sub(MARGIN));
+            let last = (to.0 + MARGIN).min(end.0);
+            let first = from.0.saturating_sub(MARGIN);
             rows[last].0 = rows[last].0.min(from.1.saturating_sub(MARGIN));
             rows[first].1 = rows[first].1.max((to.1 + MARGIN).min(end.1));
         }
@@ -83,7 +84,8 @@ fn unique_words(profile: &Profile, states: usize, length: usize) -> FxHashMap<u6
 
 /// The most points, of some in ascending rows, whose columns ascend too.
 fn longest_chain(points: &[Point]) -> Vec<Point> {
-    let (mut ends, mut previous) = (Vec::<usize>::new(), Vec::with_capacity(points.len()));
+    let mut ends = Vec::<usize>::new();
+    let mut previous = Vec::with_capacity(points.len());
     for (nth, point) in points.iter().enumerate() {
         let length = ends.partition_point(|&end| points[end].1 < point.1);
         previous.push(length.checked_sub(1).map(|shorter| ends[shorter]));

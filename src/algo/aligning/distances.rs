@@ -45,7 +45,8 @@ pub fn sequence_distances(sequences: &Sequences, metric: SequenceMetric, cx: &Co
 }
 
 pub(super) fn distances_on(isa: Isa, sequences: &Sequences, metric: SequenceMetric, cx: &Context) -> Result<Distances> {
-    let (texts, count) = (Texts::new(sequences), sequences.taxa().len());
+    let texts = Texts::new(sequences);
+    let count = sequences.taxa().len();
     let longest = (0..count).max_by_key(|&row| texts.rows[row].len()).unwrap_or_default();
     if metric == SequenceMetric::Score && texts.rows[longest].len() > LONGEST_SCORED {
         let name = sequences.taxa().name(longest);
@@ -83,7 +84,9 @@ pub(super) fn distances_on(isa: Isa, sequences: &Sequences, metric: SequenceMetr
 
 impl Texts {
     fn new(sequences: &Sequences) -> Self {
-        let (mut rows, mut symbols, mut numbers) = (residues(sequences), Vec::new(), [None; 256]);
+        let mut rows = residues(sequences);
+        let mut symbols = Vec::new();
+        let mut numbers = [None; 256];
         for cell in rows.iter_mut().flatten() {
             let symbol = if *cell == b'U' && sequences.alphabet() == Alphabet::Dna { b'T' } else { *cell };
             *cell = *numbers[usize::from(symbol)].get_or_insert_with(|| {
@@ -148,8 +151,8 @@ impl Scorer {
     }
 
     fn distances(&self, isa: Isa, others: &[Vec<u8>], sequence: &[u8], cx: &Context) -> Result<Vec<f64>> {
-        let (mut column, mut against) =
-            (scores::first_column(sequence.len(), self.open), vec![[0; OTHERS]; self.gains.len()]);
+        let mut column = scores::first_column(sequence.len(), self.open);
+        let mut against = vec![[0; OTHERS]; self.gains.len()];
         let mut best = vec![0; others.len()];
         for position in 0..=others.iter().map(Vec::len).max().unwrap_or_default() {
             for (lane, other) in others.iter().enumerate() {

@@ -38,7 +38,8 @@ impl Guide {
     ) -> Result<Self> {
         let builder =
             Builder { distance, largest_matrix, progress: cx.progress("building the guide tree", leaves as u64), cx };
-        let (mut pending, mut stages) = (vec![(0..leaves).collect::<Vec<_>>()], Vec::new());
+        let mut pending = vec![(0..leaves).collect::<Vec<_>>()];
+        let mut stages = Vec::new();
         while let Some(members) = pending.pop() {
             if members.len() <= largest_matrix {
                 stages.push(builder.links(&members, 1)?);
@@ -79,7 +80,8 @@ impl Guide {
 
     /// The sequences at or below a node, ascending.
     pub(super) fn members(&self, node: usize) -> Vec<usize> {
-        let (mut pending, mut members) = (vec![node], Vec::new());
+        let mut pending = vec![node];
+        let mut members = Vec::new();
         while let Some(node) = pending.pop() {
             match self.children(node) {
                 Some(children) => pending.extend(children),

@@ -72,7 +72,9 @@ pub fn align(sequences: &Sequences, options: &AlignOptions, cx: &Context) -> Res
             bail!("`{name}` must be from 0 to {most}");
         }
     }
-    let (rows, scoring, isa) = (residues(sequences), Scoring::new(sequences.coding(), options), Isa::chosen());
+    let rows = residues(sequences);
+    let scoring = Scoring::new(sequences.coding(), options);
+    let isa = Isa::chosen();
     require_room(&rows, scoring.states)?;
     let words = WordSets::new(&rows, scoring.coding)?;
     let mut guide = Guide::new(rows.len(), |a, b| words.distance(a, b), LARGEST_MATRIX, cx)?;

@@ -38,7 +38,8 @@ enum Walk {
 
 impl<'a> Table<'a> {
     pub(super) fn new(first: &'a Profile, second: &Profile, corridor: &'a Corridor, scoring: &Scoring) -> Self {
-        let (scale, states) = (Self::scale(first, second, scoring), scoring.states);
+        let scale = Self::scale(first, second, scoring);
+        let states = scoring.states;
         let blocks = (second.len() + 1).div_ceil(BLOCK);
         let mut columns =
             Columns { scores: vec![[0.0; BLOCK]; blocks * states], states, gaps: vec![GapCosts::default(); blocks] };
@@ -69,14 +70,16 @@ impl<'a> Table<'a> {
     pub(super) fn best_path(&self, cx: &Context) -> Result<Vec<Pairing>> {
         let stretches = self.stretches()?;
         let mut cells = vec![Cells::UNREACHED; self.columns.gaps.len()];
-        let (mut starts, mut flags) = (Vec::new(), Vec::new());
+        let mut starts = Vec::new();
+        let mut flags = Vec::new();
         for rows in &stretches[..stretches.len() - 1] {
             starts.push(cells.clone());
             self.compute(rows.clone(), &mut cells, &mut flags, cx)?;
         }
         starts.push(cells);
         let (mut row, mut column) = self.corridor.end();
-        let (mut path, mut walk) = (Vec::with_capacity(row.max(column)), Walk::AtBest);
+        let mut path = Vec::with_capacity(row.max(column));
+        let mut walk = Walk::AtBest;
         for (rows, mut cells) in stretches.into_iter().zip(starts).rev() {
             let offsets = self.compute(rows.clone(), &mut cells, &mut flags, cx)?;
             while rows.contains(&row) && (row, column) != (0, 0) {
@@ -106,7 +109,9 @@ impl<'a> Table<'a> {
         };
         let (height, width) = self.corridor.end();
         memory::require(2 * most as u128 * BLOCK as u128, format_args!("aligning {height} columns with {width}"))?;
-        let (mut stretches, mut start, mut blocks) = (Vec::new(), 0, 0);
+        let mut stretches = Vec::new();
+        let mut start = 0;
+        let mut blocks = 0;
         for row in rows.clone() {
             blocks += self.blocks(row).len();
             if blocks >= most || row + 1 == rows.end {
@@ -125,11 +130,14 @@ impl<'a> Table<'a> {
         flags: &mut Vec<[u8; BLOCK]>,
         cx: &Context,
     ) -> Result<Vec<usize>> {
-        let (mut offsets, mut shares) = (Vec::with_capacity(rows.len()), Vec::new());
+        let mut offsets = Vec::with_capacity(rows.len());
+        let mut shares = Vec::new();
         flags.clear();
         flags.reserve_exact(rows.clone().map(|row| self.blocks(row).len()).sum());
         for row in rows {
-            let (blocks, mut gaps, offset) = (self.blocks(row), self.first_gaps[row], flags.len());
+            let blocks = self.blocks(row);
+            let mut gaps = self.first_gaps[row];
+            let offset = flags.len();
             let mut corner = 0;
             shares.clear();
             if row > 0 {

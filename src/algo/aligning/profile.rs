@@ -89,7 +89,8 @@ impl Profile {
     pub(super) fn gap_costs(&self, open: f32) -> Vec<GapCosts<f32>> {
         let share = |amounts: &[f32], column: usize| amounts.get(column).map_or(0.0, |amount| amount / self.weight);
         let at_place = |place: usize| {
-            let (before, after) = (share(&self.filled, place.wrapping_sub(1)), share(&self.filled, place));
+            let before = share(&self.filled, place.wrapping_sub(1));
+            let after = share(&self.filled, place);
             let joined = share(&self.joined, place);
             let (starting, ending) = (before - joined, after - joined);
             let firmness = if place == 0 || place == self.len() { END_FIRMNESS * (before + after) } else { joined };

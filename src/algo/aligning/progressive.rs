@@ -42,8 +42,8 @@ pub(super) fn align_along(guide: &Guide, rows: &[Vec<u8>], scoring: &Scoring, cx
     };
     let sites = work.profile(guide.root())?.len();
     memory::require(rows.len() as u128 * sites as u128, format_args!("an alignment of {} x {sites}", rows.len()))?;
-    let (mut aligned, mut pending) =
-        (vec![Vec::new(); rows.len()], vec![(guide.root(), (0..sites).collect::<Vec<_>>())]);
+    let mut aligned = vec![Vec::new(); rows.len()];
+    let mut pending = vec![(guide.root(), (0..sites).collect::<Vec<_>>())];
     while let Some((node, columns)) = pending.pop() {
         if let Some((children, path)) = guide.children(node).zip(work.paths[node].get()) {
             pending.extend(
@@ -61,7 +61,8 @@ pub(super) fn align_along(guide: &Guide, rows: &[Vec<u8>], scoring: &Scoring, cx
 impl Work<'_> {
     /// Goes up the line of larger children. It calls itself only for smaller ones, so at most log₂ n deep.
     fn profile(&self, top: usize) -> Result<Profile> {
-        let (mut line, mut bottom) = (Vec::new(), top);
+        let mut line = Vec::new();
+        let mut bottom = top;
         while let Some([larger, smaller]) = self.guide.children(bottom) {
             line.push((bottom, smaller));
             bottom = larger;

@@ -38,7 +38,9 @@ pub(super) struct Scoring<'a> {
 
 impl<'a> Scoring<'a> {
     pub(super) fn new(coding: &'a Coding, options: &AlignOptions) -> Self {
-        let (alphabet, states, extend) = (coding.alphabet(), coding.states().len(), options.gap_extend as f32);
+        let alphabet = coding.alphabet();
+        let states = coding.states().len();
+        let extend = options.gap_extend as f32;
         let score = |a: usize, b: usize| match alphabet {
             Alphabet::Protein => BLOSUM62[a.max(b)][a.min(b)],
             _ if a == b => 5,

@@ -34,7 +34,8 @@ pub(super) struct WordSets {
 
 impl WordSets {
     pub(super) fn new(rows: &[Vec<u8>], coding: &Coding) -> Result<Self> {
-        let (states, mean) = (coding.states().len(), rows.iter().map(Vec::len).sum::<usize>() / rows.len());
+        let states = coding.states().len();
+        let mean = rows.iter().map(Vec::len).sum::<usize>() / rows.len();
         // Several times more possible words than a sequence has, so that few are shared by chance.
         let room = (4 * mean).max(16);
         let word_length = (room as f64).log(states.max(2) as f64).ceil() as usize;
@@ -55,7 +56,8 @@ impl WordSets {
     /// The share of differing sites that would leave as many of the shorter sequence's words in the longer.
     pub(super) fn distance(&self, a: usize, b: usize) -> f64 {
         let set = |row: usize| &self.sets[row * self.width..][..self.width];
-        let (common, most) = (common_bits(self.isa, set(a), set(b)) as f64, self.counts[a].min(self.counts[b]));
+        let common = common_bits(self.isa, set(a), set(b)) as f64;
+        let most = self.counts[a].min(self.counts[b]);
         let by_chance = 0.5 * self.counts[a] * self.counts[b] / (64 * self.width) as f64;
         let kept = (common - by_chance) / (most - by_chance);
         if kept > 0.0 { 1.0 - kept.powf(1.0 / self.word_length as f64) } else { 1.0 }

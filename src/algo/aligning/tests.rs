@@ -78,7 +78,8 @@ impl<'a> Plain<'a> {
     }
 
     fn pair(&self, row: usize, column: usize) -> i32 {
-        let (scale, states) = (Table::scale(self.sides[0], self.sides[1], self.scoring), self.scoring.states);
+        let scale = Table::scale(self.sides[0], self.sides[1], self.scoring);
+        let states = self.scoring.states;
         let against = |a: usize| {
             self.sides[1]
                 .shares(column)
@@ -157,7 +158,8 @@ proptest! {
         let scoring = Scoring::new(given.coding(), &AlignOptions::default());
         let rows = residues(&given);
         let [first, second] = [0, 2].map(|row| merged([&rows[row], &rows[row + 1]], &scoring));
-        let (corridor, plain) = (Corridor::whole(first.len(), second.len()), Plain::new([&first, &second], &scoring));
+        let corridor = Corridor::whole(first.len(), second.len());
+        let plain = Plain::new([&first, &second], &scoring);
         let mut table = Table::new(&first, &second, &corridor, &scoring);
         let path = table.best_path(&context()).unwrap();
         prop_assert_eq!(plain.of_path(&path), plain.best());
@@ -179,9 +181,12 @@ proptest! {
 
     #[test]
     fn distances_are_the_least_costs(given in prop_oneof![any_sequences(15..20, 30), any_sequences(1..5, 260)]) {
-        let (rows, scoring) = (residues(&given), Scoring::new(given.coding(), &AlignOptions::default()));
+        let rows = residues(&given);
+        let scoring = Scoring::new(given.coding(), &AlignOptions::default());
         let is_same = |a: u8, b: u8| a == b || given.alphabet() == Alphabet::Dna && [a.min(b), a.max(b)] == *b"TU";
-        let gains: Vec<Vec<f64>> = (0..128).map(|a| (0..128).map(|b| f64::from((scoring.gain(a.min(b), a.max(b)) * 16.0).round() / 16.0)).collect()).collect();
+        let gains: Vec<Vec<f64>> = (0..128)
+            .map(|a| (0..128).map(|b| f64::from((scoring.gain(a.min(b), a.max(b)) * 16.0).round() / 16.0)).collect())
+            .collect();
         let gain = |a: u8, b: u8| gains[usize::from(a)][usize::from(b)];
         let edit = |i: usize, j: usize| least_cost(&rows[i], &rows[j], |a, b| f64::from(!is_same(a, b)), |_| 1.0, 0.0);
         let score = |i: usize, j: usize| {
@@ -200,7 +205,8 @@ proptest! {
 
 #[test]
 fn anchors_narrow_the_search_and_keep_the_best_path() {
-    let (mut random, coding) = (context().random(0), Coding::dna());
+    let mut random = context().random(0);
+    let coding = Coding::dna();
     let scoring = Scoring::new(&coding, &AlignOptions::default());
     for rate in [0.01, 0.1, 0.25] {
         let row = random_row(3000, b"ACGT", &mut random);

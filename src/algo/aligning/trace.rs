@@ -14,9 +14,11 @@ struct Replay {
 
 pub(super) fn record(guide: Guide, alignment: Alignment, cx: &Context) {
     let replay = Arc::new(Replay { guide, alignment });
-    let (guide, taxa) = (&replay.guide, replay.alignment.taxa());
+    let guide = &replay.guide;
+    let taxa = replay.alignment.taxa();
     cx.record(|| {
-        let (count, replay) = (counted(taxa.len(), "sequence", "sequences"), replay.clone());
+        let count = counted(taxa.len(), "sequence", "sequences");
+        let replay = replay.clone();
         Step::new(format!("Build a guide tree of the {count} from their differences in a first, rough alignment."))
             .showing(move || vec![replay.tree(replay.guide.root())])
     });
@@ -30,7 +32,8 @@ pub(super) fn record(guide: Guide, alignment: Alignment, cx: &Context) {
                 1 => taxa.name(row).to_owned(),
                 _ => format!("the group of {} ({size} sequences)", taxa.name(row)),
             });
-            let (distance, replay) = (2.0 * guide.height(node), replay.clone());
+            let distance = 2.0 * guide.height(node);
+            let replay = replay.clone();
             Step::new(format!("Align {first} with {second}, at a distance of {}.", rounded(distance)))
                 .number("distance", distance)
                 .number("sequences", groups[node].1 as f64)
@@ -56,7 +59,8 @@ fn rows_part(alignment: &Alignment, members: Vec<usize>) -> Part {
 
 impl Replay {
     fn tree(&self, marked: usize) -> Part {
-        let (guide, mut builder) = (&self.guide, TreeBuilder::with_leaves(self.alignment.taxa()));
+        let guide = &self.guide;
+        let mut builder = TreeBuilder::with_leaves(self.alignment.taxa());
         for node in guide.leaves()..=guide.root() {
             let children = guide.children(node).unwrap_or_default();
             builder.join(&children.map(|child| (child, guide.height(node) - guide.height(child))));

@@ -38,10 +38,14 @@ pub fn cut(tree: &Tree, at: Cut, cx: &Context) -> Result<Clustering> {
     let entry = |node: NodeId| (!tree.is_leaf(node)).then(|| (widths[node].to_bits(), Reverse(node)));
     let mut widest: BinaryHeap<_> = entry(Tree::ROOT).into_iter().collect();
     let shown = cx.is_recording().then(|| Arc::new(tree.clone()));
-    let (mut is_top, mut clusters, mut last_split) = (vec![false; tree.nodes().len()], 1, None);
+    let mut is_top = vec![false; tree.nodes().len()];
+    let mut clusters = 1;
+    let mut last_split = None;
     while let Some((_, Reverse(node))) = widest.pop().filter(|&(_, Reverse(node))| widths[node] > kept) {
-        let (width, children) = (widths[node], tree.children(node));
-        let (wanted, offered) = (most - clusters, children.clone().count() - 1);
+        let width = widths[node];
+        let children = tree.children(node);
+        let wanted = most - clusters;
+        let offered = children.clone().count() - 1;
         if wanted < offered && (wanted > 0 || last_split.is_some_and(|last: f64| last - width <= last * ROUNDING)) {
             cx.note(format!(
                 "merges tie at distance {}; the first were undone, to give {most} clusters",
@@ -88,7 +92,8 @@ fn require_hierarchy(tree: &Tree) -> Result<()> {
 
 /// The longest path between two leaves below each node, and never less than 0.
 fn widths(tree: &Tree) -> Vec<f64> {
-    let (mut widths, mut reach) = (vec![0.0; tree.nodes().len()], vec![None; tree.nodes().len()]);
+    let mut widths = vec![0.0; tree.nodes().len()];
+    let mut reach = vec![None; tree.nodes().len()];
     for node in tree.nodes().rev() {
         let Some(parent) = tree.parent(node) else { break };
         let through: f64 = reach[node].unwrap_or(0.0) + tree.length(node).unwrap_or(0.0);

@@ -73,8 +73,13 @@ mod tests {
         #![proptest_config(cases(100))]
 
         #[test]
-        fn the_measures_follow_their_definitions(distances in any_distances(1..40), k in 1..6usize, mut random in any_random()) {
-            let (count, d) = (distances.len(), &distances);
+        fn the_measures_follow_their_definitions(
+            distances in any_distances(1..40),
+            k in 1..6usize,
+            mut random in any_random(),
+        ) {
+            let count = distances.len();
+            let d = &distances;
             let labels: Vec<usize> = (0..count).map(|_| random.random_range(0..k)).collect();
             let reversed: Vec<usize> = (0..count).rev().collect();
             let clustering = Clustering::from_labels(d.taxa().clone(), &labels).select_taxa(&reversed);

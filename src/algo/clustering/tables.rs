@@ -27,7 +27,8 @@ struct Spread {
 impl Spread {
     fn of(cells: impl Iterator<Item = f64> + Clone) -> Self {
         let known = cells.filter(|cell| !cell.is_nan());
-        let (count, origin) = (known.clone().count() as f64, known.clone().next().unwrap_or_default());
+        let count = known.clone().count() as f64;
+        let origin = known.clone().next().unwrap_or_default();
         // Measured from its own first cell, a constant row has exactly that mean.
         let mean = origin + known.clone().map(|cell| cell - origin).sum::<f64>() / count;
         let largest = known.clone().fold(0.0, |largest, cell| (cell - mean).abs().max(largest));
@@ -84,7 +85,8 @@ pub fn most_variable(table: &Table, count: usize) -> Result<Table> {
     if count == 0 {
         bail!("at least one row must be kept");
     }
-    let (spreads, mut rows) = (row_spreads(table), (0..table.taxa().len()).collect::<Vec<_>>());
+    let spreads = row_spreads(table);
+    let mut rows = (0..table.taxa().len()).collect::<Vec<_>>();
     rows.sort_by(|&a, &b| spreads[b].deviation.total_cmp(&spreads[a].deviation));
     rows.truncate(count);
     rows.sort_unstable();
@@ -112,7 +114,8 @@ mod tests {
 
     #[test]
     fn standardizing_skips_missing_cells_and_names_constant_rows() {
-        let (rows, cx) = (table(&[[1.0, NA, 3.0, 5.0], [0.1, 0.1, 0.1, NA], [NA; 4]]), context());
+        let rows = table(&[[1.0, NA, 3.0, 5.0], [0.1, 0.1, 0.1, NA], [NA; 4]]);
+        let cx = context();
         let expected = table(&[[-1.0, NA, 0.0, 1.0], [0.0, 0.0, 0.0, NA], [NA; 4]]);
         assert_eq!(standardize(&rows, Axis::Rows, &cx), expected);
         assert_eq!(cx.monitor().take_messages()[0].text, "1 row did not vary and became zeros: `r2`");

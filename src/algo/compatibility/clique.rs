@@ -35,8 +35,8 @@ pub fn clique(alignment: &Alignment, options: &Options, cx: &Context) -> Result<
     let all = Column::all(&characters, cx)?;
     let (informative, free): (Vec<&Column>, Vec<&Column>) =
         all.iter().filter(|column| column.has_two_states()).partition(|column| column.is_informative());
-    let (two_state, solver) =
-        (sites_of(&[&informative[..], &free].concat()), Solver { characters: &characters, options: *options });
+    let two_state = sites_of(&[&informative[..], &free].concat());
+    let solver = Solver { characters: &characters, options: *options };
     let richer = all.iter().filter(|column| !column.has_two_states() && column.is_informative());
     match richer.map(|column| column.sites.len()).sum() {
         0 => {}
@@ -46,7 +46,8 @@ pub fn clique(alignment: &Alignment, options: &Options, cx: &Context) -> Result<
         )),
     }
     cx.record(|| {
-        let (sites, free) = (counted(alignment.sites(), "site", "sites"), sites_of(&free).len());
+        let sites = counted(alignment.sites(), "site", "sites");
+        let free = sites_of(&free).len();
         Step::new(format!(
             "Two states occur at {} of the {sites}; any tree fits the {free} where one taxon stands alone.",
             two_state.len()
@@ -75,8 +76,8 @@ pub fn clique(alignment: &Alignment, options: &Options, cx: &Context) -> Result<
         fitting(solver.shortest_tree(&chosen, Strategy::Auto, cx)?.0)?
     };
     if sites.len() < most {
-        let (certain, quiet): (Vec<&Column>, _) =
-            (informative.iter().copied().filter(is_certain).collect(), cx.unrecorded());
+        let certain: Vec<&Column> = informative.iter().copied().filter(is_certain).collect();
+        let quiet = cx.unrecorded();
         let other = nested(&largest(&certain, &quiet)?, &quiet)?;
         (tree, sites) = if other.1.len() > sites.len() { other } else { (tree, sites) };
     }
@@ -121,7 +122,8 @@ fn largest<'a>(columns: &[&'a Column], cx: &Context) -> Result<Vec<&'a Column>> 
             let copies = if column.sites.len() > 1 { format!("(x{})", column.sites.len()) } else { String::new() };
             format!("{}{copies}", column.sites[0] + 1)
         };
-        let (names, conflicts): (Vec<String>, _) = (columns.iter().map(name).collect(), unsorted.clone());
+        let names: Vec<String> = columns.iter().map(name).collect();
+        let conflicts = unsorted.clone();
         let table = conflict_table(names, move |a, b| conflicts[a].contains(b));
         let text = format!(
             "The others make {}, among which {pairs} in conflict.",

@@ -118,7 +118,8 @@ impl<'a> Clusters<'a> {
 /// informative and without doubt.
 pub(super) fn clades(columns: &[&Column], taxa: usize, cx: &Context) -> Result<Option<Vec<FixedBitSet>>> {
     let mut clusters = Clusters::new(columns, taxa, cx)?;
-    let (count, mut by_first_taxon) = (clusters.sets.len(), vec![Vec::new(); taxa]);
+    let count = clusters.sets.len();
+    let mut by_first_taxon = vec![Vec::new(); taxa];
     let progress = cx.progress("trying clusters", count as u64);
     for whole in 0..count {
         progress.advance(1)?;
@@ -136,15 +137,17 @@ pub(super) fn clades(columns: &[&Column], taxa: usize, cx: &Context) -> Result<O
     }
     let holds = clusters.children[count - 1].is_some();
     cx.record(|| {
-        let (groups, working) = (count - taxa, clusters.children[taxa - 1..count - 1].iter().flatten().count());
+        let groups = count - taxa;
+        let working = clusters.children[taxa - 1..count - 1].iter().flatten().count();
         Step::new(format!(
-            "Of the groups that the states of one site can make, {groups} share at most one state of each site with the other \
-             taxa, and {working} of those can be built from smaller ones; all taxa together {}.",
+            "Of the groups that the states of one site can make, {groups} share at most one state of each site with \
+             the other taxa, and {working} of those can be built from smaller ones; all taxa together {}.",
             if holds { "can too" } else { "cannot" }
         ))
         .number("clusters", groups as f64)
     });
-    let (mut pending, mut clades) = (clusters.children[count - 1].clone().unwrap_or_default(), Vec::new());
+    let mut pending = clusters.children[count - 1].clone().unwrap_or_default();
+    let mut clades = Vec::new();
     while let Some(cluster) = pending.pop() {
         if cluster >= taxa - 1 {
             clades.push(clusters.sets[cluster].clone());

@@ -43,7 +43,9 @@ impl Column {
             cx.check()?;
             let sets: Vec<StateSet> = characters.tally(site).into_iter().map(|(set, _)| set).collect();
             let live = useful_states(&sets, characters.any_state());
-            let (mut seen, mut states, mut doubt) = (Vec::new(), Vec::new(), Doubt::None);
+            let mut seen = Vec::new();
+            let mut states = Vec::new();
+            let mut doubt = Doubt::None;
             for (taxon, set) in characters.column(site).map(|set| set & live).enumerate() {
                 if !set.is_power_of_two() {
                     doubt = doubt.max(if set == live { Doubt::Missing } else { Doubt::Partial });
@@ -78,7 +80,8 @@ impl Column {
     /// its two states has a cycle; for two states each, unless all four pairs occur.
     pub(super) fn is_compatible_with(&self, other: &Self) -> bool {
         // The groups of the other's states that are linked so far.
-        let (mut groups, mut count) = ([0 as StateSet; StateSet::BITS as usize], 0);
+        let mut groups = [0 as StateSet; StateSet::BITS as usize];
+        let mut count = 0;
         for &own in &self.repeated {
             let meets = |&&state: &&usize| !self.states[own].is_disjoint(&other.states[state]);
             let met = other.repeated.iter().filter(meets).fold(0, |met: StateSet, state| met | 1 << state);

@@ -92,7 +92,8 @@ impl Problem<'_> {
     }
 
     fn greedy(&self, open: &FixedBitSet) -> Choice {
-        let (mut open, mut choice) = (open.clone(), Choice::default());
+        let mut open = open.clone();
+        let mut choice = Choice::default();
         while let Some(vertex) = open.minimum() {
             choice.add(vertex, self.weights[vertex]);
             open.remove(vertex);
@@ -104,8 +105,12 @@ impl Problem<'_> {
     /// The vertices, each with a bound on any choice among it and those before it. A color is a set of
     /// vertices that all conflict, so a choice has one of them at most; a heavy vertex needs several colors.
     fn colored(&self, open: &FixedBitSet) -> Vec<(usize, usize)> {
-        let (mut uncolored, mut left) = (open.clone(), self.weights.to_vec());
-        let (mut colored, mut class, mut total, mut fitting) = (Vec::new(), Vec::new(), 0, open.clone());
+        let mut uncolored = open.clone();
+        let mut left = self.weights.to_vec();
+        let mut colored = Vec::new();
+        let mut class = Vec::new();
+        let mut total = 0;
+        let mut fitting = open.clone();
         while !uncolored.is_clear() {
             fitting.clone_from(&uncolored);
             while let Some(vertex) = fitting.minimum() {
@@ -131,7 +136,8 @@ impl Problem<'_> {
 
     /// Takes and drops vertices as long as that needs no search.
     fn settle(&self, open: &mut FixedBitSet, cx: &Context, record: &dyn Fn(Event)) -> Result<Choice> {
-        let (mut choice, mut rivals) = (Choice::default(), open.clone());
+        let mut choice = Choice::default();
+        let mut rivals = open.clone();
         loop {
             let before = open.count_ones(..);
             for vertex in open.clone().ones() {
@@ -169,7 +175,8 @@ impl Problem<'_> {
     fn parts(&self, mut open: FixedBitSet) -> Vec<FixedBitSet> {
         let mut parts = Vec::new();
         while let Some(first) = open.minimum() {
-            let (mut part, mut pending) = (open.clone(), vec![first]);
+            let mut part = open.clone();
+            let mut pending = vec![first];
             open.remove(first);
             while let Some(vertex) = pending.pop() {
                 pending.extend(open.intersection(&self.conflicts[vertex]));

@@ -42,7 +42,8 @@ pub(super) fn nest(clades: Vec<Clade>, taxa: &Taxa, cx: &Context) -> Result<Resu
     let mut groups: Vec<Option<usize>> = vec![None; taxa.len()];
     for (at, clade) in clades.iter().enumerate() {
         cx.check()?;
-        let (around, mut others) = (clade.taxa.minimum().and_then(|taxon| groups[taxon]), clade.taxa.ones());
+        let around = clade.taxa.minimum().and_then(|taxon| groups[taxon]);
+        let mut others = clade.taxa.ones();
         let names =
             |clade: &Clade| set_name(clade.taxa.ones().collect::<Vec<_>>().into_iter().map(|taxon| taxa.name(taxon)));
         let stray = others.find(|&taxon| groups[taxon] != around);
@@ -79,9 +80,12 @@ fn tree_of(clades: &[Clade], taxa: &Taxa) -> (Tree, Option<usize>) {
         return (builder.finish(0, false), None);
     }
     let root = builder.add_inner();
-    let (mut parents, mut branches, mut last) = (vec![root; taxa.len()], Vec::new(), None);
+    let mut parents = vec![root; taxa.len()];
+    let mut branches = Vec::new();
+    let mut last = None;
     for clade in clades {
-        let (node, first) = (builder.add_inner(), clade.taxa.minimum().unwrap_or(0));
+        let node = builder.add_inner();
+        let first = clade.taxa.minimum().unwrap_or(0);
         branches.push((first, parents[first], node));
         clade.taxa.ones().for_each(|taxon| parents[taxon] = node);
         last = Some(node);

@@ -82,7 +82,8 @@ pub(super) fn conflict_table(
 /// The graph of the sites, named by their numbers from 1, in which an edge says that some tree fits both.
 /// A cell that allows several of its site's states counts as missing.
 pub fn compatibility_graph(alignment: &Alignment, options: &Options, cx: &Context) -> Result<Graph> {
-    let (characters, sites) = (Characters::new(alignment, &options.scoring(), cx)?, alignment.sites());
+    let characters = Characters::new(alignment, &options.scoring(), cx)?;
+    let sites = alignment.sites();
     if sites == 0 {
         bail!("the alignment has no sites to compare");
     }
@@ -114,11 +115,13 @@ pub fn compatibility_graph(alignment: &Alignment, options: &Options, cx: &Contex
 
 /// Records, for each site that conflicts with an earlier one, the first such.
 fn record(graph: &Graph, characters: &Characters, cx: &Context) -> Result<()> {
-    let (shared, sites) = (Arc::new(graph.clone()), characters.sites());
+    let shared = Arc::new(graph.clone());
+    let sites = characters.sites();
     let table = |mark: Option<(usize, usize)>| {
         let graph = shared.clone();
         move || {
-            let (names, graph) = (graph.taxa().iter().map(str::to_owned).collect(), graph.clone());
+            let names = graph.taxa().iter().map(str::to_owned).collect();
+            let graph = graph.clone();
             vec![Part::Table(conflict_table(names, move |a, b| a != b && !graph.has_edge(a, b)).marking(mark))]
         }
     };
@@ -132,7 +135,8 @@ fn record(graph: &Graph, characters: &Characters, cx: &Context) -> Result<()> {
             });
         }
     }
-    let (edges, pairs) = (graph.edge_count(), sites * (sites - 1) / 2);
+    let edges = graph.edge_count();
+    let pairs = sites * (sites - 1) / 2;
     cx.record(|| {
         Step::new(format!("Of the {pairs} pairs of sites, {edges} are compatible."))
             .number("edges", edges as f64)

@@ -32,7 +32,8 @@ pub fn perfect_phylogeny(alignment: &Alignment, options: &Options, cx: &Context)
     let columns: Vec<&Column> = all.iter().filter(|column| column.is_informative()).collect();
     cx.record(|| {
         let informative: usize = columns.iter().map(|column| column.sites.len()).sum();
-        let (all, others) = (counted(alignment.sites(), "site", "sites"), alignment.sites() - informative);
+        let all = counted(alignment.sites(), "site", "sites");
+        let others = alignment.sites() - informative;
         Step::new(format!(
             "Any tree fits {others} of the {all}; the rest divide the taxa in {}.",
             counted(columns.len(), "way", "ways")
@@ -139,7 +140,8 @@ impl Solver<'_> {
 
     /// Of columns that no tree fits, some that none fits either, and of which each is needed for that.
     fn culprits<'c>(&self, mut columns: Vec<&'c Column>, cx: &Context) -> Result<Vec<&'c Column>> {
-        let (_stage, quiet) = (cx.progress("narrowing down the conflict", 0), cx.quiet());
+        let _stage = cx.progress("narrowing down the conflict", 0);
+        let quiet = cx.quiet();
         let mut run = columns.len();
         while run > 1 {
             run = run.div_ceil(2);

@@ -32,7 +32,8 @@ fn bits(sites: &[usize]) -> u32 {
 /// pairs are kept, since those make the hard cases.
 fn any_characters(odd: &'static [&'static str], pairwise: bool) -> impl Strategy<Value = Alignment> {
     (4usize..8, 2usize..5, any::<bool>(), any_random()).prop_map(move |(taxa, states, is_complete, mut random)| {
-        let (plain, odd) = (&["0", "1", "2", "3"][..states], if is_complete { &[] } else { odd });
+        let plain = &["0", "1", "2", "3"][..states];
+        let odd = if is_complete { &[] } else { odd };
         let alignment = standard(&related_rows(taxa, if pairwise { 60 } else { 7 }, plain, odd, &mut random));
         let graph = compatibility_graph(&alignment, &Options::default(), &context()).unwrap();
         let mut kept: Vec<usize> = Vec::new();
@@ -47,7 +48,8 @@ fn any_characters(odd: &'static [&'static str], pairwise: bool) -> impl Strategy
 }
 
 fn check_verdict(alignment: &Alignment) -> Result<(), TestCaseError> {
-    let (options, cx) = (Options::default(), context().recording(None));
+    let options = Options::default();
+    let cx = context().recording(None);
     let fits = fits(alignment, &every_tree(alignment.taxa(), false));
     let is_possible = |sites: u32| fits.iter().any(|fit| fit & sites == sites);
     let found = perfect_phylogeny(alignment, &options, &cx).unwrap();
@@ -78,15 +80,25 @@ proptest! {
 
     #[test]
     fn pairs_sites_and_cliques_agree_with_all_trees(alignment in any_characters(&["?"], false)) {
-        let (options, cx, trees) = (Options::default(), context(), every_tree(alignment.taxa(), false));
-        let (fits, graph) = (fits(&alignment, &trees), compatibility_graph(&alignment, &options, &cx).unwrap());
+        let options = Options::default();
+        let cx = context();
+        let trees = every_tree(alignment.taxa(), false);
+        let fits = fits(&alignment, &trees);
+        let graph = compatibility_graph(&alignment, &options, &cx).unwrap();
         for (a, b) in (0..alignment.sites()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             prop_assert_eq!(graph.has_edge(a, b), fits.iter().any(|fit| fit >> a & fit >> b & 1 == 1));
         }
         prop_assert_eq!(bits(&compatible_sites(&trees[1], &alignment, &options, &cx).unwrap()), fits[1]);
 
-        let states = |site: usize| alignment.rows().iter().filter_map(|row| alignment.coding().state(row[site])).fold(0u32, |all, state| all | 1 << state);
-        let two_state = bits(&(1..=alignment.sites()).filter(|site| states(site - 1).count_ones() == 2).collect::<Vec<_>>());
+        let states = |site: usize| {
+            alignment
+                .rows()
+                .iter()
+                .filter_map(|row| alignment.coding().state(row[site]))
+                .fold(0u32, |all, state| all | 1 << state)
+        };
+        let two_state =
+            bits(&(1..=alignment.sites()).filter(|site| states(site - 1).count_ones() == 2).collect::<Vec<_>>());
         let most = fits.iter().map(|fit| (fit & two_state).count_ones() as usize).max().unwrap();
         let found = clique(&alignment, &options, &cx).unwrap();
         let fitting = bits(&compatible_sites(&found.tree, &alignment, &options, &cx).unwrap());
@@ -95,37 +107,52 @@ proptest! {
     }
 
     #[test]
-    fn states_that_arise_once_on_a_large_tree_are_perfect(tree in any_tree(1..40), states in 2usize..14, mut random in any_random()) {
+    fn states_that_arise_once_on_a_large_tree_are_perfect(
+        tree in any_tree(1..40),
+        states in 2usize..14,
+        mut random in any_random(),
+    ) {
         let mut rows = vec![String::new(); tree.taxa().len()];
         for _ in 0..25 {
             let mut origins: Vec<usize> = (1..states).map(|_| random.random_range(tree.nodes())).collect();
             origins.sort_unstable();
             for (taxon, row) in rows.iter_mut().enumerate() {
-                let state = origins.iter().rposition(|&node| tree.taxa_below(node).contains(&taxon)).map_or(0, |at| at + 1);
+                let state =
+                    origins.iter().rposition(|&node| tree.taxa_below(node).contains(&taxon)).map_or(0, |at| at + 1);
                 row.push(char::from(b'A' + state as u8));
             }
         }
-        let (alignment, options) = (standard(&rows), Options::default());
+        let alignment = standard(&rows);
+        let options = Options::default();
         let found = perfect_phylogeny(&alignment, &options, &context()).unwrap().tree.unwrap();
         prop_assert_eq!(compatible_sites(&found, &alignment, &options, &context()).unwrap().len(), 25);
     }
 
     #[test]
-    fn the_heaviest_choice_is_that_of_all_subsets(count in 0usize..15, density in 0.0..1.0, heaviest in 1usize..5, mut random in any_random()) {
+    fn the_heaviest_choice_is_that_of_all_subsets(
+        count in 0usize..15,
+        density in 0.0..1.0,
+        heaviest in 1usize..5,
+        mut random in any_random(),
+    ) {
         let mut conflicts = vec![FixedBitSet::with_capacity(count); count];
         for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|_| random.random_bool(density)) {
             conflicts[a].insert(b);
             conflicts[b].insert(a);
         }
         let weights: Vec<usize> = (0..count).map(|_| random.random_range(1..=heaviest)).collect();
-        let masks: Vec<usize> = conflicts.iter().map(|row| row.ones().fold(0, |mask, other| mask | 1 << other)).collect();
+        let masks: Vec<usize> =
+            conflicts.iter().map(|row| row.ones().fold(0, |mask, other| mask | 1 << other)).collect();
         let weight = |subset: usize| {
             let members = (0..count).filter(|vertex| subset >> vertex & 1 == 1);
             members.map(|vertex| (masks[vertex] & subset == 0).then_some(weights[vertex])).sum::<Option<usize>>()
         };
         let choice = Problem { conflicts: &conflicts, weights: &weights }.solve(&context(), &|_| {}).unwrap();
         prop_assert_eq!(Some(choice.weight), (0..1 << count).filter_map(weight).max());
-        prop_assert_eq!(Some(choice.weight), weight(choice.vertices.iter().fold(0, |subset, vertex| subset | 1 << vertex)));
+        prop_assert_eq!(
+            Some(choice.weight),
+            weight(choice.vertices.iter().fold(0, |subset, vertex| subset | 1 << vertex))
+        );
     }
 }
 

@@ -33,9 +33,10 @@ impl Correction {
             Model::K80 => vec![(0.5, [2.0, 2.0, 1.0]), (0.25, [0.0, 0.0, 2.0])],
             Model::F84 | Model::Tn93 => {
                 let [a, c, g, t] = alignment.state_frequencies()[..] else { return None };
-                let (purines, pyrimidines) = (a + g, c + t);
-                let (within_purines, within_pyrimidines) =
-                    (2.0 * ratio(a * g, purines), 2.0 * ratio(c * t, pyrimidines));
+                let purines = a + g;
+                let pyrimidines = c + t;
+                let within_purines = 2.0 * ratio(a * g, purines);
+                let within_pyrimidines = 2.0 * ratio(c * t, pyrimidines);
                 let between = 2.0 * purines * pyrimidines;
                 let crossed = within_purines * pyrimidines + within_pyrimidines * purines;
                 let transversions = (between - crossed, [0.0, 0.0, ratio(1.0, between)]);

@@ -26,7 +26,7 @@ use protein::ProteinModel;
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;
 
-use super::substitution::Matrix;
+use super::substitution::RateMatrix;
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Distances};
 use crate::error::{Error, Result, bail};
@@ -145,10 +145,10 @@ pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) ->
         }
         None => {
             let matrix = match model {
-                Model::Pam => Matrix::Dayhoff,
-                Model::Jtt => Matrix::Jtt,
-                Model::Wag => Matrix::Wag,
-                _ => Matrix::Lg,
+                Model::Pam => RateMatrix::Dayhoff,
+                Model::Jtt => RateMatrix::Jtt,
+                Model::Wag => RateMatrix::Wag,
+                _ => RateMatrix::Lg,
             };
             ProteinModel::new(&matrix.protein_eigen(), options.gamma).triangle(compared, cx)?
         }

@@ -48,7 +48,8 @@ impl Packed {
         // The low bit of a base says whether it is a pyrimidine: A, C, G, T are 0, 1, 2, 3.
         let codes: [u8; 256] =
             std::array::from_fn(|cell| coding.state(cell as u8).map_or(0, |state| state as u8 | 1 << bits));
-        let (taxa, sites) = (alignment.taxa().len(), alignment.sites());
+        let taxa = alignment.taxa().len();
+        let sites = alignment.sites();
         let block_length = sites.div_ceil(64).max(1) * (bits + 1);
         let mut lanes = vec![Lanes::default(); taxa.div_ceil(BLOCK) * block_length];
         let blocks = lanes.par_chunks_mut(block_length).zip(alignment.rows().par_chunks(BLOCK));
@@ -164,7 +165,13 @@ mod tests {
         #![proptest_config(cases(60))]
 
         #[test]
-        fn packed_counts_are_the_plain_counts(taxa in 1..45usize, sites in 0..200usize, flavour in 0..6usize, level in 0..3usize, mut random in any_random()) {
+        fn packed_counts_are_the_plain_counts(
+            taxa in 1..45usize,
+            sites in 0..200usize,
+            flavour in 0..6usize,
+            level in 0..3usize,
+            mut random in any_random(),
+        ) {
             let (alphabet, symbols): (_, &[u8]) = [
                 (Alphabet::Dna, &b"ACGT"[..]),
                 (Alphabet::Dna, b"ACGTURN-?"),
@@ -173,12 +180,25 @@ mod tests {
                 (Alphabet::Binary, b"01?"),
                 (Alphabet::Standard, b"0123456789ABCDEFGHIJKLMNOPQRSTUV-"),
             ][flavour];
-            let rows: Vec<Vec<u8>> = (0..taxa).map(|_| (0..sites).map(|_| *symbols.choose(&mut random).unwrap()).collect()).collect();
+            let rows: Vec<Vec<u8>> =
+                (0..taxa).map(|_| (0..sites).map(|_| *symbols.choose(&mut random).unwrap()).collect()).collect();
             let alignment = Alignment::new(Taxa::numbered("t", taxa), &rows, Some(alphabet)).unwrap();
-            let packed = Packed::new(&alignment, [Detail::Differences, Detail::Transversions, Detail::BothTransitions][level], &context()).unwrap();
-            let weight = |least: usize, weight: f64| if level >= least && alphabet == Alphabet::Dna { weight } else { 0.0 };
-            let digits = |counts: Counts| counts.compared + 1e3 * counts.differences + weight(1, 1e6) * counts.transversions + weight(2, 1e9) * counts.purine_transitions;
-            let wanted = Distances::from_fn(alignment.taxa().clone(), |i, j| digits(counted_site_by_site(&alignment, i, j)));
+            let packed = Packed::new(
+                &alignment,
+                [Detail::Differences, Detail::Transversions, Detail::BothTransitions][level],
+                &context(),
+            )
+            .unwrap();
+            let weight =
+                |least: usize, weight: f64| if level >= least && alphabet == Alphabet::Dna { weight } else { 0.0 };
+            let digits = |counts: Counts| {
+                counts.compared
+                    + 1e3 * counts.differences
+                    + weight(1, 1e6) * counts.transversions
+                    + weight(2, 1e9) * counts.purine_transitions
+            };
+            let wanted =
+                Distances::from_fn(alignment.taxa().clone(), |i, j| digits(counted_site_by_site(&alignment, i, j)));
             for isa in Isa::available() {
                 prop_assert_eq!(&packed.triangle(isa, digits, &context()).unwrap(), wanted.triangle());
             }

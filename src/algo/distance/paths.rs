@@ -22,7 +22,8 @@ pub fn path_lengths(tree: &Tree, cx: &Context) -> Result<Distances> {
     let mut triangle = memory::triangle(leaf_depths.len())?;
     let progress = cx.progress("path lengths", triangle.len() as u64);
     let fill_row = |(taxon, row): (usize, &mut [f64])| {
-        let (mut node, mut negative) = (tree.leaf(taxon), 0);
+        let mut node = tree.leaf(taxon);
+        let mut negative = 0;
         while let Some(fork) = tree.parent(node) {
             for other in tree.taxa_below(fork).start..tree.taxa_below(node).start {
                 let length = (leaf_depths[taxon] - depths[fork]) + (leaf_depths[other] - depths[fork]);

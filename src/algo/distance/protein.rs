@@ -55,7 +55,9 @@ impl ProteinModel {
         if differing == 0.0 || compared == 0.0 {
             return differing;
         }
-        let (mut time, mut low, mut high) = (-(1.0 - differing.min(0.9)).ln(), 0.0, f64::INFINITY);
+        let mut time = -(1.0 - differing.min(0.9)).ln();
+        let mut low = 0.0;
+        let mut high = f64::INFINITY;
         for _ in 0..100 {
             let (slope, curvature) = self.derivatives(&seen, time);
             *(if slope > 0.0 { &mut low } else { &mut high }) = time;
@@ -88,7 +90,8 @@ impl ProteinModel {
         }
         seen.iter().fold((0.0, 0.0), |(slope, curvature), (count, terms)| {
             let inverse = 1.0 / dot(terms, &decays[0]).max(1e-100);
-            let (first, second) = (dot(terms, &decays[1]) * inverse, dot(terms, &decays[2]) * inverse);
+            let first = dot(terms, &decays[1]) * inverse;
+            let second = dot(terms, &decays[2]) * inverse;
             (slope + count * first, curvature + count * (second - first * first))
         })
     }
@@ -111,25 +114,37 @@ mod tests {
     use rand::Rng as _;
 
     use super::*;
-    use crate::algo::substitution::Matrix;
+    use crate::algo::substitution::RateMatrix;
     use crate::testing::{any_random, cases};
 
     proptest! {
         #![proptest_config(cases(40))]
 
         #[test]
-        fn no_nearby_time_is_likelier(sites in 1..300, changed in 0.0..0.8, exponential_rates: bool, mut random in any_random()) {
-            let (eigen, mut meetings) = (Matrix::Lg.protein_eigen(), [[0; 32]; 32]);
+        fn no_nearby_time_is_likelier(
+            sites in 1..300,
+            changed in 0.0..0.8,
+            exponential_rates: bool,
+            mut random in any_random(),
+        ) {
+            let eigen = RateMatrix::Lg.protein_eigen();
+            let mut meetings = [[0; 32]; 32];
             for _ in 0..sites {
                 let state = random.random_range(0..STATES);
                 meetings[state][if random.random_bool(changed) { random.random_range(0..STATES) } else { state }] += 1;
             }
             // The quantiles of a gamma distribution of shape 1.
-            let rates: Vec<f64> = if exponential_rates { (0..200).map(|nth| -((f64::from(nth) + 0.5) / 200.0).ln()).collect() } else { vec![1.0] };
+            let rates: Vec<f64> = if exponential_rates {
+                (0..200).map(|nth| -((f64::from(nth) + 0.5) / 200.0).ln()).collect()
+            } else {
+                vec![1.0]
+            };
             let loglik = |time: f64| {
                 let chances: Vec<Vec<f64>> = rates.iter().map(|rate| eigen.transitions(time * rate)).collect();
                 let chance = |cell: usize| chances.iter().map(|chances| chances[cell]).sum::<f64>().max(1e-300);
-                (0..STATES * STATES).map(|cell| f64::from(meetings[cell / STATES][cell % STATES]) * chance(cell).ln()).sum::<f64>()
+                (0..STATES * STATES)
+                    .map(|cell| f64::from(meetings[cell / STATES][cell % STATES]) * chance(cell).ln())
+                    .sum::<f64>()
             };
             match ProteinModel::new(&eigen, exponential_rates.then_some(1.0)).distance(&meetings) {
                 time if time.is_nan() => prop_assert!(loglik(SATURATED) >= loglik(0.5 * SATURATED)),

@@ -101,7 +101,8 @@ fn limbs_by_trimming(distances: &Distances, cx: &Context) -> Result<([usize; 2],
     // A limb only grows as taxa go, so one is measured anew only when it seems the shortest.
     let unmeasured = |taxon| Limb { taxon, path: [taxon; 2], length: f64::NEG_INFINITY };
     let mut left: Vec<Limb> = (0..distances.len()).map(unmeasured).collect();
-    let (mut is_gone, mut limbs) = (vec![false; distances.len()], Vec::new());
+    let mut is_gone = vec![false; distances.len()];
+    let mut limbs = Vec::new();
     while left.len() > 2 {
         cx.check()?;
         let place = (0..left.len()).min_by(|&a, &b| left[a].length.total_cmp(&left[b].length)).unwrap_or(0);
@@ -170,7 +171,8 @@ fn record_growth(distances: &Distances, tree: &Arc<Tree>, limbs: &[Limb], order:
             let along = shared_way(distances, i, j, k);
             let [first, new, last] = [i, j, k].map(name);
             let [ij, ik, jk] = [(i, j), (i, k), (j, k)].map(|(x, y)| rounded(distances.get(x, y)));
-            let (at, length) = (rounded(along), rounded(limb.length));
+            let at = rounded(along);
+            let length = rounded(limb.length);
             let lines = vec![
                 format!("from {first}: ({ij} + {ik} - {jk}) / 2 = {at}"),
                 format!("from {new}: ({ij} + {jk} - {ik}) / 2 = {length}"),

@@ -38,7 +38,8 @@ impl<'a> Dissimilarity<'a> {
         let mut waiting: Vec<Link> =
             members.map(|taxon| Link { taxon, nearest: taxon, value: f64::INFINITY }).collect();
         let progress = cx.progress("linking the nearest taxa", Distances::pairs(waiting.len()) as u64);
-        let (mut chain, mut next) = (Vec::with_capacity(waiting.len()), 0);
+        let mut chain = Vec::with_capacity(waiting.len());
+        let mut next = 0;
         while !waiting.is_empty() {
             let joined = waiting.remove(next);
             chain.push(joined);

@@ -55,7 +55,8 @@ impl Condition {
     /// Fails unless the condition holds. Gives the tolerance that this took, which is next to none
     /// for an exact matrix however few its digits.
     pub(super) fn require(self, distances: &Distances, given: Option<f64>, cx: &Context) -> Result<f64> {
-        let (tolerance, cx) = (self.tolerance(distances, given)?, cx.unrecorded());
+        let tolerance = self.tolerance(distances, given)?;
+        let cx = cx.unrecorded();
         if tolerance.least < tolerance.allowed && self.breach(distances, tolerance.least, &cx)?.is_none() {
             return Ok(tolerance.least);
         }
@@ -138,7 +139,8 @@ fn passed(distances: &Distances, base: Option<usize>, link: Link, earlier: usize
             digits(link.value / -2.0)
         ),
     };
-    let (distances, marked) = (distances.clone(), [link.taxon, link.nearest, base.unwrap_or(link.taxon)]);
+    let distances = distances.clone();
+    let marked = [link.taxon, link.nearest, base.unwrap_or(link.taxon)];
     Step::new(text).showing(move || vec![trace::whole_matrix(&distances, &marked)])
 }
 

@@ -15,14 +15,16 @@ pub(super) struct Growing {
 impl Growing {
     /// An unrooted tree of one branch, on which depths are distances from `base`.
     pub(super) fn from_base(taxa: &Taxa, base: usize, (first, depth): (usize, f64), snap: f64) -> Self {
-        let (parents, mut depths) = (vec![base; taxa.len()], vec![0.0; taxa.len()]);
+        let parents = vec![base; taxa.len()];
+        let mut depths = vec![0.0; taxa.len()];
         depths[first] = depth;
         Self { taxa: taxa.clone(), top: base, parents, depths, snap }
     }
 
     /// A rooted tree of any one leaf. Leaves are at depth 0, and their ancestors at negative depths.
     pub(super) fn with_clock(taxa: &Taxa, snap: f64) -> Self {
-        let (top, mut depths) = (taxa.len(), vec![0.0; taxa.len()]);
+        let top = taxa.len();
+        let mut depths = vec![0.0; taxa.len()];
         depths.push(f64::NEG_INFINITY);
         Self { taxa: taxa.clone(), top, parents: vec![top; top + 1], depths, snap }
     }
@@ -46,7 +48,8 @@ impl Growing {
 
     /// For when every taxon is in. Each node's children come in the order of their first taxa.
     pub(super) fn finish(mut self) -> Tree {
-        let (count, rooted) = (self.taxa.len(), self.top == self.taxa.len());
+        let count = self.taxa.len();
+        let rooted = self.top == self.taxa.len();
         let mut builder = TreeBuilder::with_leaves(&self.taxa);
         (count..self.parents.len()).for_each(|_| _ = builder.add_inner());
         let Some(root) = (0..self.parents.len()).find(|&node| node != self.top && self.parents[node] == self.top)

@@ -33,7 +33,8 @@ pub fn linf(distances: &Distances, base: Option<&str>, cx: &Context) -> Result<F
     for attempt in &tries {
         best = if attempt.error < best.error { attempt } else { best };
         cx.record(|| {
-            let (base, error) = (name(attempt.base), rounded(attempt.error));
+            let base = name(attempt.base);
+            let error = rounded(attempt.error);
             Step::new(format!("A tree that keeps all distances to {base} must miss some other by {error}."))
                 .number("error", attempt.error)
         });
@@ -51,10 +52,12 @@ pub fn linf(distances: &Distances, base: Option<&str>, cx: &Context) -> Result<F
         for (place, link) in chain.iter().enumerate().skip(1) {
             cx.record(|| {
                 let [from, taxon, nearest] = [base, link.taxon, link.nearest].map(name);
-                let (shared, depth) = (rounded(link.value / -2.0), rounded(fork(link)));
+                let shared = rounded(link.value / -2.0);
+                let depth = rounded(fork(link));
                 let (tree, distances, order) = (tree.clone(), distances.clone(), order.clone());
                 Step::new(format!(
-                    "From {from}, {taxon} shares {shared} of its path with {nearest}; to halve the error they part at {depth}."
+                    "From {from}, {taxon} shares {shared} of its path with {nearest}; to halve the error they part at \
+                     {depth}."
                 ))
                 .number("depth", fork(link))
                 .showing(move || vec![trace::tree_so_far(&tree, &distances, &order[..place + 2])])

@@ -20,7 +20,8 @@ pub fn is_metric(distances: &Distances, tolerance: Option<f64>, cx: &Context) ->
     let progress = cx.progress("checking triangles", (0..count).map(|i| Distances::pairs(i) as u64).sum());
     // A block of rows stays in the cache while each earlier row passes by it.
     let search = |first: usize| {
-        let (mut end, mut found) = (count.min(first + ROWS_AT_ONCE), None);
+        let mut end = count.min(first + ROWS_AT_ONCE);
+        let mut found = None;
         for j in 0..count.min(first + ROWS_AT_ONCE) {
             let is_broken =
                 |&i: &usize| is_any_broken(distances.get(i, j), distances.row(i), distances.row(j), tolerance.allowed);
@@ -52,7 +53,9 @@ fn is_any_broken(side: f64, second: &[f64], third: &[f64], tolerance: f64) -> bo
 
 /// The three taxa with the detour in the middle, if one side is too long.
 pub(super) fn broken_triangle(distances: &Distances, [k, j, i]: [usize; 3], tolerance: f64) -> Option<[usize; 3]> {
-    let (side, a, b) = (distances.get(i, j), distances.get(i, k), distances.get(j, k));
+    let side = distances.get(i, j);
+    let a = distances.get(i, k);
+    let b = distances.get(j, k);
     let order = if a + b < side - tolerance {
         [j, k, i]
     } else if a > b {

@@ -14,7 +14,8 @@ use crate::testing::{any_distances, any_random, any_tree, cases, context};
 
 /// The path lengths of a tree on t1, t2, ..., in that order.
 fn paths(tree: &Tree) -> Distances {
-    let (lengths, taxa) = (path_lengths(tree, &context()).unwrap(), Taxa::numbered("t", tree.taxa().len()));
+    let lengths = path_lengths(tree, &context()).unwrap();
+    let taxa = Taxa::numbered("t", tree.taxa().len());
     lengths.select_taxa(&taxa.iter().map(|name| lengths.taxa().position(name).unwrap()).collect::<Vec<_>>())
 }
 
@@ -119,7 +120,10 @@ proptest! {
     #![proptest_config(cases(300))]
 
     #[test]
-    fn verdicts_follow_the_definitions(distances in nearly_treelike(1..11), tolerance in prop_oneof![Just(1e-9), Just(0.13), Just(0.27)]) {
+    fn verdicts_follow_the_definitions(
+        distances in nearly_treelike(1..11),
+        tolerance in prop_oneof![Just(1e-9), Just(0.13), Just(0.27)],
+    ) {
         let tests = [is_metric, is_ultrametric, is_additive];
         let worst = breaches(&distances, &(0..distances.len()).collect::<Vec<_>>());
         for (which, test) in tests.into_iter().enumerate() {
@@ -148,14 +152,18 @@ proptest! {
     #[test]
     fn linf_is_within_three_times_the_noise(tree in any_tree(1..16), noise in 0.0..1.0, mut random in any_random()) {
         let distances = noisy(&paths(&tree), noise, &mut random);
-        let (best, first) = (linf(&distances, None, &context()).unwrap(), linf(&distances, Some("t1"), &context()).unwrap());
+        let best = linf(&distances, None, &context()).unwrap();
+        let first = linf(&distances, Some("t1"), &context()).unwrap();
         prop_assert!(best.linf <= first.linf + 1e-9 && first.linf <= 3.0 * largest_error(&tree, &distances) + 1e-9);
         prop_assert!((best.linf - largest_error(&best.tree, &distances)).abs() < 1e-12);
         prop_assert!(best.tree.nodes().all(|node| best.tree.length(node).is_none_or(|length| length >= 0.0)));
     }
 
     #[test]
-    fn no_lengths_fit_better((distances, tree) in matrix_and_tree(2..7), power in prop_oneof![Just(0.0), Just(1.5), Just(2.0)]) {
+    fn no_lengths_fit_better(
+        (distances, tree) in matrix_and_tree(2..7),
+        power in prop_oneof![Just(0.0), Just(1.5), Just(2.0)],
+    ) {
         let found = fit(&tree, &distances, &FitOptions { power, clock: false }, &context()).unwrap();
         let columns: Vec<Vec<f64>> = all_splits(&tree).keys().map(|side| parted(&distances, side)).collect();
         let wanted = least_nonnegative(&distances, &columns, power);
@@ -172,7 +180,8 @@ proptest! {
         let fitted = paths(&found.tree);
         for (side, edge) in all_splits(&found.tree) {
             let (mut pull, mut total) = (0.0, 0.0);
-            for ((across, d), path) in parted(&distances, &side).iter().zip(distances.triangle()).zip(fitted.triangle()) {
+            for ((across, d), path) in parted(&distances, &side).iter().zip(distances.triangle()).zip(fitted.triangle())
+            {
                 let weight = across / d.max(least).powi(power as i32);
                 (pull, total) = (pull + weight * (d - path), total + weight);
             }
@@ -183,14 +192,17 @@ proptest! {
     /// A clock tree's distances are a sum over the ways to cut it into clades, each parting their pairs.
     #[test]
     fn no_heights_fit_better((distances, tree) in matrix_and_tree(2..7), power in 0..3) {
-        let (power, tree) = (f64::from(power), trees::clade(&tree, &tree.taxa().iter().collect::<Vec<_>>(), &context()).unwrap());
+        let power = f64::from(power);
+        let tree = trees::clade(&tree, &tree.taxa().iter().collect::<Vec<_>>(), &context()).unwrap();
         let forks: Vec<usize> = tree.nodes().filter(|&node| tree.children(node).count() > 1).collect();
         let columns = (1..1_u32 << forks.len()).filter_map(|cut| {
             let is_cut = |fork: usize| cut >> fork & 1 == 1;
             let above = |a: usize, b: usize| tree.subtree(forks[a]).contains(&forks[b]);
             let is_closed = (0..forks.len()).all(|b| !is_cut(b) || (0..b).all(|a| is_cut(a) || !above(a, b)));
             let meet = |i: usize, j: usize| {
-                let holds = |&fork: &usize| [i, j].iter().all(|&t| names_below(&tree, forks[fork]).contains(distances.taxa().name(t)));
+                let holds = |&fork: &usize| {
+                    [i, j].iter().all(|&t| names_below(&tree, forks[fork]).contains(distances.taxa().name(t)))
+                };
                 f64::from(is_cut((0..forks.len()).rfind(holds).unwrap()))
             };
             is_closed.then(|| Distances::from_fn(distances.taxa().clone(), meet).triangle().to_vec())
@@ -216,7 +228,8 @@ proptest! {
             let tree = additive(&printed, &AdditiveOptions { method, tolerance: None }, &context()).unwrap();
             prop_assert!(largest_error(&tree, &exact) < 12.0 * unit);
         }
-        let disturbed = Distances::from_fn(exact.taxa().clone(), |i, j| printed.get(i, j) + if j == taxa - 2 { 9.0 } else { 0.0 });
+        let disturbed =
+            Distances::from_fn(exact.taxa().clone(), |i, j| printed.get(i, j) + if j == taxa - 2 { 9.0 } else { 0.0 });
         for test in [is_metric, is_additive, is_ultrametric] {
             prop_assert!(!test(&disturbed, None, &context()).unwrap().holds);
         }
@@ -227,12 +240,18 @@ proptest! {
         let criterion = FitOptions { power: 2.0, clock };
         let (found, _) = least_squares(&distances, &criterion, &SearchOptions::default(), &context()).unwrap();
         let all = trees::all_trees(distances.taxa(), clock, &context()).unwrap();
-        let least = all.iter().map(|tree| fit(tree, &distances, &criterion, &context()).unwrap().ssq).fold(f64::INFINITY, f64::min);
+        let least = all
+            .iter()
+            .map(|tree| fit(tree, &distances, &criterion, &context()).unwrap().ssq)
+            .fold(f64::INFINITY, f64::min);
         prop_assert!((found.ssq - least).abs() < 1e-7, "{} for {}", found.ssq, least);
     }
 
     #[test]
-    fn no_move_shortens_the_shortest_tree((distances, start) in matrix_and_tree(3..15), kind in prop_oneof![Just(Move::Nni), Just(Move::Spr)]) {
+    fn no_move_shortens_the_shortest_tree(
+        (distances, start) in matrix_and_tree(3..15),
+        kind in prop_oneof![Just(Move::Nni), Just(Move::Spr)],
+    ) {
         let options = SearchOptions { start: Some(start), ..SearchOptions::default() };
         let (tree, _) = min_evolution(&distances, kind, &options, &context()).unwrap();
         let length = balanced_length(&tree, &distances);
@@ -243,8 +262,11 @@ proptest! {
     }
 
     #[test]
-    fn searches_recover_a_tree_from_any_start(trees in (4..40_usize).prop_flat_map(|n| [any_tree(n..n + 1), any_tree(n..n + 1)])) {
-        let (distances, options) = (paths(&trees[0]), SearchOptions { start: Some(trees[1].clone()), ..SearchOptions::default() });
+    fn searches_recover_a_tree_from_any_start(
+        trees in (4..40_usize).prop_flat_map(|n| [any_tree(n..n + 1), any_tree(n..n + 1)]),
+    ) {
+        let distances = paths(&trees[0]);
+        let options = SearchOptions { start: Some(trees[1].clone()), ..SearchOptions::default() };
         let (shortest, _) = min_evolution(&distances, Move::Spr, &options, &context()).unwrap();
         prop_assert!(largest_error(&shortest, &distances) < 1e-9);
         prop_assert!(least_squares(&distances, &FitOptions::default(), &options, &context()).unwrap().0.linf < 1e-6);

@@ -25,7 +25,8 @@ impl Tolerance {
             }
             Some(_) => bail!("the tolerance must be a number of at least 0"),
             None => {
-                let (least, unit) = (1e-10 * largest, printed_unit(distances.triangle(), largest));
+                let least = 1e-10 * largest;
+                let unit = printed_unit(distances.triangle(), largest);
                 Ok(Self { least, allowed: least + unit.unwrap_or(0.0) * f64::from(terms) / 2.0, unit })
             }
         }

@@ -24,7 +24,8 @@ pub fn ultrametric(distances: &Distances, tolerance: Option<f64>, cx: &Context) 
     for (place, &link) in chain.iter().enumerate().skip(1) {
         cx.record(|| {
             let [taxon, nearest] = [link.taxon, link.nearest].map(|taxon| distances.taxa().name(taxon));
-            let (distance, height) = (rounded(link.value), rounded(link.value / 2.0));
+            let distance = rounded(link.value);
+            let height = rounded(link.value / 2.0);
             let (tree, distances, order) = (tree.clone(), distances.clone(), order.clone());
             Step::new(format!(
                 "{taxon} is {distance} from {nearest}, its nearest so far: they meet at height {height}."

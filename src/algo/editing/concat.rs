@@ -32,7 +32,8 @@ pub fn concat(parts: &[&Alignment], cx: &Context) -> Result<Alignment> {
     }
     let sites: usize = parts.iter().map(|part| part.sites()).sum();
     memory::require(2 * taxa.len() as u128 * sites as u128, "the joined alignment")?;
-    let (mut rows, mut presences) = (vec![Vec::new(); taxa.len()], vec![0; taxa.len()]);
+    let mut rows = vec![Vec::new(); taxa.len()];
+    let mut presences = vec![0; taxa.len()];
     for (part, places) in parts.iter().zip(&places) {
         cx.check()?;
         let mut sources = vec![None; taxa.len()];

@@ -5,7 +5,8 @@ use crate::words::rounded;
 /// The alignment without the sites at which more than a share `gaps` of the rows have a gap or an
 /// unknown state.
 pub fn trim(alignment: &Alignment, gaps: f64) -> Result<Alignment> {
-    let (coding, mut unknown) = (alignment.coding(), vec![0_u32; alignment.sites()]);
+    let coding = alignment.coding();
+    let mut unknown = vec![0_u32; alignment.sites()];
     let is_unknown: [bool; 256] = std::array::from_fn(|cell| coding.is_unknown(cell as u8));
     for row in alignment.rows() {
         unknown.iter_mut().zip(row).for_each(|(count, &cell)| *count += u32::from(is_unknown[usize::from(cell)]));

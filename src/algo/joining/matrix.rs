@@ -42,7 +42,7 @@ impl Join {
     }
 }
 
-pub(super) struct Matrix {
+pub(super) struct JoiningMatrix {
     triangle: Vec<f64>,
     variances: Option<Vec<f64>>,
     /// The slots that hold a cluster, ascending.
@@ -88,7 +88,7 @@ fn add_row(row: &[f64], sums: &mut [f64]) -> (f64, f64) {
     (totals.iter().chain(rest).sum(), largest.iter().chain(rest).map(|distance| distance.abs()).fold(0.0, greater))
 }
 
-impl Matrix {
+impl JoiningMatrix {
     pub(super) fn new(distances: &Distances, reduction: Reduction, cx: &Context) -> Result<Self> {
         let count = distances.len();
         let mut matrix = Self {
@@ -165,7 +165,8 @@ impl Matrix {
         let rows = Rows { first: 0, cells: &mut self.triangle, sums: &mut self.sums, newest: &mut self.newest };
         rows.update(after, earlier, &later_row, &join);
         let new_distances = || others.iter().map(|&other| self.newest[other]);
-        let (sum, magnitude) = (new_distances().sum(), new_distances().map(f64::abs).fold(self.magnitude, greater));
+        let sum = new_distances().sum();
+        let magnitude = new_distances().map(f64::abs).fold(self.magnitude, greater);
         others.insert(others.partition_point(|&slot| slot < earlier), earlier);
         (self.live, self.sums[earlier], self.magnitude) = (others, sum, magnitude);
         (self.averages[earlier], self.averages[later]) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -222,15 +223,14 @@ struct Rows<'a> {
 impl Rows<'_> {
     /// Puts the new cluster in column `earlier` of some rows. `later_row` is that of its other parent.
     fn update(self, slots: &[usize], earlier: usize, later_row: &[f64], join: &Join) {
-        let (Self { first, cells, sums, newest }, later) = (self, later_row.len());
+        let Self { first, cells, sums, newest } = self;
+        let later = later_row.len();
         let start = |slot: usize| Distances::pairs(slot) - Distances::pairs(first);
         if slots.len() > ROWS_PER_TASK {
             let (low, high) = slots.split_at(slots.len() / 2);
-            let (cells, sums, newest) = (
-                cells.split_at_mut(start(high[0])),
-                sums.split_at_mut(high[0] - first),
-                newest.split_at_mut(high[0] - first),
-            );
+            let cells = cells.split_at_mut(start(high[0]));
+            let sums = sums.split_at_mut(high[0] - first);
+            let newest = newest.split_at_mut(high[0] - first);
             rayon::join(
                 || Rows { first, cells: cells.0, sums: sums.0, newest: newest.0 }.update(low, earlier, later_row, join),
                 || {
@@ -264,7 +264,8 @@ fn reduce_variances(variances: &mut [f64], others: &[usize], earlier: usize, lat
     let weight =
         if between == 0.0 { 0.5 } else { (0.5 + excess / (2.0 * others.len() as f64 * between)).clamp(0.0, 1.0) };
     for &other in others {
-        let (to_earlier, to_later) = (Distances::index(earlier, other), Distances::index(later, other));
+        let to_earlier = Distances::index(earlier, other);
+        let to_later = Distances::index(later, other);
         variances[to_earlier] =
             weight * variances[to_earlier] + (1.0 - weight) * (variances[to_later] - weight * between);
     }

@@ -22,7 +22,7 @@ mod trace;
 
 use std::sync::Arc;
 
-use matrix::{Join, Matrix, Reduction};
+use matrix::{Join, JoiningMatrix, Reduction};
 use search::PairSearch;
 
 use super::agglomeration::MergeLog;
@@ -67,10 +67,11 @@ pub fn bionj(distances: &Distances, options: &Options, cx: &Context) -> Result<T
 }
 
 /// The joins down to three clusters, and the matrix of those.
-fn join_all(distances: &Distances, reduction: Reduction, cx: &Context) -> Result<(Vec<Join>, Matrix)> {
+fn join_all(distances: &Distances, reduction: Reduction, cx: &Context) -> Result<(Vec<Join>, JoiningMatrix)> {
     let progress = cx.progress("joining neighbors", Distances::pairs(distances.len() + 1) as u64);
-    let mut matrix = Matrix::new(distances, reduction, cx)?;
-    let (mut search, mut joins) = (PairSearch::new(&matrix), Vec::new());
+    let mut matrix = JoiningMatrix::new(distances, reduction, cx)?;
+    let mut search = PairSearch::new(&matrix);
+    let mut joins = Vec::new();
     while matrix.clusters() > 3 {
         let (earlier, later) = search.best_pair(&matrix, cx)?;
         joins.push(matrix.join(earlier, later));

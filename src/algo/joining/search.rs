@@ -5,7 +5,7 @@
 //! that any u rose. They thus hold for any input, metric or not, and only the rows whose bound could
 //! beat the best pair so far are scanned.
 
-use super::matrix::Matrix;
+use super::matrix::JoiningMatrix;
 use crate::context::Context;
 use crate::error::Result;
 use crate::kernels::Isa;
@@ -44,27 +44,28 @@ pub(super) struct PairSearch {
 }
 
 impl PairSearch {
-    pub(super) fn new(matrix: &Matrix) -> Self {
+    pub(super) fn new(matrix: &JoiningMatrix) -> Self {
         // No row is scanned yet.
         let bounds = vec![f64::MIN; matrix.clusters()];
         Self { isa: Isa::chosen(), scale: Scale::new(matrix.magnitude), drift: 0.0, bounds }
     }
 
     /// Scans a row, and gives its least Q in ticks.
-    fn scan(&mut self, matrix: &Matrix, slot: usize) -> f64 {
+    fn scan(&mut self, matrix: &JoiningMatrix, slot: usize) -> f64 {
         let least = least_difference(self.isa, matrix.row(slot), &matrix.averages);
         self.bounds[slot] = least + self.drift;
         self.scale.ticks(least - matrix.averages[slot])
     }
 
     /// The slots of the pair to join, the earlier first.
-    pub(super) fn best_pair(&mut self, matrix: &Matrix, cx: &Context) -> Result<(usize, usize)> {
+    pub(super) fn best_pair(&mut self, matrix: &JoiningMatrix, cx: &Context) -> Result<(usize, usize)> {
         let averages = &matrix.averages;
         // What rounding can have added to a bound, with |u| at most 1.5 times the largest distance.
         let slack = 8.0 * f64::EPSILON * (matrix.magnitude + self.drift.abs());
         let least_bound = least_difference(self.isa, &self.bounds, averages);
         let mut best_row = first_difference_within(self.isa, &self.bounds, averages, least_bound).unwrap_or(0);
-        let (first_scanned, mut best) = (best_row, self.scan(matrix, best_row));
+        let first_scanned = best_row;
+        let mut best = self.scan(matrix, best_row);
         let mut next = 0;
         while next < self.bounds.len() {
             // An earlier row wins a tie, and a later one has to do better.
@@ -87,8 +88,9 @@ impl PairSearch {
     }
 
     /// The first slot whose Q with `row` is `ticks`.
-    fn partner(&self, matrix: &Matrix, row: usize, ticks: f64, slack: f64) -> usize {
-        let (distances, averages) = (matrix.row(row), &matrix.averages);
+    fn partner(&self, matrix: &JoiningMatrix, row: usize, ticks: f64, slack: f64) -> usize {
+        let distances = matrix.row(row);
+        let averages = &matrix.averages;
         let limit = self.scale.ceiling(ticks) + averages[row] + slack;
         let near =
             |from: usize| Some(from + first_difference_within(self.isa, &distances[from..], &averages[from..], limit)?);
@@ -98,11 +100,11 @@ impl PairSearch {
             .expect("the row was scanned with these very numbers")
     }
 
-    fn add_rise(&mut self, matrix: &Matrix) {
+    fn add_rise(&mut self, matrix: &JoiningMatrix) {
         self.drift = (self.drift + matrix.rise.next_up()).next_up();
     }
 
-    pub(super) fn follow_join(&mut self, matrix: &Matrix, earlier: usize, later: usize) {
+    pub(super) fn follow_join(&mut self, matrix: &JoiningMatrix, earlier: usize, later: usize) {
         self.add_rise(matrix);
         let live = matrix.live();
         for &slot in &live[live.partition_point(|&slot| slot <= earlier)..] {
@@ -113,7 +115,7 @@ impl PairSearch {
         self.scan(matrix, earlier);
     }
 
-    pub(super) fn follow_compaction(&mut self, old_slots: &[usize], matrix: &Matrix) {
+    pub(super) fn follow_compaction(&mut self, old_slots: &[usize], matrix: &JoiningMatrix) {
         self.bounds = old_slots.iter().map(|&slot| self.bounds[slot]).collect();
         self.add_rise(matrix);
     }

@@ -57,10 +57,12 @@ impl Textbook {
 
 /// The joins when every pair is looked at in every round.
 fn joins_by_full_scan(distances: &Distances, reduction: Reduction) -> Vec<Join> {
-    let mut matrix = Matrix::new(distances, reduction, &context()).unwrap();
-    let (scale, mut joins) = (Scale::new(matrix.magnitude), Vec::new());
+    let mut matrix = JoiningMatrix::new(distances, reduction, &context()).unwrap();
+    let scale = Scale::new(matrix.magnitude);
+    let mut joins = Vec::new();
     while matrix.clusters() > 3 {
-        let (live, u) = (matrix.live(), &matrix.averages);
+        let live = matrix.live();
+        let u = &matrix.averages;
         let pairs = live.iter().flat_map(|&j| live.iter().filter(move |&&i| i < j).map(move |&i| (i, j)));
         let (i, j) = pairs.min_by_key(|&(i, j)| scale.ticks(matrix.row(j)[i] - u[i] - u[j]) as i64).unwrap();
         joins.push(matrix.join(i, j));
@@ -83,31 +85,48 @@ proptest! {
     #![proptest_config(cases(300))]
 
     #[test]
-    fn the_bounds_never_hide_the_best_pair(distances in any_awkward_matrix(2..90), reduction in any_reduction(), unit in prop_oneof![Just(1.0), Just(1e-200), Just(3e90)]) {
+    fn the_bounds_never_hide_the_best_pair(
+        distances in any_awkward_matrix(2..90),
+        reduction in any_reduction(),
+        unit in prop_oneof![Just(1.0), Just(1e-200), Just(3e90)],
+    ) {
         let distances = Distances::from_fn(distances.taxa().clone(), |i, j| unit * distances.get(i, j));
-        prop_assert_eq!(join_all(&distances, reduction, &context()).unwrap().0, joins_by_full_scan(&distances, reduction));
+        prop_assert_eq!(
+            join_all(&distances, reduction, &context()).unwrap().0,
+            joins_by_full_scan(&distances, reduction)
+        );
     }
 
     #[test]
     fn each_join_is_a_textbook_join(distances in any_awkward_matrix(4..25), reduction in any_reduction()) {
         let mut textbook = Textbook::new(&distances);
-        let is_exact = reduction == Reduction::Even && distances.triangle().iter().all(|distance| (distance * 8.0).fract() == 0.0);
+        let is_exact =
+            reduction == Reduction::Even && distances.triangle().iter().all(|distance| (distance * 8.0).fract() == 0.0);
         for Join { merge, weight, .. } in join_all(&distances, reduction, &context()).unwrap().0 {
-            let (pair, best) = ((merge.first, merge.second), textbook.best_pair());
-            prop_assert!(textbook.q(pair) < textbook.q(best) + 1e-9 && (!is_exact || pair == best), "{pair:?} for {best:?}");
+            let pair = (merge.first, merge.second);
+            let best = textbook.best_pair();
+            prop_assert!(
+                textbook.q(pair) < textbook.q(best) + 1e-9 && (!is_exact || pair == best),
+                "{pair:?} for {best:?}"
+            );
             // A variance that is 0 but for rounding leaves the weight to rounding too.
-            if reduction == Reduction::LeastVariance && textbook.variances[pair.0][pair.1].abs() < 1e-9 && weight != 0.5 {
+            if reduction == Reduction::LeastVariance && textbook.variances[pair.0][pair.1].abs() < 1e-9 && weight != 0.5
+            {
                 break;
             }
             let lengths = textbook.join(pair, if weight == 0.5 { Reduction::Even } else { reduction });
-            prop_assert!((0..2).all(|side| (lengths[side] - merge.lengths[side]).abs() < 1e-7), "{lengths:?} for {merge:?}");
+            prop_assert!(
+                (0..2).all(|side| (lengths[side] - merge.lengths[side]).abs() < 1e-7),
+                "{lengths:?} for {merge:?}"
+            );
         }
     }
 
     #[test]
     fn an_additive_matrix_comes_back_from_its_tree(tree in any_tree(2..60), reduction in any_reduction()) {
         let wanted = path_lengths(&tree, &context()).unwrap();
-        let got = path_lengths(&build(&wanted, reduction, &Options::default(), &context()).unwrap(), &context()).unwrap();
+        let got =
+            path_lengths(&build(&wanted, reduction, &Options::default(), &context()).unwrap(), &context()).unwrap();
         let got = got.select_taxa(&context().pair_taxa((wanted.taxa(), "a"), (got.taxa(), "b")).unwrap());
         prop_assert!(got.triangle().iter().zip(wanted.triangle()).all(|(a, b)| (a - b).abs() < 1e-9));
     }
@@ -138,7 +157,8 @@ fn the_trace_shows_the_numbers_of_a_worked_example() {
 
 #[test]
 fn a_negative_branch_is_noted_or_made_zero() {
-    let (distances, cx) = (four_taxa([1.0, 9.0, 2.0, 9.0, 2.0, 1.0]), context());
+    let distances = four_taxa([1.0, 9.0, 2.0, 9.0, 2.0, 1.0]);
+    let cx = context();
     let least = |tree: Tree| tree.nodes().filter_map(|node| tree.length(node)).fold(f64::INFINITY, f64::min);
     assert_eq!(least(nj(&distances, &Options::default(), &cx).unwrap()), -3.0);
     assert!(cx.monitor().take_messages()[0].text.starts_with("kept 1 negative branch"));

@@ -22,7 +22,9 @@ fn stage(log: &MergeLog, joins: &[Join], done: usize) -> Arc<Stage> {
 pub(super) fn record(log: &Arc<MergeLog>, joins: Vec<Join>, arms: Vec<f64>, tree: Sketch, cx: &Context) {
     let joins: Arc<[Join]> = joins.into();
     for (step, (join, [first, second])) in joins.iter().zip(log.merged_names()).enumerate() {
-        let (log, joins, [near, far]) = (log.clone(), joins.clone(), join.merge.lengths);
+        let log = log.clone();
+        let joins = joins.clone();
+        let [near, far] = join.merge.lengths;
         let q = join.distance - join.averages[0] - join.averages[1];
         let text = format!(
             "{first} and {second} have the least Q, {}: join them at {}, with lengths {} and {}.",
@@ -60,15 +62,18 @@ pub(super) fn record(log: &Arc<MergeLog>, joins: Vec<Join>, arms: Vec<f64>, tree
 }
 
 fn join_parts(log: &MergeLog, joins: &[Join], step: usize) -> Vec<Part> {
-    let (stage, join) = (stage(log, joins, step), &joins[step]);
-    let (count, pair) = (stage.names.len(), stage.rows_of(&join.merge));
+    let stage = stage(log, joins, step);
+    let join = &joins[step];
+    let count = stage.names.len();
+    let pair = stage.rows_of(&join.merge);
     let mut sums = vec![0.0; count];
     for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
         sums[i] += stage.get(i, j);
         sums[j] += stage.get(i, j);
     }
     let divisor = (count - 2) as f64;
-    let (matrix, averages): (_, Vec<f64>) = (stage.clone(), sums.iter().map(|sum| sum / divisor).collect());
+    let matrix = stage.clone();
+    let averages: Vec<f64> = sums.iter().map(|sum| sum / divisor).collect();
     let sum_cell =
         move |row: usize, column: usize| Cell::Number(if column == 0 { sums[row] } else { sums[row] / divisor });
     let sums = Grid::new(format!("u = sum / {divisor}"), stage.names.clone(), vec!["sum".into(), "u".into()], sum_cell);
@@ -82,9 +87,11 @@ fn join_parts(log: &MergeLog, joins: &[Join], step: usize) -> Vec<Part> {
 }
 
 fn arithmetic(stage: &Stage, join: &Join, node: &str) -> Vec<String> {
-    let ((first, second), between) = (stage.rows_of(&join.merge), operand(join.distance));
+    let (first, second) = stage.rows_of(&join.merge);
+    let between = operand(join.distance);
     let length = |(side, row): (usize, usize)| {
-        let (own, other) = (operand(join.averages[side]), operand(join.averages[1 - side]));
+        let own = operand(join.averages[side]);
+        let other = operand(join.averages[1 - side]);
         format!(
             "{}-{node} = ({between} + {own} - {other}) / 2 = {}",
             stage.names[row],
@@ -93,7 +100,8 @@ fn arithmetic(stage: &Stage, join: &Join, node: &str) -> Vec<String> {
     };
     let distance = |other: usize| {
         let old = [first, second].map(|joined| stage.get(joined, other));
-        let ([to_first, to_second], [near, far]) = (old.map(operand), join.merge.lengths.map(operand));
+        let [to_first, to_second] = old.map(operand);
+        let [near, far] = join.merge.lengths.map(operand);
         let formula = match join.weight {
             0.5 => format!("({to_first} + {to_second} - {between}) / 2"),
             weight => {
@@ -116,7 +124,8 @@ fn arithmetic(stage: &Stage, join: &Join, node: &str) -> Vec<String> {
 }
 
 fn last_parts(log: &MergeLog, joins: &[Join], arms: &[f64], tree: &Sketch) -> Vec<Part> {
-    let (stage, node) = (stage(log, joins, joins.len()), log.node_name(joins.len()));
+    let stage = stage(log, joins, joins.len());
+    let node = log.node_name(joins.len());
     let between = |i: usize, j: usize| operand(stage.get(i % 3, j % 3));
     let arm = |i: usize| {
         let formula = format!("({} + {} - {}) / 2", between(i, i + 1), between(i, i + 2), between(i + 1, i + 2));

@@ -70,7 +70,8 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
         trace::record_site(alignment, &data, &tree, &rows, &model, cx)?;
     }
 
-    let (embedding, process) = (Embedding::fixed(&tree, &rows), Arc::new(Process::new(&model, &data)));
+    let embedding = Embedding::fixed(&tree, &rows);
+    let process = Arc::new(Process::new(&model, &data));
     let marginals = marginals(&embedding, &inner, &process, &data, cx)?;
     let chosen: Vec<Vec<u8>> = match options.method {
         Reconstruction::Marginal => marginals.iter().map(|node| node.chunks(states).map(likeliest).collect()).collect(),
@@ -104,7 +105,8 @@ fn marginals(
 ) -> Result<Vec<Vec<f64>>> {
     let progress = cx.progress("reconstructing ancestors", nodes.len() as u64);
     let mut engine = DenseEngine::new(embedding.topology.clone(), process.clone(), data, 1, cx)?;
-    let (layout, frequencies) = (process.layout, &process.eigen.frequencies);
+    let layout = process.layout;
+    let frequencies = &process.eigen.frequencies;
     let at_node = |&node: &NodeId| {
         let (inside, outside) = engine.inside_and_outside(embedding.half_edges[node])?;
         let mut posteriors = vec![0.0; data.patterns.len() * frequencies.len()];
@@ -113,7 +115,8 @@ fn marginals(
                 let [a, b] = [inside, outside].map(|partial| layout.entry(partial, pattern, category, state));
                 (a.0 * b.0, a.1 + b.1)
             };
-            let (invariant, shared) = (process.invariant_chance(pattern), data.patterns.shared[pattern]);
+            let invariant = process.invariant_chance(pattern);
+            let shared = data.patterns.shared[pattern];
             let scales = (0..layout.categories).map(|category| joined(category, 0).1);
             let top = scales.fold(if invariant > 0.0 { 0.0 } else { f64::MIN }, f64::max);
             for category in 0..layout.categories {

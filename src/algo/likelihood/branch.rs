@@ -118,7 +118,8 @@ fn expectation_maximization(
     sites: f64,
 ) -> Result<(f64, f64)> {
     const MOST_STEPS: usize = 2000;
-    let (eigen, mut here) = (&process.eigen, at(start)?);
+    let eigen = &process.eigen;
+    let mut here = at(start)?;
     let leaving =
         |i: usize| -(0..eigen.states()).map(|k| eigen.right(i, k) * eigen.values[k] * eigen.left(k, i)).sum::<f64>();
     let fastest = (0..eigen.states()).map(leaving).fold(0.0, f64::max)

@@ -19,7 +19,8 @@ impl Embedding {
     fn new(tree: &Tree, rows: &[usize], length: impl Fn(NodeId) -> f64) -> Self {
         let blanks = 1 + tree.nodes().filter(|&node| tree.children(node).count() == 1).count();
         let mut topology = Topology::unlinked(rows.len() + blanks);
-        let (mut unused_blank, mut unused_inner) = (rows.len(), topology.leaves);
+        let mut unused_blank = rows.len();
+        let mut unused_inner = topology.leaves;
         let mut half_edges = vec![0; tree.nodes().len()];
         for node in tree.nodes().rev() {
             if let Some(taxon) = tree.taxon(node) {
@@ -66,7 +67,7 @@ impl Embedding {
     }
 }
 
-/// Branches that meet at nodes of degree two, such as a root with two children. The data record only the
+/// Branches that meet at nodes of degree two, such as a root with two children. The data tell only the
 /// sum of their lengths.
 pub(super) struct Chains {
     /// For each node, the one whose branch stands for the chain. A branch above all taxa is in none.

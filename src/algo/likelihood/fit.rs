@@ -145,8 +145,8 @@ impl<'a> Fitter<'a> {
     fn fit_model(&self, tree: &Tree, rows: &[usize], cx: &Context) -> Result<Model> {
         const MOST_STEPS: usize = 200;
         let lengths = || tree.nodes().skip(1).map(|node| tree.length(node));
-        let (absent, negative) =
-            (lengths().filter(Option::is_none).count(), lengths().flatten().filter(|&it| it < 0.0).count());
+        let absent = lengths().filter(Option::is_none).count();
+        let negative = lengths().flatten().filter(|&it| it < 0.0).count();
         if absent > 0 {
             let cause =
                 format!("the lengths are fixed, but the tree has none on {}", counted(absent, "branch", "branches"));
@@ -192,7 +192,8 @@ impl<'a> Fitter<'a> {
             cx.is_recording().then(|| Sweeps::new(tree, &half_edges, optimizer, &model, loglik, &engine, cx));
         let mut first_gain = None;
         for _ in 0..MOST_SWEEPS {
-            let (before, tolerance) = (loglik, (loglik.abs() * 1e-7).clamp(1e-6, 5e-3));
+            let before = loglik;
+            let tolerance = (loglik.abs() * 1e-7).clamp(1e-6, 5e-3);
             engine.visits = sweeps.is_some().then(Vec::new);
             loglik = engine.sweep(Tuning { optimizer, tolerance: tolerance / (10 + chains.len()) as f64 })?;
             sweeps.iter_mut().for_each(|sweeps| sweeps.record_sweep(&mut engine, loglik, cx));
@@ -242,7 +243,8 @@ impl<'a> Fitter<'a> {
         lengths: Lengths,
         cx: &Context,
     ) -> Result<Fit> {
-        let (topology, process) = (Embedding::fixed(&tree, rows).topology, Process::new(model, self.data));
+        let topology = Embedding::fixed(&tree, rows).topology;
+        let process = Process::new(model, self.data);
         let each = Pass::new(&topology, &process, self.data, cx)?.logliks(cx)?;
         let branches = if lengths == Lengths::Optimize { Chains::new(&tree).len() } else { 0 };
         Ok(Fit {

@@ -78,9 +78,11 @@ impl Problem<'_> {
     }
 
     fn best_at(&self, rate: &Rate, pattern: usize) -> Vec<u8> {
-        let (tree, states) = (self.tree, self.frequencies.len());
+        let tree = self.tree;
+        let states = self.frequencies.len();
         // For each node and state: the best logarithm of all below it, and its best state under a parent in that one.
-        let (mut below, mut choices) = (vec![0.0; tree.nodes().len() * states], vec![0; tree.nodes().len() * states]);
+        let mut below = vec![0.0; tree.nodes().len() * states];
+        let mut choices = vec![0; tree.nodes().len() * states];
         let mut options = vec![0.0; states];
         below[..states].copy_from_slice(&self.frequencies);
         for (node, parent) in tree.nodes().rev().filter_map(|node| Some((node, tree.parent(node)?))) {
@@ -109,8 +111,8 @@ impl Problem<'_> {
     fn chance_of(&self, chosen: &[u8]) -> f64 {
         let at_rate = |rate: &Rate| {
             let on_branch = |node: NodeId| {
-                let (above, columns) =
-                    (chosen[self.tree.parent(node)?], rate.changes[node].len() / self.frequencies.len());
+                let above = chosen[self.tree.parent(node)?];
+                let columns = rate.changes[node].len() / self.frequencies.len();
                 Some(rate.changes[node][usize::from(above) * columns + usize::from(chosen[node])])
             };
             rate.chance + self.tree.nodes().filter_map(on_branch).sum::<f64>()

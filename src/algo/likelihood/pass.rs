@@ -33,11 +33,13 @@ pub(super) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub(super) fn new(tree: &'a Topology, process: &'a Process, data: &'a Packed, cx: &Context) -> Result<Self> {
-        let (mut sizes, top) = (vec![1; tree.nodes()], tree.back(3 * tree.anchor));
+        let mut sizes = vec![1; tree.nodes()];
+        let top = tree.back(3 * tree.anchor);
         for half_edge in tree.branches().into_iter().rev().filter(|&half_edge| !tree.is_leaf(half_edge)) {
             sizes[node_of(half_edge)] = tree.children(half_edge).iter().map(|&child| sizes[node_of(child)]).sum();
         }
-        let (mut order, mut pending) = (Vec::new(), vec![top]);
+        let mut order = Vec::new();
+        let mut pending = vec![top];
         while let Some(half_edge) = pending.pop() {
             if !tree.is_leaf(half_edge) {
                 let mut children = tree.children(half_edge);
@@ -51,7 +53,8 @@ impl<'a> Pass<'a> {
         let behind = |half_edge: HalfEdge| if tree.is_leaf(half_edge) { Behind::Leaf } else { Behind::Subtree };
         let lines: usize = (0..tree.nodes()).map(|node| process.table_lines(behind(3 * node))).sum();
         memory::require((lines * size_of::<Line>()) as u128, "the tables of transitions")?;
-        let (mut places, mut tables) = (vec![(0, 0..0); tree.nodes()], Vec::with_capacity(lines));
+        let mut places = vec![(0, 0..0); tree.nodes()];
+        let mut tables = Vec::with_capacity(lines);
         let mut factors = Vec::new();
         for (count, half_edge) in tree.branches().into_iter().enumerate() {
             if count % 256 == 0 {
@@ -62,7 +65,8 @@ impl<'a> Pass<'a> {
             process.transitions(tree.length(half_edge), behind(half_edge), &mut tables[start..], &mut factors);
             places[node_of(half_edge)].1 = start..tables.len();
         }
-        let (mut free, mut buffers) = (Vec::new(), 0);
+        let mut free = Vec::new();
+        let mut buffers = 0;
         for &half_edge in &order {
             places[node_of(half_edge)].0 = free.pop().unwrap_or(buffers);
             buffers = buffers.max(places[node_of(half_edge)].0 + 1);
@@ -74,7 +78,8 @@ impl<'a> Pass<'a> {
 
     /// The log-likelihood of each pattern.
     pub(super) fn logliks(&self, cx: &Context) -> Result<Vec<f64>> {
-        let (layout, mut lines) = (self.process.layout, vec![Line::default(); self.data.blocks()]);
+        let layout = self.process.layout;
+        let mut lines = vec![Line::default(); self.data.blocks()];
         let run = |(piece, each): (usize, &mut [Line])| self.run(piece * BLOCKS_AT_ONCE, each, cx, &mut |_, _| {});
         if self.order.len() * lines.len() * layout.categories * layout.width * layout.width < WORTH_SHARING {
             lines.chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
@@ -92,7 +97,8 @@ impl<'a> Pass<'a> {
         cx: &Context,
         observe: &mut dyn FnMut(HalfEdge, &[Line]),
     ) -> Result<()> {
-        let (layout, blocks) = (self.process.layout, first..first + each.len());
+        let layout = self.process.layout;
+        let blocks = first..first + each.len();
         let mut buffers = vec![vec![Line::default(); each.len() * layout.block_lines()]; self.buffers];
         for (count, &half_edge) in self.order.iter().enumerate() {
             if count % 16 == 0 {

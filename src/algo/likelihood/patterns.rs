@@ -24,8 +24,11 @@ impl Patterns {
     /// Patterns are numbered in the order of their first sites.
     pub(super) fn new(alignment: &Alignment, cx: &Context) -> Result<Self> {
         const SITES_AT_ONCE: usize = 64;
-        let (coding, taxa, sites) = (alignment.coding(), alignment.taxa().len(), alignment.sites());
-        let (mut sets, mut code_of) = (vec![coding.any_state()], [0u8; 256]);
+        let coding = alignment.coding();
+        let taxa = alignment.taxa().len();
+        let sites = alignment.sites();
+        let mut sets = vec![coding.any_state()];
+        let mut code_of = [0u8; 256];
         for (cell, _) in (0..=u8::MAX).zip(alignment.sequences().cell_counts()).filter(|&(_, count)| count > 0) {
             let known = sets.iter().position(|&set| set == coding.set(cell));
             code_of[usize::from(cell)] = known.unwrap_or(sets.len()) as u8;
@@ -34,7 +37,8 @@ impl Patterns {
         memory::require(2 * taxa as u128 * sites as u128, "finding the site patterns")?;
         let mut patterns =
             Self { taxa, sets, columns: Vec::new(), weights: Vec::new(), of_site: Vec::new(), shared: Vec::new() };
-        let (mut numbers, mut columns) = (FxHashMap::<Box<[u8]>, u32>::default(), vec![0; SITES_AT_ONCE * taxa]);
+        let mut numbers = FxHashMap::<Box<[u8]>, u32>::default();
+        let mut columns = vec![0; SITES_AT_ONCE * taxa];
         for first in (0..sites).step_by(SITES_AT_ONCE) {
             cx.check()?;
             let count = SITES_AT_ONCE.min(sites - first);
@@ -96,7 +100,8 @@ pub(super) struct Packed<'a> {
 
 impl<'a> Packed<'a> {
     pub(super) fn new(patterns: &'a Patterns, precision: Precision, cx: &Context) -> Result<Self> {
-        let (lanes, taxa) = (precision.lanes(), patterns.taxa);
+        let lanes = precision.lanes();
+        let taxa = patterns.taxa;
         let blocks = patterns.len().div_ceil(lanes);
         memory::require(((taxa + 1) * blocks * size_of::<Codes>()) as u128, "packing the site patterns")?;
         let mut codes = vec![precision.codes(&[]); (taxa + 1) * blocks];

@@ -1,7 +1,7 @@
 //! A model in the layout of the kernels.
 
 use super::patterns::Packed;
-use crate::algo::substitution::{Eigen, Matrix, Model};
+use crate::algo::substitution::{Eigen, Model, RateMatrix};
 use crate::kernels::Isa;
 use crate::kernels::likelihood::{Layout, Line, Root};
 
@@ -39,9 +39,13 @@ impl Process {
     }
 
     pub(super) fn for_isa(model: &Model, data: &Packed, isa: Isa) -> Self {
-        let (eigen, category_rates, precision) = (model.eigen(), model.category_rates(), data.precision);
+        let eigen = model.eigen();
+        let category_rates = model.category_rates();
+        let precision = data.precision;
         let layout = Layout::new(isa, precision, eigen.states(), category_rates.len());
-        let (states, width, lanes) = (eigen.states(), layout.width, precision.lanes());
+        let states = eigen.states();
+        let width = layout.width;
+        let lanes = precision.lanes();
         let frequency = |state: usize| eigen.frequencies.get(state).copied().unwrap_or(0.0);
         let laid_out = |behind: Behind, entry: &dyn Fn(usize, usize) -> f64| {
             let entry = |row: usize, column: usize| if row.max(column) < states { entry(row, column) } else { 0.0 };
@@ -70,7 +74,7 @@ impl Process {
             category_chance,
             invariant_share: model.invariant_share(),
             decays: category_rates.iter().flat_map(|rate| values().map(move |value| value * rate)).collect(),
-            is_symmetric: matches!(model.matrix, Matrix::Cf | Matrix::Jc | Matrix::Mk)
+            is_symmetric: matches!(model.matrix, RateMatrix::Cf | RateMatrix::Jc | RateMatrix::Mk)
                 && states > 1
                 && category_rates == [1.0]
                 && eigen.frequencies.iter().all(|&share| share == eigen.frequencies[0]),
@@ -105,7 +109,8 @@ impl Process {
 
     /// The chance that a site is invariable and shows a pattern.
     pub(super) fn invariant_chance(&self, pattern: usize) -> f64 {
-        let (precision, lanes) = (self.layout.precision, self.layout.precision.lanes());
+        let precision = self.layout.precision;
+        let lanes = self.layout.precision.lanes();
         self.invariant.get(pattern / lanes).map_or(0.0, |lines| precision.get(lines, pattern % lanes))
     }
 }
@@ -114,7 +119,8 @@ fn invariant_lines(share: f64, frequencies: &[f64], data: &Packed) -> Vec<[Line;
     if share == 0.0 {
         return Vec::new();
     }
-    let (shared, count) = (&data.patterns.shared, data.blocks() * data.precision.lanes());
+    let shared = &data.patterns.shared;
+    let count = data.blocks() * data.precision.lanes();
     let chance = |pattern: usize| {
         let states = shared.get(pattern).copied().unwrap_or(0);
         share

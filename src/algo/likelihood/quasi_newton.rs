@@ -46,13 +46,15 @@ impl Problem<'_> {
                 *learnt = Some(curvature);
                 break;
             };
-            let (moved, gain) = (difference(&there.place, &here.place), there.total - here.total);
+            let moved = difference(&there.place, &here.place);
+            let gain = there.total - here.total;
             let is_last = gain < tolerance || step == steps;
             here = there;
             if !is_last {
                 let earlier = gradient;
                 (gradient, information) = self.gradient(&here)?;
-                let (turned, expected) = (difference(&earlier, &gradient), curvature.times(&moved));
+                let turned = difference(&earlier, &gradient);
+                let expected = curvature.times(&moved);
                 if dot(&turned, &moved) > 1e-12 {
                     curvature.add_outer_product(&turned, dot(&turned, &moved));
                     curvature.add_outer_product(&expected, -dot(&expected, &moved));
@@ -93,8 +95,10 @@ impl Problem<'_> {
 
     /// The gradient, and an estimate of minus the Hessian.
     fn gradient(&self, at: &Point) -> Result<(Vec<f64>, Square)> {
-        let (size, sites) = (at.place.len(), self.weights.iter().map(|&weight| f64::from(weight)).sum::<f64>());
-        let (mut gradient, mut spreads) = (vec![0.0; size], Vec::<Vec<f64>>::new());
+        let size = at.place.len();
+        let sites = self.weights.iter().map(|&weight| f64::from(weight)).sum::<f64>();
+        let mut gradient = vec![0.0; size];
+        let mut spreads = Vec::<Vec<f64>>::new();
         for axis in 0..size {
             let mut nudged = at.place.clone();
             nudged[axis] += NUDGE;
@@ -134,7 +138,8 @@ impl Problem<'_> {
     }
 
     fn search_along(&self, from: &Point, gradient: &[f64], direction: &[f64], tolerance: f64) -> Result<Option<Point>> {
-        let (slope, mut reach) = (dot(gradient, direction), 1.0);
+        let slope = dot(gradient, direction);
+        let mut reach = 1.0;
         let along =
             |reach: f64| self.point(from.place.iter().zip(direction).map(|(at, step)| at + step * reach).collect());
         for _ in 0..MOST_HALVINGS {

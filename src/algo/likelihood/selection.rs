@@ -53,7 +53,8 @@ pub fn best_model(alignment: &Alignment, options: &SelectionOptions, cx: &Contex
         }
     };
     let rows = cx.pair_taxa((tree.taxa(), "the tree"), (alignment.taxa(), "the alignment"))?;
-    let (progress, quiet) = (cx.progress("fitting models", names.len() as u64), cx.quiet());
+    let progress = cx.progress("fitting models", names.len() as u64);
+    let quiet = cx.quiet();
     let fit = |(name, fitter): (&String, &Fitter)| {
         let (tree, model) = fitter.fit_all(&tree, &rows, &fitter.start, Optimizer::Newton, &quiet)?;
         progress.advance(1)?;
@@ -69,7 +70,9 @@ pub fn best_model(alignment: &Alignment, options: &SelectionOptions, cx: &Contex
         };
     for Candidate { name, fit } in &candidates {
         cx.record(|| {
-            let (loglik, count, sites) = (fit.loglik, fit.parameters, alignment.sites());
+            let loglik = fit.loglik;
+            let count = fit.parameters;
+            let sites = alignment.sites();
             let text = format!(
                 "{name} has ln L {loglik:.3}, so BIC = {count} ln {sites} + 2 x {:.3} = {:.3}.",
                 -loglik,

@@ -53,7 +53,8 @@ impl Topology {
     /// A tree on at least three taxa, with each polytomy resolved by the shortest branches.
     /// `rows` has the leaf for each of its taxa.
     pub(super) fn resolved(tree: &Tree, rows: &[usize]) -> Self {
-        let (mut topology, mut unused) = (Self::unlinked(rows.len()), rows.len());
+        let mut topology = Self::unlinked(rows.len());
+        let mut unused = rows.len();
         let mut tops = vec![(NO_HALF_EDGE, 0.0); tree.nodes().len()];
         for node in tree.nodes().rev() {
             let length = tree.length(node).map_or(TYPICAL_LENGTH, |length| length.max(SHORTEST));
@@ -108,7 +109,8 @@ impl Topology {
 
     /// The subtree behind a half-edge and all its parts, in preorder.
     pub(super) fn preorder(&self, top: HalfEdge) -> Vec<HalfEdge> {
-        let (mut order, mut pending) = (Vec::with_capacity(self.nodes()), vec![top]);
+        let mut order = Vec::with_capacity(self.nodes());
+        let mut pending = vec![top];
         while let Some(half_edge) = pending.pop() {
             order.push(half_edge);
             if !self.is_leaf(half_edge) {
@@ -135,7 +137,8 @@ impl Topology {
     /// The joined part, of at least three leaves, drawn from the anchor's neighbor; and where each node
     /// went. `rows` has the taxa of each leaf; several are joined by the shortest branches.
     pub(super) fn to_tree(&self, taxa: &Taxa, rows: &[Vec<usize>]) -> (Tree, Vec<NodeId>) {
-        let (mut builder, mut made) = (TreeBuilder::with_leaves(taxa), vec![0; self.nodes()]);
+        let mut builder = TreeBuilder::with_leaves(taxa);
+        let mut made = vec![0; self.nodes()];
         let branches = self.branches();
         for node in branches.iter().map(|&half_edge| node_of(half_edge)).chain([self.anchor]) {
             made[node] = match rows.get(node).and_then(|rows| rows.split_first()) {

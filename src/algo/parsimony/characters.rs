@@ -56,7 +56,8 @@ impl<'a> Characters<'a> {
             cx.note("the costs for `-` are unused, since gaps count as missing; gaps=state uses them");
         }
         if symbols.len() > Coding::MOST_STATES {
-            let (found, most) = (symbols.len(), Coding::MOST_STATES);
+            let found = symbols.len();
+            let most = Coding::MOST_STATES;
             return Err(Error::limit(format!("that makes {found} states; the limit is {most}")));
         }
         let bit = |symbol: u8| symbols.iter().position(|&other| other == symbol).map_or(0, |state| 1 << state);
@@ -136,7 +137,8 @@ impl<'a> Characters<'a> {
         }
         let mut tally: Vec<(StateSet, usize)> = Vec::new();
         for cell in cells {
-            let (set, count) = (self.set(cell), counts[usize::from(cell)]);
+            let set = self.set(cell);
+            let count = counts[usize::from(cell)];
             match tally.iter_mut().find(|(other, _)| *other == set) {
                 Some((_, total)) => *total += count,
                 None => tally.push((set, count)),
@@ -152,7 +154,8 @@ impl<'a> Characters<'a> {
 
     /// The cost that all changes have, if they have the same.
     pub(super) fn uniform_cost(&self) -> Option<f64> {
-        let (states, first) = (self.states(), if self.states() > 1 { self.cost(0, 1) } else { 1.0 });
+        let states = self.states();
+        let first = if self.states() > 1 { self.cost(0, 1) } else { 1.0 };
         (0..states).all(|a| (0..states).all(|b| a == b || self.cost(a, b) == first)).then_some(first)
     }
 
@@ -216,7 +219,8 @@ fn named_states(costs: &Costs, coding: &Coding) -> Result<Vec<u8>> {
 fn checked_weights(weights: Option<&[f64]>, sites: usize) -> Result<Vec<f64>> {
     let Some(weights) = weights else { return Ok(vec![1.0; sites]) };
     if weights.len() != sites {
-        let (weights, sites) = (counted(weights.len(), "weight", "weights"), counted(sites, "site", "sites"));
+        let weights = counted(weights.len(), "weight", "weights");
+        let sites = counted(sites, "site", "sites");
         return Err(Error::invalid(format!("{weights} for {sites}")).with_hint("give one weight for each site"));
     }
     match weights.iter().position(|weight| !(0.0..=LARGEST_NUMBER).contains(weight)) {

@@ -15,7 +15,8 @@ impl Costs {
     /// Takes a table whose rows (the parent's state) and columns are named by the same states, in any
     /// order. Fails on a cost that is missing or negative, or is not 0 for keeping a state.
     pub fn from_table(table: &Table) -> Result<Self> {
-        let (rows, columns) = (symbols(table.taxa().iter())?, symbols(table.columns().iter().map(String::as_str))?);
+        let rows = symbols(table.taxa().iter())?;
+        let columns = symbols(table.columns().iter().map(String::as_str))?;
         if let Some(&odd) = rows.iter().chain(&columns).find(|state| !rows.contains(state) || !columns.contains(state))
         {
             bail!("the costs need both a row and a column for `{}`", char::from(odd));

@@ -28,8 +28,11 @@ fn vote(sets: impl Iterator<Item = StateSet>, states: usize) -> (StateSet, State
 impl Sets {
     /// The pass from the leaves up.
     pub(super) fn new(observed: &ObservedTree, range: Range<usize>) -> Self {
-        let (tree, characters, sites) = (observed.tree, observed.characters, range.len());
-        let (mut best, mut second) = (vec![0; tree.nodes().len() * sites], vec![0; tree.nodes().len() * sites]);
+        let tree = observed.tree;
+        let characters = observed.characters;
+        let sites = range.len();
+        let mut best = vec![0; tree.nodes().len() * sites];
+        let mut second = vec![0; tree.nodes().len() * sites];
         let mut changes = vec![0; sites];
         for node in tree.nodes().rev() {
             let (own, below) = best[node * sites..].split_at_mut(sites);
@@ -43,7 +46,9 @@ impl Sets {
                         .for_each(|(set, &cell)| *set = characters.set(cell));
                 }
                 [Some(a), Some(b), None] => {
-                    let (a, b, any) = (of(a), of(b), characters.any_state());
+                    let a = of(a);
+                    let b = of(b);
+                    let any = characters.any_state();
                     for site in 0..sites {
                         let (both, either) = (a[site] & b[site], a[site] | b[site]);
                         (own[site], second[site]) =

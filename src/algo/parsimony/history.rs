@@ -37,12 +37,15 @@ impl ObservedTree<'_> {
 
     pub(super) fn history(&self, changes: Changes, keeps_ancestors: bool, cx: &Context) -> Result<ChangeHistory> {
         const CHUNKS_AT_ONCE: usize = 32;
-        let (tree, characters, sites) = (self.tree, self.characters, self.characters.sites());
+        let tree = self.tree;
+        let characters = self.characters;
+        let sites = self.characters.sites();
         let chunk = if characters.costs.is_some() { 16 } else { 128 };
         let inner: Vec<NodeId> = tree.nodes().filter(|&node| keeps_ancestors && !tree.is_leaf(node)).collect();
         memory::require(inner.len() as u128 * sites as u128, format_args!("the states of {} ancestors", inner.len()))?;
         let mut ancestors: Vec<Vec<u8>> = inner.iter().map(|_| Vec::with_capacity(sites)).collect();
-        let (mut site_scores, mut lengths) = (Vec::with_capacity(sites), vec![0.0; tree.nodes().len()]);
+        let mut site_scores = Vec::with_capacity(sites);
+        let mut lengths = vec![0.0; tree.nodes().len()];
         let progress = cx.progress("counting changes", sites as u64);
         let label = |&first: &usize| {
             let range = first..sites.min(first + chunk);

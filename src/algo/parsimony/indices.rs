@@ -51,7 +51,8 @@ impl Extremes {
     pub(super) fn new(characters: &Characters, cx: &Context) -> Result<Self> {
         let chained = characters.chained_costs();
         let mut known: HashMap<Vec<StateSet>, f64> = HashMap::new();
-        let (mut least, mut most) = (Vec::new(), Vec::new());
+        let mut least = Vec::new();
+        let mut most = Vec::new();
         for site in 0..characters.sites() {
             cx.check()?;
             let tally = characters.tally(site);
@@ -74,7 +75,8 @@ impl Extremes {
     /// The indices of all sites together.
     pub(super) fn indices(&self, characters: &Characters, scores: &[f64]) -> Indices {
         let least = self.least.iter().zip(scores).map(|(least, &score)| least.min(score));
-        let (score, most) = (scores.iter().copied(), self.most.iter().copied());
+        let score = scores.iter().copied();
+        let most = self.most.iter().copied();
         Indices::new(characters.weighted_sum(least), characters.weighted_sum(score), characters.weighted_sum(most))
     }
 }
@@ -87,7 +89,8 @@ fn cheapest_connection(sets: &[StateSet], costs: &[f64]) -> f64 {
     let least = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::INFINITY, f64::min);
     if sets.len() > MOST_SOLVED_EXACTLY {
         let grown_from = |root: usize| {
-            let (mut reached, mut total): (StateSet, f64) = (1 << root, 0.0);
+            let mut reached: StateSet = 1 << root;
+            let mut total: f64 = 0.0;
             loop {
                 let wanted = sets.iter().filter(|&set| set & reached == 0).fold(0, |all, set| all | set);
                 let ways =
@@ -138,7 +141,8 @@ pub fn reweight(
     cx: &Context,
 ) -> Result<Vec<f64>> {
     let weight = |indices: Indices| {
-        let (consistency, retention) = (indices.consistency.unwrap_or(1.0), indices.retention.unwrap_or(1.0));
+        let consistency = indices.consistency.unwrap_or(1.0);
+        let retention = indices.retention.unwrap_or(1.0);
         match index {
             FitIndex::Consistency => consistency,
             FitIndex::Retention => retention,

@@ -32,7 +32,8 @@ pub struct Reconstruction {
 impl ObservedTree<'_> {
     /// Records both passes at the site that the user asked for, or else at the most telling one.
     fn record(&self, named: &Tree, history: &ChangeHistory, cx: &Context) -> Result<()> {
-        let (characters, sites) = (self.characters, self.characters.sites());
+        let characters = self.characters;
+        let sites = self.characters.sites();
         let is_informative = |&site: &usize| {
             characters.tally(site).iter().filter(|(set, count)| set.is_power_of_two() && *count > 1).count() > 1
         };

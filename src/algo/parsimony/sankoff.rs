@@ -19,9 +19,11 @@ impl Vectors {
     /// The pass from the leaves up.
     pub(super) fn new(observed: &ObservedTree, range: Range<usize>) -> Self {
         let (tree, characters) = (observed.tree, observed.characters);
-        let (states, sites) = (characters.states(), range.len());
+        let states = characters.states();
+        let sites = range.len();
         let size = states * sites;
-        let (mut least, mut cheapest) = (vec![0.0; tree.nodes().len() * size], vec![0.0; sites]);
+        let mut least = vec![0.0; tree.nodes().len() * size];
+        let mut cheapest = vec![0.0; sites];
         for node in tree.nodes().rev() {
             let (before, own) = least.split_at_mut(node * size);
             if tree.is_leaf(node) {
@@ -53,7 +55,8 @@ impl Vectors {
     /// The pass from the root down. A tie goes to the parent's state, and else to the first.
     pub(super) fn labelling(&self, observed: &ObservedTree) -> Labelling {
         const ROUNDING: f64 = 1e-13;
-        let (tree, sites) = (observed.tree, self.sites);
+        let tree = observed.tree;
+        let sites = self.sites;
         let mut states = vec![0; tree.nodes().len() * sites];
         for node in tree.nodes() {
             for site in 0..sites {
@@ -71,7 +74,9 @@ impl Vectors {
 
     /// Records the two passes at the only site of these vectors.
     pub(super) fn record(&self, observed: &ObservedTree, chosen: &[u8], tracer: &mut SiteTracer) {
-        let (tree, characters, states) = (observed.tree, observed.characters, self.states);
+        let tree = observed.tree;
+        let characters = observed.characters;
+        let states = self.states;
         let text = |node: NodeId| {
             format!("[{}]", (0..states).map(|state| shown(self.get(node, state, 0))).collect::<Vec<_>>().join(" "))
         };
@@ -82,7 +87,9 @@ impl Vectors {
             (0..states * states).map(|at| characters.cost(at / states, at % states)).collect();
         let vector = |node: NodeId| self.least[node * states..][..states].to_vec();
         for node in tracer.upward() {
-            let (own, costs, symbols) = (vector(node), costs.clone(), symbols.clone());
+            let own = vector(node);
+            let costs = costs.clone();
+            let symbols = symbols.clone();
             let children: Vec<Vec<f64>> = tree.children(node).map(vector).collect();
             let least = own.iter().copied().fold(f64::INFINITY, f64::min);
             let rule = format!(
@@ -108,16 +115,19 @@ impl Vectors {
         }
         for node in tracer.downward() {
             let state = usize::from(chosen[node]);
-            let (own, below) = (&symbols[state], rounded(self.get(node, state, 0)));
+            let own = &symbols[state];
+            let below = rounded(self.get(node, state, 0));
             let Some(above) = tree.parent(node).map(|parent| usize::from(chosen[parent])) else {
                 tracer.down(node, &format!("{own} costs least in {}, namely {below}", text(node)), Vec::new);
                 continue;
             };
-            let (change, verb) =
-                (rounded(costs[above * states + state]), if above == state { "keeping" } else { "changing to" });
+            let change = rounded(costs[above * states + state]);
+            let verb = if above == state { "keeping" } else { "changing to" };
             let rule =
                 format!("from its parent's {}, {verb} {own} is cheapest: {change} + {below} below", symbols[above]);
-            let (below, costs, symbols) = (vector(node), costs.clone(), symbols.clone());
+            let below = vector(node);
+            let costs = costs.clone();
+            let symbols = symbols.clone();
             tracer.down(node, &rule, move || {
                 let (below, costs) = (below.clone(), costs.clone());
                 let cell = move |row: usize, to: usize| {

@@ -62,7 +62,9 @@ pub(super) fn random_scoring(alignment: &Alignment, random: &mut Random) -> Scor
     let mut names: Vec<String> =
         alignment.coding().states().iter().map(|&state| char::from(state).to_string()).collect();
     names.extend((gaps == Gaps::State).then(|| "-".to_owned()));
-    let (states, flavour, is_symmetric) = (names.len(), random.random_range(0..8), random.random_bool(0.5));
+    let states = names.len();
+    let flavour = random.random_range(0..8);
+    let is_symmetric = random.random_bool(0.5);
     let drawn: Vec<f64> =
         (0..states * states).map(|_| if flavour == 3 { 2.5 } else { number(flavour, random) }).collect();
     let cell = |at: usize| {
@@ -115,7 +117,8 @@ pub(super) fn naive_score(tree: &Tree, alignment: &Alignment, scoring: &Scoring)
 
 /// Every binary tree on three taxa or more.
 pub(crate) fn every_tree(taxa: &Taxa, rooted: bool) -> Vec<Tree> {
-    let (count, first) = (taxa.len(), if rooted { 2 } else { 3 });
+    let count = taxa.len();
+    let first = if rooted { 2 } else { 3 };
     // Each tree as its branches, child first; a rooted one also has a branch above its root.
     let start = (0..first).map(|leaf| (leaf, Some(count))).chain(rooted.then_some((count, None)));
     let mut shapes: Vec<Vec<(usize, Option<usize>)>> = vec![start.collect()];
@@ -130,7 +133,8 @@ pub(crate) fn every_tree(taxa: &Taxa, rooted: bool) -> Vec<Tree> {
         shapes = shapes.iter().flat_map(|shape| (0..shape.len()).map(move |at| grown(shape, at))).collect();
     }
     let build = |shape: Vec<(usize, Option<usize>)>| {
-        let (mut builder, mut root) = (TreeBuilder::with_leaves(taxa), count);
+        let mut builder = TreeBuilder::with_leaves(taxa);
+        let mut root = count;
         (0..count).for_each(|_| _ = builder.add_inner());
         for (child, parent) in shape {
             parent.map_or_else(|| root = child, |parent| builder.attach(parent, child, Edge::default()));

@@ -11,8 +11,10 @@ proptest! {
 
     #[test]
     fn ancestors_attain_the_naive_score(tree in any_tree(1..12), sites in 0usize..150, mut random in any_random()) {
-        let alignment = random_alignment(tree.taxa().len(), if sites % 8 == 0 { sites } else { sites % 20 }, &mut random);
-        let (scoring, cx) = (random_scoring(&alignment, &mut random), context());
+        let alignment =
+            random_alignment(tree.taxa().len(), if sites % 8 == 0 { sites } else { sites % 20 }, &mut random);
+        let scoring = random_scoring(&alignment, &mut random);
+        let cx = context();
         let found = reconstruct(&tree, &alignment, &scoring, &cx).unwrap();
         let naive = naive_site_scores(&tree, &alignment, &scoring);
         prop_assert!(found.site_scores.iter().zip(&naive).all(|(&a, &b)| close(a, b)));
@@ -25,10 +27,13 @@ proptest! {
         };
         for node in tree.nodes().skip(1) {
             let set = |site: usize| match tree.taxon(node) {
-                Some(taxon) => characters.set(alignment.row(alignment.taxa().position(tree.taxa().name(taxon)).unwrap())[site]),
+                Some(taxon) => {
+                    characters.set(alignment.row(alignment.taxa().position(tree.taxa().name(taxon)).unwrap())[site])
+                }
                 None => 1 << state(node, site),
             };
-            let costs = (0..alignment.sites()).map(|site| characters.cost_into(state(tree.parent(node).unwrap(), site), set(site)));
+            let costs = (0..alignment.sites())
+                .map(|site| characters.cost_into(state(tree.parent(node).unwrap(), site), set(site)));
             prop_assert!(close(characters.weighted_sum(costs), found.tree.length(node).unwrap()));
         }
         prop_assert!(close(found.tree.total_length(), found.score));
@@ -37,7 +42,8 @@ proptest! {
 
     #[test]
     fn a_site_is_fully_consistent_on_its_best_tree((alignment, scoring) in any_problem(5..6, 1..3)) {
-        let (cx, characters) = (context(), Characters::new(&alignment, &scoring, &context()).unwrap());
+        let cx = context();
+        let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
         prop_assume!(scoring.costs.is_none() || characters.costs == Some(characters.chained_costs()));
         let trees = every_tree(alignment.taxa(), characters.is_directed());
         let scores: Vec<f64> = trees.iter().map(|tree| naive_site_scores(tree, &alignment, &scoring)[0]).collect();
@@ -56,7 +62,9 @@ fn quartet(order: &str) -> crate::data::Tree {
 #[test]
 fn indices_follow_their_definitions() {
     // Steps 1, 2, 1 and 0; least 1, 1, 1 and 0; on a star 2, 2, 1 and 0.
-    let (rows, tree, plain) = (alignment(&["AAAA", "AGAA", "GAAA", "GGCA"]), quartet("1234"), Scoring::default());
+    let rows = alignment(&["AAAA", "AGAA", "GAAA", "GGCA"]);
+    let tree = quartet("1234");
+    let plain = Scoring::default();
     let indices = reconstruct(&tree, &rows, &plain, &context()).unwrap().indices;
     assert_eq!((indices.consistency, indices.retention), (Some(0.75), Some(0.5)));
     assert_eq!(reweight(&tree, &rows, FitIndex::Consistency, &plain, &context()).unwrap(), [1.0, 0.5, 1.0, 1.0]);
@@ -65,7 +73,8 @@ fn indices_follow_their_definitions() {
 
 #[test]
 fn late_changes_spare_a_branch_that_nothing_supports() {
-    let (rows, cx) = (alignment(&["G", "G", "A", "C"]), context());
+    let rows = alignment(&["G", "G", "A", "C"]);
+    let cx = context();
     let characters = Characters::new(&rows, &Scoring::default(), &cx).unwrap();
     for order in ["1234", "3412", "1324"] {
         let tree = with_changes(&quartet(order), &characters, &cx).unwrap();

@@ -18,11 +18,13 @@ pub(crate) struct Eigen {
 impl Eigen {
     /// `exchange(i, j)`, asked only for `j < i`, times the frequency of `j` is the rate from `i` to `j`.
     pub(super) fn new(frequencies: &[f64], exchange: impl Fn(usize, usize) -> f64) -> Self {
-        let (states, total) = (frequencies.len(), frequencies.iter().sum::<f64>());
+        let states = frequencies.len();
+        let total = frequencies.iter().sum::<f64>();
         let frequencies: Vec<f64> = frequencies.iter().map(|share| share / total).collect();
         let present: Vec<usize> = (0..states).filter(|&state| frequencies[state] > 0.0).collect();
         // Scaling rows and columns by the roots of the frequencies makes Q symmetric.
-        let (mut symmetric, mut flow) = (Square::from_fn(present.len(), |_, _| 0.0), 0.0);
+        let mut symmetric = Square::from_fn(present.len(), |_, _| 0.0);
+        let mut flow = 0.0;
         for (a, &i) in present.iter().enumerate() {
             for (b, &j) in present[..a].iter().enumerate() {
                 let rate = exchange(i, j);
@@ -37,7 +39,8 @@ impl Eigen {
         let (found, vectors) = diagonalize(Square::from_fn(present.len(), |a, b| symmetric[(a, b)] / flow));
         let mut order: Vec<usize> = (0..present.len()).collect();
         order.sort_by(|&a, &b| found[b].total_cmp(&found[a]));
-        let (mut values, mut right) = (vec![0.0; states], vec![0.0; states * states]);
+        let mut values = vec![0.0; states];
+        let mut right = vec![0.0; states * states];
         for (k, &column) in order.iter().enumerate() {
             values[k] = if k == 0 { 0.0 } else { found[column].min(0.0) };
             for (a, &i) in present.iter().enumerate() {
@@ -83,7 +86,8 @@ fn diagonalize(mut matrix: Square) -> (Vec<f64>, Square) {
     for _ in 0..MOST_SWEEPS {
         let mut is_diagonal = true;
         for (p, q) in (0..size).flat_map(|p| (0..p).map(move |q| (p, q))) {
-            let (off, gap) = (matrix[(p, q)], matrix[(q, q)] - matrix[(p, p)]);
+            let off = matrix[(p, q)];
+            let gap = matrix[(q, q)] - matrix[(p, p)];
             if off.abs() <= 1e-18 * (matrix[(p, p)].abs() + matrix[(q, q)].abs()) {
                 continue;
             }
@@ -121,14 +125,18 @@ mod tests {
 
         #[test]
         fn transitions_are_the_exponential_of_the_rates(states in 2..21usize, tied: bool, mut random in any_random()) {
-            let mut draw = |count| (0..count).map(|_| if tied { 1.0 } else { random.random_range(0.01..9.0) }).collect();
-            let (shares, exchange): (Vec<f64>, Vec<f64>) = (draw(states), draw(states * states));
+            let mut draw =
+                |count| (0..count).map(|_| if tied { 1.0 } else { random.random_range(0.01..9.0) }).collect();
+            let shares: Vec<f64> = draw(states);
+            let exchange: Vec<f64> = draw(states * states);
             let eigen = Eigen::new(&shares, |i, j| exchange[i * states + j]);
-            let off = |i: usize, j: usize| f64::from(i != j) * exchange[i.max(j) * states + i.min(j)] * eigen.frequencies[j];
+            let off =
+                |i: usize, j: usize| f64::from(i != j) * exchange[i.max(j) * states + i.min(j)] * eigen.frequencies[j];
             let leaving = |i: usize| (0..states).map(|j| off(i, j)).sum::<f64>();
             let flow: f64 = (0..states).map(|i| eigen.frequencies[i] * leaving(i)).sum();
             let rates = DMatrix::from_fn(states, states, |i, j| if i == j { -leaving(i) } else { off(i, j) } / flow);
-            let (expected, found) = ((rates * 0.7).exp(), eigen.transitions(0.7));
+            let expected = (rates * 0.7).exp();
+            let found = eigen.transitions(0.7);
             for cell in 0..states * states {
                 prop_assert!((expected[(cell / states, cell % states)] - found[cell]).abs() < 1e-12);
             }

@@ -19,7 +19,8 @@ pub(super) fn mean_rates(shape: f64, categories: usize) -> Vec<f64> {
 
 /// By bisection on the logarithm, for a scale of 1.
 fn quantile(shape: f64, share: f64) -> f64 {
-    let (mut low, mut high) = (-60.0, (10.0 * shape + 50.0).ln());
+    let mut low = -60.0;
+    let mut high = (10.0 * shape + 50.0).ln();
     for _ in 0..56 {
         let middle = f64::midpoint(low, high);
         if gamma_lr(shape, middle.exp()) < share { low = middle } else { high = middle }

@@ -7,7 +7,7 @@ use crate::named::{Named, named_enum};
 
 named_enum! {
     /// The part of a model that says how readily each pair of states is exchanged.
-    pub(crate) enum Matrix {
+    pub(crate) enum RateMatrix {
         Jc = "JC",
         K80 = "K80",
         F81 = "F81",
@@ -25,17 +25,17 @@ named_enum! {
     }
 }
 
-const OTHER_NAMES: [(&str, Matrix); 7] = [
-    ("JC69", Matrix::Jc),
-    ("K2P", Matrix::K80),
-    ("HKY85", Matrix::Hky),
-    ("TN93", Matrix::Tn),
-    ("TrN", Matrix::Tn),
-    ("PAM", Matrix::Dayhoff),
-    ("JC2", Matrix::Cf),
+const OTHER_NAMES: [(&str, RateMatrix); 7] = [
+    ("JC69", RateMatrix::Jc),
+    ("K2P", RateMatrix::K80),
+    ("HKY85", RateMatrix::Hky),
+    ("TN93", RateMatrix::Tn),
+    ("TrN", RateMatrix::Tn),
+    ("PAM", RateMatrix::Dayhoff),
+    ("JC2", RateMatrix::Cf),
 ];
 
-impl Matrix {
+impl RateMatrix {
     /// The matrix with this name or a customary other one, such as `pam`, in any letter case.
     pub(crate) fn named(word: &str) -> Option<Self> {
         let other = || OTHER_NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, matrix)| matrix);

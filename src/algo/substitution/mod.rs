@@ -10,7 +10,7 @@ mod simulate;
 mod tables;
 
 pub(crate) use eigen::Eigen;
-pub(crate) use matrix::Matrix;
+pub(crate) use matrix::RateMatrix;
 pub(crate) use model::Model;
 pub(crate) use notation::{Frequencies, Spec};
 pub(crate) use simulate::simulate;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Eigen, Frequencies, Matrix, Spec, frequencies, gamma};
+use super::{Eigen, Frequencies, RateMatrix, Spec, frequencies, gamma};
 use crate::data::{Alignment, Alphabet, Coding};
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, exact};
@@ -10,7 +10,7 @@ use crate::words::{counted, exact};
 /// A model with every value filled in. It prints in the notation that [`Spec`] reads.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Model {
-    pub(crate) matrix: Matrix,
+    pub(crate) matrix: RateMatrix,
     pub(crate) rates: Vec<f64>,
     pub(crate) frequencies: Vec<f64>,
     /// The share of invariable sites.
@@ -22,10 +22,12 @@ pub(crate) struct Model {
 impl Spec {
     /// The model for characters of this coding, with typical values where none are written.
     pub(crate) fn typical(&self, coding: &Coding) -> Result<Model> {
-        let (matrix, alphabet, states) = (self.matrix, coding.alphabet(), coding.states().len());
+        let matrix = self.matrix;
+        let alphabet = coding.alphabet();
+        let states = coding.states().len();
         let suits = match matrix {
-            Matrix::Mk => true,
-            Matrix::Cf => states == 2,
+            RateMatrix::Mk => true,
+            RateMatrix::Cf => states == 2,
             _ => matrix.alphabet() == alphabet,
         };
         if !suits {
@@ -38,12 +40,12 @@ impl Spec {
                 bail!("+F needs {} ({symbols}), not {}", counted(states, "frequency", "frequencies"), shares.len());
             }
             Frequencies::Fixed(shares) => shares.clone(),
-            Frequencies::Equal => Matrix::Mk.own_frequencies(states),
+            Frequencies::Equal => RateMatrix::Mk.own_frequencies(states),
             Frequencies::Counted | Frequencies::Optimized if alphabet == Alphabet::Dna => vec![0.3, 0.2, 0.2, 0.3],
             _ => matrix.own_frequencies(states),
         };
         let typical_rate = |&name: &&str| match (matrix, name) {
-            (Matrix::F84, _) => 1.5,
+            (RateMatrix::F84, _) => 1.5,
             (_, "kappa" | "A-G" | "C-T") => 4.0,
             _ => 1.0,
         };
@@ -94,7 +96,7 @@ impl Model {
     }
 }
 
-impl Matrix {
+impl RateMatrix {
     /// The rate matrix of Dayhoff, JTT, WAG or LG with its published frequencies.
     pub(crate) fn protein_eigen(self) -> Eigen {
         debug_assert_eq!(self.alphabet(), Alphabet::Protein);
@@ -134,7 +136,8 @@ mod tests {
     #[test]
     fn a_printed_model_reads_back_with_nothing_left_to_estimate() {
         for text in ["JC", "K80+I", "F84+G", "TN+FQ", "JC+F", "GTR+FO+I+G8"] {
-            let (model, printed) = (dna(text), dna(text).to_string());
+            let model = dna(text);
+            let printed = dna(text).to_string();
             assert_eq!((dna(&printed), printed.parse::<Spec>().unwrap().free_values(4)), (model, 0), "{printed}");
         }
     }

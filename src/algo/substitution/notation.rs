@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::Matrix;
+use super::RateMatrix;
 use crate::context::Context;
 use crate::data::Alphabet;
 use crate::error::{Error, Result, bail};
@@ -33,7 +33,7 @@ pub(crate) enum Frequencies {
 /// A model as written. An inner `None` is a value to be estimated.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Spec {
-    pub(crate) matrix: Matrix,
+    pub(crate) matrix: RateMatrix,
     pub(crate) rates: Option<Vec<f64>>,
     pub(crate) frequencies: Frequencies,
     /// Whether frequencies were written for a matrix that has equal ones by definition.
@@ -58,9 +58,9 @@ impl Spec {
     fn read(text: &str) -> Result<Self> {
         let mut parts = split(text)?.into_iter();
         let (name, values) = parts.next().unwrap_or_default();
-        let matrix = Matrix::named(name).ok_or_else(|| {
+        let matrix = RateMatrix::named(name).ok_or_else(|| {
             let cause = if name.is_empty() { "it names no matrix".to_owned() } else { format!("`{name}` is unknown") };
-            Error::invalid(cause).with_hint(format!("a model starts with one of {}", Matrix::NAMES.join(", ")))
+            Error::invalid(cause).with_hint(format!("a model starts with one of {}", RateMatrix::NAMES.join(", ")))
         })?;
         let rates = values.map(|values| read_rates(matrix, values)).transpose()?;
         let (mut frequencies, mut invariant, mut gamma) = (None, None, None);
@@ -110,7 +110,8 @@ impl FromStr for Spec {
 type Part<'a> = (&'a str, Option<Vec<f64>>);
 
 fn split(text: &str) -> Result<Vec<Part<'_>>> {
-    let (mut parts, mut rest) = (Vec::new(), text);
+    let mut parts = Vec::new();
+    let mut rest = text;
     loop {
         let (name, after) = rest.split_at(rest.find(['+', '{']).unwrap_or(rest.len()));
         let (values, after) = match after.strip_prefix('{').map(|inside| inside.split_once('}')) {
@@ -151,7 +152,7 @@ fn single(part: &str, values: Option<Vec<f64>>, range: RangeInclusive<f64>) -> R
     }
 }
 
-fn read_rates(matrix: Matrix, mut rates: Vec<f64>) -> Result<Vec<f64>> {
+fn read_rates(matrix: RateMatrix, mut rates: Vec<f64>) -> Result<Vec<f64>> {
     let names = matrix.rate_names();
     // Other programs report all six rates, the last being G-T.
     if let (5, &[.., last], 6) = (names.len(), &rates[..], rates.len())
@@ -198,7 +199,7 @@ mod tests {
     #[test]
     fn parts_come_in_any_order_and_case() {
         let spec: Spec = "hky85{4e+0} + g8 + I{0.2}".parse().unwrap();
-        assert_eq!((spec.matrix, spec.rates), (Matrix::Hky, Some(vec![4.0])));
+        assert_eq!((spec.matrix, spec.rates), (RateMatrix::Hky, Some(vec![4.0])));
         assert_eq!((spec.frequencies, spec.invariant), (Frequencies::Counted, Some(Some(0.2))));
         assert_eq!(spec.gamma, Some((8, None)));
         assert_eq!("GTR{2,4,6,8,10,2}".parse::<Spec>().unwrap().rates, Some(vec![1.0, 2.0, 3.0, 4.0, 5.0]));

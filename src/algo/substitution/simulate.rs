@@ -39,7 +39,9 @@ pub(crate) fn simulate(
         batches.iter_mut().zip(row.chunks_mut(BATCH)).for_each(|(batch, piece)| batch.push(piece));
     }
     let progress = cx.progress("simulating", (batches.len() * tree.nodes().len()) as u64);
-    let (eigen, rates, symbols) = (model.eigen(), model.category_rates(), coding.states());
+    let eigen = model.eigen();
+    let rates = model.category_rates();
+    let symbols = coding.states();
     batches.into_par_iter().enumerate().try_for_each(|(batch, mut pieces)| {
         let mut random = cx.random(batch as u64);
         let categories: Vec<Option<usize>> = (0..pieces[0].len())

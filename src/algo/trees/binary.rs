@@ -2,8 +2,8 @@
 
 use rand::Rng as _;
 
+use super::preorder::PreorderTree;
 use super::reshape::{suppress_unary_nodes, unroot};
-use super::shape::Shape;
 use crate::algo::tracing::subtree_name;
 use crate::context::Random;
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
@@ -30,8 +30,9 @@ pub(crate) struct Regraft {
 
 impl Regraft {
     /// Moves the clade below one node of a shape to the branch above another.
-    pub(crate) fn of_clade(shape: &Shape, clade: usize, target: usize) -> Self {
-        let [moved, joint, a, b] = [clade, shape.parents[clade], target, shape.parents[target]].map(|n| shape.ids[n]);
+    pub(crate) fn of_clade(preorder: &PreorderTree, clade: usize, target: usize) -> Self {
+        let [moved, joint, a, b] =
+            [clade, preorder.parents[clade], target, preorder.parents[target]].map(|n| preorder.ids[n]);
         Self { moved, joint, target: [a.min(b), a.max(b)] }
     }
 }
@@ -101,34 +102,36 @@ impl Binary {
     }
 
     /// The tree hung from a leaf, whose one child is at place 1.
-    pub(crate) fn hang(&self, leaf: usize) -> Shape {
+    pub(crate) fn hang(&self, leaf: usize) -> PreorderTree {
         let count = self.links.len();
         let (ids, parents) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        let mut shape = Shape { ids, parents, ends: (1..=count).collect(), lengths: Vec::with_capacity(count) };
+        let mut preorder =
+            PreorderTree { ids, parents, ends: (1..=count).collect(), lengths: Vec::with_capacity(count) };
         let mut pending = vec![(leaf, 0.0, 0)];
         while let Some((node, length, parent)) = pending.pop() {
-            let place = shape.len();
-            shape.ids.push(node);
-            shape.parents.push(parent);
-            shape.lengths.push(length);
-            pending.extend(self.beyond(node, shape.ids[parent]).rev().map(|(child, length)| (child, length, place)));
+            let place = preorder.len();
+            preorder.ids.push(node);
+            preorder.parents.push(parent);
+            preorder.lengths.push(length);
+            pending.extend(self.beyond(node, preorder.ids[parent]).rev().map(|(child, length)| (child, length, place)));
         }
         for place in (1..count).rev() {
-            shape.ends[shape.parents[place]] = shape.ends[shape.parents[place]].max(shape.ends[place]);
+            preorder.ends[preorder.parents[place]] = preorder.ends[preorder.parents[place]].max(preorder.ends[place]);
         }
-        shape
+        preorder
     }
 
     /// Hung from above its root, or else from its first taxon.
-    pub(crate) fn shape(&self) -> Shape {
+    pub(crate) fn preorder(&self) -> PreorderTree {
         self.hang(if self.rooted { self.taxa.len() } else { 0 })
     }
 
     /// Takes the lengths of a shape of this very tree.
-    pub(crate) fn set_lengths(&mut self, shape: &Shape) {
-        for place in 1..shape.len() {
-            let (node, parent) = (shape.ids[place], shape.ids[shape.parents[place]]);
-            self.relink([(node, parent), (parent, node)], shape.lengths[place]);
+    pub(crate) fn set_lengths(&mut self, preorder: &PreorderTree) {
+        for place in 1..preorder.len() {
+            let node = preorder.ids[place];
+            let parent = preorder.ids[preorder.parents[place]];
+            self.relink([(node, parent), (parent, node)], preorder.lengths[place]);
         }
     }
 
@@ -171,7 +174,8 @@ impl Binary {
         for _ in 0..pick(2..most + 1) {
             let around = self.links[joint].map(|link| link.0);
             let Some(way) = (pick(0..3)..6).find(|&way| around[way % 3] >= self.leaves()) else { return };
-            let (next, moved) = (around[way % 3], around[(way + pick(1..3)) % 3]);
+            let next = around[way % 3];
+            let moved = around[(way + pick(1..3)) % 3];
             let Some((far, _)) = self.beyond(next, joint).nth(pick(0..2)) else { return };
             self.regraft(Regraft { moved, joint, target: [next, far] });
             let inner = [next, far, moved].into_iter().filter(|&node| node >= self.leaves()).collect::<Vec<_>>();
@@ -197,26 +201,30 @@ impl Binary {
 
     /// Each node's children come in the order of their first taxa.
     pub(crate) fn to_tree(&self, with_lengths: bool) -> Tree {
-        let shape = self.shape();
+        let preorder = self.preorder();
         let mut builder = TreeBuilder::with_leaves(&self.taxa);
-        (self.taxa.len()..shape.len()).for_each(|_| _ = builder.add_inner());
+        (self.taxa.len()..preorder.len()).for_each(|_| _ = builder.add_inner());
         let edge = |length: f64| Edge { length: with_lengths.then_some(length), supports: Vec::new() };
-        if !self.rooted && shape.len() == 2 {
+        if !self.rooted && preorder.len() == 2 {
             let top = builder.add_inner();
-            (0..2).for_each(|leaf| builder.attach(top, leaf, edge(shape.lengths[1] / 2.0)));
+            (0..2).for_each(|leaf| builder.attach(top, leaf, edge(preorder.lengths[1] / 2.0)));
             return builder.finish(top, false);
         }
         if !self.rooted {
-            builder.attach(shape.ids[1], 0, edge(shape.lengths[1]));
+            builder.attach(preorder.ids[1], 0, edge(preorder.lengths[1]));
         }
-        let mut leaves: Vec<usize> = (1..shape.len()).filter(|&place| shape.is_leaf(place)).collect();
-        leaves.sort_unstable_by_key(|&place| shape.ids[place]);
-        let mut is_placed: Vec<bool> = (0..shape.len()).map(|place| place <= 1).collect();
+        let mut leaves: Vec<usize> = (1..preorder.len()).filter(|&place| preorder.is_leaf(place)).collect();
+        leaves.sort_unstable_by_key(|&place| preorder.ids[place]);
+        let mut is_placed: Vec<bool> = (0..preorder.len()).map(|place| place <= 1).collect();
         for leaf in leaves {
-            for place in shape.way_up(leaf).take_while(|&place| !std::mem::replace(&mut is_placed[place], true)) {
-                builder.attach(shape.ids[shape.parents[place]], shape.ids[place], edge(shape.lengths[place]));
+            for place in preorder.way_up(leaf).take_while(|&place| !std::mem::replace(&mut is_placed[place], true)) {
+                builder.attach(
+                    preorder.ids[preorder.parents[place]],
+                    preorder.ids[place],
+                    edge(preorder.lengths[place]),
+                );
             }
         }
-        builder.finish(shape.ids[1], self.rooted)
+        builder.finish(preorder.ids[1], self.rooted)
     }
 }

@@ -60,7 +60,9 @@ pub fn collapse(tree: &Tree, options: &CollapseOptions, cx: &Context) -> Result<
         let Some((measure, relation, (value, limit))) = reason else { continue };
         doomed[node] = true;
         cx.record(|| {
-            let (clade, shown, limit) = (clade_name(&tree, node), rounded(value), rounded(limit));
+            let clade = clade_name(&tree, node);
+            let shown = rounded(value);
+            let limit = rounded(limit);
             Step::new(format!("The branch above {clade} goes: its {measure} is {shown}, {relation} {limit}."))
                 .number(measure, value)
                 .showing(marked_in("Before", tree.clone(), vec![node]))
@@ -96,7 +98,8 @@ fn on_scale(limit: f64, largest: f64, cx: &Context) -> f64 {
         return limit / 100.0;
     }
     if limit > 0.0 && limit < 1.0 && largest > 1.0 {
-        let (given, meant) = (rounded(limit), rounded(limit * 100.0));
+        let given = rounded(limit);
+        let meant = rounded(limit * 100.0);
         cx.warn(format!(
             "the supports are percentages, so the limit is {given}%; for {meant}% write `support={meant}`"
         ));

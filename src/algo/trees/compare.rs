@@ -60,7 +60,8 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
         .map_err(|error| error.with_hint("`compare(a, b, shared=true)` compares them on the leaves that they share"))?;
     let splitter = Splitter::new(first.taxa(), false);
     let splits = [splitter.own_splits(first), splitter.splits(second, &numbers)];
-    let (mut rf, mut squares) = (0, 0.0);
+    let mut rf = 0;
+    let mut squares = 0.0;
     for (index, (tree, title)) in [(first, "The first tree"), (second, "The second tree")].into_iter().enumerate() {
         cx.check()?;
         let others: FxHashMap<SplitKey, &Split> =
@@ -84,7 +85,8 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
             });
         }
     }
-    let (leaves, inner) = (numbers.len(), splits.iter().flat_map(Splits::inner).count());
+    let leaves = numbers.len();
+    let inner = splits.iter().flat_map(Splits::inner).count();
     let quartets = match options.quartets {
         Some(false) => None,
         _ if rf == 0 => Some(0),
@@ -103,7 +105,8 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
 fn record_totals(comparison: &Comparison, inner: usize, cx: &Context) {
     let Comparison { leaves, rf, nrf, quartets, branch_score } = *comparison;
     cx.record(|| {
-        let (inner, share) = (counted(inner, "inner branch", "inner branches"), rounded(nrf));
+        let inner = counted(inner, "inner branch", "inner branches");
+        let share = rounded(nrf);
         Step::new(format!("Of the {inner} in both trees, {rf} have no match: rf = {rf}, nrf = {share}."))
             .number("rf", rf as f64)
             .number("nrf", nrf)
@@ -117,7 +120,8 @@ fn record_totals(comparison: &Comparison, inner: usize, cx: &Context) {
     }
     if let Some(score) = branch_score {
         cx.record(|| {
-            let (sum, root) = (rounded(score * score), rounded(score));
+            let sum = rounded(score * score);
+            let root = rounded(score);
             Step::new(format!("The squared differences in length sum to {sum}, whose root {root} is the branch score."))
                 .number("branch_score", score)
         });

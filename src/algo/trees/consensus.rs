@@ -62,7 +62,8 @@ impl Tally {
 
 fn summarise<T: Borrow<Tree> + Sync>(trees: &[T], rule: ConsensusRule, rooted: bool, cx: &Context) -> Result<Tree> {
     let Some(first) = trees.first() else { bail!("the list of trees is empty") };
-    let (taxa, total) = (first.borrow().taxa(), trees.len());
+    let taxa = first.borrow().taxa();
+    let total = trees.len();
     let splitter = Splitter::new(taxa, rooted);
     let (tallies, orders) = count_splits(trees, &splitter, cx)?;
     let least = match rule {
@@ -80,14 +81,16 @@ fn summarise<T: Borrow<Tree> + Sync>(trees: &[T], rule: ConsensusRule, rooted: b
     ranked.sort_unstable_by_key(|tally| (Reverse(tally.trees), tally.source, tally.side.len(), tally.side.start));
     let noun = if rooted { "clades" } else { "splits" };
     cx.record(|| {
-        let (distinct, enough) = (inner().count(), ranked.len());
+        let distinct = inner().count();
+        let enough = ranked.len();
         let trees = counted(total, "tree", "trees");
         Step::new(format!("Distinct {noun} in the {trees}: {distinct}, with {enough} in at least {least} of them."))
             .number("distinct", distinct as f64)
             .number("candidates", enough as f64)
     });
     let most = taxa.len().saturating_sub(if rooted { 2 } else { 3 });
-    let (progress, mut kept) = (cx.progress("building the consensus", ranked.len() as u64), 0);
+    let progress = cx.progress("building the consensus", ranked.len() as u64);
+    let mut kept = 0;
     for tally in ranked {
         if kept == most {
             break;
@@ -119,7 +122,9 @@ fn count_splits<T: Borrow<Tree> + Sync>(
     splitter: &Splitter,
     cx: &Context,
 ) -> Result<(Vec<Tally>, Vec<Vec<u32>>)> {
-    let (mut places, mut tallies, mut orders) = (FxHashMap::default(), Vec::new(), Vec::new());
+    let mut places = FxHashMap::default();
+    let mut tallies = Vec::new();
+    let mut orders = Vec::new();
     let gather = |source, splits: Splits| {
         for split in splits.list {
             let place = *places.entry(split.key).or_insert_with(|| {
@@ -167,7 +172,8 @@ impl Hierarchy {
     /// Adds a side if it is a union of children of one set, which is to say that it conflicts with none.
     fn insert(&mut self, tally: &Tally, order: &[u32], total: usize) -> bool {
         let shortcuts = &mut self.shortcuts[tally.source];
-        let (mut position, mut partly_covered) = (tally.side.start, 0);
+        let mut position = tally.side.start;
+        let mut partly_covered = 0;
         self.whole.clear();
         while position < tally.side.end {
             let shortcut =
@@ -186,7 +192,8 @@ impl Hierarchy {
                 set = parent;
             }
         }
-        let (fits, new) = (partly_covered == 1, self.parents.len());
+        let fits = partly_covered == 1;
+        let new = self.parents.len();
         let outermost = |&set: &usize| fits && self.covered[self.parents[set]] < self.sizes[self.parents[set]];
         let children: Vec<usize> = self.whole.iter().copied().filter(outermost).collect();
         self.whole.iter().for_each(|&set| self.covered[self.parents[set]] = 0);

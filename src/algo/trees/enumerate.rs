@@ -31,7 +31,8 @@ pub fn count_trees(leaves: usize, rooted: bool, cx: &Context) -> Result<String> 
             rough_count(leaves, rooted)
         )));
     }
-    let (mut count, first) = (BigUint::from(1_u8), if rooted { 2 } else { 3 });
+    let mut count = BigUint::from(1_u8);
+    let first = if rooted { 2 } else { 3 };
     cx.record(|| Step::new(format!("There is one tree on {}.", counted(leaves.min(first), "leaf", "leaves"))));
     for leaf in first + 1..=leaves.min(LEAVES_TRACED) {
         let places = places_for(leaf, rooted);
@@ -60,7 +61,8 @@ fn rough_count(leaves: usize, rooted: bool) -> String {
         return (1..=leaves).map(|leaf| places_for(leaf, rooted) as u64).product::<u64>().to_string();
     }
     // (2k-1)!! = (2k)! / (2^k k!)
-    let (k, ln_gamma) = (places_for(leaves, rooted).div_ceil(2) as f64, statrs::function::gamma::ln_gamma);
+    let k = places_for(leaves, rooted).div_ceil(2) as f64;
+    let ln_gamma = statrs::function::gamma::ln_gamma;
     let digits = (ln_gamma(2.0 * k + 1.0) - ln_gamma(k + 1.0) - k * std::f64::consts::LN_2) / std::f64::consts::LN_10;
     if leaves > 1 << 30 {
         return format!("about 10^{digits:.2e}");
@@ -101,7 +103,8 @@ fn nth_tree(taxa: &Taxa, rooted: bool, mut index: usize) -> Tree {
     let first = usize::from(!rooted && leaves > 2);
     let mut branches = vec![(first, None)];
     for leaf in first + 1..leaves {
-        let (chosen, fork) = (index % branches.len(), leaves + leaf - first - 1);
+        let chosen = index % branches.len();
+        let fork = leaves + leaf - first - 1;
         index /= branches.len();
         let below = std::mem::replace(&mut branches[chosen].0, fork);
         branches.extend([(below, Some(fork)), (leaf, Some(fork))]);

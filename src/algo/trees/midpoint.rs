@@ -28,7 +28,9 @@ pub fn midpoint(tree: &Tree, cx: &Context) -> Result<Tree> {
         climb(start).into_iter().map(Side::Below).chain(climb(end).into_iter().rev().map(Side::Above)).collect();
     let node_of = |&(Side::Below(node) | Side::Above(node)): &Side| node;
     let length_of = |side: &Side| tree.length(node_of(side)).unwrap_or(0.0);
-    let (half, mut walked, mut middle) = (longest.length / 2.0, 0.0, 0);
+    let half = longest.length / 2.0;
+    let mut walked = 0.0;
+    let mut middle = 0;
     while middle + 1 < path.len() && walked + length_of(&path[middle]) < half {
         walked += length_of(&path[middle]);
         middle += 1;
@@ -63,7 +65,8 @@ fn longest_path(tree: &Tree) -> Option<Path> {
     let mut farthest: Vec<Option<(NodeId, f64)>> = tree.nodes().map(|n| tree.is_leaf(n).then_some((n, 0.0))).collect();
     let mut longest: Option<Path> = None;
     for node in tree.nodes().skip(1).rev() {
-        let (parent, (leaf, below)) = (tree.parent(node)?, farthest[node]?);
+        let parent = tree.parent(node)?;
+        let (leaf, below) = farthest[node]?;
         let reach = below + tree.length(node).unwrap_or(0.0);
         if let Some((other, other_reach)) = farthest[parent]
             && longest.as_ref().is_none_or(|path| reach + other_reach >= path.length)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::binary::{Binary, Regraft};
 use super::enumerate::require_list;
+use super::preorder::PreorderTree;
 use super::reshape::{suppress_unary_nodes, unroot};
-use super::shape::Shape;
 use crate::algo::tracing::clade_name;
 use crate::algo::tracing::marked_in;
 use crate::context::{Context, Step};
@@ -48,10 +48,10 @@ pub fn neighbors(tree: &Tree, kind: Move, rooted: bool, cx: &Context) -> Result<
         |error| error.with_hint("`parsimony`, `ml` and `min_evolution` try these moves without listing the trees"),
     )?;
     let binary = Binary::new(tree, (tree.taxa(), &(0..tree.taxa().len()).collect::<Vec<_>>()), rooted);
-    let shape = binary.shape();
-    let mut moves: Vec<Regraft> = interchanges(&shape).collect();
+    let preorder = binary.preorder();
+    let mut moves: Vec<Regraft> = interchanges(&preorder).collect();
     if kind == Move::Spr {
-        moves.extend(distant_regrafts(&shape));
+        moves.extend(distant_regrafts(&preorder));
     }
     let progress = cx.progress("listing neighbors", moves.len() as u64);
     let apply = |regraft: Regraft| {
@@ -72,21 +72,21 @@ pub fn neighbors(tree: &Tree, kind: Move, rooted: bool, cx: &Context) -> Result<
 }
 
 /// Each interchange once: a clade moves next to its parent's sibling.
-fn interchanges(shape: &Shape) -> impl Iterator<Item = Regraft> {
-    let clades = (2..shape.len()).filter(|&clade| shape.parents[clade] > 1);
-    clades.map(|clade| Regraft::of_clade(shape, clade, shape.sibling(shape.parents[clade])))
+fn interchanges(preorder: &PreorderTree) -> impl Iterator<Item = Regraft> {
+    let clades = (2..preorder.len()).filter(|&clade| preorder.parents[clade] > 1);
+    clades.map(|clade| Regraft::of_clade(preorder, clade, preorder.sibling(preorder.parents[clade])))
 }
 
 /// The moves that are no interchange. No two of them give the same tree.
-fn distant_regrafts(shape: &Shape) -> impl Iterator<Item = Regraft> {
-    let are_adjacent = |a: usize, b: usize| a == b || shape.parents[a] == b || shape.parents[b] == a;
-    let pairs = (1..shape.len()).flat_map(|cut| (1..shape.len()).map(move |target| (cut, target)));
+fn distant_regrafts(preorder: &PreorderTree) -> impl Iterator<Item = Regraft> {
+    let are_adjacent = |a: usize, b: usize| a == b || preorder.parents[a] == b || preorder.parents[b] == a;
+    let pairs = (1..preorder.len()).flat_map(|cut| (1..preorder.len()).map(move |target| (cut, target)));
     pairs.filter_map(move |(cut, target)| {
-        let mut regraft = Regraft::of_clade(shape, cut, target);
-        let mut joint = shape.parents[cut];
-        if shape.holds(cut, target) {
+        let mut regraft = Regraft::of_clade(preorder, cut, target);
+        let mut joint = preorder.parents[cut];
+        if preorder.holds(cut, target) {
             (joint, regraft.joint, regraft.moved) = (cut, regraft.moved, regraft.joint);
         }
-        (!are_adjacent(joint, target) && !are_adjacent(joint, shape.parents[target])).then_some(regraft)
+        (!are_adjacent(joint, target) && !are_adjacent(joint, preorder.parents[target])).then_some(regraft)
     })
 }

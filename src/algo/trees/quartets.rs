@@ -33,7 +33,8 @@ pub(super) fn quartet_distance(first: &Tree, second: &Tree, numbers: &[usize], c
     let has_stars = widest(&ours) > 3 && widest(&theirs) > 3;
     let progress = cx.progress("counting quartets", ours.len() as u64);
     let count_at = |fork: &Fork| {
-        let (prefixes, mut table) = (Prefixes::new(fork, numbers), Table::default());
+        let prefixes = Prefixes::new(fork, numbers);
+        let mut table = Table::default();
         let (mut alike, mut unlike) = (0, 0);
         for other in &theirs {
             let counts = if fork.len() == 3 && other.len() == 3 {
@@ -119,7 +120,9 @@ impl Prefixes {
 fn of_three_by_three(table: &[[Count; 3]; 3], with_unlike: bool) -> [Count; 2] {
     let (mut alike, mut unlike) = (Wrapping(0), Wrapping(0));
     for [i, j, k] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
-        let (x, y, z) = (table[0][i], table[1][j], table[2][k]);
+        let x = table[0][i];
+        let y = table[1][j];
+        let z = table[2][k];
         alike += x * y * z * (x + y + z - Wrapping(3));
     }
     if with_unlike {
@@ -151,7 +154,8 @@ struct Margin {
 impl Table {
     fn fill(&mut self, prefixes: &Prefixes, other: &Fork) {
         let is_turned = prefixes.branches > other.len();
-        let (rows, columns) = (prefixes.branches.min(other.len()), prefixes.branches.max(other.len()));
+        let rows = prefixes.branches.min(other.len());
+        let columns = prefixes.branches.max(other.len());
         self.cells.clear();
         for (margins, count) in [(&mut self.rows, rows), (&mut self.columns, columns)] {
             margins.clear();
@@ -180,11 +184,13 @@ impl Table {
     fn counts(&mut self, with_unlike: bool) -> [Count; 2] {
         let two = Wrapping(2);
         let over = |margins: &[Margin], term: fn(&Margin) -> Count| margins.iter().map(term).sum::<Count>();
-        let (total, squares) = (over(&self.rows, |row| row.sum), over(&self.rows, |row| row.squares));
+        let total = over(&self.rows, |row| row.sum);
+        let squares = over(&self.rows, |row| row.squares);
         let squared_sums = over(&self.rows, |row| row.sum * row.sum) + over(&self.columns, |line| line.sum * line.sum);
         let (mut alike, mut unlike) = (Wrapping(0), Wrapping(0));
         for &(i, j, taxa) in &self.cells {
-            let (row, column) = (self.rows[i], self.columns[j]);
+            let row = self.rows[i];
+            let column = self.columns[j];
             let (beside, beneath) = (row.sum - taxa, column.sum - taxa);
             let outside = total - row.sum - beneath;
             // The ordered pairs outside this cell's row and column that share neither a row nor a column.

@@ -32,7 +32,8 @@ pub fn random_tree(leaves: usize, options: &RandomTreeOptions, cx: &Context) -> 
         bail!("the height must be above 0 and at most 1e100");
     }
     memory::require(leaves as u128 * BYTES_A_LEAF, format_args!("a tree of {leaves} leaves"))?;
-    let (mut random, progress) = (cx.random(0), cx.progress("growing a tree", leaves as u64));
+    let mut random = cx.random(0);
+    let progress = cx.progress("growing a tree", leaves as u64);
     let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", leaves));
     // Backwards in time, two of the k lineages meet after a wait of rate k. Each is kept with its
     // age and the distance to its deepest leaf.
@@ -41,7 +42,8 @@ pub fn random_tree(leaves: usize, options: &RandomTreeOptions, cx: &Context) -> 
     while lineages.len() > 1 {
         progress.advance(1)?;
         now -= random.sample::<f64, _>(rand::distr::Open01).ln() / lineages.len() as f64;
-        let (parent, mut height) = (builder.add_inner(), 0.0_f64);
+        let parent = builder.add_inner();
+        let mut height = 0.0_f64;
         for _ in 0..2 {
             let (child, age, below) = lineages.swap_remove(random.random_range(0..lineages.len()));
             let rate = if options.clock { 1.0 } else { 3.0_f64.powf(random.random_range(-1.0..1.0)) };

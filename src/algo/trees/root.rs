@@ -107,7 +107,8 @@ pub(super) fn record_new_root(rooted: &Tree, cx: &Context) {
 /// Puts the root on a side's branch, `share` of the way up it. That side comes first, and the leaves
 /// keep their order around the tree.
 pub(super) fn reroot(tree: &Tree, side: Side, share: f64) -> Tree {
-    let (node, fork) = (side.node(), first_fork(tree));
+    let node = side.node();
+    let fork = first_fork(tree);
     let mut builder = loose_nodes(tree);
     let path: Vec<NodeId> = ancestry(tree, node).take_while(|&above| above >= fork).collect();
     for parent in tree.subtree(fork).filter(|&parent| parent == node || !tree.subtree(parent).contains(&node)) {
@@ -120,7 +121,8 @@ pub(super) fn reroot(tree: &Tree, side: Side, share: f64) -> Tree {
         builder.attach(root, node, lower.clone());
     }
     // Each former ancestor hangs from the one that was below it, between its later and earlier children.
-    let (mut holder, mut earlier) = (root, Vec::new());
+    let mut holder = root;
+    let mut earlier = Vec::new();
     for pair in path.windows(2) {
         let (from, turned) = (pair[0], pair[1]);
         if turned == fork && tree.children(fork).count() == 2 {

@@ -65,7 +65,8 @@ impl Splitter {
             sums[position + 1] = sums[position] + self.keys[number as usize];
         }
         let fork = first_fork(tree);
-        let (mut list, mut of_node) = (Vec::<Split>::with_capacity(tree.nodes().len()), vec![None; tree.nodes().len()]);
+        let mut list = Vec::<Split>::with_capacity(tree.nodes().len());
+        let mut of_node = vec![None; tree.nodes().len()];
         for node in tree.subtree(fork).skip(1) {
             let below = tree.taxa_below(node);
             let twin = if tree.parent(node) == Some(node - 1) && tree.taxa_below(node - 1) == below {
@@ -107,7 +108,8 @@ impl Splitter {
         if trees.is_empty() {
             bail!("the list of trees is empty");
         }
-        let (progress, quiet) = (cx.progress("counting splits", trees.len() as u64), cx.quiet());
+        let progress = cx.progress("counting splits", trees.len() as u64);
+        let quiet = cx.quiet();
         let batch = (LEAVES_AT_ONCE / self.taxa.len()).max(rayon::current_num_threads());
         for start in (0..trees.len()).step_by(batch) {
             let indices = start..trees.len().min(start + batch);

@@ -64,13 +64,15 @@ pub fn support<T: Borrow<Tree> + Sync>(tree: &Tree, trees: &[T], kind: SupportKi
     let supported = Arc::new(supported);
     for (place, split) in inner.iter().enumerate() {
         cx.record(|| {
-            let (name, percent) = (splitter.describe(&splits.order, &split.side), rounded(share(place)));
+            let name = splitter.describe(&splits.order, &split.side);
+            let percent = rounded(share(place));
             let step = if kind == SupportKind::Felsenstein {
                 let found = total - missed[place];
                 Step::new(format!("{name} is in {found} of {total} trees: {percent}%.")).number("trees", found as f64)
             } else {
                 let mean = missed[place] as f64 / total as f64;
-                let (moves, most) = (rounded(mean), worst(split));
+                let moves = rounded(mean);
+                let most = worst(split);
                 Step::new(format!("{name} is {moves} moves from a tree on average: 1 - {moves}/{most} = {percent}%."))
                     .number("moves", mean)
             };

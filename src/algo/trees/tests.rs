@@ -55,7 +55,8 @@ proptest! {
     #[test]
     fn only_a_side_of_a_branch_is_an_outgroup(tree in awkward_tree(3..7), chosen in 1..64_usize) {
         let all = names_below(&tree, Tree::ROOT);
-        let names: Names = (0..).zip(&all).filter(|(bit, _)| chosen >> bit & 1 == 1).map(|(_, name)| name.clone()).collect();
+        let names: Names =
+            (0..).zip(&all).filter(|(bit, _)| chosen >> bit & 1 == 1).map(|(_, name)| name.clone()).collect();
         let is_side = all_splits(&tree).keys().any(|side| *side == names || &all - side == names);
         prop_assert_eq!(root(&tree, &names.iter().collect::<Vec<_>>(), &context()).is_ok(), is_side);
     }
@@ -80,7 +81,8 @@ proptest! {
 
     #[test]
     fn exactly_the_short_splits_collapse(tree in awkward_tree(1..14), eighths in 0..6) {
-        let (limit, splits) = (f64::from(eighths) / 8.0, all_splits(&tree));
+        let limit = f64::from(eighths) / 8.0;
+        let splits = all_splits(&tree);
         let long = inner_splits(&tree).into_iter().filter(|side| splits[side].length.unwrap() > limit).collect();
         prop_assert_eq!(inner_splits(&collapse_short(&tree, limit)), long);
     }
@@ -95,7 +97,10 @@ proptest! {
             let mut members = (0..).zip(&names).filter(|(bit, _)| set >> bit & 1 == 1);
             [(); 4].map(|()| members.next().unwrap().1)
         });
-        prop_assert_eq!(found.quartets, Some(fours.filter(|&four| partner(&a, four) != partner(&b, four)).count() as u64));
+        prop_assert_eq!(
+            found.quartets,
+            Some(fours.filter(|&four| partner(&a, four) != partner(&b, four)).count() as u64)
+        );
         let mut differences: BTreeMap<Names, f64> = BTreeMap::new();
         for (tree, sign) in trees.iter().zip([1.0, -1.0]) {
             for (side, edge) in all_splits(tree) {
@@ -107,7 +112,10 @@ proptest! {
     }
 
     #[test]
-    fn a_consensus_follows_its_rule(distinct in awkward_trees(1..10, 1..5), picks in prop::collection::vec(0..12_usize, 1..8)) {
+    fn a_consensus_follows_its_rule(
+        distinct in awkward_trees(1..10, 1..5),
+        picks in prop::collection::vec(0..12_usize, 1..8),
+    ) {
         let trees: Vec<Tree> = picks.iter().map(|pick| distinct[pick % distinct.len()].clone()).collect();
         let counts = split_counts(&trees);
         for (rule, least) in [(ConsensusRule::Strict, trees.len()), (ConsensusRule::Majority, trees.len() / 2 + 1)] {
@@ -117,7 +125,9 @@ proptest! {
         let greedy = consensus(&trees, ConsensusRule::Greedy, &context()).unwrap();
         let kept = inner_splits(&greedy);
         for (side, count) in &counts {
-            prop_assert!(kept.contains(side) || kept.iter().any(|other| counts[other] >= *count && conflict(side, other)));
+            prop_assert!(
+                kept.contains(side) || kept.iter().any(|other| counts[other] >= *count && conflict(side, other))
+            );
         }
         for (side, edge) in all_splits(&greedy) {
             let lengths: Vec<f64> = trees.iter().filter_map(|tree| all_splits(tree).get(&side)?.length).collect();
@@ -129,7 +139,9 @@ proptest! {
 
     #[test]
     fn supports_follow_the_definitions(trees in awkward_trees(4..26, 2..5)) {
-        let (tree, sample, count) = (&trees[0], &trees[1..], trees[0].taxa().len());
+        let tree = &trees[0];
+        let sample = &trees[1..];
+        let count = trees[0].taxa().len();
         let sampled: Vec<Vec<Names>> = sample.iter().map(|other| all_splits(other).into_keys().collect()).collect();
         for kind in [SupportKind::Felsenstein, SupportKind::Transfer] {
             let found = all_splits(&support(tree, sample, kind, &context()).unwrap());

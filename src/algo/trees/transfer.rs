@@ -42,7 +42,8 @@ impl TransferIndex {
         // Each climb is stored top first and ends below an earlier one, so the list runs parents first.
         const SEEN: usize = 1;
         for number in smaller.into_iter().flatten() {
-            let (mut node, start) = (self.leaves[number], self.climbed.len());
+            let mut node = self.leaves[number];
+            let start = self.climbed.len();
             while node != self.centre && self.sizes[node] < 2 * size && self.common[node] == 0 {
                 self.common[node] = SEEN;
                 self.climbed.push(node);

@@ -19,7 +19,8 @@ pub(super) fn align(sequences: &Sequences, cx: &Context) -> Result<Alignment> {
                 .with_hint("with=builtin takes any alphabet"));
         }
     };
-    let (coding, rows) = (sequences.coding(), residues(sequences));
+    let coding = sequences.coding();
+    let rows = residues(sequences);
     let sent: Vec<usize> = (0..rows.len()).filter(|&row| !rows[row].is_empty()).collect();
     let mut input = Vec::new();
     for &row in &sent {

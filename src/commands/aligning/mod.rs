@@ -42,9 +42,9 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .details(
                 "Only gaps change: names, order and residues stay. The built-in aligner is progressive, with affine \
-                 gaps and BLOSUM62 for protein, and suits sequences that are alike from end to end. Prefer MAFFT \
-                 for distant proteins, for sequences that share only a domain, and for long insertions. Neither \
-                 turns a reversed strand around.",
+                 gaps and BLOSUM62 for protein, and suits sequences that are alike from end to end. Prefer MAFFT for \
+                 distant proteins, for sequences that share only a domain, and for long insertions. Neither turns a \
+                 reversed strand around.",
             )
             .example(r#"example("unaligned") |> align"#)
             .method("The sequences were aligned progressively (aligner: {with})")

@@ -34,9 +34,10 @@ pub(super) fn commands() -> Vec<Command> {
         .param(gaps_param())
         .details(
             "Gives the tree with each branch's changes as its length, and .score, .site_scores (without the weights), \
-             .ancestors (a row for each named inner node), .ci and .ri (the consistency and retention indices; nothing \
-             where they are 0/0). An ambiguous cell is a set of states, and a polytomy counts as a true one. A node \
-             keeps its parent's state if that is in its set, and else takes the first. trace(x, site=3) shows the sets.",
+             .ancestors (a row for each named inner node), .ci and .ri (the consistency and retention indices; \
+             nothing where they are 0/0). An ambiguous cell is a set of states, and a polytomy counts as a true one. \
+             A node keeps its parent's state if that is in its set, and else takes the first. trace(x, site=3) shows \
+             the sets.",
         )
         .example(r#"a = example("apes"); fitch(nj(a), a).score"#)
         .method("The changes on the tree were counted by Fitch parsimony")
@@ -63,16 +64,18 @@ costs = distances(["A", "G", "C", "T"], [[1], [2.5, 2.5], [2.5, 2.5, 1]])
 sankoff(nj(a), a, costs).score"#,
         )
         .method("The changes on the tree were weighted by a cost matrix and minimised by Sankoff's algorithm")
-        .cite(
-            &papers::SANKOFF_1975,
-        )
+        .cite(&papers::SANKOFF_1975)
         .traced()
         .keeps_topology(),
         search_command(),
         Command::new("reweight", Family::Characters, "Weights each site by how well it fits a tree.", reweight)
             .param(tree_param())
             .param(alignment_param())
-            .param(Param::choice("index", FitIndex::Consistency, "the consistency or retention index, or their product"))
+            .param(Param::choice(
+                "index",
+                FitIndex::Consistency,
+                "the consistency or retention index, or their product",
+            ))
             .param(costs_param().optional())
             .param(gaps_param())
             .details(
@@ -82,14 +85,8 @@ sankoff(nj(a), a, costs).score"#,
             )
             .example(r#"a = example("apes"); parsimony(a, weights=reweight(parsimony(a), a)).score"#)
             .method("The sites were weighted by their fit ({index}) to a previous tree")
-            .cite(
-                &papers::FARRIS_1969,
-            )
-            .cite_for(
-                "index",
-                &["ri", "rc"],
-                &papers::FARRIS_1989,
-            ),
+            .cite(&papers::FARRIS_1969)
+            .cite_for("index", &["ri", "rc"], &papers::FARRIS_1989),
     ]
 }
 
@@ -143,14 +140,16 @@ fn with_indices(value: Value, indices: Indices) -> Value {
 }
 
 fn reconstruct(call: &Call, scoring: Scoring) -> Result<Value> {
-    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let alignment = call.get::<Arc<Alignment>>("aln")?;
     let found = parsimony::reconstruct(&tree, &alignment, &scoring, &call.cx)?;
     let value = with_indices(Value::from(found.tree).with("score", found.score), found.indices);
     Ok(value.with("site_scores", Value::list(found.site_scores)).with("ancestors", found.ancestors))
 }
 
 fn reweight(call: &Call) -> Result<Value> {
-    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let alignment = call.get::<Arc<Alignment>>("aln")?;
     let scoring = Scoring { weights: None, costs: costs(call)?, gaps: call.get("gaps")? };
     Ok(Value::list(parsimony::reweight(&tree, &alignment, call.get("index")?, &scoring, &call.cx)?))
 }

@@ -37,8 +37,8 @@ pub(super) fn commands() -> Vec<Command> {
             .seeded(Seeding::Steady)
             .details(
                 "The result has .centers (a table), .distortion (the mean squared distance to them) and .steps \
-                 (rounds or moves). A run ends when no row moves; on a tie a row stays. A cluster that empties \
-                 takes the row farthest from its centre.",
+                 (rounds or moves). A run ends when no row moves; on a tie a row stays. A cluster that empties takes \
+                 the row farthest from its centre.",
             )
             .example(r#"example("genes") |> kmeans(5)"#)
             .method("The rows were partitioned into {k} clusters by k-means ({method})")
@@ -50,8 +50,8 @@ pub(super) fn commands() -> Vec<Command> {
             medoids(call, clustering::kmedian)
         })
         .details(
-            "FasterPAM: from random centres, swaps a centre for another item until no swap gains. The result \
-                 has .centers (their names, in the clusters' order) and .cost (the sum of the distances to them).",
+            "FasterPAM: from random centres, swaps a centre for another item until no swap gains. The result has \
+             .centers (their names, in the clusters' order) and .cost (the sum of the distances to them).",
         )
         .example(r#"example("genes") |> dist(model=pearson) |> kmedian(5)"#)
         .method("The items were partitioned around {k} medoids by FasterPAM")
@@ -60,9 +60,9 @@ pub(super) fn commands() -> Vec<Command> {
             medoids(call, clustering::kcenter)
         })
         .details(
-            "Picks centres farthest first, which on a metric is within twice the optimum, then swaps centres \
-                 while the greatest distance falls, or stays while the sum falls. The first run starts from the \
-                 first item. The result has .centers (their names) and .cost (the greatest distance to one).",
+            "Picks centres farthest first, which on a metric is within twice the optimum, then swaps centres while \
+             the greatest distance falls, or stays while the sum falls. The first run starts from the first item. The \
+             result has .centers (their names) and .cost (the greatest distance to one).",
         )
         .example(r#"example("genes") |> dist |> kcenter(5)"#)
         .method("The items were partitioned around {k} centres, chosen farthest first and improved by swaps")

@@ -34,10 +34,9 @@ pub(super) fn commands() -> Vec<Command> {
         .param(g())
         .seeded(Seeding::Steady)
         .details(
-            "The result has .edits (edges added and removed) and .optimal (whether no fewer will do). A \
-                 connected component of up to 12 vertices is always solved exactly, and one of up to 64 unless \
-                 the search grows too long. The others get the best that annealing finds, with a note unless a \
-                 lower bound proves it.",
+            "The result has .edits (edges added and removed) and .optimal (whether no fewer will do). A connected \
+             component of up to 12 vertices is always solved exactly, and one of up to 64 unless the search grows too \
+             long. The others get the best that annealing finds, with a note unless a lower bound proves it.",
         )
         .example(r#"example("genes") |> dist(model=pearson) |> graph(0.4) |> corrupted_cliques"#)
         .method("The graph was edited into disjoint cliques with {edits} changes")
@@ -52,9 +51,9 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .seeded(Seeding::Steady)
             .details(
-                "Each partition of a random core is extended to a larger sample and then to all: a vertex joins \
-                 the cluster with the greatest share of its neighbours. The one with the fewest .edits is kept. \
-                 The default core is the largest with at most 10000 partitions, and smaller on a large graph.",
+                "Each partition of a random core is extended to a larger sample and then to all: a vertex joins the \
+                 cluster with the greatest share of its neighbours. The one with the fewest .edits is kept. The \
+                 default core is the largest with at most 10000 partitions, and smaller on a large graph.",
             )
             .example(r#"example("genes") |> dist(model=pearson) |> graph(0.2) |> pcc(5)"#)
             .method("The graph was partitioned into {k} clusters by PCC, with cores of {core} vertices")
@@ -67,9 +66,9 @@ pub(super) fn commands() -> Vec<Command> {
         .param(d())
         .param(Param::new("theta", Type::Positive, "an item is close to a cluster at a mean distance below this"))
         .details(
-            "A cluster opens on the item with most neighbours left. The nearest close item joins and the \
-             farthest distant member leaves, until there is neither; a member's mean includes its own 0. Ties \
-             go to the first item. .edits counts the changes to graph(d, theta).",
+            "A cluster opens on the item with most neighbours left. The nearest close item joins and the farthest \
+             distant member leaves, until there is neither; a member's mean includes its own 0. Ties go to the first \
+             item. .edits counts the changes to graph(d, theta).",
         )
         .example(r#"example("genes") |> dist(model=pearson) |> cast(0.2)"#)
         .method("The items were clustered by CAST with a threshold of {theta}")
@@ -79,9 +78,9 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("c", Type::Clustering, "the clustering"))
             .param(d())
             .details(
-                ".homogeneity is the mean distance within clusters, and .separation that between them. \
-                 .silhouette runs from -1 to 1, and higher is better; an item that is alone counts as 0. A \
-                 measure that has no pair to be taken from is nothing.",
+                ".homogeneity is the mean distance within clusters, and .separation that between them. .silhouette \
+                 runs from -1 to 1, and higher is better; an item that is alone counts as 0. A measure that has no \
+                 pair to be taken from is nothing.",
             )
             .example(r#"x = example("genes"); quality(kmeans(x, 5), dist(x))"#)
             .method("The clusters were assessed by their mean silhouette width")
@@ -103,7 +102,8 @@ fn corrupted_cliques(call: &Call) -> Result<Value> {
 }
 
 fn pcc(call: &Call) -> Result<Value> {
-    let (graph, k) = (graph(call)?, call.get("k")?);
+    let graph = graph(call)?;
+    let k = call.get("k")?;
     let options = PccOptions { core: call.optional("core")?, restarts: call.get("restarts")? };
     let found = clustering::pcc(&graph, k, &options, &call.cx)?;
     call.pin("core", options.core.unwrap_or_else(|| clustering::default_core(graph.taxa().len(), k)));

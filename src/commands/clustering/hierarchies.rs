@@ -17,9 +17,9 @@ pub(super) fn commands() -> Vec<Command> {
     vec![
         merging("upgma", "Builds a rooted clock tree by average linkage.", |call| merge(call, Linkage::Average))
             .details(
-                "Merges the closest clusters; two clusters are as far apart as their members are on average. A \
-                 node's height is half its merge distance. Of equally close pairs, the first in the lower triangle \
-                 is merged. It assumes equal rates in all lineages; `nj` does not.",
+                "Merges the closest clusters; two clusters are as far apart as their members are on average. A node's \
+                 height is half its merge distance. Of equally close pairs, the first in the lower triangle is \
+                 merged. It assumes equal rates in all lineages; `nj` does not.",
             )
             .example(r#"upgma(distances(["a", "b", "c", "d"], [[8], [8, 2], [14, 14, 14]]))"#)
             .method("A tree was built by UPGMA")
@@ -34,9 +34,9 @@ pub(super) fn commands() -> Vec<Command> {
             .details(
                 "average is `upgma` and weighted is `wpgma`; single and complete take the nearest and the farthest \
                  members. ward takes Euclidean distances, not their squares, as in SciPy. separation puts A+B at \
-                 (d(A,C) + d(B,C) - d(A,B)) / 2 from C, and can give negative branches. A node's height is half \
-                 its merge distance. Of equally close pairs, the first in the lower triangle is merged. `cut` \
-                 turns the tree into clusters.",
+                 (d(A,C) + d(B,C) - d(A,B)) / 2 from C, and can give negative branches. A node's height is half its \
+                 merge distance. Of equally close pairs, the first in the lower triangle is merged. `cut` turns the \
+                 tree into clusters.",
             )
             .example(r#"hclust(distances(["a", "b", "c", "d"], [[8], [6, 2], [20, 14, 14]]), linkage=complete)"#)
             .method("The items were clustered hierarchically with {linkage} linkage")
@@ -53,8 +53,8 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .details(
                 "Give one of `k` and `distance`. A clade's merge distance is its longest path between two leaves: \
-                 twice its height in a clock tree. The greatest merges are undone first, and of equal ones the \
-                 first in the tree, so there are always exactly k clusters.",
+                 twice its height in a clock tree. The greatest merges are undone first, and of equal ones the first \
+                 in the tree, so there are always exactly k clusters.",
             )
             .example(r#"example("genes") |> dist(model=pearson) |> hclust |> cut(k=5)"#)
             .method("The tree was cut into clusters")

@@ -21,8 +21,8 @@ pub(super) fn commands() -> Vec<Command> {
         .alias("standardise")
         .param(Param::choice("by", Axis::Rows, "what is standardized"))
         .details(
-            "The deviation is the sample's, over n - 1. Missing cells stay missing, and a constant row becomes \
-             zeros, with a warning. Afterwards, Euclidean distance compares the shapes of profiles, not their levels.",
+            "The deviation is the sample's, over n - 1. Missing cells stay missing, and a constant row becomes zeros, \
+             with a warning. Afterwards, Euclidean distance compares the shapes of profiles, not their levels.",
         )
         .example(r#"example("genes") |> standardize"#)
         .method("The {by} were scaled to mean 0 and standard deviation 1"),

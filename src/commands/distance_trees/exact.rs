@@ -39,8 +39,8 @@ pub(super) fn commands() -> Vec<Command> {
             tolerant(call, distance_trees::is_ultrametric)
         })
         .details(
-            "In any three taxa, the two largest distances must be equal. The .witness is three taxa. Takes \
-             quadratic time.",
+            "In any three taxa, the two largest distances must be equal. The .witness is three taxa. Takes quadratic \
+             time.",
         )
         .example(r#"is_ultrametric(example("textbook"))"#),
         Command::new(
@@ -53,8 +53,8 @@ pub(super) fn commands() -> Vec<Command> {
         .param(Param::choice("method", AdditiveMethod::Insert, "add taxa in order, or trim the leaf branches"))
         .param(tolerance())
         .details(
-            "Both methods give the same unrooted tree, with polytomies in place of inner branches of length 0. \
-                 A matrix that is not additive is an error that names the taxa at fault.",
+            "Both methods give the same unrooted tree, with polytomies in place of inner branches of length 0. A \
+             matrix that is not additive is an error that names the taxa at fault.",
         )
         .example(r#"additive(example("textbook"), method=trim)"#)
         .method("The tree was reconstructed exactly from the additive distances")

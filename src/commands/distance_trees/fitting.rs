@@ -86,13 +86,15 @@ fn fit_value(fit: Fit) -> Value {
 }
 
 fn fit(call: &Call) -> Result<Value> {
-    let (tree, distances) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Distances>>("d")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let distances = call.get::<Arc<Distances>>("d")?;
     let fitted = distance_trees::fit(&tree, &distances, &criterion(call)?, &call.cx)?;
     Ok(keeping(fit_value(fitted), &call.get("t")?, SAMPLE_FIELDS))
 }
 
 fn linf(call: &Call) -> Result<Value> {
-    let (distances, base) = (call.get::<Arc<Distances>>("d")?, call.optional::<String>("base")?);
+    let distances = call.get::<Arc<Distances>>("d")?;
+    let base = call.optional::<String>("base")?;
     let fitted = distance_trees::linf(&distances, base.as_deref(), &call.cx)?;
     Ok(Value::from(fitted.tree).with("linf", fitted.linf))
 }

@@ -49,8 +49,8 @@ pub(super) fn commands() -> Vec<Command> {
         })
         .param(Param::new("text", Type::Text, "such as \"(A:1,B:2,(C:3,D:4):5);\""))
         .details(
-            "A number after `)` is the branch's support, and other text the node's name. The tree is rooted if \
-             its top has two children, unless it starts with [&U] or [&R].",
+            "A number after `)` is the branch's support, and other text the node's name. The tree is rooted if its \
+             top has two children, unless it starts with [&U] or [&R].",
         )
         .example(r#"newick("((A:1,B:2)95:1,C:3,D:4);")"#),
     ]

@@ -29,7 +29,8 @@ pub(super) fn command() -> Command {
 }
 
 fn ancestors(call: &Call) -> Result<Value> {
-    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let alignment = call.get::<Arc<Alignment>>("aln")?;
     let fit =
         Options { model: Some(model_for(&alignment, call)?), lengths: call.get("lengths")?, ..Options::default() };
     let found =

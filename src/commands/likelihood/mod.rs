@@ -68,8 +68,8 @@ fn ml_command() -> Command {
         .param(Param::new("patience", Type::Count(0), "rounds without a gain that end a thorough search").optional())
         .seeded(Seeding::Steady)
         .details(
-            "fast climbs by NNI and SPR from parsimony and distance trees. thorough goes on to perturb its best \
-             tree until that stops paying. dnaml adds the taxa in order, with NNI. Models and fields are those of \
+            "fast climbs by NNI and SPR from parsimony and distance trees. thorough goes on to perturb its best tree \
+             until that stops paying. dnaml adds the taxa in order, with NNI. Models and fields are those of \
              `likelihood`. After Ctrl-C the best tree so far is in `_`.",
         )
         .example(r#"ml(example("apes"), model="HKY+G4", search=fast)"#)
@@ -100,7 +100,8 @@ fn fitted_tree(fit: Fit) -> Value {
 }
 
 fn likelihood(call: &Call) -> Result<Value> {
-    let (tree, alignment) = (call.get::<Arc<Tree>>("t")?, call.get::<Arc<Alignment>>("aln")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let alignment = call.get::<Arc<Alignment>>("aln")?;
     let model = Some(model_for(&alignment, call)?);
     let options = Options { model, lengths: call.get("lengths")?, optimizer: call.get("optimizer")? };
     Ok(fitted_tree(likelihood::likelihood(&tree, &alignment, &options, &call.cx)?))

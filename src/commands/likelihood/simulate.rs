@@ -15,15 +15,16 @@ pub(super) fn command() -> Command {
         .param(Param::new("states", Type::Count(2), "the number of states of MK; 4 unless given").optional())
         .seeded(Seeding::Fresh)
         .details(
-            "The model decides the alphabet. Values left open get typical ones, with a note; `.model` has them \
-                 all. Sites evolve independently, and there are no gaps.",
+            "The model decides the alphabet. Values left open get typical ones, with a note; `.model` has them all. \
+             Sites evolve independently, and there are no gaps.",
         )
         .example(r#"simulate(newick("((a:0.1,b:0.2):0.05,c:0.1,d:0.3);"), sites=40, model="K80{4}+G4{0.5}")"#)
         .method("{sites} sites were simulated under {model}")
 }
 
 fn simulate(call: &Call) -> Result<Value> {
-    let (tree, spec) = (call.get::<Arc<Tree>>("t")?, call.get::<String>("model")?.parse()?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let spec = call.get::<String>("model")?.parse()?;
     let (alignment, model) =
         substitution::simulate(&tree, call.get("sites")?, &spec, call.optional("states")?, &call.cx)?;
     if alignment.alphabet() == Alphabet::Standard {

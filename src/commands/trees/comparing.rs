@@ -19,8 +19,8 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("quartets", Type::Bool, "whether to count them; else up to 5,000 leaves").optional())
             .details(
                 "Gives .rf (splits in one tree only), .nrf (rf over the inner branches of both), .quartets (sets of \
-                 four leaves that differ, or that only one tree resolves), .branch_score (if both have lengths) \
-                 and .leaves.",
+                 four leaves that differ, or that only one tree resolves), .branch_score (if both have lengths) and \
+                 .leaves.",
             )
             .example(r#"compare(newick("(a:1,b:1,(c:1,(d:1,e:1):1):1);"), newick("(a:1,c:1,(b:1,(d:1,e:1):2):1);"))"#)
             .method("The trees were compared by their splits, quartets and branch lengths")
@@ -79,6 +79,7 @@ fn consensus(call: &Call) -> Result<Value> {
 }
 
 fn support(call: &Call) -> Result<Value> {
-    let (tree, sample) = (call.get::<Arc<Tree>>("t")?, call.get::<Vec<Arc<Tree>>>("trees")?);
+    let tree = call.get::<Arc<Tree>>("t")?;
+    let sample = call.get::<Vec<Arc<Tree>>>("trees")?;
     Ok(Value::from(trees::support(&tree, &sample, call.get("kind")?, &call.cx)?).with_fields_of(&call.get("t")?))
 }

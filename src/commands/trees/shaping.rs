@@ -31,9 +31,9 @@ pub(super) fn commands() -> Vec<Command> {
                     .serving(Purpose::OutgroupClade),
             )
             .details(
-                "The root goes halfway along the outgroup's branch, unless it is on that branch already. Path \
-                 lengths stay, and each support stays with its split. An outgroup that is no clade is an error \
-                 that names the intruders.",
+                "The root goes halfway along the outgroup's branch, unless it is on that branch already. Path lengths \
+                 stay, and each support stays with its split. An outgroup that is no clade is an error that names the \
+                 intruders.",
             )
             .example(r#"root(newick("(a:1,b:1,((c:1,d:2)95:1,e:1)60:1);"), outgroup=["c", "d"])"#)
             .method("The tree was rooted on an outgroup")
@@ -44,8 +44,8 @@ pub(super) fn commands() -> Vec<Command> {
         })
         .param(tree_param())
         .details(
-            "Path lengths stay, and each support stays with its split. A midpoint that falls on a node gives the \
-             root a branch of length 0.",
+            "Path lengths stay, and each support stays with its split. A midpoint that falls on a node gives the root \
+             a branch of length 0.",
         )
         .example(r#"midpoint(newick("(a:1,b:1,((c:1,d:9)95:1,e:1)60:1);"))"#)
         .method("The tree was rooted at the midpoint of its longest path")
@@ -78,8 +78,8 @@ pub(super) fn commands() -> Vec<Command> {
                 .serving(Purpose::CladeToExtract),
         )
         .details(
-            "An unrooted tree is taken as it is drawn, unless the names are exactly one side of a branch. To keep \
-             the named taxa alone, use `keep`.",
+            "An unrooted tree is taken as it is drawn, unless the names are exactly one side of a branch. To keep the \
+             named taxa alone, use `keep`.",
         )
         .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#)
         .keeps_topology(),

@@ -61,7 +61,9 @@ impl TreeBuilder {
     }
 
     pub(crate) fn add_inner(&mut self) -> usize {
-        let (first_child, last_child, next_sibling) = (NONE, NONE, NONE);
+        let first_child = NONE;
+        let last_child = NONE;
+        let next_sibling = NONE;
         self.drafts.push(Draft {
             first_child,
             last_child,
@@ -121,10 +123,14 @@ impl TreeBuilder {
 
     /// As [`Self::finish`], with the builder's number of each node of the tree.
     pub(crate) fn finish_with_origins(&self, root: usize, rooted: bool) -> (Tree, Vec<usize>) {
-        let (mut nodes, mut leaves, mut names, mut origins) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut leaves = Vec::new();
+        let mut names = Vec::new();
+        let mut origins = Vec::new();
         let mut pending = vec![(root as u32, 0)];
         while let Some((origin, parent)) = pending.pop() {
-            let (draft, id) = (&self.drafts[origin as usize], nodes.len() as u32);
+            let draft = &self.drafts[origin as usize];
+            let id = nodes.len() as u32;
             nodes.push(Node {
                 parent,
                 size: 1,
@@ -145,7 +151,8 @@ impl TreeBuilder {
             }
         }
         for id in (1..nodes.len()).rev() {
-            let (parent, size) = (nodes[id].parent as usize, nodes[id].size);
+            let parent = nodes[id].parent as usize;
+            let size = nodes[id].size;
             nodes[parent].size += size;
         }
         nodes.shrink_to_fit();

@@ -126,7 +126,8 @@ fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) {
     let above = rows.iter().take_while(|row| is_comment(row)).count();
     let Some(first) = rows.get(above) else { return };
     // A name may start with `#` too; its row then has data, or the form of the first.
-    let (length, least_filled) = (first.len(), if first.cell(0) == EDGE_HEADINGS[0] { 1 } else { 2 });
+    let length = first.len();
+    let least_filled = if first.cell(0) == EDGE_HEADINGS[0] { 1 } else { 2 };
     let is_data = |row: &Row| match is_spaced {
         true => row.cell(0) != "#" && row.from(1).any(is_datum),
         false => row.len() == length && row.filled() >= least_filled || row.has_numbers(),

@@ -13,7 +13,8 @@ pub(super) fn read(frame: &Frame, cx: &Context) -> Result<Graph> {
     if frame.width > 2 && headings.eq(frame.rows.iter().map(|row| row.name(0))) {
         return read_square(frame);
     }
-    let (mut names, mut edges) = (IndexSet::new(), Vec::new());
+    let mut names = IndexSet::new();
+    let mut edges = Vec::new();
     for row in &frame.rows {
         cx.check()?;
         let mut vertex =
@@ -47,7 +48,8 @@ fn read_square(frame: &Frame) -> Result<Graph> {
     let mut edges = Vec::new();
     for i in 0..taxa.len() {
         for j in 0..i {
-            let (below, above) = (is_edge(i, j)?, is_edge(j, i)?);
+            let below = is_edge(i, j)?;
+            let above = is_edge(j, i)?;
             let is_given_twice = !frame.rows[i].cell(1 + j).is_empty() && !frame.rows[j].cell(1 + i).is_empty();
             if below != above && is_given_twice {
                 return Err(frame.rows[i].error(format!(

@@ -40,7 +40,8 @@ impl Frame {
     }
 
     fn judge_first_row(&mut self, options: &ReadOptions) -> bool {
-        let (first, below) = (&self.rows[0], &self.rows[1..self.rows.len().min(21)]);
+        let first = &self.rows[0];
+        let below = &self.rows[1..self.rows.len().min(21)];
         let mostly = |column: usize, test: fn(&str) -> bool| {
             let cells = below.iter().map(|row| row.cell(column)).filter(|cell| !number::is_missing(cell));
             2 * cells.clone().filter(|cell| test(cell)).count() > cells.count()
@@ -84,7 +85,8 @@ impl Frame {
         is_header
     }
 
-    /// A row of units, or the weights of Eisen's Cluster, may follow the header, and pandas gives the heading of the names a row of its own.
+    /// A row of units, or the weights of Eisen's Cluster, may follow the header, and pandas gives the heading of
+    /// the names a row of its own.
     fn drop_second_header(&mut self) {
         let [second, below @ ..] = &self.rows[..] else { return };
         let is_units = second.cell(0).is_empty() && !second.has_numbers() && !second.from(1).all(number::is_missing);

@@ -26,7 +26,8 @@ pub(super) fn fits(frame: &Frame, is_asked: bool) -> bool {
         return false;
     }
     let firsts: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
-    let (recurs, overlaps) = (firsts.len() < rows.len(), rows.iter().any(|row| firsts.contains(row.cell(1))));
+    let recurs = firsts.len() < rows.len();
+    let overlaps = rows.iter().any(|row| firsts.contains(row.cell(1)));
     let has_text_names = rows.iter().any(|row| !is_number(row.cell(1)) && !number::is_missing(row.cell(1)));
     let is_whole = |row: &Row| row.from(0).take(2).all(|cell| cell.parse::<u64>().is_ok());
     // With numbers for names, only the count of lines tells pairs from a table of points.

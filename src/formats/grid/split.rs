@@ -110,7 +110,8 @@ pub(in crate::formats) fn split(text: &str, separator: Separator, cx: &Context) 
 
 /// Whole lines that end outside quotes, with the number of the first.
 fn pieces(mut text: &str) -> Vec<(&str, usize)> {
-    let (mut pieces, mut line) = (Vec::new(), 1);
+    let mut pieces = Vec::new();
+    let mut line = 1;
     while !text.is_empty() {
         let count = |byte, part: &[u8]| memchr::memchr_iter(byte, part).count();
         let (mut end, mut quotes) = (0, 0);
@@ -138,11 +139,15 @@ fn split_piece(text: &str, first_line: usize, separator: Separator) -> (Vec<Row>
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let (mut rows, mut raw, mut line, mut start) = (Vec::new(), StringRecord::new(), first_line, 0);
+    let mut rows = Vec::new();
+    let mut raw = StringRecord::new();
+    let mut line = first_line;
+    let mut start = 0;
     // Reading valid text from memory, with rows of any length, cannot fail.
     while reader.read_record(&mut raw).unwrap_or(false) {
         let end = reader.position().byte() as usize;
-        let (passed, source) = (&text[start..end], text[start..end].trim_start_matches('\n'));
+        let passed = &text[start..end];
+        let source = text[start..end].trim_start_matches('\n');
         line += passed.len() - source.len();
         if end == text.len() && source.trim_end().contains('\n') && source.matches('"').count() % 2 == 1 {
             return (rows, Some(line));
@@ -164,7 +169,8 @@ fn tidy(cell: &str) -> &str {
 }
 
 fn words(line: &str) -> StringRecord {
-    let (mut cells, mut rest) = (StringRecord::new(), line.trim());
+    let mut cells = StringRecord::new();
+    let mut rest = line.trim();
     while !rest.is_empty() {
         let quoted = rest.starts_with(['"', '\'']).then(|| unquote(rest)).flatten();
         let quoted = quoted.filter(|&(_, length)| rest[length..].chars().next().is_none_or(char::is_whitespace));

@@ -8,7 +8,7 @@ use super::{Row, Separator};
 use crate::context::Context;
 use crate::data::{Distances, Name};
 use crate::error::{ErrorKind, Result};
-use crate::formats::matrix::{Assembly, Shape, is_zero};
+use crate::formats::matrix::{Assembly, MatrixLayout, is_zero};
 use crate::formats::number;
 use crate::formats::text::{at_line, first_repeat};
 
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
             && 2 * (1..taxa).filter(|&j| is_mirrored(j)).count() >= taxa
     }
 
-    fn read(&self, cx: &Context) -> Result<(Distances, Shape)> {
+    fn read(&self, cx: &Context) -> Result<(Distances, MatrixLayout)> {
         let taxa = self.names.len();
         let full = self.columns.iter().flatten().max().map_or(0, |last| last + 1);
         if let Some(row) = self.rows.iter().flatten().find(|row| row.extent() > full) {
@@ -80,9 +80,9 @@ impl<'a> Layout<'a> {
             (1..taxa).any(|i| (0..i).any(|j| is_there(i, j)))
         };
         let shape = match (has_cells(false), has_cells(true)) {
-            (true, false) => Shape::LowerWithDiagonal,
-            (false, true) => Shape::UpperWithDiagonal,
-            _ => Shape::Square,
+            (true, false) => MatrixLayout::LowerWithDiagonal,
+            (false, true) => MatrixLayout::UpperWithDiagonal,
+            _ => MatrixLayout::Square,
         };
         let mut assembly = Assembly::new(taxa, shape, cx)?;
         assembly.add_rows(taxa, |i, cells| {
@@ -105,8 +105,9 @@ fn descends(rows: &[Row]) -> bool {
 }
 
 /// A matrix with no line of column names: PHYLIP without its count, or bare numbers.
-pub(super) fn without_header(frame: &Frame, cx: &Context) -> Result<Option<(Distances, Shape)>> {
-    let (rows, taxa) = (&frame.rows[..], frame.rows.len());
+pub(super) fn without_header(frame: &Frame, cx: &Context) -> Result<Option<(Distances, MatrixLayout)>> {
+    let rows = &frame.rows[..];
+    let taxa = frame.rows.len();
     let is_numeric = |row: &Row| !row.cell(0).is_empty() && row.from(1).all(|cell| cell.is_empty() || is_number(cell));
     if frame.width.abs_diff(taxa) > 1 || !rows.iter().take(2).all(is_numeric) {
         return Ok(None);
@@ -133,7 +134,7 @@ pub(super) fn without_header(frame: &Frame, cx: &Context) -> Result<Option<(Dist
 }
 
 /// A matrix below a line of column names. Unless it `is_asked` for, a square that cannot be distances is none.
-pub(super) fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Distances, Shape)>> {
+pub(super) fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Distances, MatrixLayout)>> {
     let Some(header) = frame.header.as_deref().filter(|header| header.len().abs_diff(frame.rows.len() + 1) <= 2) else {
         return Ok(None);
     };
@@ -179,7 +180,8 @@ fn by_name<'a>(frame: &'a Frame, headings: &[String]) -> Result<Option<Layout<'a
         |columns: &Vec<Option<usize>>| columns.iter().flatten().collect::<std::collections::HashSet<_>>().len();
     let mut columns =
         [columns_by(mangled), columns_by(str::to_owned)].into_iter().max_by_key(matches).unwrap_or_default();
-    let (matched, last) = (matches(&columns), columns.len() - 1);
+    let matched = matches(&columns);
+    let last = columns.len() - 1;
     let is_triangle = frame.rows.windows(2).all(|pair| pair[0].filled().abs_diff(pair[1].filled()) == 1);
     if matched == 0 || 2 * matched <= headings.len() && !(is_triangle && headings.len() == 2) {
         return Ok(None);
@@ -218,7 +220,8 @@ fn by_name<'a>(frame: &'a Frame, headings: &[String]) -> Result<Option<Layout<'a
 
 /// A square whose rows have no names, or whose columns have mere numbers or V1, V2, ...
 fn by_position<'a>(frame: &'a Frame, header: &[String], is_asked: bool, cx: &Context) -> Option<Layout<'a>> {
-    let (rows, taxa) = (&frame.rows[..], frame.rows.len());
+    let rows = &frame.rows[..];
+    let taxa = frame.rows.len();
     let headings = |first: usize| header[first..].iter().map(|heading| heading.as_str().into()).collect();
     let is_serial =
         |name: &str| name.trim_start_matches(['V', 'X']).parse::<usize>().is_ok_and(|number| number <= taxa);

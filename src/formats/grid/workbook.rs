@@ -98,9 +98,11 @@ fn filled_cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cx: &Context) -> R
         return Ok(sheet.used_cells().map(|(row, column, cell)| ((first_row + row, column), text(cell))).collect());
     };
     // Cell by cell, since one stray cell far down would make a range of gigabytes.
-    let (mut reader, mut cells) = (book.worksheet_cells_reader(name)?, Vec::new());
+    let mut reader = book.worksheet_cells_reader(name)?;
+    let mut cells = Vec::new();
     while let Some(cell) = reader.next_cell()?.filter(|_| !cx.is_cancelled()) {
-        let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
+        let (row, column) = cell.get_position();
+        let text = text(&cell.get_value().clone().into());
         cells.extend((!text.is_empty()).then_some(((row as usize, column as usize), text)));
     }
     Ok(cells)

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::{Fault, Shape, is_zero, reconcile};
+use super::{Fault, MatrixLayout, is_zero, reconcile};
 use crate::context::{Context, memory};
 use crate::data::{Distances, Name};
 use crate::error::Result;
@@ -20,7 +20,7 @@ type Head = (Name, usize);
 
 pub(in crate::formats) struct Assembly<'a> {
     taxa: usize,
-    shape: Shape,
+    shape: MatrixLayout,
     triangle: Vec<f64>,
     heads: Vec<Head>,
     /// The rows of a batch, each at full width.
@@ -32,7 +32,7 @@ pub(in crate::formats) struct Assembly<'a> {
 
 impl<'a> Assembly<'a> {
     /// For at least one taxon.
-    pub(in crate::formats) fn new(taxa: usize, shape: Shape, cx: &'a Context) -> Result<Self> {
+    pub(in crate::formats) fn new(taxa: usize, shape: MatrixLayout, cx: &'a Context) -> Result<Self> {
         let triangle = memory::triangle(taxa)?;
         let batch = vec![0.0; taxa * (BATCH_CELLS / taxa).max(LEAST_BATCH_ROWS).min(taxa)];
         Ok(Self { taxa, shape, triangle, heads: Vec::new(), batch, rounded: 0, cx })
@@ -82,7 +82,9 @@ impl<'a> Assembly<'a> {
     }
 
     fn store(&mut self, first: usize) -> Result<()> {
-        let (taxa, shape, end) = (self.taxa, self.shape, self.rows_done());
+        let taxa = self.taxa;
+        let shape = self.shape;
+        let end = self.rows_done();
         let batch = &self.batch[..(end - first) * taxa];
         let mut stored = Distances::split_rows(&mut self.triangle, if shape.has_upper() { taxa } else { end });
         if shape.has_upper() {
@@ -117,9 +119,9 @@ impl<'a> Assembly<'a> {
 
 /// Completes and checks one row of the triangle. Gives the number of rounded pairs, or the first
 /// faulty column.
-fn settle_row(stored: &mut [f64], given: &[f64], shape: Shape) -> Result<usize, (usize, Fault)> {
+fn settle_row(stored: &mut [f64], given: &[f64], shape: MatrixLayout) -> Result<usize, (usize, Fault)> {
     let row = stored.len();
-    if !matches!(shape, Shape::Lower | Shape::Upper) && !is_zero(given[row]) {
+    if !matches!(shape, MatrixLayout::Lower | MatrixLayout::Upper) && !is_zero(given[row]) {
         return Err((row, Fault::Diagonal(given[row])));
     }
     if !shape.has_upper() {

@@ -56,7 +56,8 @@ pub(in crate::formats) fn reconcile(earlier: f64, later: f64) -> Result<f64, Fau
     let usable = |value: f64, is_earlier| {
         if value >= -NOISE { Ok(value.max(0.0)) } else { Err(Fault::Unusable { value, is_earlier }) }
     };
-    let (earlier, later) = (usable(earlier, true)?, usable(later, false)?);
+    let earlier = usable(earlier, true)?;
+    let later = usable(later, false)?;
     if differ_by_rounding(earlier, later) {
         Ok(earlier.midpoint(later))
     } else {
@@ -66,7 +67,8 @@ pub(in crate::formats) fn reconcile(earlier: f64, later: f64) -> Result<f64, Fau
 
 /// Whether two texts can stem from one number. Short numbers such as 1 and 2, or 0.1 and 0.2, cannot.
 fn differ_by_rounding(a: f64, b: f64) -> bool {
-    let (gap, larger) = ((a - b).abs(), a.max(b));
+    let gap = (a - b).abs();
+    let larger = a.max(b);
     if gap <= NOISE.max(SINGLE_PRECISION * larger) {
         return true;
     }

@@ -12,7 +12,7 @@ pub(super) use write::write_rows;
 
 /// Which cells the rows of a matrix hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum MatrixLayout {
     Square,
     LowerWithDiagonal,
     Lower,
@@ -20,7 +20,7 @@ pub(super) enum Shape {
     Upper,
 }
 
-impl Shape {
+impl MatrixLayout {
     pub(super) const ALL: [Self; 5] =
         [Self::Square, Self::LowerWithDiagonal, Self::Lower, Self::UpperWithDiagonal, Self::Upper];
 

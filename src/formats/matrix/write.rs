@@ -25,7 +25,8 @@ pub(in crate::formats) fn write_rows(
     let progress = cx.progress("writing", taxa as u64);
     let scribes = rayon::current_num_threads().min(taxa.div_ceil(64));
     let mut scribes: Vec<Scribe> = (0..scribes).map(|_| Scribe::new(taxa, separator, digits)).collect();
-    let (mut fresh, mut ready) = (vec![Text::default(); scribes.len()], vec![Text::default(); scribes.len()]);
+    let mut fresh = vec![Text::default(); scribes.len()];
+    let mut ready = vec![Text::default(); scribes.len()];
     let round = scribes.len() * ROWS_AT_ONCE;
     for first in (0..taxa + round).step_by(round) {
         rayon::in_place_scope(|scope| {
@@ -89,7 +90,9 @@ impl Scribe {
         }
         let room = labels.iter().map(|label| label.len() + taxa * (CELL_BYTES + 1) + 1).sum();
         text.bytes.resize(text.bytes.len().max(room), 0);
-        let (bytes, mut end, mask) = (&mut text.bytes[..], 0, self.known.len() - 1);
+        let bytes = &mut text.bytes[..];
+        let mut end = 0;
+        let mask = self.known.len() - 1;
         for (nth, label) in labels.iter().enumerate().take(ROWS_AT_ONCE) {
             bytes[end..][..label.len()].copy_from_slice(label.as_bytes());
             end += label.len();

@@ -73,7 +73,8 @@ pub(super) fn parse(comment: &str) -> Vec<(String, String)> {
 
 /// Splits at each separator that is outside braces and quotes.
 fn split(text: &str, separator: char) -> Vec<&str> {
-    let (mut depth, mut is_quoted) = (0usize, false);
+    let mut depth = 0usize;
+    let mut is_quoted = false;
     let splits = |character: char| {
         match character {
             '"' => is_quoted = !is_quoted,

@@ -110,7 +110,8 @@ impl<'a> Parser<'a> {
             "&U" | "&u" => declared_rooted = Some(false),
             _ => {}
         })?;
-        let (mut builder, mut leaf_starts) = (TreeBuilder::new(), Vec::new());
+        let mut builder = TreeBuilder::new();
+        let mut leaf_starts = Vec::new();
         // The inner nodes that are not yet closed, with the places of their `(`.
         let mut open: Vec<(usize, usize)> = Vec::new();
         let mut root_degree = 0;
@@ -135,7 +136,8 @@ impl<'a> Parser<'a> {
             leaf_starts.push(tail.start);
             let name = leaf_name(&tail.label)
                 .ok_or_else(|| self.error(tail.start, format!("no taxon has the number {}", excerpt(&tail.label))))?;
-            let (mut node, mut supports) = (builder.add_leaf(name), Vec::new());
+            let mut node = builder.add_leaf(name);
+            let mut supports = Vec::new();
             loop {
                 if !tail.annotations.is_empty() {
                     builder.notes_mut(node).annotations.append(&mut tail.annotations);

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Block;
-use super::distances::{Cells, Row};
+use super::distances::{Cells, NumberRow};
 use super::document::Labels;
-use super::matrix::Matrix;
+use super::matrix::MatrixCommand;
 use crate::context::Context;
 use crate::data::{Alphabet, Coding, Sequences, Table};
 use crate::error::{Error, Result};
@@ -56,7 +56,8 @@ pub(super) fn read(blocks: &[&Block], alphabet: Option<Alphabet>, cx: &Context) 
 
 fn parts<'a>(block: &'a Block<'a>) -> Result<Vec<Part<'a>>> {
     let format = block.settings("format")?;
-    let (datatype, size) = (format.lowercase("datatype"), block.settings("dimensions")?.count("nchar")?.unwrap_or(0));
+    let datatype = format.lowercase("datatype");
+    let size = block.settings("dimensions")?.count("nchar")?.unwrap_or(0);
     let line = format.find("datatype").map_or(block.line, |setting| setting.line);
     let alphabet_of = |word: &str| match word {
         "dna" | "rna" | "nucleotide" | "nucleotides" => Ok(Alphabet::Dna),
@@ -97,7 +98,8 @@ fn parts<'a>(block: &'a Block<'a>) -> Result<Vec<Part<'a>>> {
 }
 
 fn read_part(part: &Part, asked: Option<Alphabet>, cx: &Context) -> Result<(Sequences, bool)> {
-    let (block, format) = (part.block, part.block.settings("format")?);
+    let block = part.block;
+    let format = part.block.settings("format")?;
     if format.switch("tokens") == Some(true) {
         return Err(at_line(block.line, "states that are words (`tokens`) cannot be read")
             .with_hint("export one symbol a state"));
@@ -133,12 +135,13 @@ fn read_part(part: &Part, asked: Option<Alphabet>, cx: &Context) -> Result<(Sequ
 fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> {
     let dimensions = block.settings("dimensions")?;
     let (taxa, sites) = (dimensions.count("ntax")?, dimensions.count("nchar")?);
-    let (body, has_names) = (block.matrix()?, format.switch("labels").unwrap_or(true));
+    let body = block.matrix()?;
+    let has_names = format.switch("labels").unwrap_or(true);
     let is_interleaved = format.switch("interleave").or(format.switch("interleaved")).unwrap_or(false);
     let labels = &*block.labels;
     if format.switch("transpose") != Some(true) {
         let (rows, is_interleaved) =
-            Matrix { body, rows: taxa, width: sites, has_names, labels, cx }.read(is_interleaved)?;
+            MatrixCommand { body, rows: taxa, width: sites, has_names, labels, cx }.read(is_interleaved)?;
         if taxa.is_none() && rows.len() < labels.names.len() {
             cx.warn(format!("the matrix has rows for only {} of the {} taxa", rows.len(), labels.names.len()));
         }
@@ -148,7 +151,7 @@ fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> 
         return Err(at_line(block.line, "a transposed matrix needs `taxlabels`"));
     }
     let matrix =
-        Matrix { body, rows: sites, width: Some(labels.names.len()), has_names, labels: &Labels::default(), cx };
+        MatrixCommand { body, rows: sites, width: Some(labels.names.len()), has_names, labels: &Labels::default(), cx };
     let (columns, is_interleaved) = matrix.read(is_interleaved)?;
     let mut rows = Rows::default();
     labels.names.iter().for_each(|name| _ = rows.add(name, body.line));
@@ -166,7 +169,8 @@ fn require_one_case(rows: &Rows) -> Result<()> {
         .find(|letter| is_used[usize::from(*letter)] && is_used[usize::from(letter.to_ascii_uppercase())])
     {
         Some(letter) => {
-            let (lower, upper) = (char::from(letter), char::from(letter.to_ascii_uppercase()));
+            let lower = char::from(letter);
+            let upper = char::from(letter.to_ascii_uppercase());
             let cause =
                 format!("with `respectcase`, `{lower}` and `{upper}` are two states, which physh cannot tell apart");
             Err(at_line(rows.lines[0], cause).with_hint("give one of them another symbol"))
@@ -199,7 +203,9 @@ fn apply_equates(rows: &mut Rows, format: &Settings) -> Result<()> {
 }
 
 pub(super) fn read_continuous(block: &Block) -> Result<Table> {
-    let (format, dimensions, mut body) = (block.settings("format")?, block.settings("dimensions")?, block.matrix()?);
+    let format = block.settings("format")?;
+    let dimensions = block.settings("dimensions")?;
+    let mut body = block.matrix()?;
     if format.switch("transpose") == Some(true) || format.switch("labels") == Some(false) {
         return Err(at_line(block.line, "continuous characters are read only with one named row for each taxon"));
     }
@@ -211,7 +217,7 @@ pub(super) fn read_continuous(block: &Block) -> Result<Table> {
         None => rows = cells.by_line(body, name_of)?,
         Some(width) => {
             while let Some(word) = body.word(b"")? {
-                let mut row = Row { name: name_of(&word), line: body.line, cells: Vec::new() };
+                let mut row = NumberRow { name: name_of(&word), line: body.line, cells: Vec::new() };
                 while row.cells.len() < width && body.has_more()? {
                     row.cells.push(cells.next(&mut body, &row.name)?);
                 }

@@ -7,24 +7,25 @@ use crate::context::Context;
 use crate::data::Name;
 use crate::error::Result;
 use crate::formats::lexer::Lexer;
-use crate::formats::matrix::{Assembly, Shape};
+use crate::formats::matrix::{Assembly, MatrixLayout};
 use crate::formats::text::{at_line, excerpt};
 use crate::formats::{Content, number};
 use crate::words::counted;
 
 pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
-    let (format, mut body) = (block.settings("format")?, block.matrix()?);
+    let format = block.settings("format")?;
+    let mut body = block.matrix()?;
     let shapes = match format.lowercase("triangle").as_str() {
-        "both" => [Shape::Square; 2],
-        "upper" => [Shape::UpperWithDiagonal, Shape::Upper],
-        _ => [Shape::LowerWithDiagonal, Shape::Lower],
+        "both" => [MatrixLayout::Square; 2],
+        "upper" => [MatrixLayout::UpperWithDiagonal, MatrixLayout::Upper],
+        _ => [MatrixLayout::LowerWithDiagonal, MatrixLayout::Lower],
     };
     let has_diagonal = format.switch("diagonal").unwrap_or(true);
     let cells = Cells { missing: format.text("missing").unwrap_or("?") };
     let has_labels = format.switch("labels").unwrap_or(true);
     let promised = block.settings("dimensions")?.count("ntax")?.unwrap_or(block.labels.names.len());
     let name_of = |word: &str| block.labels.find(word).cloned().unwrap_or_else(|| word.into());
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<NumberRow> = Vec::new();
     if has_labels && (promised == 0 || format.switch("interleave") == Some(true)) {
         rows = cells.by_line(body, name_of)?;
     } else {
@@ -43,8 +44,8 @@ pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
             let name =
                 name.ok_or_else(|| body.error(format!("the block promises {promised} taxa, but names {row}")))?;
             let wanted = shape.columns(row, promised).len()
-                - usize::from(shape == Shape::Square && !has_diagonal && fitting.is_none());
-            let mut found = Row { name, line: body.line, cells: Vec::new() };
+                - usize::from(shape == MatrixLayout::Square && !has_diagonal && fitting.is_none());
+            let mut found = NumberRow { name, line: body.line, cells: Vec::new() };
             while found.cells.len() < wanted && body.has_more()? {
                 found.cells.push(cells.next(&mut body, &found.name)?);
             }
@@ -61,13 +62,14 @@ pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
             format!("the block promises {promised} taxa, but has {}", counted(taxa, "row", "rows")),
         ));
     }
-    if shapes[0] == Shape::Square && !has_diagonal {
+    if shapes[0] == MatrixLayout::Square && !has_diagonal {
         let short = rows.iter_mut().enumerate().filter(|(_, row)| row.cells.len() + 1 == taxa);
         short.for_each(|(position, row)| row.cells.insert(position, 0.0));
     }
     let shape = shapes[usize::from(rows[0].cells.len() != shapes[0].columns(0, taxa).len())];
     for (position, row) in rows.iter().enumerate() {
-        let (found, wanted) = (row.cells.len(), shape.columns(position, taxa).len());
+        let found = row.cells.len();
+        let wanted = shape.columns(position, taxa).len();
         if found != wanted {
             let found = counted(found, "distance", "distances");
             return Err(at_line(row.line, format!("the row of `{}` has {found}, not {wanted}", row.name)));
@@ -82,7 +84,7 @@ pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
 }
 
 /// A row of numbers, with NaN for a missing one.
-pub(super) struct Row {
+pub(super) struct NumberRow {
     pub(super) name: Name,
     pub(super) line: usize,
     pub(super) cells: Vec<f64>,
@@ -104,11 +106,11 @@ impl Cells<'_> {
     }
 
     /// Each line holds a name and more of its row.
-    pub(super) fn by_line(&self, mut body: Lexer, name_of: impl Fn(&str) -> Name) -> Result<Vec<Row>> {
-        let mut rows: IndexMap<Name, Row> = IndexMap::new();
+    pub(super) fn by_line(&self, mut body: Lexer, name_of: impl Fn(&str) -> Name) -> Result<Vec<NumberRow>> {
+        let mut rows: IndexMap<Name, NumberRow> = IndexMap::new();
         while let Some(word) = body.word(b"")? {
             let name = name_of(&word);
-            let row = rows.entry(name.clone()).or_insert(Row { name, line: body.line, cells: Vec::new() });
+            let row = rows.entry(name.clone()).or_insert(NumberRow { name, line: body.line, cells: Vec::new() });
             while body.has_more_in_line()? {
                 row.cells.push(self.next(&mut body, &row.name)?);
             }

@@ -51,7 +51,9 @@ impl Labels {
 
 impl<'a> Document<'a> {
     pub(super) fn of(text: &'a str, cx: &Context) -> Result<Self> {
-        let (mut lexer, mut blocks, mut labels) = (Lexer::new(text), Vec::<Block>::new(), Rc::default());
+        let mut lexer = Lexer::new(text);
+        let mut blocks = Vec::<Block>::new();
+        let mut labels = Rc::default();
         let mut is_open = false;
         while lexer.has_more()? {
             cx.check()?;
@@ -84,7 +86,8 @@ impl<'a> Document<'a> {
 
 /// Passes the rest of a command and its `;`.
 fn command_body<'a>(lexer: &mut Lexer<'a>) -> Result<Lexer<'a>> {
-    let (start, rest) = (*lexer, lexer.rest());
+    let start = *lexer;
+    let rest = lexer.rest();
     let mut length = 0;
     while let Some(skipped) =
         rest.as_bytes()[length..].iter().position(|byte| matches!(byte, b';' | b'[' | b'\'' | b'"'))

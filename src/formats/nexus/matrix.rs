@@ -8,7 +8,7 @@ use crate::formats::rows::{Rows, count_sites};
 use crate::formats::text::{at_line, excerpt};
 use crate::words::counted;
 
-pub(super) struct Matrix<'a> {
+pub(super) struct MatrixCommand<'a> {
     pub(super) body: Lexer<'a>,
     pub(super) rows: Option<usize>,
     pub(super) width: Option<usize>,
@@ -17,7 +17,7 @@ pub(super) struct Matrix<'a> {
     pub(super) cx: &'a Context,
 }
 
-impl Matrix<'_> {
+impl MatrixCommand<'_> {
     /// The rows, and whether they were interleaved.
     pub(super) fn read(&self, is_interleaved: bool) -> Result<(Rows, bool)> {
         let Some(width) = self.width.filter(|&width| width > 0 && !is_interleaved) else {
@@ -72,11 +72,13 @@ impl Matrix<'_> {
 
     /// A row ends when it has its number of sites, wherever the lines end.
     fn by_count(&self, width: usize) -> Result<Rows> {
-        let (mut body, mut rows) = (self.body, Rows::default());
+        let mut body = self.body;
+        let mut rows = Rows::default();
         while body.has_more()? {
             self.cx.check()?;
             let name = self.name(&mut body, rows.len())?;
-            let (row, mut sites) = (rows.add(&name, body.line), 0);
+            let row = rows.add(&name, body.line);
+            let mut sites = 0;
             while sites < width && body.has_more()? {
                 let piece = piece(&mut body)?;
                 sites += count_sites(piece.as_bytes());
@@ -91,7 +93,9 @@ impl Matrix<'_> {
 
     /// Each line holds a name and more of its row.
     fn by_line(&self) -> Result<Rows> {
-        let (mut body, mut rows, mut nth) = (self.body, Rows::default(), 0);
+        let mut body = self.body;
+        let mut rows = Rows::default();
+        let mut nth = 0;
         while body.has_more()? {
             self.cx.check()?;
             let name = self.name(&mut body, nth)?;

@@ -30,7 +30,8 @@ fn padded(labels: &[String]) -> Vec<String> {
 }
 
 fn taxa_block(labels: &[String]) -> String {
-    let (count, list) = (labels.len(), labels.join("\n    "));
+    let count = labels.len();
+    let list = labels.join("\n    ");
     format!("#NEXUS\n\nBEGIN TAXA;\n  DIMENSIONS NTAX={count};\n  TAXLABELS\n    {list}\n  ;\nEND;\n\n")
 }
 
@@ -45,7 +46,8 @@ pub(in crate::formats) fn alignment(out: &mut dyn Write, alignment: &Alignment, 
             format!("STANDARD SYMBOLS=\"{}\"", String::from_utf8_lossy(alignment.coding().states()))
         }
     };
-    let (taxa, sites) = (labels.len(), alignment.sites());
+    let taxa = labels.len();
+    let sites = alignment.sites();
     writeln!(out, "#NEXUS\n\nBEGIN DATA;\n  DIMENSIONS NTAX={taxa} NCHAR={sites};")
         .and_then(|()| writeln!(out, "  FORMAT DATATYPE={datatype} MISSING=? GAP=-;\n  MATRIX"))
         .map_err(write_failed)?;
@@ -77,7 +79,8 @@ pub(in crate::formats) fn trees(
     cx: &Context,
 ) -> Result<()> {
     let names: IndexSet<&str> = trees.iter().flat_map(|tree| tree.taxa().iter()).collect();
-    let (labels, numbers) = (labels(names.iter().copied())?, Taxa::numbered("", names.len()));
+    let labels = labels(names.iter().copied())?;
+    let numbers = Taxa::numbered("", names.len());
     let pairs: Vec<String> =
         numbers.iter().zip(&labels).map(|(number, label)| format!("    {number} {label}")).collect();
     writeln!(out, "{}BEGIN TREES;\n  TRANSLATE\n{}\n  ;", taxa_block(&labels), pairs.join(",\n"))

@@ -64,14 +64,14 @@ impl Naming {
 }
 
 #[derive(Debug, PartialEq)]
-struct Row<'a> {
+struct SequenceRow<'a> {
     name: &'a str,
     line: usize,
     pieces: Vec<&'a str>,
     sites: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> SequenceRow<'a> {
     fn start(line: Line<'a>, naming: Naming) -> Self {
         let (name, rest) = naming.split(line.text);
         let mut row = Self { name, line: line.number, pieces: Vec::new(), sites: 0 };
@@ -88,24 +88,25 @@ impl<'a> Row<'a> {
 /// The rows as one layout sees them.
 struct Reading<'a> {
     layout: Layout,
-    rows: Vec<Row<'a>>,
+    rows: Vec<SequenceRow<'a>>,
     lines_used: usize,
 }
 
 impl<'a> Reading<'a> {
     fn of(lines: &[Line<'a>], layout: Layout, taxa: usize, sites: usize) -> Self {
-        let (mut rows, mut left) = (Vec::<Row>::new(), lines.iter());
+        let mut rows = Vec::<SequenceRow>::new();
+        let mut left = lines.iter();
         if layout.1 == Order::Sequential {
             while rows.len() < taxa && rows.last().is_none_or(|row| row.sites == sites) {
                 let Some(&line) = left.next() else { break };
-                let mut row = Row::start(line, layout.0);
+                let mut row = SequenceRow::start(line, layout.0);
                 while let Some(line) = (row.sites < sites).then(|| left.next()).flatten() {
                     row.push(line.text);
                 }
                 rows.push(row);
             }
         } else {
-            rows.extend(left.by_ref().take(taxa).map(|&line| Row::start(line, layout.0)));
+            rows.extend(left.by_ref().take(taxa).map(|&line| SequenceRow::start(line, layout.0)));
             'blocks: while left.len() > 0 && rows.iter().all(|row| row.sites < sites) {
                 for (row, line) in rows.iter_mut().zip(&mut left) {
                     match (layout.1 == Order::Renamed).then(|| layout.0.split(line.text)) {
@@ -127,11 +128,13 @@ impl<'a> Reading<'a> {
         let error = match self.rows.iter().find(|row| row.sites != sites || row.name.is_empty()) {
             Some(row) if row.name.is_empty() => at_line(row.line, "a name is missing"),
             Some(row) => {
-                let (name, found) = (excerpt(row.name), counted(row.sites, "site", "sites"));
+                let name = excerpt(row.name);
+                let found = counted(row.sites, "site", "sites");
                 at_line(row.line, format!("`{name}` has {found}, but the header promises {sites}"))
             }
             None => {
-                let (taxa, found) = (counted(header.taxa, "taxon", "taxa"), self.rows.len());
+                let taxa = counted(header.taxa, "taxon", "taxa");
+                let found = self.rows.len();
                 return header.line.error(format!("the header promises {taxa}, but the file ends after {found}"));
             }
         };
@@ -159,7 +162,8 @@ pub(in crate::formats) fn read(
     alphabet: Option<Alphabet>,
     cx: &Context,
 ) -> Result<(Sequences, String)> {
-    let (taxa, sites) = (header.taxa, header.sites.unwrap_or(0));
+    let taxa = header.taxa;
+    let sites = header.sites.unwrap_or(0);
     let lines: Vec<Line> = filled_lines(text).skip_while(|line| line.number <= header.line.number).collect();
     let mut readings: Vec<Reading> = Vec::new();
     for layout in layouts(&lines, taxa).filter(|layout| layout.is(format)) {
@@ -193,7 +197,7 @@ pub(in crate::formats) fn read(
         return Err(ambiguity(header, reading.layout, other.layout));
     }
     if let Some(&line) = lines.get(reading.lines_used) {
-        let extra = Row::start(line, reading.layout.0);
+        let extra = SequenceRow::start(line, reading.layout.0);
         let first_piece = count_sites(reading.rows[0].pieces[0].as_bytes());
         let is_symbols = extra.pieces[0]
             .bytes()

@@ -5,7 +5,7 @@ use super::{Header, mention_rest};
 use crate::context::Context;
 use crate::data::Distances;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::matrix::{Assembly, Shape};
+use crate::formats::matrix::{Assembly, MatrixLayout};
 use crate::formats::number;
 use crate::formats::text::{Line, excerpt, filled_lines, first_word};
 use crate::words::counted;
@@ -20,7 +20,7 @@ pub(in crate::formats) fn read(text: &str, header: &Header, cx: &Context) -> Res
     // The failure to report: that of the shape which most lines have, or else the one that came last.
     let mut nearest: Option<((bool, usize), Error)> = None;
     for wraps in [false, true] {
-        for shape in Shape::ALL {
+        for shape in MatrixLayout::ALL {
             let mut lines_used = 0;
             match read_as(&lines, header, shape, wraps, &mut lines_used, cx) {
                 Ok(found) => return Ok(found),
@@ -40,7 +40,7 @@ pub(super) fn raw_lines<'a>(text: &'a str, header: &Header) -> Vec<RawLine<'a>> 
     lines.map(|line| (line.number, line.text.as_bytes())).collect()
 }
 
-fn is_favoured(lines: &[RawLine], shape: Shape, taxa: usize) -> bool {
+fn is_favoured(lines: &[RawLine], shape: MatrixLayout, taxa: usize) -> bool {
     let words = |line: &[u8]| line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
     let voters = &lines[..lines.len().min(VOTERS).min(taxa)];
     let votes = voters.iter().enumerate().filter(|(row, line)| words(line.1) == 1 + shape.columns(*row, taxa).len());
@@ -50,12 +50,13 @@ fn is_favoured(lines: &[RawLine], shape: Shape, taxa: usize) -> bool {
 fn read_as(
     lines: &[RawLine],
     header: &Header,
-    shape: Shape,
+    shape: MatrixLayout,
     wraps: bool,
     used: &mut usize,
     cx: &Context,
 ) -> Result<(Distances, String)> {
-    let (reader, mut assembly) = (RowReader::default(), Assembly::new(header.taxa, shape, cx)?);
+    let reader = RowReader::default();
+    let mut assembly = Assembly::new(header.taxa, shape, cx)?;
     assembly.add_in_turn(|row, cells| {
         let (&first, more) = lines[*used..].split_first().ok_or_else(|| cut_short(header, row))?;
         let (name, wrapped) = reader.read(first, if wraps { more } else { &[] }, cells)?;
@@ -70,7 +71,7 @@ pub(super) fn finish(
     assembly: Assembly,
     reader: &RowReader,
     header: &Header,
-    shape: Shape,
+    shape: MatrixLayout,
     next: Option<RawLine>,
     cx: &Context,
 ) -> Result<(Distances, String)> {
@@ -93,7 +94,7 @@ pub(super) fn finish(
 pub(super) fn require_length(header: &Header, size: u64) -> Result<()> {
     // So few take little room, and their rows show more closely what is wrong.
     const ALWAYS_TRIED: usize = 1000;
-    if header.taxa > ALWAYS_TRIED && Shape::Lower.cells(header.taxa) > u128::from(size) / 2 {
+    if header.taxa > ALWAYS_TRIED && MatrixLayout::Lower.cells(header.taxa) > u128::from(size) / 2 {
         return Err(header
             .line
             .error(format!("the header promises {} taxa, but the file is far too short for them", header.taxa)));

@@ -27,7 +27,8 @@ impl RowReader {
     /// Fills all of `cells` from `first`, and from as many lines of `more` as it takes. Gives the
     /// name, and how many of those lines it took.
     pub(super) fn read(&self, first: RawLine, more: &[RawLine], cells: &mut [f64]) -> Result<(Name, usize)> {
-        let (number, line) = (first.0, first.1.trim_ascii_end());
+        let number = first.0;
+        let line = first.1.trim_ascii_end();
         let start = line.len() - line.trim_ascii_start().len();
         let word_end =
             line[start..].iter().position(u8::is_ascii_whitespace).map_or(line.len(), |length| start + length);

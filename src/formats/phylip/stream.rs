@@ -8,7 +8,7 @@ use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::Result;
 use crate::formats::input::Input;
-use crate::formats::matrix::{Assembly, Shape};
+use crate::formats::matrix::{Assembly, MatrixLayout};
 
 const BLOCK_BYTES: usize = 4 << 20;
 
@@ -26,13 +26,13 @@ pub(in crate::formats) fn read(head: &[u8], input: &mut Input, cx: &Context) -> 
     }
     // The header is not trusted: no row here has more cells than the text has bytes.
     let mut cells = vec![0.0; header.taxa.min(text.len())];
-    let mut fits = |shape: Shape| {
+    let mut fits = |shape: MatrixLayout| {
         lines.iter().enumerate().all(|(row, &line)| {
             let cells = cells.get_mut(..shape.columns(row, header.taxa).len());
             cells.is_some_and(|cells| RowReader::default().read(line, &[], cells).is_ok())
         })
     };
-    let Some(shape) = Shape::ALL.into_iter().find(|&shape| fits(shape)) else { return Ok(None) };
+    let Some(shape) = MatrixLayout::ALL.into_iter().find(|&shape| fits(shape)) else { return Ok(None) };
     require_length(&header, input.size().unwrap_or(u64::MAX))?;
     read_blocks(head, input, &header, shape, cx).map(Some)
 }
@@ -41,10 +41,11 @@ fn read_blocks(
     head: &[u8],
     input: &mut Input,
     header: &Header,
-    shape: Shape,
+    shape: MatrixLayout,
     cx: &Context,
 ) -> Result<(Distances, String)> {
-    let (reader, mut assembly) = (RowReader::default(), Assembly::new(header.taxa, shape, cx)?);
+    let reader = RowReader::default();
+    let mut assembly = Assembly::new(header.taxa, shape, cx)?;
     let (mut block, mut next) = (Block::default(), Block::default());
     block.refill(head, 1, input)?;
     let mut after_rows: Option<(usize, Vec<u8>)> = None;

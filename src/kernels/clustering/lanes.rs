@@ -27,7 +27,8 @@ macro_rules! lanewise {
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: as above.
                 Level::Avx2 => unsafe {
-                    let (a, b) = (transmute::<Numbers, [__m256d; 2]>(a), transmute::<Numbers, [__m256d; 2]>(b));
+                    let a = transmute::<Numbers, [__m256d; 2]>(a);
+                    let b = transmute::<Numbers, [__m256d; 2]>(b);
                     transmute::<[__m256d; 2], Numbers>([$avx2(a[0], b[0]), $avx2(a[1], b[1])])
                 },
                 _ => {
@@ -63,7 +64,8 @@ pub(super) fn add_square_quickly(isa: Isa, sum: Numbers, x: Numbers) -> Numbers 
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 => unsafe {
-            let (x, sum) = (transmute::<Numbers, [__m256d; 2]>(x), transmute::<Numbers, [__m256d; 2]>(sum));
+            let x = transmute::<Numbers, [__m256d; 2]>(x);
+            let sum = transmute::<Numbers, [__m256d; 2]>(sum);
             transmute::<[__m256d; 2], Numbers>([
                 _mm256_fmadd_pd(x[0], x[0], sum[0]),
                 _mm256_fmadd_pd(x[1], x[1], sum[1]),

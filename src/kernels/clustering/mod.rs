@@ -22,7 +22,8 @@ dispatched! {
         const WIDTH: usize = 32;
         let counted = |value: f64, rank: u32| if rank < limit { value } else { f64::INFINITY };
         let lesser = |a: f64, b: f64| if b < a { b } else { a };
-        let (mut least, mut start) = (f64::INFINITY, None);
+        let mut least = f64::INFINITY;
+        let mut start = None;
         for (nth, (values, ranks)) in values.chunks(STRETCH).zip(ranks[..values.len()].chunks(STRETCH)).enumerate() {
             let ((groups, rest), (group_ranks, rest_ranks)) = (values.as_chunks::<WIDTH>(), ranks.as_chunks::<WIDTH>());
             let mut lanes = [f64::INFINITY; WIDTH];
@@ -73,7 +74,9 @@ pub(crate) struct TwoLeast {
 
 /// Looks at the first `count` values in each of [`LANES`] equal stretches of `rows`.
 pub(crate) fn two_least(rows: &[f64], count: usize) -> TwoLeast {
-    let (mut positions, mut least, mut next) = ([0; LANES], [f64::INFINITY; LANES], [f64::INFINITY; LANES]);
+    let mut positions = [0; LANES];
+    let mut least = [f64::INFINITY; LANES];
+    let mut next = [f64::INFINITY; LANES];
     let stride = rows.len() / LANES;
     assert!(count <= stride);
     for at in 0..count {
@@ -121,9 +124,13 @@ mod tests {
             let rows: Vec<f64> = (0..20 * LANES).map(|_| f64::from(random.random_range(0..9))).collect();
             let found = two_least(&rows, count);
             for (lane, row) in rows.chunks(20).enumerate() {
-                let mut sorted: Vec<(usize, f64)> = row[..count].iter().copied().chain([f64::INFINITY]).enumerate().collect();
+                let mut sorted: Vec<(usize, f64)> =
+                    row[..count].iter().copied().chain([f64::INFINITY]).enumerate().collect();
                 sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
-                prop_assert_eq!(((found.positions[lane], found.least[lane]), found.next[lane]), (sorted[0], sorted[1].1));
+                prop_assert_eq!(
+                    ((found.positions[lane], found.least[lane]), found.next[lane]),
+                    (sorted[0], sorted[1].1)
+                );
             }
         }
     }

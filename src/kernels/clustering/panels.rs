@@ -94,7 +94,8 @@ fn sweep<const HEIGHT: usize>(
     sums: &mut [[f64; LANES]],
     add_term: impl Fn([f64; LANES], [f64; LANES], [f64; LANES]) -> [f64; LANES],
 ) {
-    let (width, panels) = (rows[0].len(), sums.len() / LANES);
+    let width = rows[0].len();
+    let panels = sums.len() / LANES;
     assert!(rows.iter().chain(next.iter().flatten()).all(|row| row.len() == width));
     for (nth, panel) in columns.chunks_exact(width).enumerate() {
         for top in (0..LANES).step_by(HEIGHT) {
@@ -138,15 +139,20 @@ mod tests {
             let mut cell = |_| if random.random_bool(0.05) { f64::NAN } else { random.random_range(-3.0..3.0) };
             let cells: Vec<f64> = (0..count * width).map(&mut cell).collect();
             let row = |row: usize| &cells[row % count * width..][..width];
-            let (panels, padded, mut sums) = (Panels::new(&cells, width), count.next_multiple_of(LANES), Vec::new());
+            let panels = Panels::new(&cells, width);
+            let padded = count.next_multiple_of(LANES);
+            let mut sums = Vec::new();
             let plain = |term, x: f64, y: f64| match term {
                 Term::Product => x * y,
                 Term::SquaredDifference | Term::QuickSquaredDifference => (x - y) * (x - y),
                 Term::KnownSquaredDifference => ((x - y) * (x - y)).max(0.0),
                 Term::KnownAbsoluteDifference => (x - y).abs().max(0.0),
             };
-            let exact = [Term::Product, Term::SquaredDifference, Term::KnownSquaredDifference, Term::KnownAbsoluteDifference];
-            for (term, slack) in exact.map(|term| (term, 0.0)).into_iter().chain([(Term::QuickSquaredDifference, 1e-12)]) {
+            let exact =
+                [Term::Product, Term::SquaredDifference, Term::KnownSquaredDifference, Term::KnownAbsoluteDifference];
+            for (term, slack) in
+                exact.map(|term| (term, 0.0)).into_iter().chain([(Term::QuickSquaredDifference, 1e-12)])
+            {
                 for isa in Isa::available() {
                     let rows = Rows { now: std::array::from_fn(row), next: Some([row(0); LANES]) };
                     panels.sum(isa, term, rows, 0..padded / LANES, &mut sums);

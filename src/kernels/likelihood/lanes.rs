@@ -75,9 +75,10 @@ pub(super) trait Lanes: Copy {
     fn look_up<const WIDTH: usize>(cpu: Self::Proof, table: &[[Line; WIDTH]], codes: &Codes) -> [Self; WIDTH] {
         let mut entries = [Self::constant(cpu, 0.0); WIDTH];
         if WIDTH > 8 && !Self::PICKS_QUICKLY {
-            let (words, mut lines) =
-                (bytemuck::cast_slice::<_, Self::Real>(table.as_flattened()), [Line::default(); WIDTH]);
-            let (lanes, picked) = (size_of::<Line>() / size_of::<Self::Real>(), bytemuck::cast_slice_mut(&mut lines));
+            let words = bytemuck::cast_slice::<_, Self::Real>(table.as_flattened());
+            let mut lines = [Line::default(); WIDTH];
+            let lanes = size_of::<Line>() / size_of::<Self::Real>();
+            let picked = bytemuck::cast_slice_mut(&mut lines);
             for lane in 0..lanes {
                 let code = usize::from(codes.0[lane * 16 / lanes]) * lanes / 16;
                 let column = &words[code / lanes * WIDTH * lanes + code % lanes..][..(WIDTH - 1) * lanes + 1];
@@ -140,7 +141,8 @@ pub(super) trait Lanes: Copy {
         let near_one = self.mul(twos.halvings());
         // ln x = 2 (s + s³/3 + s⁵/5 + ...) for s = (x - 1) / (x + 1)
         let s = near_one.sub(one).div(near_one.add(one));
-        let (square, mut series) = (s.mul(s), Self::constant(cpu, 0.0));
+        let square = s.mul(s);
+        let mut series = Self::constant(cpu, 0.0);
         const COEFFICIENTS: [f64; 10] =
             [2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0, 2.0 / 17.0, 2.0 / 19.0];
         for term in (0..Self::Real::LOG_TERMS).rev() {
@@ -151,7 +153,8 @@ pub(super) trait Lanes: Copy {
 
     #[inline(always)]
     fn sum(self) -> f64 {
-        let (line, mut sum) = ([self.line()], 0.0);
+        let line = [self.line()];
+        let mut sum = 0.0;
         for &lane in bytemuck::cast_slice::<_, Self::Real>(&line) {
             sum += lane.into();
         }

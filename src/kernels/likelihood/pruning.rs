@@ -88,7 +88,8 @@ impl<'a, V: Lanes, const WIDTH: usize> Reader<'a, V, WIDTH> {
                 let below = &partial[place.cell * (WIDTH + 1)..][..WIDTH];
                 let matrix = &matrices[place.category * Self::MATRIX_STRIDE..][..WIDTH * WIDTH];
                 for tile in 0..WIDTH / Self::TILE {
-                    let (top, mut sums) = (tile * Self::TILE, [V::constant(cpu, 0.0); 5]);
+                    let top = tile * Self::TILE;
+                    let mut sums = [V::constant(cpu, 0.0); 5];
                     for row in 0..Self::TILE {
                         sums[row] = V::load(cpu, &below[0]).mul(V::splat(cpu, matrix[top + row]));
                     }
@@ -205,7 +206,8 @@ impl Kernel for Combine<'_> {
                     largest = largest.max(product[state]);
                 }
                 let exponent = largest.exponent();
-                let (factor, cell) = (exponent.halvings(), &mut self.partial[place.cell * (WIDTH + 1)..][..WIDTH + 1]);
+                let factor = exponent.halvings();
+                let cell = &mut self.partial[place.cell * (WIDTH + 1)..][..WIDTH + 1];
                 for state in 0..WIDTH {
                     cell[state] = product[state].mul(factor).line();
                 }

@@ -41,7 +41,8 @@ impl Kernel for Spectrum<'_> {
         let near_projection = Reader::<V, WIDTH>::new(self.projections[0], categories);
         let far_projection = Reader::new(self.projections[1], categories);
         let shares = &bytemuck::cast_slice(self.root.shares)[..WIDTH];
-        let (lines, mut twos) = (1 + categories * (WIDTH - 1), V::constant(cpu, 0.0));
+        let lines = 1 + categories * (WIDTH - 1);
+        let mut twos = V::constant(cpu, 0.0);
         for block in 0..self.root.weights.len() {
             let (mut at_zero, mut top) = self.root.start::<V>(cpu, block);
             for category in 0..categories {
@@ -79,18 +80,22 @@ impl Kernel for Slopes<'_> {
     fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, _: usize) -> [f64; 3] {
         let factors = &bytemuck::cast_slice::<_, V::Real>(self.factors).as_chunks::<3>().0[..self.lines - 1];
         let zero = V::constant(cpu, 0.0);
-        let (mut total, mut slope, mut bend) = (Logarithm::<V>::zero(cpu), zero, zero);
+        let mut total = Logarithm::<V>::zero(cpu);
+        let mut slope = zero;
+        let mut bend = zero;
         for block in 0..self.weights.len() {
             let spectrum = &self.spectrum[block * self.lines..][..self.lines];
-            let (mut change, mut first, mut second) = (zero, zero, zero);
+            let mut change = zero;
+            let mut first = zero;
+            let mut second = zero;
             for term in 0..factors.len() {
                 let coefficient = V::load(cpu, &spectrum[term + 1]);
                 change = coefficient.mul_add(V::splat(cpu, factors[term][0]), change);
                 first = coefficient.mul_add(V::splat(cpu, factors[term][1]), first);
                 second = coefficient.mul_add(V::splat(cpu, factors[term][2]), second);
             }
-            let (likelihood, weight) =
-                (positive(V::load(cpu, &spectrum[0]).add(change)), V::load(cpu, &self.weights[block]));
+            let likelihood = positive(V::load(cpu, &spectrum[0]).add(change));
+            let weight = V::load(cpu, &self.weights[block]);
             total.add_weighted(likelihood.logarithm(), weight);
             let inverse = V::constant(cpu, 1.0).div(likelihood);
             let (first, second) = (first.mul(inverse), second.mul(inverse));

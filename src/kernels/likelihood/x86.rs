@@ -148,7 +148,8 @@ fn pick_512(_: HasAvx512, kept: Line, line: &Line, codes: &Codes, nth: usize) ->
     // SAFETY: the proof is at hand, and each transmutation is between plain bits of one size.
     unsafe {
         let words = _mm512_cvtepu16_epi32(transmute::<[u16; 16], __m256i>(codes.0));
-        let (kept, line) = (transmute::<Line, __m512>(kept), transmute::<Line, __m512>(*line));
+        let kept = transmute::<Line, __m512>(kept);
+        let line = transmute::<Line, __m512>(*line);
         // Later lines overwrite the lanes that lie beyond this one.
         let reached = if nth == 0 { !0 } else { _mm512_cmpge_epi32_mask(words, _mm512_set1_epi32(16 * nth as i32)) };
         transmute::<__m512, Line>(_mm512_mask_permutexvar_ps(kept, reached, words, line))
@@ -159,7 +160,8 @@ fn pick_512(_: HasAvx512, kept: Line, line: &Line, codes: &Codes, nth: usize) ->
 fn pick_256(_: HasAvx2, kept: Line, line: &Line, codes: &Codes, nth: usize) -> Line {
     // SAFETY: the proof is at hand, and each transmutation is between plain bits of one size.
     unsafe {
-        let (mut kept, [low, high]) = (transmute::<Line, [__m256; 2]>(kept), transmute::<Line, [__m256; 2]>(*line));
+        let mut kept = transmute::<Line, [__m256; 2]>(kept);
+        let [low, high] = transmute::<Line, [__m256; 2]>(*line);
         let codes = transmute::<[u16; 16], [__m128i; 2]>(codes.0);
         for half in 0..2 {
             let words = _mm256_cvtepu16_epi32(codes[half]);

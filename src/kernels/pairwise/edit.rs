@@ -29,11 +29,15 @@ dispatched! {
             for (slopes, matches) in column.iter_mut().zip(&matches[usize::from(symbol) * words..]) {
                 let Slopes { mut rises, mut falls } = *slopes;
                 for lane in 0..PATTERNS {
-                    let (rise, fall, equal) = (rises[lane], falls[lane], matches[lane] | fall_in[lane]);
+                    let rise = rises[lane];
+                    let fall = falls[lane];
+                    let equal = matches[lane] | fall_in[lane];
                     let level_down = matches[lane] | fall;
                     let level_across = ((equal & rise).wrapping_add(rise) ^ rise) | equal;
-                    let (rise_across, fall_across) = (fall | !(level_across | rise), rise & level_across);
-                    let (rise_above, fall_above) = (rise_across << 1 | rise_in[lane], fall_across << 1 | fall_in[lane]);
+                    let rise_across = fall | !(level_across | rise);
+                    let fall_across = rise & level_across;
+                    let rise_above = rise_across << 1 | rise_in[lane];
+                    let fall_above = fall_across << 1 | fall_in[lane];
                     (rise_in[lane], fall_in[lane]) = (rise_across >> 63, fall_across >> 63);
                     (rises[lane], falls[lane]) = (fall_above | !(level_down | rise_above), rise_above & level_down);
                 }

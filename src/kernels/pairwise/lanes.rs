@@ -31,9 +31,10 @@ pub(super) fn shifted(isa: Isa, values: Block, first: i32) -> Block {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 => unsafe {
-            let ([low, high], rotation) =
-                (transmute::<Block, [__m256i; 2]>(values), _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
-            let (low, high) = (_mm256_permutevar8x32_epi32(low, rotation), _mm256_permutevar8x32_epi32(high, rotation));
+            let [low, high] = transmute::<Block, [__m256i; 2]>(values);
+            let rotation = _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6);
+            let low = _mm256_permutevar8x32_epi32(low, rotation);
+            let high = _mm256_permutevar8x32_epi32(high, rotation);
             transmute::<[__m256i; 2], Block>([
                 _mm256_blend_epi32::<1>(low, _mm256_set1_epi32(first)),
                 _mm256_blend_epi32::<1>(high, low),
@@ -54,7 +55,8 @@ pub(super) fn running_maximum(isa: Isa, mut values: Block, mut before: i32) -> B
         #[cfg(target_arch = "x86_64")]
         // SAFETY: `isa` proves the level, and any bits make a block or a vector.
         Level::Avx512 | Level::Avx512Popcount => unsafe {
-            let (mut most, least) = (transmute::<Block, __m512i>(values), _mm512_set1_epi32(i32::MIN));
+            let mut most = transmute::<Block, __m512i>(values);
+            let least = _mm512_set1_epi32(i32::MIN);
             most = _mm512_max_epi32(most, _mm512_alignr_epi32::<15>(most, least));
             most = _mm512_max_epi32(most, _mm512_alignr_epi32::<14>(most, least));
             most = _mm512_max_epi32(most, _mm512_alignr_epi32::<12>(most, least));
@@ -64,7 +66,8 @@ pub(super) fn running_maximum(isa: Isa, mut values: Block, mut before: i32) -> B
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 => unsafe {
-            let (mut halves, mut before) = (transmute::<Block, [__m256i; 2]>(values), _mm256_set1_epi32(before));
+            let mut halves = transmute::<Block, [__m256i; 2]>(values);
+            let mut before = _mm256_set1_epi32(before);
             for most in &mut halves {
                 *most = _mm256_max_epi32(*most, _mm256_shuffle_epi32::<0b10_01_00_00>(*most));
                 *most = _mm256_max_epi32(*most, _mm256_shuffle_epi32::<0b01_00_00_00>(*most));

@@ -27,7 +27,8 @@ dispatched! {
     pub(crate) fn shared_and_equal(a: &[u8], b: &[u8], gap: u8) -> (usize, usize) {
         let (mut shared, mut equal) = (0, 0);
         for (a, b) in a.chunks(192).zip(b.chunks(192)) {
-            let (mut more_shared, mut more_equal) = (0u8, 0u8);
+            let mut more_shared = 0u8;
+            let mut more_equal = 0u8;
             for (&a, &b) in a.iter().zip(b) {
                 more_shared = more_shared.wrapping_add(u8::from((a != gap) & (b != gap)));
                 more_equal = more_equal.wrapping_add(u8::from((a != gap) & (a == b)));
@@ -46,7 +47,8 @@ mod tests {
 
     #[test]
     fn counts_are_right_past_the_range_of_a_byte() {
-        let (a, b) = (b"AAC-T-".repeat(200), b"AAGT--".repeat(200));
+        let a = b"AAC-T-".repeat(200);
+        let b = b"AAGT--".repeat(200);
         for isa in Isa::available() {
             assert_eq!(shared_and_equal(isa, &a, &b, b'-'), (600, 400));
             assert_eq!(common_bits(isa, &[0b1101; 37], &[u64::MAX - 1; 37]), 74);

@@ -70,7 +70,9 @@ pub(crate) fn whole(number: f32) -> i32 {
 dispatched! {
     /// Turns the row above into this one, and writes the flags of its blocks.
     pub(crate) fn advance(row: &ProfileRow, columns: &Columns, cells: &mut [Cells], flags: &mut [[u8; BLOCK]]) {
-        let (mut corner, mut carried, own) = (row.corner, IMPOSSIBLE, row.gaps);
+        let mut corner = row.corner;
+        let mut carried = IMPOSSIBLE;
+        let own = row.gaps;
         let blocks = cells[row.blocks.clone()].iter_mut().zip(&columns.gaps[row.blocks.clone()]).zip(flags);
         let scores = columns.scores[row.blocks.start * columns.states..].chunks_exact(columns.states);
         for (((cells, gaps), flags), scores) in blocks.zip(scores) {
@@ -88,7 +90,8 @@ dispatched! {
                 let opened = above[at] - whole(own.open * gaps.firmness[at]);
                 found[at] = flag(down[at] > opened, DOWN_GOES_ON);
                 down[at] = down[at].max(opened);
-                let (matched, closed) = (diagonal[at] + whole(score[at]), down[at] - whole(own.close * gaps.firmness[at]));
+                let matched = diagonal[at] + whole(score[at]);
+                let closed = down[at] - whole(own.close * gaps.firmness[at]);
                 found[at] |= flag(closed > matched, ENDS_DOWN);
                 best[at] = matched.max(closed);
                 leaving[at] = best[at] - whole(gaps.open[at] * own.firmness);

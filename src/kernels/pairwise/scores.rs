@@ -27,10 +27,13 @@ pub(crate) fn first_column(length: usize, open: i32) -> Vec<Prefix> {
 dispatched! {
     /// Moves on by one symbol of each other sequence. `against` has those symbols' scores with any symbol.
     pub(crate) fn advance(column: &mut [Prefix], sequence: &[u8], against: &[Scores], open: i32) {
-        let (mut diagonal, mut above, mut gap) = (column[0].best, [-open; OTHERS], [IMPOSSIBLE; OTHERS]);
+        let mut diagonal = column[0].best;
+        let mut above = [-open; OTHERS];
+        let mut gap = [IMPOSSIBLE; OTHERS];
         column[0].best = above;
         for (prefix, &symbol) in column[1..].iter_mut().zip(sequence) {
-            let (scores, Prefix { best, mut gapped }) = (against[usize::from(symbol)], *prefix);
+            let scores = against[usize::from(symbol)];
+            let Prefix { best, mut gapped } = *prefix;
             for lane in 0..OTHERS {
                 gapped[lane] = gapped[lane].max(best[lane] - open);
                 gap[lane] = gap[lane].max(above[lane] - open);

@@ -208,8 +208,10 @@ fn fork_in<V: Lanes>(
         let mut meetings = [Meeting::<V>::new(cpu); 2];
         for state in 0..states {
             let line = at + state;
-            let (up, clipped) = (load::<V>(cpu, views, up + line), load::<V>(cpu, views, clipped + line));
-            let (left, right) = (load::<V>(cpu, views, left + line), load::<V>(cpu, views, right + line));
+            let up = load::<V>(cpu, views, up + line);
+            let clipped = load::<V>(cpu, views, clipped + line);
+            let left = load::<V>(cpu, views, left + line);
+            let right = load::<V>(cpu, views, right + line);
             let above = [merged(up, right, with_right), merged(up, left, with_left)];
             store(views, above_left + line, above[0]);
             store(views, above_right + line, above[1]);

@@ -59,14 +59,16 @@ macro_rules! with_states {
 
 #[inline(always)]
 fn join_in<V: Lanes>(cpu: V::Proof, kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
-    let ([a, b, out], last) = (numbers.map(|view| view * kernel.width()), kernel.width() - 1);
+    let [a, b, out] = numbers.map(|view| view * kernel.width());
+    let last = kernel.width() - 1;
     let holds_root = views[a + last].0[0] | views[b + last].0[0];
     views[out + last].0[0] = holds_root;
     with_states!(kernel, |states| {
         let costs = &kernel.costs[usize::from(holds_root != 0)][..states * states];
         let mut sums = [V::of(cpu, Line::ZEROS); Coding::MOST_STATES];
         for block in 0..kernel.weights.len() {
-            let (a, b) = (&views[a + block * states..][..states], &views[b + block * states..][..states]);
+            let a = &views[a + block * states..][..states];
+            let b = &views[b + block * states..][..states];
             for state in 0..states {
                 sums[state] = V::of(cpu, a[state]).plus(V::of(cpu, b[state]));
             }

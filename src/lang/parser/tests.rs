@@ -65,7 +65,9 @@ proptest! {
     }
 
     #[test]
-    fn an_error_points_into_the_text(code in "(x|é|1|\\.|\\.\\.|\\(|\\)|\\[|\\]|\\{|\\}|\"|'|\\$\\{|\\|>|=|if |for |in |view |rm |,|\n|#| |\\\\){0,14}") {
+    fn an_error_points_into_the_text(
+        code in "(x|é|1|\\.|\\.\\.|\\(|\\)|\\[|\\]|\\{|\\}|\"|'|\\$\\{|\\|>|=|if |for |in |view |rm |,|\n|#| |\\\\){0,14}",
+    ) {
         if let Err(error) = parse(&code) {
             prop_assert!(code.get(error.span.start..error.span.end).is_some());
         }

@@ -25,7 +25,8 @@ fn color(heat: Heat, value: f64) -> String {
     }
     let stops = if heat.diverges() { DIVERGING } else { RISING };
     let place = (heat.level(value, LEVELS) as f64 + 0.5) / LEVELS as f64 * (stops.len() - 1) as f64;
-    let (from, to) = (stops[place as usize], stops[place as usize + 1]);
+    let from = stops[place as usize];
+    let to = stops[place as usize + 1];
     let [red, green, blue] = std::array::from_fn(|at| (from[at] + (to[at] - from[at]) * place.fract()).round() as u8);
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
@@ -72,7 +73,8 @@ pub(super) fn figure(map: &Heatmap) -> String {
     let (down, across) = merged(rows.count, columns.count);
     for row in (0..rows.count).step_by(down) {
         for column in (0..columns.count).step_by(across) {
-            let (high, wide) = (row..rows.count.min(row + down), column..columns.count.min(column + across));
+            let high = row..rows.count.min(row + down);
+            let wide = column..columns.count.min(column + across);
             let size = (columns.at(wide.len()), rows.at(high.len()));
             page.rectangle(
                 (left + columns.at(column), top + rows.at(row)),
@@ -97,7 +99,8 @@ pub(super) fn figure(map: &Heatmap) -> String {
 fn merged(rows: usize, columns: usize) -> (usize, usize) {
     let (mut down, mut across) = (1, 1);
     while rows.div_ceil(down) * columns.div_ceil(across) > MOST_CELLS {
-        let (high, wide) = (rows.div_ceil(down), columns.div_ceil(across));
+        let high = rows.div_ceil(down);
+        let wide = columns.div_ceil(across);
         down += usize::from(high >= wide);
         across += usize::from(wide >= high);
     }
@@ -110,7 +113,8 @@ fn clusters(page: &mut Page, labels: &[usize], rows: &Axis, top: f64) -> f64 {
     let numbers = text_width(&labels.last().map_or(0, |last| last + 1).to_string(), NAME_SIZE);
     let mut first = 0;
     for members in labels.chunk_by(|a, b| a == b) {
-        let (y, height) = (top + rows.at(first), rows.at(members.len()));
+        let y = top + rows.at(first);
+        let height = rows.at(members.len());
         page.rectangle((MARGIN + numbers + 5.0, y), (8.0, height), COLORS[members[0] % COLORS.len()]);
         if height >= NAME_SIZE {
             page.text(

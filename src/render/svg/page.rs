@@ -79,7 +79,8 @@ impl Page {
         self.include(x + width, y + height);
         let [x, y, width, height] = [x, y, width, height].map(pixels);
         self.elements += &format!(
-            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\" shape-rendering=\"crispEdges\"/>\n"
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\" \
+             shape-rendering=\"crispEdges\"/>\n"
         );
     }
 
@@ -91,7 +92,9 @@ impl Page {
             Anchor::End => 0.0,
         };
         self.include(x + share * text_width(text, size), y + size / 2.0);
-        let (x, y, text) = (pixels(x), pixels(y + 0.35 * size), escaped(text));
+        let x = pixels(x);
+        let y = pixels(y + 0.35 * size);
+        let text = escaped(text);
         self.elements += &format!(
             "<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" text-anchor=\"{anchor}\" fill=\"{fill}\">{text}</text>\n"
         );
@@ -99,7 +102,9 @@ impl Page {
 
     /// A name that reads upwards from the point.
     pub(super) fn upright_name(&mut self, (x, y): (f64, f64), name: &str) {
-        let (x, y, name) = (pixels(x + 0.35 * NAME_SIZE), pixels(y), escaped(name));
+        let x = pixels(x + 0.35 * NAME_SIZE);
+        let y = pixels(y);
+        let name = escaped(name);
         self.elements +=
             &format!("<text transform=\"translate({x} {y}) rotate(-90)\" font-size=\"{NAME_SIZE}\">{name}</text>\n");
     }
@@ -108,10 +113,9 @@ impl Page {
         self.end_path();
         let (width, height) = ((self.width + MARGIN).ceil(), (self.height + MARGIN).ceil());
         format!(
-            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-             <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             font-family=\"Helvetica, Arial, sans-serif\" xml:space=\"preserve\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" \
+             height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"Helvetica, Arial, sans-serif\" \
+             xml:space=\"preserve\">\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
             self.elements
         )
     }

@@ -2,7 +2,7 @@
 
 use super::page::{Anchor, MARGIN, NAME_SIZE, NUMBER_SIZE, Page, text_width};
 use crate::data::Tree;
-use crate::render::tree::{Shape, round_length, supports};
+use crate::render::tree::{Outline, round_length, supports};
 use crate::words::significant;
 
 const ROW: f64 = 18.0;
@@ -25,9 +25,9 @@ impl Branches {
         width: f64,
         row: f64,
     ) -> Self {
-        let shape = Shape::of(tree);
-        let shape = Shape { is_to_scale: to_scale && shape.is_to_scale, ..shape };
-        let depths = shape.depths(tree);
+        let outline = Outline::of(tree);
+        let outline = Outline { is_to_scale: to_scale && outline.is_to_scale, ..outline };
+        let depths = outline.depths(tree);
         let scale =
             Some((width - ROOT_STUB) / depths.iter().copied().fold(0.0, f64::max)).filter(|scale| scale.is_finite());
         let mut points = vec![(0.0, 0.0); depths.len()];
@@ -48,13 +48,14 @@ impl Branches {
                 page.stroke(&[(x, points[node + 1].1), (x, points[last].1)]);
             }
         }
-        Self { points, scale: scale.filter(|_| shape.is_to_scale) }
+        Self { points, scale: scale.filter(|_| outline.is_to_scale) }
     }
 
     /// A round length of at most `longest` pixels, unless this is a cladogram.
     pub(super) fn scale_bar(&self, page: &mut Page, y: f64, longest: f64) {
         let Some(scale) = self.scale else { return };
-        let (length, left) = (round_length(longest / scale), self.points[Tree::ROOT].0);
+        let length = round_length(longest / scale);
+        let left = self.points[Tree::ROOT].0;
         let right = left + length * scale;
         page.stroke(&[(left, y), (right, y)]);
         [left, right].into_iter().for_each(|x| page.stroke(&[(x, y - 3.0), (x, y + 3.0)]));
@@ -64,10 +65,12 @@ impl Branches {
 
 /// `columns` is a width as the terminal counts it.
 pub(super) fn figure(tree: &Tree, to_scale: bool, columns: Option<usize>) -> String {
-    let (mut page, width) = (Page::default(), columns.map_or(440.0, |columns| 5.5 * columns as f64));
+    let mut page = Page::default();
+    let width = columns.map_or(440.0, |columns| 5.5 * columns as f64);
     let branches = Branches::draw(&mut page, tree, to_scale, (MARGIN, MARGIN), width, ROW);
     for (node, &(x, y)) in branches.points.iter().enumerate() {
-        let (name, supports) = (tree.name(node).unwrap_or_default(), supports(tree, node));
+        let name = tree.name(node).unwrap_or_default();
+        let supports = supports(tree, node);
         if tree.is_leaf(node) {
             page.text((x + 5.0, y), Anchor::Start, NAME_SIZE, "#000", name);
         }

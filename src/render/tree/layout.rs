@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Shape;
+use super::Outline;
 use crate::data::{NodeId, Tree};
 
 /// A short branch is drawn longer so that it can be seen, but no node strays further than this from its place.
@@ -26,7 +26,7 @@ pub(super) struct Place {
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) tree: Arc<Tree>,
-    pub(crate) shape: Shape,
+    pub(crate) outline: Outline,
     pub(super) places: Vec<Place>,
     /// The node whose text is on each row.
     pub(super) owners: Vec<u32>,
@@ -37,9 +37,10 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(tree: Arc<Tree>, shape: Shape, width: usize) -> Self {
-        let drawn: Vec<NodeId> = shape.nodes(&tree).collect();
-        let (rows, columns) = (|| place_rows(&tree, &shape, &drawn), || place_columns(&tree, &shape, &drawn, width));
+    pub(crate) fn new(tree: Arc<Tree>, outline: Outline, width: usize) -> Self {
+        let drawn: Vec<NodeId> = outline.nodes(&tree).collect();
+        let rows = || place_rows(&tree, &outline, &drawn);
+        let columns = || place_columns(&tree, &outline, &drawn, width);
         // A thread of its own, since a running command may occupy the pool.
         let ((mut places, owners), Columns { spans, scale, negative_branches }) = std::thread::scope(|scope| {
             let apart =
@@ -48,7 +49,7 @@ impl Layout {
             (apart.flatten().and_then(|thread| thread.join().ok()).unwrap_or_else(rows), columns)
         });
         places.iter_mut().zip(spans).for_each(|(place, span)| [place.column, place.end] = span);
-        Self { tree, shape, places, owners, scale, width, negative_branches }
+        Self { tree, outline, places, owners, scale, width, negative_branches }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -66,8 +67,9 @@ impl Layout {
 }
 
 /// A node with a row of its own gets it between its two middle children; any other is centred on its children.
-fn place_rows(tree: &Tree, shape: &Shape, drawn: &[NodeId]) -> (Vec<Place>, Vec<u32>) {
-    let (mut places, mut owners) = (vec![Place::default(); tree.nodes().len()], Vec::new());
+fn place_rows(tree: &Tree, outline: &Outline, drawn: &[NodeId]) -> (Vec<Place>, Vec<u32>) {
+    let mut places = vec![Place::default(); tree.nodes().len()];
+    let mut owners = Vec::new();
     // For each open node with a row still to come, the node that it must come before.
     let mut waiting: Vec<(NodeId, NodeId)> = Vec::new();
     let mut has_row = vec![false; tree.nodes().len()];
@@ -77,9 +79,9 @@ fn place_rows(tree: &Tree, shape: &Shape, drawn: &[NodeId]) -> (Vec<Place>, Vec<
         }
         if node == NodeId::MAX {
             break;
-        } else if shape.is_tip(tree, node) {
+        } else if outline.is_tip(tree, node) {
             owners.push(node as u32);
-        } else if shape.has_own_row(tree, node) {
+        } else if outline.has_own_row(tree, node) {
             let later = tree.children(node).nth(tree.children(node).count().div_ceil(2));
             waiting.push((node, later.unwrap_or(tree.subtree(node).end)));
         }
@@ -88,8 +90,9 @@ fn place_rows(tree: &Tree, shape: &Shape, drawn: &[NodeId]) -> (Vec<Place>, Vec<
         places[owner as usize] = Place { row, first: row, last: row, ..Place::default() };
         has_row[owner as usize] = true;
     }
-    for &node in drawn.iter().rev().filter(|&&node| !shape.is_tip(tree, node)) {
-        let (first, last) = (places[node + 1], places[tree.children(node).last().unwrap_or(node)]);
+    for &node in drawn.iter().rev().filter(|&&node| !outline.is_tip(tree, node)) {
+        let first = places[node + 1];
+        let last = places[tree.children(node).last().unwrap_or(node)];
         let row = if has_row[node] { places[node].row } else { first.row.midpoint(last.row) };
         places[node] = Place { row, first: first.first, last: last.last.max(row), ..Place::default() };
     }
@@ -104,35 +107,35 @@ struct Columns {
 }
 
 /// Takes the largest scale at which every row's text fits, but leaves the branches a third of the width.
-fn place_columns(tree: &Tree, shape: &Shape, drawn: &[NodeId], width: usize) -> Columns {
+fn place_columns(tree: &Tree, outline: &Outline, drawn: &[NodeId], width: usize) -> Columns {
     let mut spans = vec![[0; 2]; tree.nodes().len()];
-    let depths = shape.depths(tree);
-    let reach = |node: NodeId| match shape.is_to_scale && shape.folded.contains(node) {
+    let depths = outline.depths(tree);
+    let reach = |node: NodeId| match outline.is_to_scale && outline.folded.contains(node) {
         true => depths[tree.subtree(node)].iter().copied().fold(0.0, f64::max),
         false => depths[node],
     };
-    let below = tree.subtree(shape.top).skip(1);
+    let below = tree.subtree(outline.top).skip(1);
     let negative_branches = below.filter(|&node| tree.length(node).is_some_and(|length| length < 0.0)).count();
     let room = |&owner: &NodeId| {
-        let text = shape.text_width(tree, owner);
+        let text = outline.text_width(tree, owner);
         (owner, width.saturating_sub(text + 1).max(width / 3).min(u32::MAX as usize / 2) as u32)
     };
     let rooms: Vec<(NodeId, u32)> =
-        drawn.iter().filter(|&&node| shape.is_tip(tree, node) || shape.has_own_row(tree, node)).map(room).collect();
+        drawn.iter().filter(|&&node| outline.is_tip(tree, node) || outline.has_own_row(tree, node)).map(room).collect();
     // A rooted tree has a stub to the left of its root.
-    let start = u32::from(tree.is_rooted() || shape.top != Tree::ROOT);
+    let start = u32::from(tree.is_rooted() || outline.top != Tree::ROOT);
     // The columns set aside for nudges. A large tree is not placed three times to save a few.
     let mut reserve = if drawn.len() > MOST_REFITTED { MOST_NUDGE + 2 } else { 0 };
     let scale = loop {
         let fits = |&(node, room): &(NodeId, u32)| f64::from(room.saturating_sub(start + reserve)) / reach(node);
-        let scale = rooms.iter().map(fits).fold(if shape.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
+        let scale = rooms.iter().map(fits).fold(if outline.is_to_scale { f64::INFINITY } else { LEVEL }, f64::min);
         let scale = if scale.is_finite() { scale } else { 0.0 };
         let exact = |depth: f64| start + (depth * scale + 0.5) as u32;
         for &node in drawn {
-            let after_parent = tree.parent(node).filter(|_| node != shape.top).map_or(0, |up| spans[up][0] + 1);
-            let furthest = exact(depths[node]) + MOST_NUDGE + u32::from(shape.is_tip(tree, node));
+            let after_parent = tree.parent(node).filter(|_| node != outline.top).map_or(0, |up| spans[up][0] + 1);
+            let furthest = exact(depths[node]) + MOST_NUDGE + u32::from(outline.is_tip(tree, node));
             let column = exact(depths[node]).max(after_parent.min(furthest));
-            let end = if shape.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
+            let end = if outline.folded.contains(node) { exact(reach(node)).max(column + 1) } else { column };
             spans[node] = [column, end];
         }
         if reserve > MOST_NUDGE + 1 {

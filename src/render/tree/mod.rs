@@ -1,18 +1,18 @@
 //! Trees as text.
 
 mod layout;
+mod outline;
 mod paint;
-mod shape;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
 pub(crate) use layout::Layout;
+pub(crate) use outline::{Outline, supports};
 pub(super) use paint::round_length;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
-pub(crate) use shape::{Shape, supports};
 
 use super::text::{remark, some_of};
 use super::{Lines, Look};
@@ -22,14 +22,14 @@ use crate::words::counted;
 
 /// The tree, with its largest clades folded if it is large.
 pub(super) fn show(tree: &Arc<Tree>, look: &Look) -> Lines {
-    let mut shape = Shape::of(tree);
-    let needed = shape.rows_needed(tree);
+    let mut outline = Outline::of(tree);
+    let needed = outline.rows_needed(tree);
     let room = look.rows_for(needed);
     if room < needed {
-        shape.fold_to(tree, Tree::ROOT, room);
+        outline.fold_to(tree, Tree::ROOT, room);
     }
-    shape.is_airy = look.height.is_none_or(|rows| 2 * tree.taxa().len() + 5 <= rows) && tree.taxa().len() <= 12;
-    let layout = Layout::new(tree.clone(), shape, look.width);
+    outline.is_airy = look.height.is_none_or(|rows| 2 * tree.taxa().len() + 5 <= rows) && tree.taxa().len() <= 12;
+    let layout = Layout::new(tree.clone(), outline, look.width);
     let rows = if room < needed { layout.rows().min(room) } else { layout.rows() };
     let mut lines = layout.lines(0..rows, 0..look.width, None, look);
     lines.extend(layout.scale_bar(look));
@@ -43,9 +43,9 @@ pub(super) fn show(tree: &Arc<Tree>, look: &Look) -> Lines {
 
 /// Every leaf, and every name in full even if that overruns the width.
 pub(super) fn draw(tree: &Arc<Tree>, to_scale: bool, look: &Look) -> Lines {
-    let shape = Shape::of(tree);
-    let shape = Shape { is_to_scale: to_scale && shape.is_to_scale, is_airy: tree.taxa().len() <= 12, ..shape };
-    let layout = Layout::new(tree.clone(), shape, look.width);
+    let outline = Outline::of(tree);
+    let outline = Outline { is_to_scale: to_scale && outline.is_to_scale, is_airy: tree.taxa().len() <= 12, ..outline };
+    let layout = Layout::new(tree.clone(), outline, look.width);
     let mut lines = layout.lines(0..layout.rows(), 0..usize::MAX, None, look);
     lines.extend(layout.scale_bar(look));
     lines
@@ -57,23 +57,25 @@ pub(super) fn forest(sketches: &[Sketch], height: usize, look: &Look) -> Lines {
     let is_lone =
         |sketch: &&Sketch| sketch.tree.nodes().len() == 1 && sketch.labels.is_empty() && sketch.marks.is_empty();
     let (lone, mut trees): (Vec<&Sketch>, Vec<&Sketch>) = sketches.iter().partition(is_lone);
-    let needed: usize = trees.iter().map(|sketch| Shape::of_sketch(sketch).rows_needed(&sketch.tree)).sum();
+    let needed: usize = trees.iter().map(|sketch| Outline::of_sketch(sketch).rows_needed(&sketch.tree)).sum();
     if trees.iter().map(|sketch| sketch.tree.taxa().len()).sum::<usize>() > height {
         trees.sort_by_key(|sketch| sketch.marks.is_empty());
     }
-    let (mut lines, mut drawn, mut room) = (Lines::new(), 0, height);
+    let mut lines = Lines::new();
+    let mut drawn = 0;
+    let mut room = height;
     for sketch in &trees {
-        let mut shape = Shape { spares_inner_lengths: needed > height, ..Shape::of_sketch(sketch) };
+        let mut outline = Outline { spares_inner_lengths: needed > height, ..Outline::of_sketch(sketch) };
         let mut rows = usize::MAX;
         match room.checked_sub(sketch.tree.taxa().len()) {
             Some(left) => room = left,
             None if drawn > 0 => break,
             None => {
                 rows = std::mem::take(&mut room).max(FEWEST_ROWS);
-                shape.fold_to(&sketch.tree, Tree::ROOT, rows);
+                outline.fold_to(&sketch.tree, Tree::ROOT, rows);
             }
         }
-        lines.extend(Layout::new(sketch.tree.clone(), shape, look.width).lines(0..rows, 0..look.width, None, look));
+        lines.extend(Layout::new(sketch.tree.clone(), outline, look.width).lines(0..rows, 0..look.width, None, look));
         drawn += 1;
     }
     if drawn < trees.len() {

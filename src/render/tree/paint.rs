@@ -86,7 +86,7 @@ impl Layout {
             let cells = &canvas.cells[(row - rows.start) * canvas.columns.len()..][..canvas.columns.len()];
             let reached = (self.places[owner].end as usize + 1).saturating_sub(columns.start);
             // In a drawing that is wider than the window, a row is cut short to keep its text in sight.
-            let text = if self.width > columns.len() { self.shape.text_width(&self.tree, owner) + 1 } else { 0 };
+            let text = if self.width > columns.len() { self.outline.text_width(&self.tree, owner) + 1 } else { 0 };
             let drawn = reached.min(cells.len()).min(columns.len() - text.min(columns.len() / 3));
             let at_cursor =
                 cursor.map(|node| self.position(node)).filter(|&(at, _)| at == row && cursor != Some(owner));
@@ -101,16 +101,18 @@ impl Layout {
     }
 
     fn canvas(&self, rows: Range<usize>, columns: Range<usize>, cursor: Option<NodeId>) -> Canvas {
-        let (tree, shape) = (&*self.tree, &self.shape);
+        let tree = &*self.tree;
+        let outline = &self.outline;
         let mut canvas = Canvas { cells: vec![0; rows.len() * columns.len()], rows, columns };
         let lit = cursor.map_or(0..0, |node| tree.subtree(node));
-        let (mut uprights, mut node) = (Vec::new(), shape.top);
-        while node < tree.subtree(shape.top).end {
+        let mut uprights = Vec::new();
+        let mut node = outline.top;
+        while node < tree.subtree(outline.top).end {
             let place = self.places[node];
             let (row, column) = (place.row as usize, place.column as usize);
             let is_outside = (place.last as usize) < canvas.rows.start || place.first as usize >= canvas.rows.end;
             let light = if lit.contains(&node) { LIT } else { 0 };
-            let parent = tree.parent(node).filter(|_| node != shape.top).map(|parent| (parent, self.places[parent]));
+            let parent = tree.parent(node).filter(|_| node != outline.top).map(|parent| (parent, self.places[parent]));
             if let Some((parent, above)) = parent {
                 let (first, last) = (above.row.min(place.row), above.row.max(place.row));
                 if last as usize >= canvas.rows.start && (first as usize) < canvas.rows.end {
@@ -118,11 +120,11 @@ impl Layout {
                 }
             }
             let from = parent.map_or(0, |(_, above)| above.column as usize);
-            canvas.across(row, from, column, if shape.marks.contains(node) { LIT } else { light });
-            if shape.folded.contains(node) {
+            canvas.across(row, from, column, if outline.marks.contains(node) { LIT } else { light });
+            if outline.folded.contains(node) {
                 canvas.add(row, column..place.end as usize + 1, FOLD | light);
             }
-            node = if is_outside || shape.folded.contains(node) { tree.subtree(node).end } else { node + 1 };
+            node = if is_outside || outline.folded.contains(node) { tree.subtree(node).end } else { node + 1 };
         }
         canvas.uprights(uprights);
         canvas
@@ -130,27 +132,29 @@ impl Layout {
 
     /// What follows a node on its row. Only a name is shortened to fit `room`.
     fn text(&self, node: NodeId, is_at_cursor: bool, room: usize, look: &Look) -> Vec<Span<'static>> {
-        let (tree, shape, plain) = (&*self.tree, &self.shape, Style::new());
-        let is_marked = shape.marks.contains(node);
+        let tree = &*self.tree;
+        let outline = &self.outline;
+        let plain = Style::new();
+        let is_marked = outline.marks.contains(node);
         let mut words: Vec<(String, Style)> = Vec::new();
         words.extend(
-            shape
+            outline
                 .labels
                 .get(&node)
                 .map(|label| (look.prose(label), if is_marked { plain.yellow().bold() } else { plain.cyan() })),
         );
-        if shape.shows_supports && !tree.supports(node).is_empty() {
+        if outline.shows_supports && !tree.supports(node).is_empty() {
             words.push((supports(tree, node), plain.green()));
         }
         words.extend(
-            shape.written_length(tree, node).map(|length| (format!(":{}", significant(length, 4)), plain.dim())),
+            outline.written_length(tree, node).map(|length| (format!(":{}", significant(length, 4)), plain.dim())),
         );
         words.extend(is_marked.then(|| (look.glyph("◂", "<").to_owned(), plain.yellow().bold())));
         let room = room.saturating_sub(words.iter().map(|(word, _)| columns(word) + 1).sum::<usize>() + 1).max(8);
         let below = tree.taxa_below(node);
-        let name = match (tree.is_leaf(node), shape.inner_name(tree, node)) {
-            (true, _) => shape.shows_names.then(|| shortened(tree.taxa().name(below.start), room, look)),
-            (false, name) if shape.folded.contains(node) => {
+        let name = match (tree.is_leaf(node), outline.inner_name(tree, node)) {
+            (true, _) => outline.shows_names.then(|| shortened(tree.taxa().name(below.start), room, look)),
+            (false, name) if outline.folded.contains(node) => {
                 let size = counted(below.len(), "leaf", "leaves");
                 let more = if name.is_none() { look.glyph(", …", ", ...") } else { "" };
                 let room = room.saturating_sub(size.len() + 3 + columns(more));
@@ -176,7 +180,7 @@ impl Layout {
     /// A round length as a bar, for a phylogram.
     pub(crate) fn scale_bar(&self, look: &Look) -> Option<Line<'static>> {
         let length = round_length((look.width.min(self.width) as f64 / 4.0).clamp(2.0, 20.0) / self.scale);
-        if !self.shape.is_to_scale || !length.is_normal() {
+        if !self.outline.is_to_scale || !length.is_normal() {
             return None;
         }
         let inside = look.glyph("─", "-").repeat(((length * self.scale).round() as usize).saturating_sub(1));

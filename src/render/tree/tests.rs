@@ -3,7 +3,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use rand::Rng as _;
 
-use super::{Layout, Shape};
+use super::{Layout, Outline};
 use crate::context::Random;
 use crate::data::{Taxa, Tree, TreeBuilder};
 use crate::render::{Lines, Look};
@@ -13,12 +13,13 @@ fn texts(lines: &Lines) -> Vec<String> {
     lines.iter().map(ToString::to_string).collect()
 }
 
-fn any_shape(tree: &Tree, random: &mut Random) -> Shape {
-    let mut shape = Shape::of(tree);
-    shape.is_to_scale &= random.random::<bool>();
-    (shape.is_airy, shape.shows_supports, shape.shows_lengths) = (random.random(), random.random(), random.random());
-    shape.fold_to(tree, Tree::ROOT, random.random_range(1..80));
-    shape
+fn any_shape(tree: &Tree, random: &mut Random) -> Outline {
+    let mut outline = Outline::of(tree);
+    outline.is_to_scale &= random.random::<bool>();
+    (outline.is_airy, outline.shows_supports, outline.shows_lengths) =
+        (random.random(), random.random(), random.random());
+    outline.fold_to(tree, Tree::ROOT, random.random_range(1..80));
+    outline
 }
 
 /// Whether a cell has a stroke to the left, right, up and down.
@@ -40,9 +41,9 @@ proptest! {
 
     #[test]
     fn every_stroke_meets_another_and_every_leaf_is_reached(tree in any_tree(2..40), mut random in any_random()) {
-        let mut shape = any_shape(&tree, &mut random);
-        shape.folded.clear();
-        let layout = Layout::new(Arc::new(tree.clone()), shape, 70);
+        let mut outline = any_shape(&tree, &mut random);
+        outline.folded.clear();
+        let layout = Layout::new(Arc::new(tree.clone()), outline, 70);
         let lines = texts(&layout.lines(0..layout.rows(), 0..usize::MAX, None, &Look::PLAIN));
         let cells: Vec<Vec<char>> = lines.iter().map(|line| line.chars().collect()).collect();
         let at = |row: usize, column: usize| strokes(*cells.get(row).and_then(|row| row.get(column)).unwrap_or(&' '));
@@ -51,14 +52,17 @@ proptest! {
             prop_assert_eq!(at(row, column)[3], at(row + 1, column)[2], "{}", lines.join("\n"));
             prop_assert!(!at(row, column + 1)[0] || at(row, column)[1], "{}", lines.join("\n"));
         }
-        let names: Vec<&str> = lines.iter().filter_map(|line| line.split_once("─ ")?.1.split(' ').find(|word| word.starts_with('t'))).collect();
+        let names: Vec<&str> = lines
+            .iter()
+            .filter_map(|line| line.split_once("─ ")?.1.split(' ').find(|word| word.starts_with('t')))
+            .collect();
         prop_assert_eq!(names, tree.taxa().iter().collect::<Vec<_>>());
     }
 
     #[test]
     fn a_node_lies_at_its_depth(tree in any_tree(2..40)) {
-        let layout = Layout::new(Arc::new(tree.clone()), Shape::of(&tree), 100);
-        prop_assume!(layout.shape.is_to_scale);
+        let layout = Layout::new(Arc::new(tree.clone()), Outline::of(&tree), 100);
+        prop_assume!(layout.outline.is_to_scale);
         for (node, depth) in tree.depths().into_iter().enumerate() {
             let strayed = layout.position(node).1 as f64 - f64::from(u8::from(tree.is_rooted())) - depth * layout.scale;
             prop_assert!((-0.5..=5.5).contains(&strayed), "{strayed}");
@@ -67,10 +71,10 @@ proptest! {
 
     #[test]
     fn an_overview_keeps_to_its_rows(tree in any_tree(2..80), rows in 6..30_usize) {
-        let mut shape = Shape::of(&tree);
-        shape.fold_to(&tree, Tree::ROOT, rows);
-        prop_assert!(shape.rows_needed(&tree) <= rows);
-        prop_assert_eq!(Layout::new(Arc::new(tree.clone()), shape.clone(), 80).rows(), shape.rows_needed(&tree));
+        let mut outline = Outline::of(&tree);
+        outline.fold_to(&tree, Tree::ROOT, rows);
+        prop_assert!(outline.rows_needed(&tree) <= rows);
+        prop_assert_eq!(Layout::new(Arc::new(tree.clone()), outline.clone(), 80).rows(), outline.rows_needed(&tree));
     }
 }
 
@@ -82,7 +86,8 @@ fn a_deep_zigzag_is_drawn_whole() {
     let top = (1..LEAVES).fold(0, |below, leaf| {
         builder.join(&if leaf % 2 == 0 { [(below, 1.0), (leaf, 1.0)] } else { [(leaf, 1.0), (below, 1.0)] })
     });
-    let (tree, look) = (Arc::new(builder.finish(top, true)), Look { width: 40, ..Look::PLAIN });
+    let tree = Arc::new(builder.finish(top, true));
+    let look = Look { width: 40, ..Look::PLAIN };
     assert_eq!(super::draw(&tree, true, &look).len(), LEAVES + 1);
     assert!(super::show(&tree, &look).len() < 50);
 }

@@ -12,7 +12,8 @@ use crate::words::rounded;
 
 /// The paragraph, then the papers that it names.
 pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
-    let (mut sentences, mut references) = (Vec::new(), Vec::new());
+    let mut sentences = Vec::new();
+    let mut references = Vec::new();
     let ancestry = Recipe::of(value).ancestry(|_, _| true);
     for recipe in &ancestry {
         let Some(command) = recipe.command() else { continue };

@@ -33,7 +33,8 @@ impl Invocation {
         if self.version != VERSION {
             let version = &self.version;
             cx.warn_once(format!(
-                "this was computed by physh {version} and is now run again by physh {VERSION}, so the results may differ"
+                "this was computed by physh {version} and is now run again by physh {VERSION}, so the results may \
+                 differ"
             ));
         }
     }

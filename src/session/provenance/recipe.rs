@@ -98,7 +98,9 @@ impl Recipe {
     /// This recipe and those behind it, each once and after its inputs. The walk goes along the inputs
     /// for which `follows(recipe, position)` holds.
     pub(crate) fn ancestry(self: &Arc<Self>, mut follows: impl FnMut(&Arc<Self>, usize) -> bool) -> Vec<Arc<Self>> {
-        let (mut order, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![(self, false)]);
+        let mut order = Vec::new();
+        let mut seen = HashSet::new();
+        let mut pending = vec![(self, false)];
         while let Some((recipe, inputs_done)) = pending.pop() {
             if inputs_done {
                 order.push(recipe.clone());

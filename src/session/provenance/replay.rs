@@ -11,7 +11,8 @@ use crate::session::value::{Data, FromValue, Kind, Value};
 impl Recipe {
     /// The result, computed again as far as it is no longer at hand.
     pub(crate) fn result(self: &Arc<Self>, cx: &Context) -> Result<Value> {
-        let (cx, mut results) = (cx.muted(), HashMap::new());
+        let cx = cx.muted();
+        let mut results = HashMap::new();
         for recipe in
             self.ancestry(|recipe, _| recipe.at_hand().map(|value| results.insert(recipe.id(), value)).is_none())
         {

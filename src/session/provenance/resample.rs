@@ -110,7 +110,10 @@ impl Resampling {
             let error = Error::invalid(
                 "this tree was not built from an alignment or a table, so there are no sites to resample",
             );
-            return Err(error.with_hint("build it from one, as in `aln |> dist |> nj |> bootstrap`; `support(t, trees)` takes replicates made elsewhere"));
+            return Err(error.with_hint(
+                "build it from one, as in `aln |> dist |> nj |> bootstrap`; `support(t, trees)` takes replicates made \
+                 elsewhere",
+            ));
         }
         Ok(plan)
     }
@@ -159,7 +162,8 @@ impl Resampling {
 
     /// It depends on the seed and the number alone.
     fn replicate(&self, number: usize, cx: &Context) -> Result<Replicate> {
-        let (cx, mut values) = (cx.quiet(), Vec::<Value>::new());
+        let cx = cx.quiet();
+        let mut values = Vec::<Value>::new();
         for slot in &self.slots {
             // Each slot starts the generator anew, so sites and their weights get the same draws.
             let mut random = cx.random(number as u64);

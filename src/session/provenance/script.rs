@@ -41,8 +41,9 @@ pub(crate) fn script(value: &Value) -> String {
     let order = goal.ancestry(|_, _| true);
     let mut uses: HashMap<usize, usize> = HashMap::new();
     order.iter().flat_map(|recipe| &recipe.inputs).for_each(|input| *uses.entry(input.id()).or_default() += 1);
-    let (mut lines, mut taken, mut codes) =
-        (format!("# Made with physh {}.\n", versions(&order)), Names::default(), HashMap::<usize, Code>::new());
+    let mut lines = format!("# Made with physh {}.\n", versions(&order));
+    let mut taken = Names::default();
+    let mut codes = HashMap::<usize, Code>::new();
     for recipe in &order {
         let inputs: Vec<&Code> = recipe.inputs.iter().map(|input| &codes[&input.id()]).collect();
         let mut code = code_of(recipe, &inputs);
@@ -77,7 +78,8 @@ struct Names {
 impl Names {
     fn fresh(&mut self, recipe: &Arc<Recipe>) -> String {
         let stem = recipe.name.get().cloned().unwrap_or_else(|| recipe.kind.to_string());
-        let (mut name, suffix) = (stem.clone(), self.suffixes.entry(stem.clone()).or_insert(1));
+        let mut name = stem.clone();
+        let suffix = self.suffixes.entry(stem.clone()).or_insert(1);
         while !self.taken.insert(name.clone()) {
             *suffix += 1;
             name = format!("{stem}_{suffix}");

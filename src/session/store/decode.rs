@@ -57,8 +57,8 @@ pub(super) fn decode(
         decoder.built.push(built.unwrap_or(Built::Absent));
     }
     let StoredState { bindings, last, draws, .. } = state;
-    let (mut state, mut lost) =
-        (State { last: last.and_then(|last| decoder.item(last)), draws, ..State::default() }, Vec::new());
+    let mut state = State { last: last.and_then(|last| decoder.item(last)), draws, ..State::default() };
+    let mut lost = Vec::new();
     for (name, item) in bindings {
         match decoder.item(item) {
             _ if !is_name(&name) => return Err(damaged(format_args!("`{name}` is no name"))),

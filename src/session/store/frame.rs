@@ -79,8 +79,9 @@ impl FrameReader {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
         let (left, file) = opened.map_err(|cause| Error::io("cannot read it", &cause))?;
-        let (mut reader, mut magic, mut version) =
-            (Self { file: BufReader::new(file), left, version: 0, checksum: 0 }, [0; MAGIC.len()], [0; 4]);
+        let mut reader = Self { file: BufReader::new(file), left, version: 0, checksum: 0 };
+        let mut magic = [0; MAGIC.len()];
+        let mut version = [0; 4];
         if reader.fill(&mut magic).is_err() || magic != MAGIC {
             return Err(Error::invalid("this is no session file")
                 .with_hint("`save_session` writes those; `load` reads data, and `run` scripts"));
@@ -112,13 +113,16 @@ impl FrameReader {
         if self.left == 0 {
             return Ok(None);
         }
-        let (mut hasher, mut lengths, mut checksum) = (Xxh3::with_seed(self.checksum), [[0; 8]; 2], [0; 8]);
+        let mut hasher = Xxh3::with_seed(self.checksum);
+        let mut lengths = [[0; 8]; 2];
+        let mut checksum = [0; 8];
         self.fill(lengths.as_flattened_mut())?;
         let [head_length, count] = lengths.map(u64::from_le_bytes);
         let size = u128::from(head_length) + 8 * u128::from(count);
         self.require(size)?;
         memory::require(size, "a value in the session")?;
-        let (mut head, mut numbers) = (vec![0; head_length as usize], zeroed::<f64>(count as usize));
+        let mut head = vec![0; head_length as usize];
+        let mut numbers = zeroed::<f64>(count as usize);
         self.fill(&mut head)?;
         hasher.update(lengths.as_flattened());
         hasher.update(&head);

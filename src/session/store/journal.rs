@@ -117,7 +117,8 @@ impl Journal {
         let (folder, _) = match &mut self.folder {
             Some(made) => made,
             absent => {
-                let (made, base) = (absent.insert(folders::create(&self.base)?), self.base.clone());
+                let made = absent.insert(folders::create(&self.base)?);
+                let base = self.base.clone();
                 self.pruning = Some(std::thread::spawn(move || folders::prune(&base)));
                 made
             }

@@ -41,7 +41,8 @@ pub(crate) fn read_values(path: &Path, registry: &'static Registry, cx: &Context
 /// What a session file holds.
 pub(super) fn read(path: &Path, registry: &'static Registry, cx: &Context) -> Result<State> {
     let whole = || {
-        let (mut frames, mut records) = (FrameReader::open(path)?, Vec::new());
+        let mut frames = FrameReader::open(path)?;
+        let mut records = Vec::new();
         while let Some(record) = frames.read(cx)? {
             records.push(record);
         }

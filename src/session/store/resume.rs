@@ -66,7 +66,9 @@ struct Contents {
 /// A journal up to its last whole state, if it has one. What follows was cut off by the shell's end.
 fn read(folder: &Path, cx: &Context) -> Result<Option<Contents>> {
     let Ok(mut frames) = FrameReader::open(&folder.join(folders::JOURNAL)) else { return Ok(None) };
-    let (mut records, mut latest, mut resume) = (Vec::new(), None, ResumeState::default());
+    let mut records = Vec::new();
+    let mut latest = None;
+    let mut resume = ResumeState::default();
     loop {
         match frames.read(cx) {
             Ok(Some((Record::State(mut state), _))) => {

@@ -107,7 +107,8 @@ impl View for AlignmentView {
         self.margin = names + 2;
         let rows = self.rows.window(self.taxa(), height.saturating_sub(1));
         let sites = self.sites.window(self.longest, look.width.saturating_sub(self.margin));
-        let (coding, plain) = (sequences(&self.value).coding(), Style::new());
+        let coding = sequences(&self.value).coding();
+        let plain = Style::new();
         let residue = |row: usize, site: usize, cell: u8| {
             let is_dot = self.is_dotted && row > 0 && self.cells(0).get(site) == Some(&cell);
             let style = match (row == self.rows.cursor, site == self.sites.cursor) {
@@ -130,7 +131,8 @@ impl View for AlignmentView {
     }
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
-        let (coding, site) = (sequences(&self.value).coding(), self.sites.cursor);
+        let coding = sequences(&self.value).coding();
+        let site = self.sites.cursor;
         let cell = self.cells(self.rows.cursor).get(site).map(|&cell| coding.text(&[cell])).unwrap_or_default();
         let mut counts = [0_usize; 256];
         self.column(site).for_each(|cell| counts[usize::from(cell)] += 1);

@@ -28,7 +28,7 @@ use tree::TreeView;
 use super::keys::{Key, KeyHelp};
 use super::worker::Binding;
 use crate::render::sheet::Sheet;
-use crate::render::tree::Shape;
+use crate::render::tree::Outline;
 use crate::render::{self, Lines, Look};
 use crate::session::{Data, Figure, Purpose, Value};
 
@@ -107,7 +107,7 @@ impl Direction {
 
 pub(super) fn of(value: &Value) -> Box<dyn View> {
     let special: Option<Box<dyn View>> = match value.data() {
-        Data::Tree(tree) => Some(Box::new(TreeView::new(tree.clone(), Shape::of(tree)))),
+        Data::Tree(tree) => Some(Box::new(TreeView::new(tree.clone(), Outline::of(tree)))),
         Data::Alignment(_) | Data::Sequences(_) => Some(Box::new(AlignmentView::new(value.clone()))),
         Data::Distances(_) | Data::Table(_) => SheetView::of_cells(value).map(boxed),
         Data::Graph(graph) => Some(Box::new(RowsView::of_graph(graph.clone()))),
@@ -132,8 +132,8 @@ fn of_figure(figure: &Figure) -> Option<Box<dyn View>> {
         Figure::Heatmap { cells, order } => HeatmapView::new(cells, order.as_ref()).map(boxed),
         Figure::Tree { tree, lengths, .. } => {
             let Data::Tree(tree) = tree.data() else { return None };
-            let shape = Shape::of(tree);
-            Some(Box::new(TreeView::new(tree.clone(), Shape { is_to_scale: *lengths && shape.is_to_scale, ..shape })))
+            let shape = Outline::of(tree);
+            Some(Box::new(TreeView::new(tree.clone(), Outline { is_to_scale: *lengths && shape.is_to_scale, ..shape })))
         }
     }
 }

@@ -87,7 +87,8 @@ fn arranged(sizes: &[(usize, usize)], width: usize, height: usize) -> Vec<Area> 
 
 /// The next permutation in the order of a dictionary.
 fn next_order(order: &[usize]) -> Option<Vec<usize>> {
-    let (mut next, rise) = (order.to_vec(), order.windows(2).rposition(|pair| pair[0] < pair[1])?);
+    let mut next = order.to_vec();
+    let rise = order.windows(2).rposition(|pair| pair[0] < pair[1])?;
     next.swap(rise, order.iter().rposition(|&item| item > order[rise])?);
     next[rise + 1..].reverse();
     Some(next)
@@ -97,7 +98,8 @@ fn next_order(order: &[usize]) -> Option<Vec<usize>> {
 fn stacked(sizes: &[(usize, usize)], order: &[usize], width: usize, blank: usize) -> Vec<Area> {
     let mut areas = vec![Area::default(); sizes.len()];
     for (done, &panel) in order.iter().enumerate() {
-        let ((wide, high), placed) = (sizes[panel], || order[..done].iter().map(|&earlier| &areas[earlier]));
+        let (wide, high) = sizes[panel];
+        let placed = || order[..done].iter().map(|&earlier| &areas[earlier]);
         let top_at = |left: usize| {
             let under = placed().filter(|(columns, _)| columns.start < left + wide + GAP && left < columns.end + GAP);
             under.map(|(_, rows)| rows.end + blank).max().unwrap_or(0)
@@ -119,7 +121,10 @@ mod tests {
         #![proptest_config(crate::testing::cases(100))]
 
         #[test]
-        fn panels_never_overlap(sizes in prop::collection::vec((1..=80_usize, 1..12_usize), 0..6), height in 1..30_usize) {
+        fn panels_never_overlap(
+            sizes in prop::collection::vec((1..=80_usize, 1..12_usize), 0..6),
+            height in 1..30_usize,
+        ) {
             let areas = arranged(&sizes, 80, height);
             let meet = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
             for (at, (columns, rows)) in areas.iter().enumerate() {

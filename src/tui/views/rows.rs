@@ -16,12 +16,12 @@ use crate::tui::keys::{Key, KeyHelp, hint};
 use crate::tui::worker::Binding;
 use crate::words::printable;
 
-type Row = Box<dyn Fn(usize, &Look) -> Line<'static>>;
+type RowPainter = Box<dyn Fn(usize, &Look) -> Line<'static>>;
 
 pub(in crate::tui) struct RowsView {
     noun: &'static str,
     count: usize,
-    row: Row,
+    row: RowPainter,
     /// What a search looks at.
     text: Box<dyn Fn(usize) -> String>,
     open: Box<dyn Fn(usize) -> Response>,
@@ -31,7 +31,9 @@ pub(in crate::tui) struct RowsView {
 impl RowsView {
     pub(super) fn of_items(items: Arc<[Value]>) -> Self {
         const SEARCHED_WIDTH: usize = 1000;
-        let (count, digits, searched) = (items.len(), items.len().to_string().len(), items.clone());
+        let count = items.len();
+        let digits = items.len().to_string().len();
+        let searched = items.clone();
         let row = move |at: usize, look: &Look| {
             let item = list::item(&items[at], look.width.saturating_sub(digits + 2), look);
             Line::from(vec![format!("{:digits$}  ", at + 1).dim(), item.into()])
@@ -42,8 +44,9 @@ impl RowsView {
 
     pub(in crate::tui) fn of_fields(value: &Value) -> Self {
         let names: Arc<[String]> = value.attached().keys().cloned().collect();
-        let (widest, value, opened) =
-            (names.iter().map(|name| columns(name)).max().unwrap_or(0), value.clone(), names.clone());
+        let widest = names.iter().map(|name| columns(name)).max().unwrap_or(0);
+        let value = value.clone();
+        let opened = names.clone();
         let row = move |at: usize, look: &Look| {
             let Some((name, field)) = value.attached().get_index(at) else { return Line::default() };
             let field = list::item(field, look.width.saturating_sub(widest + 2), look);
@@ -59,7 +62,8 @@ impl RowsView {
     }
 
     pub(super) fn of_graph(graph: Arc<Graph>) -> Self {
-        let (taxa, drawn) = (graph.taxa().clone(), graph.clone());
+        let taxa = graph.taxa().clone();
+        let drawn = graph.clone();
         let widest = taxa.iter().map(columns).max().unwrap_or(0);
         let open = move |vertex: usize| {
             let neighbors = graph.taxa().select(&graph.neighbors(vertex).ones().collect::<Vec<_>>());

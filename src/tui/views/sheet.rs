@@ -35,7 +35,8 @@ impl SheetView {
     pub(super) fn new(sheet: Sheet) -> Self {
         let (row, column) = sheet.grid.marks.first().copied().unwrap_or_default();
         let at = |cursor| Scroll { cursor, ..Scroll::default() };
-        let (ordering, edges) = (Ordering::default(), Vec::new());
+        let ordering = Ordering::default();
+        let edges = Vec::new();
         Self { sheet, cells: None, ordering, is_heat_flipped: false, rows: at(row), columns: at(column), edges }
     }
 
@@ -51,8 +52,8 @@ impl SheetView {
     /// The cursor stays on its cell.
     fn reorder(&mut self, cells: &Value, bindings: &[Binding]) -> Option<Response> {
         let is_matrix = cells.kind() == crate::session::Kind::Distances;
-        let (row, column) =
-            (self.ordering.original(self.rows.cursor), is_matrix.then(|| self.ordering.original(self.columns.cursor)));
+        let row = self.ordering.original(self.rows.cursor);
+        let column = is_matrix.then(|| self.ordering.original(self.columns.cursor));
         let said = self.ordering.advance(cells.taxa()?, bindings);
         self.sheet = Sheet::of_cells(cells, self.ordering.order())?;
         self.rows.jump(self.ordering.shown(row));
@@ -81,7 +82,8 @@ impl View for SheetView {
     }
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
-        let (grid, (down, across)) = (&self.sheet.grid, self.size());
+        let grid = &self.sheet.grid;
+        let (down, across) = self.size();
         let Some((row, column)) = grid.rows.get(self.rows.cursor).zip(grid.columns.get(self.columns.cursor)) else {
             return Default::default();
         };

@@ -33,9 +33,12 @@ impl TextView {
 
 /// A line as rows of at most `width`, broken at spaces where there are any.
 fn folded(line: Line<'static>, width: usize) -> Lines {
-    let (mut rows, mut row, mut used) = (Lines::new(), Line::default(), 0);
+    let mut rows = Lines::new();
+    let mut row = Line::default();
+    let mut used = 0;
     for span in line.spans {
-        let (text, style) = (span.content.replace('\t', "    "), line.style.patch(span.style));
+        let text = span.content.replace('\t', "    ");
+        let style = line.style.patch(span.style);
         let mut rest = text.as_str();
         loop {
             let fitting = head(rest, width.max(2).saturating_sub(used));

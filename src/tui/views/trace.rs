@@ -14,7 +14,7 @@ use super::{Direction, Response, SheetView, TextView, TreeView, View};
 use crate::context::{Part, Trace};
 use crate::render::sheet::Sheet;
 use crate::render::text::{number, paragraph};
-use crate::render::tree::Shape;
+use crate::render::tree::Outline;
 use crate::render::{self, Lines, Look, trace};
 use crate::tui::keys::{Key, KeyHelp, Motion, hint, note};
 use crate::tui::worker::Binding;
@@ -62,11 +62,13 @@ impl TraceView {
     }
 
     fn lay_out(&mut self, height: usize, look: Look) {
-        let (step, size) = (self.step, (look.width, height));
+        let step = self.step;
+        let size = (look.width, height);
         let is_bare = self.trace.lacks_parts();
         while self.pending.is_some() || self.current().is_none_or(|laid| laid.size != size) {
             if self.pending.is_none() {
-                let (trace, known) = (self.trace.clone(), self.current().map(|laid| laid.parts.clone()));
+                let trace = self.trace.clone();
+                let known = self.current().map(|laid| laid.parts.clone());
                 self.pending = Some(Background::start(move || {
                     let parts = known.unwrap_or_else(|| parts_of(&trace, step));
                     Laid { step, size, is_bare, panels: Panels::of(&parts, height, &look), parts }
@@ -105,7 +107,7 @@ impl TraceView {
         let view: Box<dyn View> = match &part {
             Part::Table(grid) => Box::new(SheetView::new(Sheet::new(grid.clone()))),
             Part::Trees { trees, .. } if trees.len() == 1 => {
-                Box::new(TreeView::new(trees[0].tree.clone(), Shape::of_sketch(&trees[0])))
+                Box::new(TreeView::new(trees[0].tree.clone(), Outline::of_sketch(&trees[0])))
             }
             Part::Curve { scores, .. } => {
                 let scores = scores.clone();
@@ -154,7 +156,8 @@ impl View for TraceView {
     }
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
-        let (count, cells) = (self.last() + 1, (look.width / 4).min(20));
+        let count = self.last() + 1;
+        let cells = (look.width / 4).min(20);
         let done = ((self.step + 1) * cells).div_ceil(count);
         let mut line = Line::from(vec![
             format!("step {} of {count} ", self.step + 1).bold(),

@@ -8,7 +8,7 @@ use regex::Regex;
 use super::scroll::Scroll;
 use super::{Direction, Response, View, tree_node};
 use crate::data::{NodeId, Tree};
-use crate::render::tree::{Layout, Shape};
+use crate::render::tree::{Layout, Outline};
 use crate::render::{Lines, Look};
 use crate::tui::keys::{Key, KeyHelp, Motion, hint, note};
 use crate::tui::worker::Binding;
@@ -19,7 +19,7 @@ const MOST_ZOOM: u32 = 12;
 
 pub(super) struct TreeView {
     tree: Arc<Tree>,
-    shape: Shape,
+    outline: Outline,
     /// None once the shape or the width has changed.
     layout: Option<Layout>,
     cursor: NodeId,
@@ -34,9 +34,19 @@ pub(super) struct TreeView {
 }
 
 impl TreeView {
-    pub(super) fn new(tree: Arc<Tree>, shape: Shape) -> Self {
-        let cursor = shape.marks.minimum().unwrap_or(tree.leaf(0));
-        Self { tree, shape, layout: None, cursor, rows: Scroll::default(), size: None, zoom: 0, left: 0, follows: true }
+    pub(super) fn new(tree: Arc<Tree>, outline: Outline) -> Self {
+        let cursor = outline.marks.minimum().unwrap_or(tree.leaf(0));
+        Self {
+            tree,
+            outline,
+            layout: None,
+            cursor,
+            rows: Scroll::default(),
+            size: None,
+            zoom: 0,
+            left: 0,
+            follows: true,
+        }
     }
 
     fn size(&self) -> (usize, usize) {
@@ -48,9 +58,9 @@ impl TreeView {
         let width = self.size().0 << self.zoom;
         self.layout.get_or_insert_with(|| {
             let above = std::iter::successors(Some(self.cursor), |&node| self.tree.parent(node));
-            let folds = above.filter(|&node| node >= self.shape.top && self.shape.folded.contains(node));
+            let folds = above.filter(|&node| node >= self.outline.top && self.outline.folded.contains(node));
             self.cursor = folds.last().unwrap_or(self.cursor);
-            let layout = Layout::new(self.tree.clone(), self.shape.clone(), width);
+            let layout = Layout::new(self.tree.clone(), self.outline.clone(), width);
             let (row, _) = layout.position(self.cursor);
             (self.rows.cursor, self.rows.first) =
                 (row, row.saturating_sub(self.rows.cursor.saturating_sub(self.rows.first)));
@@ -58,8 +68,8 @@ impl TreeView {
         })
     }
 
-    fn reshape(&mut self, change: impl FnOnce(&mut Shape, &Tree)) {
-        change(&mut self.shape, &self.tree);
+    fn reshape(&mut self, change: impl FnOnce(&mut Outline, &Tree)) {
+        change(&mut self.outline, &self.tree);
         (self.layout, self.follows) = (None, true);
     }
 
@@ -77,19 +87,19 @@ impl TreeView {
     /// Folds a clade to a screen if it is large, and else opens all of it.
     fn survey(&mut self, clade: NodeId) {
         let height = self.size().1;
-        self.reshape(|shape, tree| {
-            shape.fold_to(tree, clade, if tree.taxa_below(clade).len() > MOST_UNFOLDED { height } else { usize::MAX })
+        self.reshape(|outline, tree| {
+            outline.fold_to(tree, clade, if tree.taxa_below(clade).len() > MOST_UNFOLDED { height } else { usize::MAX })
         });
     }
 
     fn toggle_fold(&mut self) {
         let node = self.cursor;
-        if !self.shape.folded.contains(node) {
+        if !self.outline.folded.contains(node) {
             let clade = if self.tree.is_leaf(node) { self.tree.parent(node) } else { Some(node) };
-            let clade = clade.filter(|&clade| clade >= self.shape.top);
-            self.reshape(|shape, _| shape.folded.extend(clade));
-        } else if self.shape.folded.count_ones(self.tree.subtree(node)) > 1 {
-            self.reshape(|shape, _| shape.folded.remove(node));
+            let clade = clade.filter(|&clade| clade >= self.outline.top);
+            self.reshape(|outline, _| outline.folded.extend(clade));
+        } else if self.outline.folded.count_ones(self.tree.subtree(node)) > 1 {
+            self.reshape(|outline, _| outline.folded.remove(node));
         } else {
             self.survey(node);
         }
@@ -98,32 +108,33 @@ impl TreeView {
     /// Opens the way to a node, and leaves folded what lay hidden beside that way.
     fn reveal(&mut self, node: NodeId) {
         let tree = self.tree.clone();
-        if !tree.subtree(self.shape.top).contains(&node) {
-            self.reshape(|shape, _| shape.top = Tree::ROOT);
+        if !tree.subtree(self.outline.top).contains(&node) {
+            self.reshape(|outline, _| outline.top = Tree::ROOT);
         }
         let way: Vec<NodeId> = std::iter::successors(tree.parent(node), |&node| tree.parent(node)).collect();
-        if let Some(highest) = way.iter().rposition(|&above| self.shape.folded.contains(above)) {
+        if let Some(highest) = way.iter().rposition(|&above| self.outline.folded.contains(above)) {
             let beside = way[..=highest].iter().flat_map(|&above| tree.children(above));
-            self.reshape(|shape, _| {
-                shape.folded.extend(beside.filter(|&child| tree.taxa_below(child).len() > 3));
-                way.iter().for_each(|&above| shape.folded.remove(above));
+            self.reshape(|outline, _| {
+                outline.folded.extend(beside.filter(|&child| tree.taxa_below(child).len() > 3));
+                way.iter().for_each(|&above| outline.folded.remove(above));
             });
         }
         self.select(node);
     }
 
     fn focus(&mut self, clade: NodeId) {
-        self.reshape(|shape, _| shape.top = clade);
+        self.reshape(|outline, _| outline.top = clade);
         self.survey(clade);
     }
 
     fn across(&mut self, motion: Motion) {
-        let (node, pan) = (self.cursor, self.size().0 / 2);
+        let node = self.cursor;
+        let pan = self.size().0 / 2;
         match motion {
-            Motion::Back => self.select(self.tree.parent(node).filter(|_| node != self.shape.top).unwrap_or(node)),
-            Motion::On if self.shape.folded.contains(node) => self.toggle_fold(),
+            Motion::Back => self.select(self.tree.parent(node).filter(|_| node != self.outline.top).unwrap_or(node)),
+            Motion::On if self.outline.folded.contains(node) => self.toggle_fold(),
             Motion::On => self.select(if self.tree.is_leaf(node) { node } else { node + 1 }),
-            Motion::First => self.select(self.shape.top),
+            Motion::First => self.select(self.outline.top),
             Motion::Last => self.select_row(),
             Motion::PageBack => (self.left, self.follows) = (self.left.saturating_sub(pan), false),
             Motion::PageOn => (self.left, self.follows) = (self.left + pan, false),
@@ -138,22 +149,25 @@ impl TreeView {
 
 impl View for TreeView {
     fn lines(&mut self, height: usize, look: &Look) -> Lines {
-        let (width, height) = (look.width, height.saturating_sub(usize::from(self.shape.is_to_scale)).max(1));
+        let width = look.width;
+        let height = height.saturating_sub(usize::from(self.outline.is_to_scale)).max(1);
         match self.size.replace((width, height)) {
             None => {
-                self.shape.is_airy = 2 * self.tree.taxa().len() <= height + 1;
+                self.outline.is_airy = 2 * self.tree.taxa().len() <= height + 1;
                 self.survey(Tree::ROOT);
             }
             Some((earlier, _)) if earlier != width => self.layout = None,
             Some(_) => {}
         }
-        let (count, cursor) = (self.layout().rows(), self.cursor);
+        let count = self.layout().rows();
+        let cursor = self.cursor;
         if self.follows {
             let (_, column) = self.layout().position(cursor);
             self.left = self.left.clamp(column.saturating_sub(width * 2 / 3), column.saturating_sub(width / 8));
         }
         self.left = self.left.min((width << self.zoom) - width);
-        let (rows, columns) = (self.rows.window(count, height), self.left..self.left + width);
+        let rows = self.rows.window(count, height);
+        let columns = self.left..self.left + width;
         let mut lines = self.layout().lines(rows, columns, Some(cursor), look);
         lines.extend(self.layout().scale_bar(look));
         lines
@@ -161,7 +175,7 @@ impl View for TreeView {
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
         let zoom = (self.zoom > 0).then(|| format!("zoom {}x", 1 << self.zoom));
-        let focus = (self.shape.top != Tree::ROOT).then(|| "in a clade".to_owned());
+        let focus = (self.outline.top != Tree::ROOT).then(|| "in a clade".to_owned());
         let rows = self.layout.as_ref().map(Layout::rows).filter(|&count| count > self.rows.room);
         let place: Vec<String> =
             [focus, zoom, rows.map(|count| self.rows.place("row", count))].into_iter().flatten().collect();
@@ -187,7 +201,8 @@ impl View for TreeView {
     }
 
     fn key(&mut self, key: Key, _: &[Binding]) -> Response {
-        let (count, height) = (self.layout().rows(), self.size().1);
+        let count = self.layout().rows();
+        let height = self.size().1;
         let node = self.cursor;
         match key {
             Key::Down(motion) => {
@@ -196,19 +211,19 @@ impl View for TreeView {
             }
             Key::Across(motion) => self.across(motion),
             Key::Enter | Key::Char('z' | ' ') => self.toggle_fold(),
-            Key::Char('a') => self.reshape(|shape, _| shape.folded.clear()),
-            Key::Char('o') => self.reshape(|shape, tree| shape.fold_to(tree, shape.top, height)),
+            Key::Char('a') => self.reshape(|outline, _| outline.folded.clear()),
+            Key::Char('o') => self.reshape(|outline, tree| outline.fold_to(tree, outline.top, height)),
             Key::Char('+' | '=') => self.set_zoom(self.zoom + 1),
             Key::Char('-') => self.set_zoom(self.zoom.saturating_sub(1)),
             Key::Char('f') => self.focus(self.tree.parent(node).filter(|_| self.tree.is_leaf(node)).unwrap_or(node)),
-            Key::Char('u') | Key::Back if self.shape.top != Tree::ROOT => self.focus(Tree::ROOT),
-            Key::Char('c') if !Shape::can_be_to_scale(&self.tree) => {
+            Key::Char('u') | Key::Back if self.outline.top != Tree::ROOT => self.focus(Tree::ROOT),
+            Key::Char('c') if !Outline::can_be_to_scale(&self.tree) => {
                 return Response::Say("no branch has a length, so this stays a cladogram".into());
             }
-            Key::Char('c') => self.reshape(|shape, _| shape.is_to_scale ^= true),
-            Key::Char('s') => self.reshape(|shape, _| shape.shows_supports ^= true),
-            Key::Char('d') => self.reshape(|shape, _| shape.shows_lengths ^= true),
-            Key::Char('w') => self.reshape(|shape, _| shape.is_airy ^= true),
+            Key::Char('c') => self.reshape(|outline, _| outline.is_to_scale ^= true),
+            Key::Char('s') => self.reshape(|outline, _| outline.shows_supports ^= true),
+            Key::Char('d') => self.reshape(|outline, _| outline.shows_lengths ^= true),
+            Key::Char('w') => self.reshape(|outline, _| outline.is_airy ^= true),
             Key::Char('i') => return tree_node::details(&self.tree, node),
             Key::Char('r') => return tree_node::reroot(&self.tree, node),
             Key::Char('x') => return tree_node::extract(&self.tree, node),
@@ -219,7 +234,10 @@ impl View for TreeView {
 
     /// A click takes the node whose branch or name it is on, and a second one folds it.
     fn click(&mut self, column: usize, row: usize) -> Response {
-        let (row, column, tree, top) = (self.rows.first + row, self.left + column, self.tree.clone(), self.shape.top);
+        let row = self.rows.first + row;
+        let column = self.left + column;
+        let tree = self.tree.clone();
+        let top = self.outline.top;
         let layout = self.layout();
         if row < layout.rows() {
             let owner = layout.owner(row);

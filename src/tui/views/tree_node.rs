@@ -49,7 +49,8 @@ pub(super) fn line(tree: &Tree, node: NodeId, look: &Look) -> Line<'static> {
 
 /// All that is known of a node, and every leaf below it.
 pub(super) fn details(tree: &Arc<Tree>, node: NodeId) -> Response {
-    let (title, tree) = (title(tree, node), tree.clone());
+    let title = title(tree, node);
+    let tree = tree.clone();
     let write = move |_: &Look| {
         let facts = facts(&tree, node, 15);
         let widest = facts.iter().map(|(name, _)| columns(name) + 2).max().unwrap_or(0);

@@ -46,7 +46,8 @@ impl Scratch {
     /// Stdout and stderr of a run that must end with `status`.
     pub(crate) fn outputs(&self, arguments: &[&str], status: i32) -> (String, String) {
         let output = self.physh().args(arguments).output().unwrap();
-        let (out, err) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
+        let out = String::from_utf8(output.stdout).unwrap();
+        let err = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(status), "{arguments:?}\n{out}{err}");
         (out, err)
     }

@@ -58,7 +58,8 @@ impl Scratch {
         }
         let pair = native_pty_system().openpty(size(80, 24)).unwrap();
         let child = pair.slave.spawn_command(command).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 14];
             while let Ok(count @ 1..) = reader.read(&mut buffer) {
@@ -109,7 +110,8 @@ impl Terminal {
         self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
     }
 
-    /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the prompt before it.
+    /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the
+    /// prompt before it.
     #[track_caller]
     pub(crate) fn wait_for_prompt(&mut self) -> &mut Self {
         self.wait_until("the prompt", |screen| {

@@ -107,7 +107,8 @@ fn two_fitting_layouts_need_a_choice() {
 fn nexus_by_token() {
     let data = |format: &str, matrix: &str| {
         format!(
-            "#NEXUS\nbegin taxa; taxlabels a 'b''s'; end;\nbegin data; dimensions ntax=2 nchar=3;\nformat {format};\nmatrix\n{matrix};\nend;"
+            "#NEXUS\nbegin taxa; taxlabels a 'b''s'; end;\nbegin data; dimensions ntax=2 nchar=3;\nformat \
+             {format};\nmatrix\n{matrix};\nend;"
         )
     };
     assert_read(&[

@@ -13,9 +13,10 @@ use super::{try_read, written};
 use crate::common;
 
 /// Pieces that mean something to some reader, parted by spaces.
-const PIECES: &str = "\n \n\n \t , ; : ( ) [ ] { } ' \" # > = . - ? * / \\ ! & | 0 1 2 -1 1e999 nan NA 1,234 4000000000 \
-    18446744073709551615 é \u{a0} \u{2028} \u{feff} \r [&U] [& {01} // end; begin matrix interleave transpose nolabels \
-    nodiagonal nchar=0 ntax=0 datatype=continuous triangle=both equate=\"A= |> ${ \\u{ .. if for";
+const PIECES: &str = "\n \n\n \t , ; : ( ) [ ] { } ' \" # > = . - ? * / \\ ! & | 0 1 2 -1 1e999 nan NA 1,234 \
+                      4000000000 18446744073709551615 é \u{a0} \u{2028} \u{feff} \r [&U] [& {01} // end; begin matrix \
+                      interleave transpose nolabels nodiagonal nchar=0 ntax=0 datatype=continuous triangle=both \
+                      equate=\"A= |> ${ \\u{ .. if for";
 
 fn mangle(seeds: &[Vec<u8>], random: &mut ChaCha8Rng) -> Vec<u8> {
     let pieces: Vec<&str> = PIECES.split(' ').chain([" ", "  "]).collect();
@@ -86,12 +87,14 @@ fn fuzz(seed: u64, rounds: usize) {
     let files = files_in("tests/fixtures/formats", |_| true);
     let code = files_in("grammar", |path| path.ends_with(".txt")).concat();
     let code: Vec<Vec<u8>> = code.split(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect();
-    let (mut random, mut session) = (ChaCha8Rng::seed_from_u64(seed), physh::Session::new());
-    let (mut accepted, mut findings) = (0, Vec::new());
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut session = physh::Session::new();
+    let mut accepted = 0;
+    let mut findings = Vec::new();
     for _ in 0..rounds {
         let bytes = mangle(&files, &mut random);
-        let (wanted, format) =
-            (WANTED.get(random.random_range(0..12)).copied(), FORMATS.get(random.random_range(0..60)).copied());
+        let wanted = WANTED.get(random.random_range(0..12)).copied();
+        let format = FORMATS.get(random.random_range(0..60)).copied();
         match catch_unwind(|| exercise_readers(&bytes, wanted, format)) {
             Ok(was_read) => accepted += usize::from(was_read),
             Err(_) => findings.push(format!("{wanted:?} {format:?} \"{}\"", bytes.escape_ascii())),

@@ -27,7 +27,8 @@ struct Read {
 }
 
 fn try_read(bytes: impl AsRef<[u8]>, choose: impl FnOnce(&mut ReadOptions)) -> Result<Read, Error> {
-    let (context, mut options) = (Context::new(1), ReadOptions::default());
+    let context = Context::new(1);
+    let mut options = ReadOptions::default();
     choose(&mut options);
     let loaded = formats::read(bytes, &options, &context)?;
     let messages: Vec<String> = context.monitor().take_messages().into_iter().map(|message| message.text).collect();

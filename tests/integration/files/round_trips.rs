@@ -74,7 +74,8 @@ proptest! {
             Just(("0123", "[0-3?-]|\\{01\\}")),
         ].prop_flat_map(|(first, cell)| (Just(first), prop::collection::vec(prop::collection::vec(cell, 5), 0..14))),
     ) {
-        let rows: Vec<String> = (0..taxa.len()).map(|row| first.to_owned() + &joined(cells.iter().map(|site| &site[row]), "")).collect();
+        let rows: Vec<String> =
+            (0..taxa.len()).map(|row| first.to_owned() + &joined(cells.iter().map(|site| &site[row]), "")).collect();
         let content = Alignment::new(taxa.clone(), &rows, None).unwrap().into();
         check(&content, &taxa, &[Format::Fasta, Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv])?;
     }
@@ -87,7 +88,10 @@ proptest! {
     }
 
     #[test]
-    fn distances(taxa in prop_oneof![3 => any_taxa(5), 1 => any_taxa(20)], cells in prop::collection::vec(any_size(), 190)) {
+    fn distances(
+        taxa in prop_oneof![3 => any_taxa(5), 1 => any_taxa(20)],
+        cells in prop::collection::vec(any_size(), 190),
+    ) {
         let content = Distances::new(taxa.clone(), cells[..taxa.len() * (taxa.len() - 1) / 2].to_vec()).unwrap().into();
         check(&content, &taxa, &[Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv])?;
     }
@@ -106,7 +110,8 @@ proptest! {
     #[test]
     fn graphs(taxa in any_taxa(7), ends in prop::collection::vec((0..6usize, 0..6usize), 0..9)) {
         prop_assume!(taxa.iter().all(|name| name.trim() == name));
-        let graph = Graph::new(taxa.clone(), ends.into_iter().filter(|&(a, b)| a != b && a.max(b) < taxa.len())).unwrap();
+        let graph =
+            Graph::new(taxa.clone(), ends.into_iter().filter(|&(a, b)| a != b && a.max(b) < taxa.len())).unwrap();
         let named = |graph: &Graph| {
             let name = |vertex| graph.taxa().name(vertex).to_owned();
             let vertices = (0..graph.taxa().len()).map(|vertex| BTreeSet::from([name(vertex)]));
@@ -126,7 +131,14 @@ proptest! {
         let mut tops: Vec<String> = taxa.iter().map(|name| format!("'{}'", name.replace('\'', "''"))).collect();
         for (nth, (degree, length, label)) in joins.iter().enumerate() {
             let children = tops.split_off(if nth == joins.len() - 1 { 0 } else { tops.len().saturating_sub(*degree) });
-            tops.insert(0, format!("({}){label}{}", children.join(","), length.map_or(String::new(), |length| format!(":{length:e}"))));
+            tops.insert(
+                0,
+                format!(
+                    "({}){label}{}",
+                    children.join(","),
+                    length.map_or(String::new(), |length| format!(":{length:e}"))
+                ),
+            );
             if tops.len() == 1 {
                 break;
             }

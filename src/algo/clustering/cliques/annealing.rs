@@ -34,7 +34,8 @@ pub(super) fn descend(graph: &Graph, random: &mut Random, cx: &Context) -> Resul
 
 /// The best of `start` and some annealed runs, whose number and length depend on the graph's size alone.
 pub(super) fn anneal(graph: &Graph, start: Vec<usize>, random: &mut Random, cx: &Context) -> Result<Vec<usize>> {
-    let (count, edges) = (graph.taxa().len(), graph.edge_count());
+    let count = graph.taxa().len();
+    let edges = graph.edge_count();
     let affordable = WORK / (2 * edges + count * (count / 64 + 16));
     let runs = (affordable / 100).clamp(1, MOST_RUNS);
     let sweeps = (affordable / runs).min(SWEEPS_PER_VERTEX * count).min(MOST_SWEEPS);
@@ -58,8 +59,9 @@ impl<'a> Search<'a> {
     /// In random order, each vertex that is still free forms a cluster with its free neighbours.
     fn from_pivots(graph: &'a Graph, random: &mut Random) -> Self {
         let count = graph.taxa().len();
-        let (mut order, mut labels, mut sizes) =
-            ((0..count).collect::<Vec<_>>(), vec![usize::MAX; count], vec![0; count]);
+        let mut order = (0..count).collect::<Vec<_>>();
+        let mut labels = vec![usize::MAX; count];
+        let mut sizes = vec![0; count];
         order.shuffle(random);
         for pivot in order {
             if labels[pivot] != usize::MAX {
@@ -133,7 +135,8 @@ impl<'a> Search<'a> {
 
     /// Merges each cluster into the one that saves most edits, if any does. Tells whether any did.
     fn merge_clusters(&mut self, cx: &Context) -> Result<bool> {
-        let (mut members, mut has_merged) = (vec![Vec::new(); self.labels.len()], false);
+        let mut members = vec![Vec::new(); self.labels.len()];
+        let mut has_merged = false;
         self.labels.iter().enumerate().for_each(|(vertex, &label)| members[label].push(vertex));
         for own in 0..members.len() {
             for &vertex in &members[own] {

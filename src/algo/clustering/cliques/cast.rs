@@ -23,7 +23,7 @@ enum Event {
 }
 
 /// An item that is in no finished cluster.
-struct Candidate {
+struct Unassigned {
     item: usize,
     /// Its distances to the members of the open cluster.
     sum: f64,
@@ -40,10 +40,13 @@ pub fn cast(distances: &Distances, theta: f64, cx: &Context) -> Result<Cliques> 
     if theta.is_nan() || theta <= 0.0 {
         bail!("`theta` must be above 0");
     }
-    let (count, graph) = (distances.len(), distance_graph(distances, theta, cx)?);
+    let count = distances.len();
+    let graph = distance_graph(distances, theta, cx)?;
     let progress = cx.progress("growing clusters", count as u64);
     let mut degrees: Vec<usize> = (0..count).map(|item| graph.neighbors(item).count_ones(..)).collect();
-    let (mut left, mut labels, mut events) = ((0..count).collect::<Vec<_>>(), vec![usize::MAX; count], Vec::new());
+    let mut left = (0..count).collect::<Vec<_>>();
+    let mut labels = vec![usize::MAX; count];
+    let mut events = Vec::new();
     let mut clusters = 0;
     while let Some(seed) = (0..left.len()).min_by_key(|&place| Reverse(degrees[left[place]])) {
         let degree = degrees[left[seed]];
@@ -74,11 +77,12 @@ fn grow(
     events: &mut Vec<Event>,
     cx: &Context,
 ) -> Result<Vec<usize>> {
-    let mut all: Vec<Candidate> =
-        left.iter().map(|&item| Candidate { item, sum: 0.0, is_member: false, exits: 0 }).collect();
-    let toggle = |all: &mut [Candidate], place: usize| {
+    let mut all: Vec<Unassigned> =
+        left.iter().map(|&item| Unassigned { item, sum: 0.0, is_member: false, exits: 0 }).collect();
+    let toggle = |all: &mut [Unassigned], place: usize| {
         all[place].is_member ^= true;
-        let (item, sign) = (all[place].item, if all[place].is_member { 1.0 } else { -1.0 });
+        let item = all[place].item;
+        let sign = if all[place].is_member { 1.0 } else { -1.0 };
         all.iter_mut().for_each(|other| other.sum += sign * distances.get(other.item, item));
         sign
     };
@@ -106,7 +110,9 @@ fn grow(
 }
 
 fn record(distances: &Distances, theta: f64, events: Arc<[Event]>, cx: &Context) {
-    let (name, theta, mut cluster) = (|item| distances.taxa().name(item), rounded(theta), 0);
+    let name = |item| distances.taxa().name(item);
+    let theta = rounded(theta);
+    let mut cluster = 0;
     for (done, &event) in events.iter().enumerate() {
         cluster += usize::from(matches!(event, Event::Opens { .. }));
         cx.record(|| {
@@ -147,7 +153,8 @@ fn record(distances: &Distances, theta: f64, events: Arc<[Event]>, cx: &Context)
 
 /// What an event was decided on: the clusters after those `before` it, and the means to the open one.
 fn parts(distances: &Distances, before: &[Event], event: Event) -> Vec<Part> {
-    let (mut labels, mut open) = (vec![None; distances.len()], 0);
+    let mut labels = vec![None; distances.len()];
+    let mut open = 0;
     let opening = matches!(event, Event::Opens { .. }).then_some(&event);
     for &event in before.iter().chain(opening) {
         match event {
@@ -166,7 +173,8 @@ fn parts(distances: &Distances, before: &[Event], event: Event) -> Vec<Part> {
     };
     let (taxa, distances) = (distances.taxa(), distances.clone());
     let names = |items: &[usize]| items.iter().map(|&item| taxa.name(item).to_owned()).collect::<Vec<_>>();
-    let (row_names, columns) = (names(&rows), [vec!["mean".to_owned()], names(&members)].concat());
+    let row_names = names(&rows);
+    let columns = [vec!["mean".to_owned()], names(&members)].concat();
     let cell = move |row: usize, column: usize| {
         let to = |&member: &usize| distances.get(rows[row], member);
         Cell::Number(if column == 0 {

@@ -34,7 +34,8 @@ struct Solved {
 /// of search is enough. Otherwise the partition is the best that annealing finds, and a note says so
 /// unless a lower bound proves it.
 pub fn corrupted_cliques(graph: &Graph, cx: &Context) -> Result<Cliques> {
-    let (count, components) = (graph.taxa().len(), components(graph));
+    let count = graph.taxa().len();
+    let components = components(graph);
     memory::require((count as u128).pow(2) / 2, format_args!("editing a graph of {count} vertices"))?;
     let mut places = vec![0; count];
     components
@@ -79,7 +80,8 @@ fn subgraph(graph: &Graph, members: &[usize], places: &[usize], cx: &Context) ->
 }
 
 fn solve(graph: Graph, random: &mut Random, cx: &Context) -> Result<Solved> {
-    let (count, edges) = (graph.taxa().len(), graph.edge_count());
+    let count = graph.taxa().len();
+    let edges = graph.edge_count();
     let (labels, proof) = if edges == Distances::pairs(count) {
         (vec![0; count], Some(Proof::Complete))
     } else {
@@ -102,7 +104,8 @@ fn partition(graph: &Graph, random: &mut Random, cx: &Context) -> Result<(Vec<us
 }
 
 fn step(solved: Solved) -> Step {
-    let (count, edits) = (solved.labels.len(), counted(solved.edits, "edit", "edits"));
+    let count = solved.labels.len();
+    let edits = counted(solved.edits, "edit", "edits");
     let cliques = solved.labels.iter().max().map_or(0, |last| last + 1);
     let made = format!("becomes {} with {edits}", counted(cliques, "clique", "cliques"));
     let outcome = match solved.proof {

@@ -112,7 +112,8 @@ impl Search<'_> {
         self.cx.check()?;
         let cheapest =
             self.clusters.iter().fold(price(neighbors, 0), |least, &cluster| least.min(price(neighbors, cluster)));
-        let (bit, open) = (1 << next, self.clusters.len());
+        let bit = 1 << next;
+        let open = self.clusters.len();
         for choice in 0..=open {
             if choice == open {
                 self.clusters.push(0);

@@ -33,7 +33,8 @@ pub(super) fn components(graph: &Graph) -> Vec<Vec<usize>> {
     unseen.insert_range(..);
     let mut components = Vec::new();
     while let Some(first) = unseen.minimum() {
-        let (mut members, mut visited) = (vec![first], 0);
+        let mut members = vec![first];
+        let mut visited = 0;
         unseen.remove(first);
         while let Some(&vertex) = members.get(visited) {
             members.extend((graph.neighbors(vertex) & &unseen).ones());

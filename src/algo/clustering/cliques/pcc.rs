@@ -36,7 +36,7 @@ impl Default for PccOptions {
 }
 
 /// One core's partitions that were the best so far: their numbers, labels and edits.
-struct Run {
+struct Improvements {
     samples: Samples,
     records: Vec<(u64, Vec<usize>, usize)>,
 }
@@ -58,7 +58,7 @@ pub fn pcc(graph: &Graph, k: usize, options: &PccOptions, cx: &Context) -> Resul
     }
     let progress = cx.progress("extending partitions", total as u64);
     let run = |restart| try_all(graph, Samples::draw(graph, k, core, &mut cx.random(restart), cx)?, &progress);
-    let fewest = |run: &Run| run.records.last().map_or(f64::INFINITY, |record| record.2 as f64);
+    let fewest = |run: &Improvements| run.records.last().map_or(f64::INFINITY, |record| record.2 as f64);
     let best = best_restart(restarts, "drawing cores", fewest, run, cx)?;
     let cliques = Cliques::unproved(graph, &best.samples.extend(&best.records[best.records.len() - 1].1));
     if cx.is_recording() {
@@ -135,9 +135,11 @@ impl Samples {
     /// The cluster of each vertex, given that of each place in the core. A vertex joins the first of the
     /// clusters to which its affinity, the share of the members that it has an edge to, is greatest.
     fn extend(&self, core_labels: &[usize]) -> Vec<usize> {
-        let (words, mut by_place) = (self.sampled.div_ceil(64), core_labels.to_vec());
+        let words = self.sampled.div_ceil(64);
+        let mut by_place = core_labels.to_vec();
         for end in [self.sampled, self.order.len()] {
-            let (mut members, mut sizes) = (vec![0u64; self.k * words], vec![0u64; self.k]);
+            let mut members = vec![0u64; self.k * words];
+            let mut sizes = vec![0u64; self.k];
             for (place, &label) in by_place.iter().enumerate() {
                 members[label * words + place / 64] |= 1 << (place % 64);
                 sizes[label] += 1;
@@ -160,8 +162,9 @@ impl Samples {
     }
 }
 
-fn try_all(graph: &Graph, samples: Samples, progress: &Progress) -> Result<Run> {
-    let (edges, mut records) = (graph.edge_count(), Vec::<(u64, Vec<usize>, usize)>::new());
+fn try_all(graph: &Graph, samples: Samples, progress: &Progress) -> Result<Improvements> {
+    let edges = graph.edge_count();
+    let mut records = Vec::<(u64, Vec<usize>, usize)>::new();
     let mut labels = vec![0; samples.core];
     fill_least(&mut labels[1..], 1, samples.k);
     for number in 1.. {
@@ -174,7 +177,7 @@ fn try_all(graph: &Graph, samples: Samples, progress: &Progress) -> Result<Run> 
             break;
         }
     }
-    Ok(Run { samples, records })
+    Ok(Improvements { samples, records })
 }
 
 /// The first way to end a partition that has `used` of its `k` clusters: the others open last.
@@ -199,7 +202,7 @@ fn next_partition(labels: &mut [usize], k: usize) -> bool {
     true
 }
 
-fn record(graph: &Graph, run: Run, restarts: usize, cx: &Context) {
+fn record(graph: &Graph, run: Improvements, restarts: usize, cx: &Context) {
     let shared = Arc::new((graph.clone(), run));
     let (Samples { order, k, core, sampled, .. }, records) = (&shared.1.samples, &shared.1.records);
     let partitions = partition_counts(*k).nth(core - k).unwrap_or_default();
@@ -221,7 +224,7 @@ fn record(graph: &Graph, run: Run, restarts: usize, cx: &Context) {
         let text = format!("Partition {number} leads to {}, the fewest {rank}.", counted(edits, "edit", "edits"));
         let (shared, scores) = (shared.clone(), scores.clone());
         let parts = move || {
-            let (graph, Run { samples, records }) = &*shared;
+            let (graph, Improvements { samples, records }) = &*shared;
             let labels = samples.extend(&records[nth].1);
             let core = members_part(
                 "The core's partition",

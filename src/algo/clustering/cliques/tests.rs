@@ -39,10 +39,14 @@ proptest! {
 
     #[test]
     fn the_fewest_edits_are_those_of_enumeration(graph in any_graph(1..9)) {
-        let (all, cx) = (all_partitions(graph.taxa().len()), context().recording(None));
+        let all = all_partitions(graph.taxa().len());
+        let cx = context().recording(None);
         let fewest = all.iter().map(|labels| plain_edits(&graph, labels)).min().unwrap();
         let found = corrupted_cliques(&graph, &cx).unwrap();
-        prop_assert_eq!((found.edits, plain_edits(&graph, found.clustering.labels()), found.is_optimal), (fewest, fewest, true));
+        prop_assert_eq!(
+            (found.edits, plain_edits(&graph, found.clustering.labels()), found.is_optimal),
+            (fewest, fewest, true)
+        );
         prop_assert!(cx.take_trace().steps.iter().all(|step| !step.parts().is_empty()));
         for labels in all.iter().step_by(all.len() / 50 + 1) {
             let searched = exact::branch_and_bound(&graph, labels, &cx).unwrap().unwrap();
@@ -60,8 +64,10 @@ proptest! {
 
     #[test]
     fn pcc_with_a_whole_core_is_enumeration(graph in any_graph(1..8), k in 1..8usize) {
-        let (count, cx) = (graph.taxa().len(), context().recording(None));
-        let all: Vec<_> = all_partitions(count).into_iter().filter(|labels| clusters_in(labels) == k.min(count)).collect();
+        let count = graph.taxa().len();
+        let cx = context().recording(None);
+        let all: Vec<_> =
+            all_partitions(count).into_iter().filter(|labels| clusters_in(labels) == k.min(count)).collect();
         let found = pcc(&graph, k.min(count), &PccOptions::default(), &cx).unwrap();
         prop_assert_eq!(found.edits, all.iter().map(|labels| plain_edits(&graph, labels)).min().unwrap());
         prop_assert_eq!(found.clustering.clusters().len(), k.min(count));
@@ -75,8 +81,12 @@ proptest! {
         let cx = context().recording(None);
         let found = cast(&distances, theta, &cx).unwrap();
         let (clusters, labels) = (found.clustering.clusters(), found.clustering.labels());
-        let mean = |item, cluster: usize| clusters[cluster].iter().map(|&member| distances.get(item, member)).sum::<f64>() / clusters[cluster].len() as f64;
-        let has_none_close = |cluster: usize, other: usize| clusters[other].iter().all(|&item| mean(item, cluster) >= theta);
+        let mean = |item, cluster: usize| {
+            clusters[cluster].iter().map(|&member| distances.get(item, member)).sum::<f64>()
+                / clusters[cluster].len() as f64
+        };
+        let has_none_close =
+            |cluster: usize, other: usize| clusters[other].iter().all(|&item| mean(item, cluster) >= theta);
         prop_assert!((0..labels.len()).all(|item| mean(item, labels[item]) < theta));
         prop_assert!(pairs(clusters.len()).all(|(a, b)| has_none_close(a, b) || has_none_close(b, a)));
         let is_edited = |&(a, b): &(usize, usize)| (distances.get(a, b) < theta) != (labels[a] == labels[b]);
@@ -107,7 +117,8 @@ fn planted_cliques_are_recovered_from_a_large_graph() {
 
 #[test]
 fn a_result_without_proof_says_so() {
-    let (graph, cx) = (planted(70, 1, 0.5, &mut context().random(0)), context());
+    let graph = planted(70, 1, 0.5, &mut context().random(0));
+    let cx = context();
     assert!(!corrupted_cliques(&graph, &cx).unwrap().is_optimal);
     assert!(cx.monitor().take_messages()[0].text.contains("1 component of 70 vertices"));
 }

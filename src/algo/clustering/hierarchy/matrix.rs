@@ -20,7 +20,7 @@ const GONE: u32 = u32::MAX;
 const CELLS_PER_TASK: usize = if cfg!(test) { 8 } else { 1500 };
 
 /// A cluster's slot is the position of its first member.
-pub(super) struct Matrix<'a> {
+pub(super) struct LinkageMatrix<'a> {
     input: &'a Distances,
     linkage: Linkage,
     isa: Isa,
@@ -43,7 +43,7 @@ pub(super) struct Matrix<'a> {
     next_birth: u32,
 }
 
-impl<'a> Matrix<'a> {
+impl<'a> LinkageMatrix<'a> {
     pub(super) fn new(input: &'a Distances, linkage: Linkage) -> Result<Self> {
         let count = input.len();
         // At most half as many merged clusters as items exist at once, and a merge borrows two rows.
@@ -115,8 +115,9 @@ impl<'a> Matrix<'a> {
             (self.starts[slot], &[][..], &self.merged[self.position_among_merged(slot) + 1..])
         };
         let (to_items, to_merged) = self.column[..items.len() + merged.len()].split_at_mut(items.len());
-        let (triangle, rows, is_large) =
-            (self.input.triangle(), &self.rows, to_items.len() + to_merged.len() > 2 * CELLS_PER_TASK);
+        let triangle = self.input.triangle();
+        let rows = &self.rows;
+        let is_large = to_items.len() + to_merged.len() > 2 * CELLS_PER_TASK;
         let of_items = |(items, found): (&[u32], &mut [f64])| {
             gather(triangle, items, |&item| Distances::pairs(item as usize), slot, found)
         };
@@ -166,7 +167,9 @@ impl<'a> Matrix<'a> {
     /// Merges the cluster in slot `second` into the one in the earlier slot `first`.
     pub(super) fn merge(&mut self, first: usize, second: usize) {
         let parents = Parents { sizes: [self.sizes[first], self.sizes[second]], distance: self.get(first, second) };
-        let (kept, freed, count) = (self.complete_row(first), self.complete_row(second), self.slots());
+        let kept = self.complete_row(first);
+        let freed = self.complete_row(second);
+        let count = self.slots();
         let [kept_row, freed_row] =
             self.rows.get_disjoint_mut([kept..kept + count, freed..freed + count]).expect("no two share a row");
         self.linkage.update_row(parents, kept_row, freed_row, &self.sizes);

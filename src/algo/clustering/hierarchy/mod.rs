@@ -8,7 +8,7 @@ mod tests;
 mod trace;
 
 pub use linkage::Linkage;
-use matrix::Matrix;
+use matrix::LinkageMatrix;
 
 use crate::algo::agglomeration::{Merge, MergeLog};
 use crate::context::Context;
@@ -72,7 +72,7 @@ pub(crate) fn merge_order(distances: &Distances, linkage: Linkage, cx: &Context)
 
 fn merges_within(distances: &Distances, linkage: Linkage, rescans: usize, cx: &Context) -> Result<Vec<Link>> {
     let progress = cx.progress("merging clusters", distances.len() as u64 - 1);
-    let mut matrix = Matrix::new(distances, linkage)?;
+    let mut matrix = LinkageMatrix::new(distances, linkage)?;
     let mut merges = search::closest_first(&mut matrix, rescans, &progress)?;
     merges.extend(search::by_chains(&mut matrix, &progress)?);
     Ok(merges)

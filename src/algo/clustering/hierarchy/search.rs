@@ -6,13 +6,13 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::Link;
-use super::matrix::Matrix;
+use super::matrix::LinkageMatrix;
 use crate::context::Progress;
 use crate::error::Result;
 
 /// The best pair of one row when it was last scanned. Rows only lose entries, so it stays a lower bound.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
+struct NearestPair {
     /// The bits of a number that is not negative are ordered as the number is.
     distance: u64,
     /// The later slot and the earlier one, which is the order of ties.
@@ -22,9 +22,9 @@ struct Candidate {
     partner: (usize, u32),
 }
 
-fn best_of_row(matrix: &Matrix, slot: usize) -> Option<Reverse<Candidate>> {
+fn best_of_row(matrix: &LinkageMatrix, slot: usize) -> Option<Reverse<NearestPair>> {
     let (partner, distance) = matrix.nearest_older(slot)?;
-    Some(Reverse(Candidate {
+    Some(Reverse(NearestPair {
         distance: distance.abs().to_bits(),
         slots: (slot.max(partner), slot.min(partner)),
         owner: (slot, matrix.birth(slot)),
@@ -34,12 +34,13 @@ fn best_of_row(matrix: &Matrix, slot: usize) -> Option<Reverse<Candidate>> {
 
 /// Merges the closest pair again and again, as the definition does. A row is scanned anew only when
 /// its outdated bound is the least of all; the search gives up after `rescans` of those.
-pub(super) fn closest_first(matrix: &mut Matrix, mut rescans: usize, progress: &Progress) -> Result<Vec<Link>> {
+pub(super) fn closest_first(matrix: &mut LinkageMatrix, mut rescans: usize, progress: &Progress) -> Result<Vec<Link>> {
     let first_scan = |slot| progress.advance(0).map(|()| best_of_row(matrix, slot)).transpose();
     let candidates: Result<Vec<_>> =
         (0..matrix.slots()).into_par_iter().with_min_len(256).filter_map(first_scan).collect();
-    let (mut candidates, mut merges) = (BinaryHeap::from(candidates?), Vec::with_capacity(matrix.slots()));
-    while let Some(Reverse(Candidate { distance, slots: (second, first), owner, partner })) = candidates.pop() {
+    let mut candidates = BinaryHeap::from(candidates?);
+    let mut merges = Vec::with_capacity(matrix.slots());
+    while let Some(Reverse(NearestPair { distance, slots: (second, first), owner, partner })) = candidates.pop() {
         let exists = |(slot, birth)| matrix.birth(slot) == birth;
         if !exists(owner) {
             continue;
@@ -62,8 +63,9 @@ pub(super) fn closest_first(matrix: &mut Matrix, mut rescans: usize, progress: &
 
 /// Follows nearest neighbours until two are each other's, which takes O(n²) on any input but needs
 /// a reducible linkage. The merges come back closest first.
-pub(super) fn by_chains(matrix: &mut Matrix, progress: &Progress) -> Result<Vec<Link>> {
-    let (mut merges, mut chain) = (Vec::new(), Vec::new());
+pub(super) fn by_chains(matrix: &mut LinkageMatrix, progress: &Progress) -> Result<Vec<Link>> {
+    let mut merges = Vec::new();
+    let mut chain = Vec::new();
     while matrix.clusters() > 1 {
         if chain.is_empty() {
             chain.push(0);

@@ -48,7 +48,8 @@ proptest! {
     fn the_merges_are_those_of_the_definition(distances in any_distances(1..45)) {
         for &linkage in Linkage::ALL {
             let mut naive = Naive::new(&distances, linkage);
-            let expected: Vec<Link> = std::iter::from_fn(|| naive.closest().inspect(|&merge| naive.merge(merge))).collect();
+            let expected: Vec<Link> =
+                std::iter::from_fn(|| naive.closest().inspect(|&merge| naive.merge(merge))).collect();
             prop_assert_eq!(merges_within(&distances, linkage, usize::MAX, &context()).unwrap(), expected);
         }
     }
@@ -70,7 +71,8 @@ proptest! {
     #[test]
     fn the_updates_agree_with_kodama(count in 2..30usize, mut random in crate::testing::any_random()) {
         use kodama::Method;
-        let distances = Distances::from_fn(Taxa::numbered("t", count), |_, _| rand::Rng::random_range(&mut random, 1.0..2.0));
+        let distances =
+            Distances::from_fn(Taxa::numbered("t", count), |_, _| rand::Rng::random_range(&mut random, 1.0..2.0));
         let methods = [Method::Average, Method::Single, Method::Complete, Method::Weighted, Method::Ward];
         for (&linkage, method) in Linkage::ALL.iter().zip(methods) {
             let pairs = (0..count).flat_map(|i| (i + 1..count).map(move |j| (i, j)));
@@ -85,7 +87,8 @@ proptest! {
 
 #[test]
 fn separation_keeps_a_merge_below_its_child_and_says_so() {
-    let (distances, cx) = (Distances::new(Taxa::numbered("t", 3), vec![4.0, 5.0, 5.0]).unwrap(), context());
+    let distances = Distances::new(Taxa::numbered("t", 3), vec![4.0, 5.0, 5.0]).unwrap();
+    let cx = context();
     let tree = hclust(&distances, &HclustOptions { linkage: Linkage::Separation }, &cx).unwrap();
     assert_eq!(crate::formats::newick::write(&tree).trim(), "((t1:2,t2:2):-0.5,t3:1.5);");
     assert!(cx.monitor().take_messages()[0].text.starts_with("1 branch is negative"));

@@ -22,9 +22,12 @@ pub(super) fn record(log: MergeLog, linkage: Linkage, links: &[Link], cx: &Conte
     let replay = Arc::new(Replay { names: log.merged_names(), log, linkage });
     for (step, link) in links.iter().enumerate() {
         cx.record(|| {
-            let ([first, second], node) = (&replay.names[step], replay.log.node_name(step));
-            let (distance, height) = (rounded(link.distance), rounded(link.distance / 2.0));
-            let (lengths, replay) = (replay.log.merges[step].lengths, replay.clone());
+            let [first, second] = &replay.names[step];
+            let node = replay.log.node_name(step);
+            let distance = rounded(link.distance);
+            let height = rounded(link.distance / 2.0);
+            let lengths = replay.log.merges[step].lengths;
+            let replay = replay.clone();
             Step::new(format!(
                 "{first} and {second} are closest, at {distance}: merge them into {node} at height {height}."
             ))
@@ -48,7 +51,8 @@ impl Replay {
         };
         let stage = self.log.stage(step, |step, other, [a, b], distance| {
             count_up_to(step);
-            let (merge, sizes) = (self.log.merges[step], &counted.borrow().1);
+            let merge = self.log.merges[step];
+            let sizes = &counted.borrow().1;
             let parents = Parents { sizes: [sizes[merge.first], sizes[merge.second]], distance };
             self.linkage.update(parents, a, b, sizes[other])
         });
@@ -57,7 +61,9 @@ impl Replay {
     }
 
     fn parts(&self, step: usize) -> Vec<Part> {
-        let ((stage, sizes), merge, node) = (self.before(step), self.log.merges[step], self.log.node_name(step));
+        let (stage, sizes) = self.before(step);
+        let merge = self.log.merges[step];
+        let node = self.log.node_name(step);
         let (first, second) = stage.rows_of(&merge);
         let parents = Parents { sizes: [sizes[merge.first], sizes[merge.second]], distance: stage.get(first, second) };
         let height = parents.distance / 2.0;
@@ -68,9 +74,11 @@ impl Replay {
         }
         let mut others = (0..stage.clusters.len()).filter(|&row| row != first && row != second);
         for other in others.by_ref().take(MOST_UPDATES_SHOWN) {
-            let (a, b, size) = (stage.get(first, other), stage.get(second, other), sizes[stage.clusters[other]]);
-            let (sum, result) =
-                (self.linkage.arithmetic(parents, a, b, size), self.linkage.update(parents, a, b, size));
+            let a = stage.get(first, other);
+            let b = stage.get(second, other);
+            let size = sizes[stage.clusters[other]];
+            let sum = self.linkage.arithmetic(parents, a, b, size);
+            let result = self.linkage.update(parents, a, b, size);
             lines.push(format!("d({node}, {}) = {sum} = {}", stage.names[other], rounded(result)));
         }
         if let more @ 1.. = others.count() {

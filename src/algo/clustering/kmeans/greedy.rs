@@ -33,13 +33,15 @@ pub(super) fn descend(partition: &mut Partition, observe: Observer, cx: &Context
     let blur = 4.0 * f64::EPSILON * largest * (partition.table.columns().len() as f64).sqrt();
     let mut moves = 0;
     while let Some(step) = best_move(partition, &mut bounds, blur, cx)? {
-        let (from, to) = (partition.labels()[step.row as usize] as usize, step.to as usize);
+        let from = partition.labels()[step.row as usize] as usize;
+        let to = step.to as usize;
         let before = [from, to].map(|cluster| partition.center(cluster).to_vec());
         partition.apply(&[step]);
         let [from_shift, to_shift] = [(from, &before[0]), (to, &before[1])]
             .map(|(cluster, old)| squared_distance(old, partition.center(cluster)).sqrt());
         let left = partition.sizes()[from];
-        let (shrinking, shift) = ((joining_factor(left) / joining_factor(left + 1)).sqrt(), from_shift.max(to_shift));
+        let shrinking = (joining_factor(left) / joining_factor(left + 1)).sqrt();
+        let shift = from_shift.max(to_shift);
         for ((&label, own), joining) in partition.labels().iter().zip(&mut bounds.own).zip(&mut bounds.joining) {
             *own += if label == from as u32 { from_shift } else { 0.0 } + if label == step.to { to_shift } else { 0.0 };
             let lowered = *joining * shrinking - shift;
@@ -55,10 +57,14 @@ pub(super) fn descend(partition: &mut Partition, observe: Observer, cx: &Context
 
 /// The move that gains most: of equal ones, the first row's, to the first cluster.
 fn best_move(partition: &Partition, bounds: &mut Bounds, blur: f64, cx: &Context) -> Result<Option<Move>> {
-    let (gauge, labels) = (Gauge::new(partition.table, partition.centers()), partition.labels());
+    let gauge = Gauge::new(partition.table, partition.centers());
+    let labels = partition.labels();
     let leaving: Vec<f64> = partition.sizes().iter().map(|&size| leaving_factor(size)).collect();
     let joining: Vec<f64> = partition.sizes().iter().map(|&size| joining_factor(size)).collect();
-    let (mut best, mut best_gain, mut next, mut batch) = (None, 0.0, 0, Vec::with_capacity(LANES));
+    let mut best = None;
+    let mut best_gain = 0.0;
+    let mut next = 0;
+    let mut batch = Vec::with_capacity(LANES);
     while next < labels.len() {
         let may_gain_more = |&row: &usize| {
             leaving[labels[row] as usize] * bounds.own[row].powi(2) - bounds.joining[row].powi(2) > best_gain

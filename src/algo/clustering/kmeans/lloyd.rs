@@ -28,7 +28,8 @@ pub(super) fn descend<'a>(
     observe: Observer,
     cx: &Context,
 ) -> Result<(Partition<'a>, usize, bool)> {
-    let (count, k) = (table.taxa().len(), seeds.len());
+    let count = table.taxa().len();
+    let k = seeds.len();
     let mut centers: Vec<f64> = seeds.iter().flat_map(|&seed| table.row(seed)).copied().collect();
     let (mut labels, mut bounds) = (vec![0; count], vec![UNKNOWN; count]);
     let mut moves = assign(table, &centers, &vec![0.0; k], &labels, &mut bounds, cx)?;
@@ -83,7 +84,9 @@ fn assign(
         (0..shifts.len()).filter(|&other| other != farthest).map(|other| shifts[other]).fold(0.0, f64::max);
     let piece = ((1 << 25) / centers.len()).clamp(8, ROWS_PER_TASK);
     let of_piece = |(nth, (labels, bounds)): (usize, (&[u32], &mut [Bounds]))| {
-        let (first, mut doubtful, mut doubts) = (nth * piece, vec![0; labels.len()], 0);
+        let first = nth * piece;
+        let mut doubtful = vec![0; labels.len()];
+        let mut doubts = 0;
         for (at, (&label, bounds)) in labels.iter().zip(bounds.iter_mut()).enumerate() {
             bounds.own += shifts[label as usize];
             bounds.other -= others_shifts[label as usize];

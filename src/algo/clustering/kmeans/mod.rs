@@ -64,7 +64,7 @@ pub struct Kmeans {
 }
 
 /// One descent from some centres.
-struct Run {
+struct Descent {
     seeds: Vec<usize>,
     labels: Vec<u32>,
     distortion: f64,
@@ -96,7 +96,7 @@ pub fn kmeans(table: &Table, k: usize, options: &KmeansOptions, cx: &Context) ->
         };
         descend(table, seeds, options, &mut |_, _| (), cx)
     };
-    let best = best_restart(restarts, "k-means", |run: &Run| run.distortion, run, cx)?;
+    let best = best_restart(restarts, "k-means", |run: &Descent| run.distortion, run, cx)?;
     if !best.has_converged {
         let rounds = counted(options.rounds, "round", "rounds");
         cx.warn(format!("rows were still changing cluster after {rounds}; raise `rounds` to let them settle"));
@@ -124,7 +124,8 @@ fn validate(table: &Table, k: usize, options: &KmeansOptions) -> Result<()> {
     let (count, width) = (table.taxa().len(), table.columns().len());
     require_k(k, count)?;
     if let Some(at) = partition::first_missing(table) {
-        let (row, column) = (table.taxa().name(at / width), &table.columns()[at % width]);
+        let row = table.taxa().name(at / width);
+        let column = &table.columns()[at % width];
         return Err(Error::invalid(format!("k-means needs every cell, but row `{row}` is missing `{column}`"))
             .with_hint("`complete_rows(x)` drops such rows; `kmedian` and `hclust` can keep them"));
     }
@@ -148,7 +149,13 @@ fn validate(table: &Table, k: usize, options: &KmeansOptions) -> Result<()> {
     memory::require(per_run * rayon::current_num_threads().min(options.restarts) as u128, "k-means")
 }
 
-fn descend(table: &Table, seeds: Vec<usize>, options: &KmeansOptions, observe: Observer, cx: &Context) -> Result<Run> {
+fn descend(
+    table: &Table,
+    seeds: Vec<usize>,
+    options: &KmeansOptions,
+    observe: Observer,
+    cx: &Context,
+) -> Result<Descent> {
     let (partition, steps, has_converged) = match options.method {
         KmeansMethod::Lloyd => lloyd::descend(table, &seeds, options.rounds, observe, cx)?,
         KmeansMethod::Greedy => {
@@ -157,5 +164,5 @@ fn descend(table: &Table, seeds: Vec<usize>, options: &KmeansOptions, observe: O
             (partition, moves, true)
         }
     };
-    Ok(Run { seeds, distortion: partition.distortion(), labels: partition.into_labels(), steps, has_converged })
+    Ok(Descent { seeds, distortion: partition.distortion(), labels: partition.into_labels(), steps, has_converged })
 }

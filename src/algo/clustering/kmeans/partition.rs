@@ -77,7 +77,8 @@ impl<'a> Gauge<'a> {
             cells.iter_mut().zip(batch).for_each(|(cells, &row)| *cells = self.table.row(row));
             cells
         };
-        let (mut batches, mut sums) = (rows.chunks(LANES).map(|batch| (batch, cells_of(batch))).peekable(), Vec::new());
+        let mut batches = rows.chunks(LANES).map(|batch| (batch, cells_of(batch))).peekable();
+        let mut sums = Vec::new();
         while let Some((batch, now)) = batches.next() {
             let cells = Rows { now, next: batches.peek().map(|&(_, next)| next) };
             visit(batch, cells, &mut sums);
@@ -139,7 +140,8 @@ impl<'a> Partition<'a> {
     }
 
     fn settle(&mut self, cluster: usize) {
-        let (origin, size) = (self.table.row(self.origins[cluster]), self.sizes[cluster] as f64);
+        let origin = self.table.row(self.origins[cluster]);
+        let size = self.sizes[cluster] as f64;
         for (at, origin) in (cluster * origin.len()..).zip(origin) {
             self.centers[at] = origin + self.sums[at] / size;
         }
@@ -147,12 +149,14 @@ impl<'a> Partition<'a> {
 
     /// Makes moves that leave no cluster empty, at a cost that depends on their number alone.
     pub(super) fn apply(&mut self, moves: &[Move]) {
-        let (table, mut is_changed) = (self.table, vec![false; self.sizes.len()]);
+        let table = self.table;
+        let mut is_changed = vec![false; self.sizes.len()];
         for (nth, &Move { row, to }) in moves.iter().enumerate() {
             if let Some(later) = moves.get(nth + 4) {
                 prefetch_row(table.row(later.row as usize));
             }
-            let (from, to) = (std::mem::replace(&mut self.labels[row as usize], to) as usize, to as usize);
+            let from = std::mem::replace(&mut self.labels[row as usize], to) as usize;
+            let to = to as usize;
             for (cluster, sign) in [(from, -1.0), (to, 1.0)] {
                 let sums = &mut self.sums[cluster * table.columns().len()..];
                 add_offset(sums, sign, table.row(row as usize), table.row(self.origins[cluster]));
@@ -202,7 +206,8 @@ impl<'a> Partition<'a> {
 
 #[inline]
 fn add_offset(sums: &mut [f64], sign: f64, row: &[f64], origin: &[f64]) {
-    let (sums, origin) = (&mut sums[..row.len()], &origin[..row.len()]);
+    let sums = &mut sums[..row.len()];
+    let origin = &origin[..row.len()];
     for column in 0..row.len() {
         sums[column] += sign * (row[column] - origin[column]);
     }

@@ -12,10 +12,13 @@ use crate::kernels::clustering::LANES;
 /// Greedy k-means++: for each centre, a few rows are drawn with chances in proportion to their squared
 /// distance from the centres so far, and the one that lowers the distortion most is kept.
 pub(super) fn plus_plus(table: &Table, k: usize, random: &mut Random, cx: &Context) -> Result<Vec<usize>> {
-    let (count, trials) = (table.taxa().len(), (2 + k.ilog2() as usize * 2 / 3).min(LANES));
+    let count = table.taxa().len();
+    let trials = (2 + k.ilog2() as usize * 2 / 3).min(LANES);
     let rows: Vec<usize> = (0..count).collect();
-    let (mut nearest, mut offers) = (vec![f64::INFINITY; count], vec![0.0; count * trials]);
-    let (mut seeds, mut candidates) = (Vec::new(), vec![random.random_range(0..count); trials]);
+    let mut nearest = vec![f64::INFINITY; count];
+    let mut offers = vec![0.0; count * trials];
+    let mut seeds = Vec::new();
+    let mut candidates = vec![random.random_range(0..count); trials];
     loop {
         let gauge = Gauge::of_rows(table, &candidates);
         let offer = |(rows, offers): (&[usize], &mut [f64])| {

@@ -49,7 +49,9 @@ proptest! {
 
     #[test]
     fn bounds_change_no_round_of_lloyd((rows, k) in any_rows(false)) {
-        let (mut labels, mut before, mut rounds) = (nearest(&rows, &rows[..k]), Vec::new(), 1);
+        let mut labels = nearest(&rows, &rows[..k]);
+        let mut before = Vec::new();
+        let mut rounds = 1;
         while labels != before {
             prop_assume!((0..k).all(|cluster| labels.contains(&cluster)));
             (before, labels, rounds) = (labels.clone(), nearest(&rows, &means(&rows, &labels, k)), rounds + 1);
@@ -65,7 +67,8 @@ proptest! {
         loop {
             let moved = |row: usize, to| [&labels[..row], &[to], &labels[row + 1..]].concat();
             let moves = (0..rows.len()).flat_map(|row| (0..k).map(move |to| (row, to))).map(|(row, to)| moved(row, to));
-            let (least, best) = moves.map(|labels| (distortion(&rows, &labels, k), labels)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+            let (least, best) =
+                moves.map(|labels| (distortion(&rows, &labels, k), labels)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
             if least >= distortion(&rows, &labels, k) {
                 break;
             }
@@ -78,10 +81,12 @@ proptest! {
     #[test]
     fn ties_and_equal_rows_end_in_k_settled_clusters((rows, k) in any_rows(true), given in any::<bool>()) {
         for &method in KmeansMethod::ALL {
-            let (start, cx) = (given.then(|| (0..k).collect()), context().recording(None));
+            let start = given.then(|| (0..k).collect());
+            let cx = context().recording(None);
             let options = KmeansOptions { method, start, restarts: 2, ..KmeansOptions::default() };
             let found = kmeans(&table(&rows), k, &options, &cx).unwrap();
-            let (labels, centers) = (found.clustering.labels(), means(&rows, found.clustering.labels(), k));
+            let labels = found.clustering.labels();
+            let centers = means(&rows, found.clustering.labels(), k);
             prop_assert_eq!(found.clustering.clusters().len(), k);
             prop_assert!(found.steps < 100 && (found.distortion - distortion(&rows, labels, k)).abs() < 1e-12);
             prop_assert!(squared(found.centers.cells(), &centers.concat()) < 1e-24);

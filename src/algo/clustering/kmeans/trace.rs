@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::greedy::{joining_factor, leaving_factor};
 use super::partition::{Move, Partition, squared_distance};
-use super::{KmeansMethod, KmeansOptions, Run, descend};
+use super::{Descent, KmeansMethod, KmeansOptions, descend};
 use crate::algo::clustering::common::members_part;
 use crate::algo::tracing::ScoreCurve;
 use crate::context::{Cell, Context, Grid, Part, Step};
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::words::{counted, listed, rounded};
 
 /// Clusters are numbered as in the result.
-struct History {
+struct Iterations {
     table: Table,
     seeds: Vec<usize>,
     /// Where all rows are taken to be before the first step.
@@ -25,23 +25,25 @@ struct History {
 /// Repeats the best run under observation.
 pub(super) fn record(
     table: &Table,
-    best: &Run,
+    best: &Descent,
     result: &Clustering,
     options: &KmeansOptions,
     cx: &Context,
 ) -> Result<()> {
-    let (mut numbers, mut seeds) = (vec![0; best.seeds.len()], best.seeds.clone());
+    let mut numbers = vec![0; best.seeds.len()];
+    let mut seeds = best.seeds.clone();
     for (number, members) in result.clusters().iter().enumerate() {
         let label = best.labels[members[0]] as usize;
         (numbers[label], seeds[number]) = (number as u32, best.seeds[label]);
     }
-    let (mut moves, mut distortions) = (Vec::<Vec<Move>>::new(), Vec::new());
+    let mut moves = Vec::<Vec<Move>>::new();
+    let mut distortions = Vec::new();
     let mut observe = |made: &[Move], partition: &Partition| {
         moves.push(made.iter().map(|step| Move { to: numbers[step.to as usize], ..*step }).collect());
         distortions.push(partition.distortion());
     };
     descend(table, best.seeds.clone(), options, &mut observe, cx)?;
-    let history = History {
+    let history = Iterations {
         table: table.clone(),
         seeds,
         first_label: numbers[0],
@@ -55,7 +57,8 @@ pub(super) fn record(
         runs => format!("drawn by k-means++ for the best of {runs} runs"),
     };
     cx.record(|| {
-        let (names, history) = (listed(history.seeds.iter().map(|&seed| table.taxa().name(seed))), history.clone());
+        let names = listed(history.seeds.iter().map(|&seed| table.taxa().name(seed)));
+        let history = history.clone();
         Step::new(format!("Start with centres on {names}, {origin}."))
             .number("k", history.seeds.len() as f64)
             .showing(move || vec![history.centers_part("Centres", history.seed_centers())])
@@ -79,7 +82,7 @@ pub(super) fn record(
     Ok(())
 }
 
-impl History {
+impl Iterations {
     fn seed_centers(&self) -> Vec<f64> {
         self.seeds.iter().flat_map(|&seed| self.table.row(seed)).copied().collect()
     }
@@ -112,7 +115,8 @@ impl History {
     }
 
     fn round(self: &Arc<Self>, step: usize) -> Step {
-        let (history, distortion) = (self.clone(), self.distortions.score(step));
+        let history = self.clone();
+        let distortion = self.distortions.score(step);
         let moved = if step == 0 { self.table.taxa().len() } else { self.moves[step].len() };
         let what = match moved {
             _ if step == 0 => "each row joins its nearest centre".to_owned(),
@@ -128,7 +132,8 @@ impl History {
 
     fn distances_part(self: &Arc<Self>, step: usize) -> Part {
         let centers = if step == 0 { self.seed_centers() } else { self.after(step - 1).centers().to_vec() };
-        let (history, width) = (self.clone(), self.table.columns().len());
+        let history = self.clone();
+        let width = self.table.columns().len();
         let cell = move |row, cluster: usize| {
             Cell::Number(squared_distance(history.table.row(row), &centers[cluster * width..][..width]))
         };
@@ -138,7 +143,9 @@ impl History {
     }
 
     fn greedy_step(self: &Arc<Self>, step: usize) -> Step {
-        let (history, Move { row, to }, distortion) = (self.clone(), self.moves[step][0], self.distortions.score(step));
+        let history = self.clone();
+        let Move { row, to } = self.moves[step][0];
+        let distortion = self.distortions.score(step);
         let name = self.table.taxa().name(row as usize);
         Step::new(format!(
             "Moving {name} to cluster {} gains most; the distortion falls to {}.",
@@ -151,12 +158,16 @@ impl History {
     }
 
     fn pricing_part(&self, step: usize) -> Part {
-        let (before, Move { row, to }) = (self.after(step - 1), self.moves[step][0]);
-        let (from, to, count) = (before.labels()[row as usize] as usize, to as usize, self.table.taxa().len());
+        let before = self.after(step - 1);
+        let Move { row, to } = self.moves[step][0];
+        let from = before.labels()[row as usize] as usize;
+        let to = to as usize;
+        let count = self.table.taxa().len();
         let [own, other] =
             [from, to].map(|cluster| squared_distance(self.table.row(row as usize), before.center(cluster)));
         let [left, joined] = [from, to].map(|cluster| before.sizes()[cluster]);
-        let (saving, cost) = (leaving_factor(left) * own, joining_factor(joined) * other);
+        let saving = leaving_factor(left) * own;
+        let cost = joining_factor(joined) * other;
         let [own, other, gain, saving, cost] = [own, other, (saving - cost) / count as f64, saving, cost].map(rounded);
         let lines = vec![
             format!("leaving cluster {} saves {own} * {left} / {} = {saving}", from + 1, left - 1),

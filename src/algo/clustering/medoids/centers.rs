@@ -92,7 +92,8 @@ impl<'a> Centers<'a> {
         let mut added = Cost { maximum: 0.0, sum: 0.0 };
         let mut losses = vec![added; self.items.len()];
         for (nearest, &distance) in self.nearest.iter().zip(row) {
-            let (kept, lost) = (lesser(nearest.distances[0], distance), lesser(nearest.distances[1], distance));
+            let kept = lesser(nearest.distances[0], distance);
+            let lost = lesser(nearest.distances[1], distance);
             let loss = &mut losses[nearest.slots[0] as usize];
             added.sum += kept;
             loss.sum += lost - kept;

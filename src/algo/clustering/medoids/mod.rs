@@ -55,13 +55,13 @@ struct Swap {
 }
 
 #[derive(Clone, Debug)]
-struct Run {
+struct SwapSequence {
     start: Vec<usize>,
     start_cost: Cost,
     swaps: Vec<Swap>,
 }
 
-impl Run {
+impl SwapSequence {
     fn centers_after(&self, swaps: usize) -> Vec<usize> {
         let mut centers = self.start.clone();
         self.swaps[..swaps].iter().for_each(|swap| centers[swap.slot] = swap.item);
@@ -101,7 +101,7 @@ fn search(
         improve(distances, start, objective, cx)
     };
     let label = if objective == Objective::Sum { "k-median" } else { "k-center" };
-    let best = best_restart(options.restarts, label, |run: &Run| run.cost().of(objective), run, cx)?;
+    let best = best_restart(options.restarts, label, |run: &SwapSequence| run.cost().of(objective), run, cx)?;
     if cx.is_recording() {
         trace::record(distances, &best, objective, options.restarts, cx);
     }
@@ -154,10 +154,12 @@ fn spread_out(
 
 /// Goes round the items, and swaps each for the centre that it best replaces if that gains, until a
 /// whole round has passed without a swap.
-fn improve(distances: &Distances, start: Vec<usize>, objective: Objective, cx: &Context) -> Result<Run> {
-    let (count, mut centers) = (distances.len(), Centers::new(distances, start.clone(), cx)?);
-    let mut run = Run { start, start_cost: centers.cost(), swaps: Vec::new() };
-    let (mut rows, mut tried) = (Vec::new(), 0);
+fn improve(distances: &Distances, start: Vec<usize>, objective: Objective, cx: &Context) -> Result<SwapSequence> {
+    let count = distances.len();
+    let mut centers = Centers::new(distances, start.clone(), cx)?;
+    let mut run = SwapSequence { start, start_cost: centers.cost(), swaps: Vec::new() };
+    let mut rows = Vec::new();
+    let mut tried = 0;
     for first in (0..count).step_by(ROWS_AT_ONCE).cycle() {
         rows.resize(ROWS_AT_ONCE.min(count - first) * count, 0.0);
         square_rows(distances, first, &mut rows);

@@ -37,7 +37,8 @@ proptest! {
         let apart = |i: usize, j: usize| (points[i][0] - points[j][0]).hypot(points[i][1] - points[j][1]);
         let distances = Distances::from_fn(Taxa::numbered("t", count), apart);
         let triples = (0..count.pow(3)).map(|code| [code % count, code / count % count, code / count / count]);
-        let optimum = triples.map(|centers| cost(&distances, &centers, Objective::Maximum)).fold(f64::INFINITY, f64::min);
+        let optimum =
+            triples.map(|centers| cost(&distances, &centers, Objective::Maximum)).fold(f64::INFINITY, f64::min);
         let centers = spread_out(&distances, 3, 0, None, &context()).unwrap();
         prop_assert!(cost(&distances, &centers, Objective::Maximum) <= 2.0 * optimum);
     }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{Objective, Run, nearest_centers};
+use super::{Objective, SwapSequence, nearest_centers};
 use crate::algo::clustering::common::members_part;
 use crate::algo::tracing::ScoreCurve;
 use crate::context::{Cell, Context, Grid, Part, Step};
 use crate::data::Distances;
 use crate::words::{listed, rounded};
 
-pub(super) fn record(distances: &Distances, run: &Run, objective: Objective, restarts: usize, cx: &Context) {
-    let (run, name) = (Arc::new(run.clone()), |item| distances.taxa().name(item));
+pub(super) fn record(distances: &Distances, run: &SwapSequence, objective: Objective, restarts: usize, cx: &Context) {
+    let run = Arc::new(run.clone());
+    let name = |item| distances.taxa().name(item);
     let costs = [run.start_cost].into_iter().chain(run.swaps.iter().map(|swap| swap.cost));
     let costs: Vec<f64> = costs.map(|cost| cost.of(objective)).collect();
     let curve = ScoreCurve::of("Cost", costs.iter().copied());
@@ -49,7 +50,8 @@ pub(super) fn record(distances: &Distances, run: &Run, objective: Objective, res
     record_after(0, format!("{which} from {start}, with a {measure} of {}.", rounded(costs[0])));
     let mut centers = run.start.clone();
     for (done, swap) in run.swaps.iter().enumerate() {
-        let (old, new) = (name(std::mem::replace(&mut centers[swap.slot], swap.item)), name(swap.item));
+        let old = name(std::mem::replace(&mut centers[swap.slot], swap.item));
+        let new = name(swap.item);
         let change = if costs[done + 1] < costs[done] { "falls to" } else { "stays at" };
         let gain = if costs[done + 1] < costs[done] { "" } else { ", but the sum falls" };
         record_after(
@@ -61,7 +63,8 @@ pub(super) fn record(distances: &Distances, run: &Run, objective: Objective, res
 }
 
 fn assignment(distances: &Distances, centers: Vec<usize>) -> Vec<Part> {
-    let (taxa, labels) = (distances.taxa(), nearest_centers(distances, &centers));
+    let taxa = distances.taxa();
+    let labels = nearest_centers(distances, &centers);
     let columns = centers.iter().map(|&center| taxa.name(center).to_owned()).collect();
     let distances = distances.clone();
     let cell = move |item, slot: usize| Cell::Number(distances.get(item, centers[slot]));

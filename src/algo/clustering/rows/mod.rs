@@ -79,7 +79,8 @@ fn why_undefined(table: &Table, metric: Metric, first: usize, second: usize) -> 
         let level = if metric == Metric::Cosine { 0.0 } else { cells.peek().copied().unwrap_or_default() };
         metric.is_angular() && cells.all(|cell| cell == level)
     };
-    let (both, name) = ([first, second], |row| table.taxa().name(row));
+    let both = [first, second];
+    let name = |row| table.taxa().name(row);
     let flat = if metric == Metric::Cosine { "all zero" } else { "constant" };
     let shared = |a, b| table.row(a).iter().zip(table.row(b)).filter(|(x, y)| !x.is_nan() && !y.is_nan()).count();
     if let Some(&row) = both.iter().find(|&&row| shared(row, row) == 0) {

@@ -75,7 +75,8 @@ impl<'a> Prepared<'a> {
             let sort = |row| cx.check().map(|()| ascending_columns(table.row(row)));
             orders = (0..count).into_par_iter().map(sort).collect::<Result<_>>()?;
         }
-        let (mut values, mut scales) = (table.cells().to_vec(), Vec::new());
+        let mut values = table.cells().to_vec();
+        let mut scales = Vec::new();
         if metric.is_angular() {
             let prepare = |(row, cells): (usize, &mut [f64])| {
                 match orders.get(row) {
@@ -91,7 +92,8 @@ impl<'a> Prepared<'a> {
         let needs_sums = has_missing && metric != Metric::Spearman;
         let present = needs_sums.then(|| layer(table.cells(), |cell| f64::from(!cell.is_nan())));
         let squares = (needs_sums && metric.is_angular()).then(|| layer(&values, |value| value * value));
-        let (values, isa) = (Layer::new(values, width), Isa::chosen());
+        let values = Layer::new(values, width);
+        let isa = Isa::chosen();
         Ok(Self { table, metric, isa, width, is_complete, values, scales, present, squares, orders })
     }
 
@@ -111,7 +113,8 @@ impl<'a> Prepared<'a> {
                 self.sum(&own, start / LANES..others.end.div_ceil(LANES), is_whole, &mut sums);
                 let mut done = 0;
                 for (nth, row) in strip.iter_mut().enumerate() {
-                    let (i, offset) = (row.len(), nth * sums.main.len() / LANES);
+                    let i = row.len();
+                    let offset = nth * sums.main.len() / LANES;
                     let cells = &mut row[start.min(i)..others.end.min(i)];
                     self.finish_complete(i, start, &sums.main[offset..], cells);
                     let is_sound = |cell: &f64| (*cell >= self.least_sound()) & (*cell <= LARGEST_NUMBER);

@@ -33,7 +33,11 @@ proptest! {
 
     #[test]
     fn distances_follow_their_definitions(
-        count in 1..80usize, width in 1..9usize, flavour in 0..3, missing in 0..3, mut random in any_random()
+        count in 1..80usize,
+        width in 1..9usize,
+        flavour in 0..3,
+        missing in 0..3,
+        mut random in any_random(),
     ) {
         let mut cell = |_| match flavour {
             _ if random.random_bool([0.0, 0.01, 0.3][missing as usize]) => NA,
@@ -46,7 +50,8 @@ proptest! {
             let (triangle, undefined) = row_triangle(&table(&rows), metric, &context()).unwrap();
             prop_assert_eq!(undefined, triangle.iter().filter(|cell| cell.is_nan()).count());
             for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
-                let (found, expected) = (triangle[Distances::index(i, j)], by_definition(&rows[i], &rows[j], metric));
+                let found = triangle[Distances::index(i, j)];
+                let expected = by_definition(&rows[i], &rows[j], metric);
                 let agree = found >= 0.0 && (found - expected).abs() < 1e-9 || found.is_nan() && expected.is_nan();
                 prop_assert!(agree, "{metric} of {:?} and {:?}: {found}, not {expected}", rows[i], rows[j]);
             }

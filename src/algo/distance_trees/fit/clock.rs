@@ -4,7 +4,7 @@
 //! mean of its pairs. Where that puts a child above its parent, the two are pooled at their joint mean.
 
 use super::weights::{Weights, add};
-use crate::algo::trees::Shape;
+use crate::algo::trees::PreorderTree;
 use crate::context::Context;
 use crate::error::Result;
 
@@ -19,31 +19,35 @@ pub(crate) struct NodeFit {
 
 /// Sets the lengths of a rooted shape, and gives the sum of squares.
 pub(crate) fn fit_clock(
-    shape: &mut Shape,
+    preorder: &mut PreorderTree,
     weights: &Weights,
     mut observe: impl FnMut(NodeFit),
     cx: &Context,
 ) -> Result<f64> {
-    let count = shape.len();
-    let (mut leaves, mut before) = (Vec::with_capacity(weights.taxa), Vec::with_capacity(count + 1));
+    let count = preorder.len();
+    let mut leaves = Vec::with_capacity(weights.taxa);
+    let mut before = Vec::with_capacity(count + 1);
     for node in 0..=count {
         before.push(leaves.len());
-        leaves.extend((node < count && shape.is_leaf(node)).then(|| shape.ids[node]));
+        leaves.extend((node < count && preorder.is_leaf(node)).then(|| preorder.ids[node]));
     }
     let mean = |[weight, weighted]: [f64; 2]| if weight > 0.0 { weighted / weight } else { 0.0 };
-    let (mut sums, mut means, mut is_pooled) = (vec![[0.0; 2]; count], vec![0.0; count], vec![false; count]);
+    let mut sums = vec![[0.0; 2]; count];
+    let mut means = vec![0.0; count];
+    let mut is_pooled = vec![false; count];
     for node in (0..count).rev() {
         cx.check()?;
         let own = mean(sums[node]);
         means[node] = own;
         // The nodes that hang from this one's pool; the highest of them joins it while it is too high.
-        while !shape.is_leaf(node) {
-            let (mut below, mut highest) = (node + 1, node);
-            while below < shape.ends[node] {
+        while !preorder.is_leaf(node) {
+            let mut below = node + 1;
+            let mut highest = node;
+            while below < preorder.ends[node] {
                 if !is_pooled[below] && means[below] > means[highest] {
                     highest = below;
                 }
-                below = if is_pooled[below] { below + 1 } else { shape.ends[below] };
+                below = if is_pooled[below] { below + 1 } else { preorder.ends[below] };
             }
             if highest == node {
                 observe(NodeFit { node, mean: own, pooled: means[node] });
@@ -52,8 +56,9 @@ pub(crate) fn fit_clock(
             (is_pooled[highest], sums[node]) = (true, add(sums[node], sums[highest]));
             means[node] = mean(sums[node]);
         }
-        let parent = shape.parents[node];
-        let (ours, earlier) = (&leaves[before[node]..before[shape.ends[node]]], &leaves[before[parent]..before[node]]);
+        let parent = preorder.parents[node];
+        let ours = &leaves[before[node]..before[preorder.ends[node]]];
+        let earlier = &leaves[before[parent]..before[node]];
         let (few, many) = if ours.len() < earlier.len() { (ours, earlier) } else { (earlier, ours) };
         for row in few.iter().map(|&taxon| weights.row(taxon)) {
             sums[parent] = add(sums[parent], many.iter().fold([0.0; 2], |sum, &other| add(sum, row[other])));
@@ -62,11 +67,11 @@ pub(crate) fn fit_clock(
     let mut explained = 0.0;
     for node in 0..count {
         if is_pooled[node] {
-            means[node] = means[shape.parents[node]];
+            means[node] = means[preorder.parents[node]];
         } else {
             explained += sums[node][1] * means[node];
         }
-        shape.lengths[node] = ((means[shape.parents[node]] - means[node]) / 2.0).max(0.0);
+        preorder.lengths[node] = ((means[preorder.parents[node]] - means[node]) / 2.0).max(0.0);
     }
     Ok(weights.total - explained)
 }

@@ -4,7 +4,7 @@
 //! others it is near enough for conjugate gradients to end in a few steps, whatever the tree's size.
 
 use super::normal::{Normal, dot};
-use crate::algo::trees::Shape;
+use crate::algo::trees::PreorderTree;
 
 /// A wider polytomy is taken in parts, since the cost of a group is cubic.
 const LARGEST_GROUP: usize = 48;
@@ -19,10 +19,11 @@ pub(super) struct LocalInverse {
 
 impl LocalInverse {
     /// The ends of a branch that is not free count as one node.
-    pub(super) fn new(shape: &Shape, normal: &Normal, is_free: &[bool]) -> Self {
-        let (mut owners, mut hanging) = (vec![0; shape.len()], Vec::with_capacity(shape.len()));
-        for branch in 1..shape.len() {
-            let above = owners[shape.parents[branch]];
+    pub(super) fn new(preorder: &PreorderTree, normal: &Normal, is_free: &[bool]) -> Self {
+        let mut owners = vec![0; preorder.len()];
+        let mut hanging = Vec::with_capacity(preorder.len());
+        for branch in 1..preorder.len() {
+            let above = owners[preorder.parents[branch]];
             owners[branch] = if is_free[branch] { branch } else { above };
             hanging.extend(is_free[branch].then_some((above, branch)));
         }
@@ -40,7 +41,9 @@ impl LocalInverse {
     /// The result is zero on branches that are not free.
     pub(super) fn apply(&self, vector: &[f64], result: &mut [f64]) {
         result.fill(0.0);
-        let (mut members, mut factors, mut work) = (&self.members[..], &self.factors[..], [0.0; LARGEST_GROUP]);
+        let mut members = &self.members[..];
+        let mut factors = &self.factors[..];
+        let mut work = [0.0; LARGEST_GROUP];
         for &size in &self.sizes {
             let row = |i: usize| &factors[i * (i + 1) / 2..][..=i];
             for i in 0..size {

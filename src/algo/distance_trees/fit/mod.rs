@@ -17,7 +17,7 @@ pub(super) use weights::{Weights, add};
 use super::start::require_root;
 use crate::algo::distance::path_lengths;
 use crate::algo::tracing::{clade_name, marked, marked_in};
-use crate::algo::trees::{Shape, unroot, with_lengths_of};
+use crate::algo::trees::{PreorderTree, unroot, with_lengths_of};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -81,11 +81,14 @@ fn with_lengths(tree: &Tree, lengths: &[f64], scale: f64) -> Tree {
 }
 
 fn with_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context) -> Result<Tree> {
-    let (mut shape, scale, mut shown) = (Shape::of_tree(tree, numbers), weights.weighting.scale, None);
+    let mut preorder = PreorderTree::of_tree(tree, numbers);
+    let scale = weights.weighting.scale;
+    let mut shown = None;
     let observe = |node_fit: clock::NodeFit| {
         cx.record(|| {
-            let (clade, mean, height) =
-                (clade_name(tree, node_fit.node), node_fit.mean * scale, node_fit.pooled * scale / 2.0);
+            let clade = clade_name(tree, node_fit.node);
+            let mean = node_fit.mean * scale;
+            let height = node_fit.pooled * scale / 2.0;
             let pooling =
                 if node_fit.pooled > node_fit.mean { "; pooled with higher nodes below, it is" } else { ", so it is" };
             let shown: &Arc<Tree> = shown.get_or_insert_with(|| Arc::new(tree.clone()));
@@ -99,14 +102,15 @@ fn with_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context) -
             .showing(marked_in("Before the fit", shown.clone(), vec![node_fit.node]))
         });
     };
-    fit_clock(&mut shape, weights, observe, cx)?;
-    Ok(with_lengths(tree, &shape.lengths, scale))
+    fit_clock(&mut preorder, weights, observe, cx)?;
+    Ok(with_lengths(tree, &preorder.lengths, scale))
 }
 
 fn without_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context) -> Result<Tree> {
-    let (mut shape, scale) = (Shape::of_tree(tree, numbers), weights.weighting.scale);
+    let mut preorder = PreorderTree::of_tree(tree, numbers);
+    let scale = weights.weighting.scale;
     // All branches start free, and the result owes nothing to the lengths that they had.
-    shape.lengths.fill(f64::EPSILON);
+    preorder.lengths.fill(f64::EPSILON);
     let mut observe = |lengths: &[f64], wrong: &[usize]| {
         cx.record(|| {
             let held = wrong.iter().filter(|&&branch| lengths[branch] < 0.0).count();
@@ -122,8 +126,8 @@ fn without_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context
                 .showing(marked("Solution", &with_lengths(tree, lengths, scale), wrong.to_vec()))
         });
     };
-    fit_lengths(&mut shape, (weights, &mut Normal::default()), Accuracy::FULL, &mut observe, cx)?;
-    Ok(with_lengths(tree, &shape.lengths, scale))
+    fit_lengths(&mut preorder, (weights, &mut Normal::default()), Accuracy::FULL, &mut observe, cx)?;
+    Ok(with_lengths(tree, &preorder.lengths, scale))
 }
 
 fn weights_step(distances: &Distances, weighting: Weighting, power: f64) -> Step {
@@ -153,7 +157,8 @@ fn shortest_branch(tree: &Tree) -> f64 {
 
 impl Fit {
     pub(super) fn measure(tree: Tree, distances: &Distances, power: f64, cx: &Context) -> Result<Self> {
-        let (weighting, (paths, places)) = (Weighting::new(distances, power)?, paths(&tree, distances, cx)?);
+        let weighting = Weighting::new(distances, power)?;
+        let (paths, places) = paths(&tree, distances, cx)?;
         let (mut squares, mut linf) = (0.0, 0.0_f64);
         for i in 0..distances.len() {
             cx.check()?;
@@ -168,7 +173,8 @@ impl Fit {
 
     pub(super) fn record(&self, distances: &Distances, cx: &Context) {
         cx.record(|| {
-            let (tree, distances) = (Arc::new(self.tree.clone()), distances.clone());
+            let tree = Arc::new(self.tree.clone());
+            let distances = distances.clone();
             let (ssq, linf) = (rounded(self.ssq), rounded(self.linf));
             Step::new(format!("Over all ordered pairs the sum of squares is {ssq}, and the largest error {linf}."))
                 .number("ssq", self.ssq)
@@ -188,7 +194,8 @@ impl Fit {
 }
 
 fn side_by_side(tree: &Tree, distances: &Distances) -> Option<Part> {
-    let ((paths, places), distances) = (paths(tree, distances, &Context::new(0)).ok()?, distances.clone());
+    let (paths, places) = paths(tree, distances, &Context::new(0)).ok()?;
+    let distances = distances.clone();
     let names: Vec<String> = distances.taxa().iter().map(str::to_owned).collect();
     let cell = move |row: usize, column: usize| match row.cmp(&column) {
         std::cmp::Ordering::Greater => Cell::Number(distances.get(row, column)),

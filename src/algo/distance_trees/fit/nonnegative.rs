@@ -3,7 +3,7 @@
 use super::local::LocalInverse;
 use super::normal::{Normal, dot};
 use super::weights::Weights;
-use crate::algo::trees::Shape;
+use crate::algo::trees::PreorderTree;
 use crate::context::Context;
 use crate::error::Result;
 
@@ -23,7 +23,7 @@ pub(crate) type SolveObserver<'a> = dyn FnMut(&[f64], &[usize]) + 'a;
 /// Sets the lengths of a shape with no node of degree two, and gives the sum of squares. Its present
 /// lengths are the first guess, and `normal` is room to work in.
 pub(crate) fn fit_lengths(
-    shape: &mut Shape,
+    preorder: &mut PreorderTree,
     (weights, normal): (&Weights, &mut Normal),
     accuracy: Accuracy,
     observe: &mut SolveObserver,
@@ -34,16 +34,20 @@ pub(crate) fn fit_lengths(
     const LENIENCE: usize = 4;
     /// A length this near zero, in units of the largest distance, is zero.
     const ROUNDING: f64 = 1e-13;
-    normal.fill(shape, weights, cx)?;
-    let count = shape.len();
-    let mut is_free: Vec<bool> = (0..count).map(|branch| branch > 0 && shape.lengths[branch] > 0.0).collect();
-    let mut solver = Solver { normal, lengths: shape.lengths.clone(), pulls: vec![0.0; count], cx };
+    normal.fill(preorder, weights, cx)?;
+    let count = preorder.len();
+    let mut is_free: Vec<bool> = (0..count).map(|branch| branch > 0 && preorder.lengths[branch] > 0.0).collect();
+    let mut solver = Solver { normal, lengths: preorder.lengths.clone(), pulls: vec![0.0; count], cx };
     let negligible = accuracy.0.max(1e-24) * weights.total;
-    let (mut fewest, mut failures, mut changes) = (usize::MAX, 0, vec![0_u8; count]);
+    let mut fewest = usize::MAX;
+    let mut failures = 0;
+    let mut changes = vec![0_u8; count];
     loop {
-        solver.solve(shape, &is_free, accuracy.0 * weights.total)?;
+        solver.solve(preorder, &is_free, accuracy.0 * weights.total)?;
         let is_wrong = |&branch: &usize| {
-            let (length, pull, weight) = (solver.lengths[branch], solver.pulls[branch], normal.get(branch, branch));
+            let length = solver.lengths[branch];
+            let pull = solver.pulls[branch];
+            let weight = normal.get(branch, branch);
             if is_free[branch] {
                 length < -ROUNDING
             } else {
@@ -65,7 +69,7 @@ pub(crate) fn fit_lengths(
         }
     }
     let squares = weights.total - dot(&solver.lengths, &normal.right) - dot(&solver.lengths, &solver.pulls);
-    shape.lengths = solver.lengths.into_iter().map(|length| if length > ROUNDING { length } else { 0.0 }).collect();
+    preorder.lengths = solver.lengths.into_iter().map(|length| if length > ROUNDING { length } else { 0.0 }).collect();
     Ok(squares)
 }
 
@@ -79,9 +83,9 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     /// The best lengths of any sign for the free branches, by preconditioned conjugate gradients.
-    fn solve(&mut self, shape: &Shape, is_free: &[bool], negligible: f64) -> Result<()> {
-        let count = shape.len();
-        let inverse = LocalInverse::new(shape, self.normal, is_free);
+    fn solve(&mut self, preorder: &PreorderTree, is_free: &[bool], negligible: f64) -> Result<()> {
+        let count = preorder.len();
+        let inverse = LocalInverse::new(preorder, self.normal, is_free);
         (0..count).filter(|&branch| !is_free[branch]).for_each(|branch| self.lengths[branch] = 0.0);
         let (mut product, mut guess, mut direction) = (vec![0.0; count], vec![0.0; count], vec![0.0; count]);
         self.normal.multiply(&self.lengths, &mut product, self.cx)?;

@@ -1,7 +1,7 @@
 //! The normal equations of a tree's branch lengths, in quadratic time.
 
 use super::weights::{Weights, add};
-use crate::algo::trees::Shape;
+use crate::algo::trees::PreorderTree;
 use crate::context::Context;
 use crate::error::Result;
 
@@ -20,32 +20,35 @@ fn row_start(branch: usize) -> usize {
 }
 
 impl Normal {
-    pub(super) fn fill(&mut self, shape: &Shape, weights: &Weights, cx: &Context) -> Result<()> {
-        let count = shape.len();
+    pub(super) fn fill(&mut self, preorder: &PreorderTree, weights: &Weights, cx: &Context) -> Result<()> {
+        let count = preorder.len();
         self.matrix.resize(row_start(count), 0.0);
         self.right.clear();
         self.right.resize(count, 0.0);
-        let (mut sums, mut path) = (vec![[0.0; 2]; count], Vec::new());
+        let mut sums = vec![[0.0; 2]; count];
+        let mut path = Vec::new();
         for branch in (1..count).rev() {
             cx.check()?;
             let (row, later) = self.matrix[row_start(branch)..].split_at_mut(branch + 1);
-            if !shape.is_leaf(branch) {
+            if !preorder.is_leaf(branch) {
                 row.fill(0.0);
                 let mut child = branch + 1;
-                while child < shape.ends[branch] {
+                while child < preorder.ends[branch] {
                     let below = &later[row_start(child) - row_start(branch + 1)..];
                     row.iter_mut().zip(below).for_each(|(sum, part)| *sum += part);
-                    child = shape.ends[child];
+                    child = preorder.ends[child];
                 }
                 continue;
             }
             // From this leaf to all beyond each branch: below it, or above it on the way to the top.
-            let to_taxa = weights.row(shape.ids[branch]);
-            sums.iter_mut().zip(&shape.ids).for_each(|(sum, &id)| *sum = to_taxa.get(id).copied().unwrap_or_default());
+            let to_taxa = weights.row(preorder.ids[branch]);
+            sums.iter_mut()
+                .zip(&preorder.ids)
+                .for_each(|(sum, &id)| *sum = to_taxa.get(id).copied().unwrap_or_default());
             path.clear();
             let mut on_path = branch;
             for node in (1..count).rev() {
-                let parent = shape.parents[node];
+                let parent = preorder.parents[node];
                 if node == on_path {
                     path.push(node);
                     on_path = parent;

@@ -59,14 +59,16 @@ pub(crate) struct Weights {
 
 impl Weights {
     pub(crate) fn new(distances: &Distances, power: f64, cx: &Context) -> Result<Self> {
-        let (weighting, taxa) = (Weighting::new(distances, power)?, distances.len());
+        let weighting = Weighting::new(distances, power)?;
+        let taxa = distances.len();
         // As much again for the normal equations.
         memory::require(32 * (taxa as u128).pow(2), format_args!("least squares on {taxa} taxa"))?;
         let mut cells = zeroed(taxa * taxa);
         let fill = |(i, row): (usize, &mut [[f64; 2]])| {
             let mut squares = 0.0;
             for j in (0..taxa).filter(|&j| j != i) {
-                let (weight, distance) = (weighting.of(distances.get(i, j)), distances.get(i, j) / weighting.scale);
+                let weight = weighting.of(distances.get(i, j));
+                let distance = distances.get(i, j) / weighting.scale;
                 row[j] = [weight, weight * distance];
                 squares += weight * distance * distance;
             }

@@ -82,19 +82,20 @@ fn search(
 
 /// A start tree with the lengths that it came with, as far as the criterion allows them.
 fn roughly_fitted(mut tree: Binary, distances: &Distances, clock: bool) -> Tree {
-    let mut shape = tree.shape();
+    let mut preorder = tree.preorder();
     let most = largest(distances);
-    shape.lengths.iter_mut().for_each(|length| *length = length.clamp(0.0, most));
+    preorder.lengths.iter_mut().for_each(|length| *length = length.clamp(0.0, most));
     if clock {
-        let mut heights = vec![0.0_f64; shape.len()];
-        for node in (2..shape.len()).rev() {
-            heights[shape.parents[node]] = heights[shape.parents[node]].max(heights[node] + shape.lengths[node]);
+        let mut heights = vec![0.0_f64; preorder.len()];
+        for node in (2..preorder.len()).rev() {
+            heights[preorder.parents[node]] =
+                heights[preorder.parents[node]].max(heights[node] + preorder.lengths[node]);
         }
-        for node in 2..shape.len() {
-            shape.lengths[node] = heights[shape.parents[node]] - heights[node];
+        for node in 2..preorder.len() {
+            preorder.lengths[node] = heights[preorder.parents[node]] - heights[node];
         }
     }
-    tree.set_lengths(&shape);
+    tree.set_lengths(&preorder);
     tree.to_tree(true)
 }
 
@@ -127,13 +128,13 @@ struct Fitter {
 impl Fitter {
     /// Gives a tree its best lengths, starting from those that it has.
     fn fit(&mut self, tree: &mut Binary, accuracy: Accuracy, cx: &Context) -> Result<f64> {
-        let mut shape = tree.shape();
+        let mut preorder = tree.preorder();
         let squares = if self.clock {
-            fit_clock(&mut shape, &self.weights, |_| (), cx)?
+            fit_clock(&mut preorder, &self.weights, |_| (), cx)?
         } else {
-            fit_lengths(&mut shape, (&self.weights, &mut self.normal), accuracy, &mut |_, _| (), cx)?
+            fit_lengths(&mut preorder, (&self.weights, &mut self.normal), accuracy, &mut |_, _| (), cx)?
         };
-        tree.set_lengths(&shape);
+        tree.set_lengths(&preorder);
         Ok(squares)
     }
 

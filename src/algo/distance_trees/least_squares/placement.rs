@@ -4,7 +4,7 @@
 //! taxon outside it. Two passes over the tree then price all branches, so all moves take quadratic time.
 
 use crate::algo::distance_trees::fit::{Weights, add};
-use crate::algo::trees::{Regraft, Shape};
+use crate::algo::trees::{PreorderTree, Regraft};
 use crate::context::Context;
 use crate::error::Result;
 
@@ -42,28 +42,28 @@ impl Parabola {
 
 /// The likeliest moves of the clades that are due, the lowest bound first.
 pub(super) fn candidates(
-    shape: &Shape,
+    preorder: &PreorderTree,
     weights: &Weights,
     clock: bool,
     mut is_due: impl FnMut(usize) -> bool,
     cx: &Context,
 ) -> Result<Vec<RankedMove>> {
-    let count = shape.len();
+    let count = preorder.len();
     let mut heights = vec![0.0; count];
-    (1..count).rev().for_each(|node| heights[shape.parents[node]] = heights[node] + shape.lengths[node]);
+    (1..count).rev().for_each(|node| heights[preorder.parents[node]] = heights[node] + preorder.lengths[node]);
     let blank = vec![Parabola::default(); count];
-    let mut pricer = Pricer { shape, heights: clock.then_some(heights), down: blank.clone(), up: blank };
+    let mut pricer = Pricer { preorder, heights: clock.then_some(heights), down: blank.clone(), up: blank };
     // For each finished subtree: by taxon, its weight and its weight times the wanted distance.
     let mut finished: Vec<Vec<[f64; 2]>> = Vec::new();
     let mut found = Vec::new();
     for clade in (2..count).rev() {
         cx.check()?;
         let mut wanted =
-            if shape.is_leaf(clade) { weights.row(shape.ids[clade]).to_vec() } else { pop_sum(&mut finished) };
+            if preorder.is_leaf(clade) { weights.row(preorder.ids[clade]).to_vec() } else { pop_sum(&mut finished) };
         if is_due(clade) {
             pricer.price(clade, &wanted, &mut found);
         }
-        wanted.iter_mut().for_each(|[weight, pull]| *pull -= *weight * shape.lengths[clade]);
+        wanted.iter_mut().for_each(|[weight, pull]| *pull -= *weight * preorder.lengths[clade]);
         finished.push(wanted);
     }
     found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
@@ -71,7 +71,7 @@ pub(super) fn candidates(
 }
 
 struct Pricer<'a> {
-    shape: &'a Shape,
+    preorder: &'a PreorderTree,
     /// Each node's height, where there is a clock.
     heights: Option<Vec<f64>>,
     /// The cost of the taxa below each node, and of those above the top of its branch.
@@ -81,39 +81,47 @@ struct Pricer<'a> {
 
 impl Pricer<'_> {
     fn price(&mut self, clade: usize, wanted: &[[f64; 2]], found: &mut Vec<RankedMove>) {
-        let (shape, heights, down, up) = (self.shape, &self.heights, &mut self.down[..], &mut self.up[..]);
-        let outside = || (1..clade).chain(shape.ends[clade]..shape.len());
+        let preorder = self.preorder;
+        let heights = &self.heights;
+        let down = &mut self.down[..];
+        let up = &mut self.up[..];
+        let outside = || (1..clade).chain(preorder.ends[clade]..preorder.len());
         let of_leaf = |node: usize| {
-            let [weight, pull] = wanted.get(shape.ids[node]).copied().unwrap_or_default();
+            let [weight, pull] = wanted.get(preorder.ids[node]).copied().unwrap_or_default();
             Parabola { weight, pull, cost: 0.0 }
         };
         outside().for_each(|node| down[node] = of_leaf(node));
         down[clade] = Parabola::default();
         for node in outside().rev() {
-            down[shape.parents[node]] = down[shape.parents[node]].plus(down[node].beyond(shape.lengths[node]));
+            down[preorder.parents[node]] = down[preorder.parents[node]].plus(down[node].beyond(preorder.lengths[node]));
         }
         up[1] = of_leaf(0);
         for node in outside().skip(1) {
-            let (parent, sibling) = (shape.parents[node], shape.sibling(node));
-            up[node] = up[parent].beyond(shape.lengths[parent]).plus(down[sibling].beyond(shape.lengths[sibling]));
+            let parent = preorder.parents[node];
+            let sibling = preorder.sibling(node);
+            up[node] =
+                up[parent].beyond(preorder.lengths[parent]).plus(down[sibling].beyond(preorder.lengths[sibling]));
         }
-        let (joint, sibling) = (shape.parents[clade], shape.sibling(clade));
-        let now = up[sibling].plus(down[joint]).at(shape.lengths[clade]);
+        let joint = preorder.parents[clade];
+        let sibling = preorder.sibling(clade);
+        let now = up[sibling].plus(down[joint]).at(preorder.lengths[clade]);
         let price = |target: usize| {
-            let (below, above, length) = (down[target], up[target], shape.lengths[target]);
+            let below = down[target];
+            let above = up[target];
+            let length = preorder.lengths[target];
             if let Some(heights) = heights {
                 with_clock(below, above, [heights[clade], heights[target], heights[target] + length], target == 1)
             } else {
                 without_clock(below, above, length)
             }
         };
-        let uncle = (joint > 1).then(|| shape.sibling(joint));
+        let uncle = (joint > 1).then(|| preorder.sibling(joint));
         let mut best = [(f64::INFINITY, 0); TARGETS_KEPT];
         // Moves across one branch are all the same as some move next to an uncle.
         let is_near = |target: usize| {
-            [joint, sibling, shape.parents[joint]].contains(&target)
+            [joint, sibling, preorder.parents[joint]].contains(&target)
                 || Some(target) == uncle
-                || shape.parents[target] == sibling
+                || preorder.parents[target] == sibling
         };
         for target in outside() {
             let cost = price(target);
@@ -124,12 +132,13 @@ impl Pricer<'_> {
         }
         let priced =
             best.into_iter().chain(uncle.map(|uncle| (price(uncle), uncle))).filter(|(cost, _)| cost.is_finite());
-        found.extend(priced.map(|(cost, target)| (cost - now, Regraft::of_clade(shape, clade, target))));
+        found.extend(priced.map(|(cost, target)| (cost - now, Regraft::of_clade(preorder, clade, target))));
     }
 }
 
 fn pop_sum(finished: &mut Vec<Vec<[f64; 2]>>) -> Vec<[f64; 2]> {
-    let (mut sum, other) = (finished.pop().unwrap_or_default(), finished.pop().unwrap_or_default());
+    let mut sum = finished.pop().unwrap_or_default();
+    let other = finished.pop().unwrap_or_default();
     sum.iter_mut().zip(other).for_each(|(sum, part)| *sum = add(*sum, part));
     sum
 }
@@ -137,7 +146,8 @@ fn pop_sum(finished: &mut Vec<Vec<[f64; 2]>>) -> Vec<[f64; 2]> {
 /// The least cost anywhere on a branch, with a stem of any length.
 #[inline]
 fn without_clock(below: Parabola, above: Parabola, length: f64) -> f64 {
-    let (to_lower, to_upper) = (below.pull / below.weight, above.pull / above.weight);
+    let to_lower = below.pull / below.weight;
+    let to_upper = above.pull / above.weight;
     let along = ((length + to_lower - to_upper) / 2.0).max(0.0).min(length);
     let there = below.beyond(along).plus(above.beyond(length - along));
     there.at((there.pull / there.weight).max(0.0))
@@ -178,7 +188,7 @@ mod tests {
             let mut fitter = Fitter { weights, clock, normal: Normal::default() };
             let mut tree = starting_point(&midpoint(&tree, &cx).unwrap(), &distances, clock, &cx).unwrap();
             let before = fitter.fit(&mut tree, Accuracy::FULL, &cx).unwrap();
-            let moves = candidates(&tree.shape(), &fitter.weights, clock, |_| true, &cx).unwrap();
+            let moves = candidates(&tree.preorder(), &fitter.weights, clock, |_| true, &cx).unwrap();
             prop_assert!(moves.len() >= 2 * (tree.leaves() - 3));
             for (bound, regraft) in moves {
                 prop_assert!(tree.allows(regraft));

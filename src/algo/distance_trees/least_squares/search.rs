@@ -6,7 +6,7 @@ use super::{Fitter, Start, placement};
 use crate::algo::budget::Budget;
 use crate::algo::distance_trees::fit::Accuracy;
 use crate::algo::tracing::ScoreCurve;
-use crate::algo::trees::{Binary, Shape};
+use crate::algo::trees::{Binary, PreorderTree};
 use crate::context::Context;
 use crate::error::Result;
 use crate::words::rounded;
@@ -31,7 +31,8 @@ impl Effort {
         let fits = if clock { 5 } else { 1 } * 20_000_000 / (taxa * taxa);
         // A clock pools many nodes into ties, which only a long shake gets across.
         let (shake, patience) = if clock { (32, 200) } else { (12, 100) };
-        let (width, patience) = (fits.max(20).min(2 * taxa), patience.min(10 * taxa).min(fits / 10));
+        let width = fits.max(20).min(2 * taxa);
+        let patience = patience.min(10 * taxa).min(fits / 10);
         Self { all_starts: fits >= 500, width, shake, patience }
     }
 }
@@ -58,9 +59,9 @@ pub(super) fn climbers(fitter: &mut Fitter, starts: Vec<Start<Binary>>, cx: &Con
     let scale = fitter.weights.weighting.scale;
     let mut climbers = Vec::new();
     for (name, mut tree) in starts {
-        let mut shape = tree.shape();
-        shape.lengths.iter_mut().for_each(|length| *length = (*length / scale).clamp(1e-9, 1.0));
-        tree.set_lengths(&shape);
+        let mut preorder = tree.preorder();
+        preorder.lengths.iter_mut().for_each(|length| *length = (*length / scale).clamp(1e-9, 1.0));
+        tree.set_lengths(&preorder);
         let squares = fitter.fit(&mut tree, Accuracy::RANKING, cx)?;
         climbers.push((name, Climber { tree, squares, tried: FxHashSet::default() }));
     }
@@ -101,8 +102,11 @@ impl Search<'_> {
 
     /// Shakes a tree and climbs again until that has long failed, and says whether it gained.
     fn shake(&mut self, best: &mut Climber) -> Result<bool> {
-        let (cx, negligible, before) = (self.budget.context().clone(), self.fitter.negligible(), best.squares);
-        let (progress, mut random) = (cx.progress("shaking the tree", 0), cx.random(0));
+        let cx = self.budget.context().clone();
+        let negligible = self.fitter.negligible();
+        let before = best.squares;
+        let progress = cx.progress("shaking the tree", 0);
+        let mut random = cx.random(0);
         let mut idle = 0;
         while idle < self.effort.patience && best.squares > negligible {
             progress.set(idle as u64, self.effort.patience as u64);
@@ -143,10 +147,15 @@ impl Search<'_> {
         let mut last = f64::INFINITY;
         while climber.squares < last && climber.squares > self.fitter.negligible() {
             last = climber.squares;
-            let shape = climber.tree.shape();
-            let is_due = |clade| climber.tried.insert(family(&shape, clade));
-            let ranked =
-                placement::candidates(&shape, &self.fitter.weights, self.fitter.clock, is_due, self.budget.context());
+            let preorder = climber.tree.preorder();
+            let is_due = |clade| climber.tried.insert(family(&preorder, clade));
+            let ranked = placement::candidates(
+                &preorder,
+                &self.fitter.weights,
+                self.fitter.clock,
+                is_due,
+                self.budget.context(),
+            );
             let Some(candidates) = self.budget.catch(ranked)? else { break };
             let mut failures = 0;
             for (bound, regraft) in candidates {
@@ -174,7 +183,8 @@ impl Search<'_> {
     }
 }
 
-fn family(shape: &Shape, clade: usize) -> [usize; 3] {
-    let parent = shape.parents[clade];
-    [clade, shape.sibling(clade), if parent > 1 { shape.sibling(parent) } else { 0 }].map(|node| shape.ids[node])
+fn family(preorder: &PreorderTree, clade: usize) -> [usize; 3] {
+    let parent = preorder.parents[clade];
+    [clade, preorder.sibling(clade), if parent > 1 { preorder.sibling(parent) } else { 0 }]
+        .map(|node| preorder.ids[node])
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::algo::trees::Shape;
+use crate::algo::trees::PreorderTree;
 use crate::context::{Context, memory};
 use crate::error::Result;
 use crate::os::memory::zeroed;
@@ -34,27 +34,27 @@ impl Averages {
     /// Takes quadratic time. The shape hangs from a leaf.
     pub(super) fn fill(
         &mut self,
-        shape: &Shape,
+        preorder: &PreorderTree,
         distance: impl Fn(usize, usize) -> f64 + Sync,
         cx: &Context,
     ) -> Result<()> {
         const ROWS_AT_ONCE: usize = 128;
         let count = self.count;
-        let (leaves, forks): (Vec<usize>, Vec<usize>) = (1..count).rev().partition(|&node| shape.is_leaf(node));
+        let (leaves, forks): (Vec<usize>, Vec<usize>) = (1..count).rev().partition(|&node| preorder.is_leaf(node));
         let fill_leaves = |(block, rows): (usize, &mut [f64])| {
             let mut path = Vec::new();
             for (leaf, row) in
-                (block * ROWS_AT_ONCE..).zip(rows.chunks_mut(count)).filter(|(node, _)| shape.is_leaf(*node))
+                (block * ROWS_AT_ONCE..).zip(rows.chunks_mut(count)).filter(|(node, _)| preorder.is_leaf(*node))
             {
                 cx.check()?;
-                let taxon = shape.ids[leaf];
-                leaves.iter().for_each(|&other| row[other] = distance(taxon, shape.ids[other]));
-                forks.iter().for_each(|&fork| row[fork] = 0.5 * (row[fork + 1] + row[shape.ends[fork + 1]]));
+                let taxon = preorder.ids[leaf];
+                leaves.iter().for_each(|&other| row[other] = distance(taxon, preorder.ids[other]));
+                forks.iter().for_each(|&fork| row[fork] = 0.5 * (row[fork + 1] + row[preorder.ends[fork + 1]]));
                 path.clear();
-                path.extend(shape.way_up(leaf));
-                row[1] = distance(taxon, shape.ids[0]);
+                path.extend(preorder.way_up(leaf));
+                row[1] = distance(taxon, preorder.ids[0]);
                 for pair in path.windows(2).rev() {
-                    row[pair[0]] = 0.5 * (row[pair[1]] + row[shape.sibling(pair[0])]);
+                    row[pair[0]] = 0.5 * (row[pair[1]] + row[preorder.sibling(pair[0])]);
                 }
             }
             Ok(())
@@ -68,15 +68,16 @@ impl Averages {
         for &fork in &forks {
             cx.check()?;
             let (row, later) = self.cells[fork * count..].split_at_mut(count);
-            let [left, right] = shape.children(fork).map(|child| &later[(child - fork - 1) * count..][..count]);
+            let [left, right] = preorder.children(fork).map(|child| &later[(child - fork - 1) * count..][..count]);
             row.iter_mut().zip(left.iter().zip(right)).for_each(|(cell, (a, b))| *cell = 0.5 * (a + b));
         }
         // Towards all inside it, it is the mean of its parent and its sibling.
         (2..count).for_each(|branch| self.cells[count + branch] = self.get(branch, 1));
         for &fork in forks.iter().rev().skip(1) {
             cx.check()?;
-            let (parent, sibling) = (shape.parents[fork], shape.sibling(fork));
-            for inside in fork + 1..shape.ends[fork] {
+            let parent = preorder.parents[fork];
+            let sibling = preorder.sibling(fork);
+            for inside in fork + 1..preorder.ends[fork] {
                 self.cells[fork * count + inside] = 0.5 * (self.get(parent, inside) + self.get(sibling, inside));
             }
         }
@@ -84,13 +85,13 @@ impl Averages {
     }
 
     /// Gives each branch its balanced length, and returns their sum.
-    pub(super) fn set_lengths(&self, shape: &mut Shape) -> f64 {
-        for branch in 1..shape.len() {
-            let [left, right] = if shape.is_leaf(branch) { [branch; 2] } else { shape.children(branch) };
+    pub(super) fn set_lengths(&self, preorder: &mut PreorderTree) -> f64 {
+        for branch in 1..preorder.len() {
+            let [left, right] = if preorder.is_leaf(branch) { [branch; 2] } else { preorder.children(branch) };
             let below = if left == right { 0.0 } else { self.get(left, right) };
-            let above = if branch == 1 { 0.0 } else { self.get(shape.parents[branch], shape.sibling(branch)) };
-            shape.lengths[branch] = self.get(branch, branch) - 0.5 * (below + above);
+            let above = if branch == 1 { 0.0 } else { self.get(preorder.parents[branch], preorder.sibling(branch)) };
+            preorder.lengths[branch] = self.get(branch, branch) - 0.5 * (below + above);
         }
-        shape.lengths[1..].iter().sum()
+        preorder.lengths[1..].iter().sum()
     }
 }

@@ -12,7 +12,7 @@ use super::trace::tree_and_curve;
 use crate::algo::budget::{Budget, SearchEnd};
 use crate::algo::joining::{self, nj};
 use crate::algo::tracing::ScoreCurve;
-use crate::algo::trees::{Binary, Move, Regraft, Shape};
+use crate::algo::trees::{Binary, Move, PreorderTree, Regraft};
 use crate::context::{Context, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -95,7 +95,7 @@ pub fn min_evolution(
 struct Climber<D> {
     tree: Binary,
     length: f64,
-    shape: Shape,
+    preorder: PreorderTree,
     averages: Averages,
     distance: D,
     /// A gain that may be no more than rounding.
@@ -104,33 +104,35 @@ struct Climber<D> {
 
 impl<D: Fn(usize, usize) -> f64 + Sync> Climber<D> {
     fn new(tree: Binary, distance: D, negligible: f64, cx: &Context) -> Result<Self> {
-        let (averages, shape) = (Averages::new(tree.leaves())?, Shape::default());
-        let mut climber = Self { tree: tree.clone(), length: f64::INFINITY, shape, averages, distance, negligible };
+        let averages = Averages::new(tree.leaves())?;
+        let preorder = PreorderTree::default();
+        let mut climber = Self { tree: tree.clone(), length: f64::INFINITY, preorder, averages, distance, negligible };
         climber.offer(tree, f64::INFINITY, cx)?;
         Ok(climber)
     }
 
     /// Takes a tree if it is shorter than `limit`. The averages are that tree's either way.
     fn offer(&mut self, mut tree: Binary, limit: f64, cx: &Context) -> Result<bool> {
-        let mut shape = tree.shape();
-        self.averages.fill(&shape, &self.distance, cx)?;
-        let length = self.averages.set_lengths(&mut shape);
+        let mut preorder = tree.preorder();
+        self.averages.fill(&preorder, &self.distance, cx)?;
+        let length = self.averages.set_lengths(&mut preorder);
         if length < limit {
-            tree.set_lengths(&shape);
-            (self.tree, self.shape, self.length) = (tree, shape, length);
+            tree.set_lengths(&preorder);
+            (self.tree, self.preorder, self.length) = (tree, preorder, length);
         }
         Ok(length < limit)
     }
 
     /// Makes the best move, and with it others that lie apart. Gives those made: none at an optimum.
     fn improve(&mut self, kind: Move, cx: &Context) -> Result<Vec<Regraft>> {
-        let gains_within = |reach| moves::gains(&self.shape, &self.averages, reach, self.negligible, cx);
+        let gains_within = |reach| moves::gains(&self.preorder, &self.averages, reach, self.negligible, cx);
         let mut gains = gains_within(if kind == Move::Nni { 1 } else { NEAR })?;
         if gains.is_empty() && kind == Move::Spr {
             gains = gains_within(usize::MAX)?;
         }
-        let mut chosen = moves::independent(&self.shape, &gains);
-        let (before, sure) = (self.tree.clone(), gains.first().map_or(0.0, |best| best.gain));
+        let mut chosen = moves::independent(&self.preorder, &gains);
+        let before = self.tree.clone();
+        let sure = gains.first().map_or(0.0, |best| best.gain);
         let after = |count: usize| {
             let mut tree = before.clone();
             chosen[..count].iter().for_each(|&regraft| tree.regraft(regraft));

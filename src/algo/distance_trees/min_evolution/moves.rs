@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::averages::Averages;
-use crate::algo::trees::{Regraft, Shape};
+use crate::algo::trees::{PreorderTree, Regraft};
 use crate::context::Context;
 use crate::error::Result;
 
@@ -45,16 +45,16 @@ struct Traveller {
 /// For each subtree and direction, the best move across at most `reach` nodes, if it gains more than
 /// `negligible`. The best of all comes first.
 pub(super) fn gains(
-    shape: &Shape,
+    preorder: &PreorderTree,
     averages: &Averages,
     reach: usize,
     negligible: f64,
     cx: &Context,
 ) -> Result<Vec<Gain>> {
     const JOINTS_AT_ONCE: usize = 128;
-    let ways_from = |joint: usize| -> [Heading; 3] { [2 * joint + 1, 2 * (joint + 1), 2 * shape.ends[joint + 1]] };
-    let joints: Vec<usize> = (1..shape.len()).filter(|&node| !shape.is_leaf(node)).collect();
-    let mut crossings = vec![Crossing::default(); 2 * shape.len()];
+    let ways_from = |joint: usize| -> [Heading; 3] { [2 * joint + 1, 2 * (joint + 1), 2 * preorder.ends[joint + 1]] };
+    let joints: Vec<usize> = (1..preorder.len()).filter(|&node| !preorder.is_leaf(node)).collect();
+    let mut crossings = vec![Crossing::default(); 2 * preorder.len()];
     for ways in joints.iter().map(|&joint| ways_from(joint)) {
         let [a, b, c] = ways.map(|way| way / 2);
         let opposite = [averages.get(b, c), averages.get(a, c), averages.get(a, b)];
@@ -67,7 +67,8 @@ pub(super) fn gains(
         }
     }
     let search = |joints: &[usize]| {
-        let (mut found, mut pending) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut pending = Vec::new();
         for (joint, ways) in joints.iter().map(|&joint| (joint, ways_from(joint))) {
             cx.check()?;
             for [moved, left, ahead] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
@@ -105,7 +106,8 @@ fn travel(
         }
         // Each crossing is an interchange: the subtree goes with one way and passes the other.
         for (taken, passed) in [(0, 1), (1, 0)] {
-            let (heading, aside) = (ways[taken] as usize, ways[passed] as usize / 2);
+            let heading = ways[taken] as usize;
+            let aside = ways[passed] as usize / 2;
             let rest_to_aside = behind[passed] + weight * (left[aside] - own[aside]);
             let gain = gain + 0.25 * ((to_behind + between) - (own[heading / 2] + rest_to_aside));
             if gain > best.0 {
@@ -122,21 +124,25 @@ fn travel(
 }
 
 /// Of the moves in order, those whose paths touch no earlier one's. They can all be made together.
-pub(super) fn independent(shape: &Shape, gains: &[Gain]) -> Vec<Regraft> {
-    let (mut is_touched, mut chosen, mut touched) = (vec![false; shape.len()], Vec::new(), Vec::new());
+pub(super) fn independent(preorder: &PreorderTree, gains: &[Gain]) -> Vec<Regraft> {
+    let mut is_touched = vec![false; preorder.len()];
+    let mut chosen = Vec::new();
+    let mut touched = Vec::new();
     for &Gain { moved, joint, target, .. } in gains {
         touched.clear();
-        touched.extend(shape.children(joint).into_iter().chain([shape.parents[joint], shape.parents[target]]));
-        let (mut a, mut b) = (joint, target);
+        touched.extend(preorder.children(joint).into_iter().chain([preorder.parents[joint], preorder.parents[target]]));
+        let mut a = joint;
+        let mut b = target;
         while a != b {
             touched.push(a.max(b));
-            (a, b) = (shape.parents[a.max(b)], a.min(b));
+            (a, b) = (preorder.parents[a.max(b)], a.min(b));
         }
         touched.push(a);
         if touched.iter().all(|&node| !is_touched[node]) {
             touched.iter().for_each(|&node| is_touched[node] = true);
-            let moved = if moved == joint { shape.parents[joint] } else { moved };
-            let [moved, joint, near, far] = [moved, joint, target, shape.parents[target]].map(|node| shape.ids[node]);
+            let moved = if moved == joint { preorder.parents[joint] } else { moved };
+            let [moved, joint, near, far] =
+                [moved, joint, target, preorder.parents[target]].map(|node| preorder.ids[node]);
             chosen.push(Regraft { moved, joint, target: [near, far] });
         }
     }

@@ -60,7 +60,8 @@ impl<'a> DenseEngine<'a> {
         spare: usize,
         cx: &Context,
     ) -> Result<Self> {
-        let (inner, tables) = (tree.nodes() - tree.leaves + spare, 2 * tree.links.len() + SPARE_TABLES);
+        let inner = tree.nodes() - tree.leaves + spare;
+        let tables = 2 * tree.links.len() + SPARE_TABLES;
         Ok(Self {
             vectors: Vectors::new(data, process, tree.leaves, inner, tables)?,
             cx: cx.clone(),

@@ -17,7 +17,9 @@ struct Pending {
 }
 
 pub(super) fn score(engine: &mut DenseEngine, stem: HalfEdge, radius: usize, drop: f64) -> Result<RegraftScores> {
-    let (subtree, ends, message) = (engine.tree.back(stem), engine.tree.children(stem), engine.tree.nodes());
+    let subtree = engine.tree.back(stem);
+    let ends = engine.tree.children(stem);
+    let message = engine.tree.nodes();
     [subtree, ends[0], ends[1]].into_iter().try_for_each(|half_edge| engine.orient(half_edge))?;
     let pruned = engine.along(node_of(subtree), subtree);
     engine.vectors.combine(message, pruned, None);
@@ -25,7 +27,8 @@ pub(super) fn score(engine: &mut DenseEngine, stem: HalfEdge, radius: usize, dro
     let halves = [0, 1].map(|side| engine.along_spare(node_of(ends[side]), side, joined / 2.0));
     let at_home = engine.vectors.score(halves, message);
 
-    let (mut places, mut pending) = (Vec::new(), Vec::new());
+    let mut places = Vec::new();
+    let mut pending = Vec::new();
     let enter = |pending: &mut Vec<Pending>, entrance: HalfEdge, incoming: Source, distance: usize| {
         let [left, right] = beside(entrance);
         pending.extend([(right, left), (left, right)].map(|(target, sideways)| Pending {
@@ -41,7 +44,9 @@ pub(super) fn score(engine: &mut DenseEngine, stem: HalfEdge, radius: usize, dro
         }
     }
     while let Some(Pending { target, incoming, sideways, distance }) = pending.pop() {
-        let (beyond, aside, rest) = (engine.tree.back(target), engine.tree.back(sideways), message + distance);
+        let beyond = engine.tree.back(target);
+        let aside = engine.tree.back(sideways);
+        let rest = message + distance;
         let is_last = engine.tree.is_leaf(beyond) || distance == radius;
         if distance == 1 && is_last {
             continue;

@@ -61,7 +61,8 @@ impl<'a> Vectors<'a> {
         inner: usize,
         tables: usize,
     ) -> Result<Self> {
-        let (layout, patterns) = (process.layout, data.patterns);
+        let layout = process.layout;
+        let patterns = data.patterns;
         let job = format_args!("the likelihood of {} taxa and {} site patterns", patterns.taxa, patterns.len());
         memory::require(Self::bytes(data, &process, inner), job)?;
         let lines = inner * data.blocks() * layout.block_lines() + 1;
@@ -86,7 +87,8 @@ impl<'a> Vectors<'a> {
 
     /// A vector seen along a branch. The numbered table is filled unless it already holds that length.
     pub(super) fn source(&mut self, vector: usize, table: usize, length: f64) -> Source {
-        let (behind, kept) = (self.behind(vector), &mut self.tables[table]);
+        let behind = self.behind(vector);
+        let kept = &mut self.tables[table];
         if kept.holds != Some((length, behind)) {
             kept.lines.resize(self.process.table_lines(behind), Line::default());
             self.process.transitions(length, behind, &mut kept.lines, &mut self.factors);
@@ -121,7 +123,8 @@ impl<'a> Vectors<'a> {
 
     /// Makes `target` the product of two messages, or a copy of one.
     pub(super) fn combine(&mut self, target: usize, first: Source, second: Option<Source>) {
-        let (layout, span) = (self.process.layout, self.span(target));
+        let layout = self.process.layout;
+        let span = self.span(target);
         let pieces = self.pieces(layout.width);
         let spans =
             [Some(first), second].map(|source| Some(self.span(source.filter(|it| it.vector >= self.leaves)?.vector)));
@@ -149,7 +152,8 @@ impl<'a> Vectors<'a> {
 
     /// The log-likelihood where two messages meet a third that `ready` holds.
     pub(super) fn score(&self, sources: [Source; 2], ready: usize) -> f64 {
-        let (layout, root) = (self.process.layout, self.process.root(&self.weights));
+        let layout = self.process.layout;
+        let root = self.process.root(&self.weights);
         let sides = sources.map(|source| self.side(source.vector, &self.tables[source.table].lines));
         let ready = self.partial(ready);
         self.pieces(layout.width).sum(&mut [], |blocks, _| {
@@ -162,7 +166,8 @@ impl<'a> Vectors<'a> {
     /// Readies [`Self::slopes`] for the branch between two vectors.
     pub(super) fn prepare(&mut self, ends: [usize; 2]) {
         let mut spectrum = std::mem::take(&mut self.spectrum.0);
-        let (layout, root) = (self.process.layout, self.process.root(&self.weights));
+        let layout = self.process.layout;
+        let root = self.process.root(&self.weights);
         let projections = ends.map(|end| self.side(end, self.process.projection(self.behind(end))));
         let ends = ends.map(|end| match self.side(end, &self.process.leaf_vectors) {
             Side::Inner { partial, .. } => Side::Ready { partial },

@@ -27,7 +27,8 @@ impl<E: Engine> Climber<'_, E> {
             climber.insert(stem, target);
             climber.engine.optimize_each(around, ROUGH)
         };
-        let (mut scores, mut best) = (Vec::new(), (3 * self.tree().anchor, f64::NEG_INFINITY));
+        let mut scores = Vec::new();
+        let mut best = (3 * self.tree().anchor, f64::NEG_INFINITY);
         for target in self.tree().branches() {
             let mut loglik = place(self, target)?;
             // The three lengths depend on each other, which matters only for a place that may win.

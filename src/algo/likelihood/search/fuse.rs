@@ -30,7 +30,8 @@ fn keys(tree: &Topology) -> Vec<SplitKey> {
 
 /// The inner nodes that can be reached from `first` without leaving by a half-edge that `is_border`.
 fn region(tree: &Topology, first: usize, is_border: impl Fn(HalfEdge) -> bool) -> Vec<usize> {
-    let (mut nodes, mut exits) = (vec![first], half_edges_of(first).to_vec());
+    let mut nodes = vec![first];
+    let mut exits = half_edges_of(first).to_vec();
     while let Some(exit) = exits.pop() {
         if !is_border(exit) && !tree.is_leaf(tree.back(exit)) {
             nodes.push(node_of(tree.back(exit)));
@@ -43,7 +44,8 @@ fn region(tree: &Topology, first: usize, is_border: impl Fn(HalfEdge) -> bool) -
 impl<E: Engine> Climber<'_, E> {
     /// Calls for another look only where the tree differs from one that has been searched through.
     pub(super) fn focus_on_differences(&mut self, searched: &Topology) {
-        let (known, own): (FxHashSet<SplitKey>, _) = (keys(searched).into_iter().collect(), keys(self.tree()));
+        let known: FxHashSet<SplitKey> = keys(searched).into_iter().collect();
+        let own = keys(self.tree());
         self.untried.fill(false);
         self.unswapped.fill(false);
         (0..own.len())
@@ -55,7 +57,8 @@ impl<E: Engine> Climber<'_, E> {
     /// drift across a plateau.
     pub(super) fn fuse(&mut self, donor: &Topology) -> Result<()> {
         let by_key = |tree: &Topology| keys(tree).into_iter().zip(0..).collect::<FxHashMap<SplitKey, HalfEdge>>();
-        let (donor_keys, mut own) = (keys(donor), by_key(self.tree()));
+        let donor_keys = keys(donor);
+        let mut own = by_key(self.tree());
         let mut is_done = vec![false; donor.nodes()];
         for first in donor.branches().into_iter().filter(|&half_edge| !donor.is_leaf(half_edge)).map(node_of) {
             if is_done[first] {
@@ -80,7 +83,8 @@ impl<E: Engine> Climber<'_, E> {
     ) -> Result<bool> {
         let their_half_edges = || theirs.iter().flat_map(|&node| half_edges_of(node));
         let borders: Vec<HalfEdge> = their_half_edges().filter_map(&outside).collect();
-        let (tree, is_outside) = (self.tree(), borders.iter().copied().collect::<FxHashSet<HalfEdge>>());
+        let tree = self.tree();
+        let is_outside = borders.iter().copied().collect::<FxHashSet<HalfEdge>>();
         let ours = region(tree, node_of(tree.back(borders[0])), |exit| is_outside.contains(&tree.back(exit)));
         debug_assert_eq!(ours.len(), theirs.len());
         let twins: FxHashMap<usize, usize> = theirs.iter().copied().zip(ours).collect();

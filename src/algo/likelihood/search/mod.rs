@@ -123,7 +123,8 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
     let rows = rows_of(&tree)?;
     let fit = fitter.report(tree, &rows, &model, Lengths::Optimize, &Context::new(cx.seed()))?;
     cx.record(|| {
-        let (text, tree) = (format!("The search ends with ln L {}.", shown(fit.loglik)), fit.tree.clone());
+        let text = format!("The search ends with ln L {}.", shown(fit.loglik));
+        let tree = fit.tree.clone();
         let drawn = Part::Trees { title: "The tree".into(), trees: vec![Sketch::new(tree)] };
         Step::new(text).number("loglik", fit.loglik).showing(move || vec![drawn.clone()])
     });
@@ -177,7 +178,8 @@ fn search(
     let precision =
         if is_exercise || patterns.sites() > MOST_SITES_IN_SINGLE { Precision::Double } else { Precision::Single };
     let is_wide = search == Search::Thorough || groups.len() <= MOST_TAXA_SEARCHED_WIDELY;
-    let (exact, quick) = (Packed::new(&patterns, Precision::Double, cx)?, Packed::new(&patterns, precision, cx)?);
+    let exact = Packed::new(&patterns, Precision::Double, cx)?;
+    let quick = Packed::new(&patterns, precision, cx)?;
     let fitter = Fitter { alignment, data: &exact, spec: whole.spec.clone(), start: whole.start.clone() };
     let is_quick = groups.len() * patterns.len() * fitter.start.frequencies.len() <= MOST_CELLS_SET_UP_QUICKLY;
     let may_cut_set_up = budget.is_timed() && !is_quick;

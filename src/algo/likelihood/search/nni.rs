@@ -54,7 +54,8 @@ impl<E: Engine> Climber<'_, E> {
     /// close also has the four around it estimated.
     fn try_interchanges(&mut self, half_edge: HalfEdge) -> Result<()> {
         self.loglik = self.engine.optimize(half_edge, FINE)?;
-        let (far, is_collapsed) = (self.tree().back(half_edge), self.tree().length(half_edge) <= 2.0 * SHORTEST);
+        let far = self.tree().back(half_edge);
+        let is_collapsed = self.tree().length(half_edge) <= 2.0 * SHORTEST;
         let [moved, stays] = beside(half_edge);
         let mut choices = beside(far).map(|partner| (0.0, partner, 0.0));
         for (loglik, partner, length) in &mut choices {
@@ -91,7 +92,8 @@ impl<E: Engine> Climber<'_, E> {
             if !is_inner_branch(self.tree(), half_edge) {
                 continue;
             }
-            let (far, [moved, stays]) = (self.tree().back(half_edge), beside(half_edge));
+            let far = self.tree().back(half_edge);
+            let [moved, stays] = beside(half_edge);
             let around = [half_edge, moved, stays, beside(far)[0], beside(far)[1]];
             for partner in beside(far) {
                 self.interchange(moved, partner);

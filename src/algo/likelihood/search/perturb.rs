@@ -32,7 +32,8 @@ impl<E: Engine> Climber<'_, E> {
         task: u64,
         cx: &Context,
     ) -> Result<()> {
-        let (home, taxa) = (self.candidate(), self.log.taxa.take());
+        let home = self.candidate();
+        let taxa = self.log.taxa.take();
         self.perturb(perturbation, alignment, task, cx)?;
         self.climb_where_unlike(&home.tree)?;
         self.settle(0.1)?;

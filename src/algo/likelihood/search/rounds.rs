@@ -215,7 +215,9 @@ impl<'a, O: Objective> Rounds<'a, O> {
 
     /// Perturbs the best tree and climbs back, until `patience` rounds in a row have gained nothing.
     pub(super) fn perturb(&mut self, mut best: CandidateTree, patience: usize) -> Result<()> {
-        let (mut idle, mut record, count) = (0, best.loglik, Perturbation::ROUND.len());
+        let mut idle = 0;
+        let mut record = best.loglik;
+        let count = Perturbation::ROUND.len();
         while idle < patience {
             let round = self.budget.rounds() + 1;
             let mut children = self.each(vec![best.clone(); count], |task, climber| {

@@ -54,13 +54,15 @@ impl<E: Engine> Climber<'_, E> {
 
     /// Divides the target's branch with the node of `stem`.
     pub(super) fn insert(&mut self, stem: HalfEdge, target: HalfEdge) {
-        let (beyond, half) = (self.tree().back(target), (self.tree().length(target) / 2.0).max(SHORTEST));
+        let beyond = self.tree().back(target);
+        let half = (self.tree().length(target) / 2.0).max(SHORTEST);
         self.engine.link(beside(stem)[0], target, half);
         self.engine.link(beside(stem)[1], beyond, half);
     }
 
     fn try_place(&mut self, stem: HalfEdge, target: HalfEdge, reach: Reach) -> Result<bool> {
-        let (gap, [near, far]) = (self.regraft(stem, target), beside(stem));
+        let gap = self.regraft(stem, target);
+        let [near, far] = beside(stem);
         let mut loglik = self.engine.optimize(stem, ROUGH)?;
         if loglik > self.loglik - reach.shortfalls[0] {
             loglik = self.engine.optimize_each([far, near], ROUGH)?;

@@ -41,7 +41,8 @@ fn all_trees(taxa: &Taxa) -> Vec<Tree> {
     let mut all = vec![dnaml::first_three(taxa.len())];
     for leaf in 3..taxa.len() {
         let grown = |tree: &Topology, target: usize| {
-            let (mut grown, stem) = (tree.clone(), 3 * (taxa.len() + leaf - 2));
+            let mut grown = tree.clone();
+            let stem = 3 * (taxa.len() + leaf - 2);
             (0..3).for_each(|nth| grown.link(stem + nth, [3 * leaf, target, tree.back(target)][nth], 0.1));
             grown
         };
@@ -56,7 +57,10 @@ proptest! {
 
     /// Stale vectors would show here, since moves are kept and undone at random.
     #[test]
-    fn a_lazy_score_is_the_likelihood_of_the_regrafted_tree(case in any_case(5..14, false), mut random in any_random()) {
+    fn a_lazy_score_is_the_likelihood_of_the_regrafted_tree(
+        case in any_case(5..14, false),
+        mut random in any_random(),
+    ) {
         let cx = context();
         let patterns = Patterns::new(&case.alignment, &cx).unwrap();
         let data = Packed::new(&patterns, Precision::Double, &cx).unwrap();
@@ -65,11 +69,13 @@ proptest! {
         let mut climber = climber(tree, &process, &data, &cx);
         for _ in 0..8 {
             let half_edges = 3 * climber.tree().leaves..climber.tree().links.len();
-            let (stem, elsewhere) = (random.random_range(half_edges.clone()), random.random_range(half_edges));
+            let stem = random.random_range(half_edges.clone());
+            let elsewhere = random.random_range(half_edges);
             let places = climber.engine.score_regrafts(stem, WIDEST_RADIUS, f64::INFINITY).unwrap().elsewhere;
             let Some(&(lazy, target)) = places.get(random.random_range(0..places.len().max(1))) else { continue };
             climber.regraft(stem, target);
-            let afresh = pass::total(&Pass::new(climber.tree(), &process, &data, &cx).unwrap().logliks(&cx).unwrap(), &data);
+            let afresh =
+                pass::total(&Pass::new(climber.tree(), &process, &data, &cx).unwrap().logliks(&cx).unwrap(), &data);
             let kept = climber.engine.loglik(elsewhere).unwrap();
             prop_assert!((lazy - afresh).abs() < 1e-7 && (kept - afresh).abs() < 1e-7, "{lazy}, {kept}, {afresh}");
             if random.random() { climber.engine.keep() } else { climber.engine.undo() }
@@ -79,7 +85,8 @@ proptest! {
 
 #[test]
 fn fusing_mends_a_shuffled_tree() {
-    let (cx, (tree, sites)) = (context(), simulated(20, 3000, "JC", 4));
+    let cx = context();
+    let (tree, sites) = simulated(20, 3000, "JC", 4);
     let tree = found(
         &sites,
         SearchOptions { model: Some("JC".into()), search: Search::Fast, start: Some(tree), ..SearchOptions::default() },

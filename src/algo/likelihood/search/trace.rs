@@ -84,7 +84,8 @@ impl EventLog<'_> {
     }
 
     pub(super) fn regraft(&mut self, tree: &Topology, stem: HalfEdge, loglik: f64, gain: f64) {
-        let (moved, sibling) = (tree.back(stem), tree.back(beside(stem)[1]));
+        let moved = tree.back(stem);
+        let sibling = tree.back(beside(stem)[1]);
         self.record(tree, &[moved], loglik, Some(gain), |log| {
             format!("SPR of {} to beside {}", log.name(tree, moved), log.name(tree, sibling))
         });
@@ -101,7 +102,8 @@ impl EventLog<'_> {
         }
         let table = (tree.leaves <= MOST_DRAWN).then(|| {
             let names = scores.iter().map(|&(half_edge, _)| self.branch_name(tree, half_edge)).collect();
-            let (row, scores) = (scores.iter().position(|&(half_edge, _)| half_edge == best), scores.to_vec());
+            let row = scores.iter().position(|&(half_edge, _)| half_edge == best);
+            let scores = scores.to_vec();
             let cell = move |row: usize, _| Cell::Text(shown(scores[row].1));
             Grid::new("On the branch to", names, vec!["ln L".into()], cell).marking(row.map(|row| (row, 0)))
         });

@@ -75,7 +75,8 @@ fn two_sequences_get_their_jukes_cantor_distance_in_the_proportions_given() {
 fn an_em_step_is_the_mean_posterior_chance_of_a_change() {
     let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", 3));
     let root = builder.join(&[(0, 0.2), (1, 0.2), (2, 0.2)]);
-    let (tree, data) = (builder.finish(root, false), alignment(&["0011100101", "0010101101", "0110100101"]));
+    let tree = builder.finish(root, false);
+    let data = alignment(&["0011100101", "0010101101", "0110100101"]);
     let cx = context().recording(None);
     likelihood(&tree, &data, &Options { optimizer: Optimizer::Em, ..options("CF", Lengths::Optimize) }, &cx).unwrap();
     let Part::Table(iterations) = cx.take_trace().steps[1].parts().remove(0) else { panic!("no table") };

@@ -67,7 +67,9 @@ impl Case {
 
     /// Each rate's chance, with the chances of change on each branch at that rate.
     fn rates(&self) -> Vec<(f64, Vec<Vec<f64>>)> {
-        let (eigen, rates, still) = (self.model.eigen(), self.model.category_rates(), self.model.invariant_share());
+        let eigen = self.model.eigen();
+        let rates = self.model.category_rates();
+        let still = self.model.invariant_share();
         let changes = |rate: f64| {
             self.tree.nodes().map(|node| eigen.transitions(rate * self.tree.length(node).unwrap_or(0.0))).collect()
         };
@@ -81,8 +83,11 @@ impl Case {
 
     /// For each site, every assignment of states to the inner nodes in preorder, with its chance.
     pub(super) fn histories(&self) -> Vec<Vec<(Vec<usize>, f64)>> {
-        let (tree, shares, rates) = (&self.tree, self.model.eigen().frequencies, self.rates());
-        let (inner, states) = (Vec::from_iter(tree.nodes().filter(|&node| !tree.is_leaf(node))), shares.len());
+        let tree = &self.tree;
+        let shares = self.model.eigen().frequencies;
+        let rates = self.rates();
+        let inner = Vec::from_iter(tree.nodes().filter(|&node| !tree.is_leaf(node)));
+        let states = shares.len();
         let history = |site: usize, number: usize| {
             let chosen: Vec<usize> = (0..inner.len()).map(|place| number / states.pow(place as u32) % states).collect();
             let state = |node| chosen[inner.binary_search(&node).unwrap()];
@@ -105,7 +110,9 @@ impl Case {
 
     /// Each site's log-likelihood by pruning on logarithms, which cannot underflow.
     pub(super) fn logliks(&self) -> Vec<f64> {
-        let (tree, shares, rates) = (&self.tree, self.model.eigen().frequencies, self.rates());
+        let tree = &self.tree;
+        let shares = self.model.eigen().frequencies;
+        let rates = self.rates();
         let sum = |terms: Vec<f64>| {
             let top = terms.iter().copied().fold(f64::MIN, f64::max);
             top + terms.iter().map(|term| (term - top).exp()).sum::<f64>().ln()

@@ -26,10 +26,12 @@ fn is_near(found: f64, expected: f64, error: f64) -> bool {
 
 /// Checks each site's log-likelihood with all kernels, and that the fused ones agree to the last bit.
 fn check_all_kernels(case: &Case, expected: &[f64]) {
-    let (cx, topology) = (context(), Embedding::fixed(&case.tree, &case.rows()).topology);
+    let cx = context();
+    let topology = Embedding::fixed(&case.tree, &case.rows()).topology;
     let patterns = Patterns::new(&case.alignment, &cx).unwrap();
     for (precision, error) in PRECISIONS {
-        let (data, mut fused) = (Packed::new(&patterns, precision, &cx).unwrap(), None);
+        let data = Packed::new(&patterns, precision, &cx).unwrap();
+        let mut fused = None;
         for isa in Isa::available() {
             let process = Process::for_isa(&case.model, &data, isa);
             let found = Pass::new(&topology, &process, &data, &cx).unwrap().logliks(&cx).unwrap();
@@ -54,14 +56,16 @@ proptest! {
     #[test]
     fn the_root_does_not_matter(case in any_case(3..20, false), leaf in 0..3usize) {
         let rerooted = trees::root(&case.tree, &[case.tree.taxa().name(leaf)], &context()).unwrap();
-        let [a, b] = [&case.tree, &rerooted].map(|tree| fitted(tree, &case.alignment, &case.model.to_string(), Lengths::Fixed));
+        let [a, b] =
+            [&case.tree, &rerooted].map(|tree| fitted(tree, &case.alignment, &case.model.to_string(), Lengths::Fixed));
         prop_assert!(is_near(a.loglik, b.loglik, 1e-10), "{} and {}", a.loglik, b.loglik);
     }
 
     #[test]
     fn derivatives_match_finite_differences(case in any_case(2..9, false), pick in 0..100usize) {
         const STEP: f64 = 1e-4;
-        let (cx, node) = (context(), 1 + pick % (case.tree.nodes().len() - 1));
+        let cx = context();
+        let node = 1 + pick % (case.tree.nodes().len() - 1);
         let length = case.tree.length(node).unwrap() + 0.05;
         let [less, same, more] = [-STEP, 0.0, STEP].map(|step| {
             let mut tree = case.tree.clone();
@@ -69,33 +73,44 @@ proptest! {
             fitted(&tree, &case.alignment, &case.model.to_string(), Lengths::Fixed).loglik
         });
         let expected = [same, (more - less) / (2.0 * STEP), (more - 2.0 * same + less) / (STEP * STEP)];
-        let (embedding, patterns) = (Embedding::fixed(&case.tree, &case.rows()), Patterns::new(&case.alignment, &cx).unwrap());
-        for ((precision, error), isa) in PRECISIONS.into_iter().flat_map(|it| Isa::available().into_iter().map(move |isa| (it, isa))) {
+        let embedding = Embedding::fixed(&case.tree, &case.rows());
+        let patterns = Patterns::new(&case.alignment, &cx).unwrap();
+        for ((precision, error), isa) in
+            PRECISIONS.into_iter().flat_map(|it| Isa::available().into_iter().map(move |isa| (it, isa)))
+        {
             let data = Packed::new(&patterns, precision, &cx).unwrap();
             let process = Arc::new(Process::for_isa(&case.model, &data, isa));
             let mut engine = DenseEngine::new(embedding.topology.clone(), process, &data, 0, &cx).unwrap();
             let found = engine.slopes(embedding.half_edges[node], length).unwrap();
             let errors = [error, 1e-3, 1e-3];
-            prop_assert!((0..3).all(|order| is_near(found[order], expected[order], errors[order])), "{isa:?}: {found:?} for {expected:?}");
+            prop_assert!(
+                (0..3).all(|order| is_near(found[order], expected[order], errors[order])),
+                "{isa:?}: {found:?} for {expected:?}"
+            );
         }
     }
 
     #[test]
     fn ancestors_follow_from_the_chances_of_all_reconstructions(case in any_case(2..6, true)) {
         let fit = options(&case.model.to_string(), Lengths::Fixed);
-        let [marginal, joint] = [Reconstruction::Marginal, Reconstruction::Joint]
-            .map(|method| ancestors(&case.tree, &case.alignment, &AncestorOptions { fit: fit.clone(), method }, &context()).unwrap());
+        let [marginal, joint] = [Reconstruction::Marginal, Reconstruction::Joint].map(|method| {
+            ancestors(&case.tree, &case.alignment, &AncestorOptions { fit: fit.clone(), method }, &context()).unwrap()
+        });
         let coding = case.alignment.coding();
         for (site, histories) in case.histories().iter().enumerate() {
             let total: f64 = histories.iter().map(|(_, chance)| chance).sum();
             for node in 0..marginal.sequences.taxa().len() {
                 let chosen = marginal.posteriors.get(node, site).unwrap();
                 for (state, (_, table)) in marginal.state_posteriors.iter().enumerate() {
-                    let chance: f64 = histories.iter().filter(|(states, _)| states[node] == state).map(|(_, chance)| chance).sum();
-                    prop_assert!(is_near(table.get(node, site).unwrap(), chance / total, 1e-8) && chance / total < chosen + 1e-8);
+                    let chance: f64 =
+                        histories.iter().filter(|(states, _)| states[node] == state).map(|(_, chance)| chance).sum();
+                    prop_assert!(
+                        is_near(table.get(node, site).unwrap(), chance / total, 1e-8) && chance / total < chosen + 1e-8
+                    );
                 }
             }
-            let chosen: Vec<usize> = joint.sequences.rows().iter().map(|row| coding.state(row[site]).unwrap()).collect();
+            let chosen: Vec<usize> =
+                joint.sequences.rows().iter().map(|row| coding.state(row[site]).unwrap()).collect();
             let found = histories.iter().find(|(states, _)| *states == chosen).unwrap().1;
             let best = histories.iter().map(|&(_, chance)| chance).fold(0.0, f64::max);
             // The best at one rate has at least its share of the best over all.

@@ -46,12 +46,17 @@ pub(in crate::algo::likelihood) fn record_site(
     let coding = alignment.coding();
     let varying = || data.patterns.of_site.iter().position(|&pattern| data.patterns.shared[pattern as usize] == 0);
     let position = cx.traced_site().or_else(varying).unwrap_or(0);
-    let (pattern, lanes) = (data.patterns.of_site[position] as usize, data.precision.lanes());
-    let (Embedding { topology, half_edges }, process) = (Embedding::fixed(tree, rows), Process::new(model, data));
-    let (states, categories) = (0..coding.states().len(), 0..process.layout.categories);
+    let pattern = data.patterns.of_site[position] as usize;
+    let lanes = data.precision.lanes();
+    let Embedding { topology, half_edges } = Embedding::fixed(tree, rows);
+    let process = Process::new(model, data);
+    let states = 0..coding.states().len();
+    let categories = 0..process.layout.categories;
     let mut nodes = vec![None; topology.nodes()];
     half_edges.iter().enumerate().for_each(|(node, &half_edge)| nodes[node_of(half_edge)] = Some(node));
-    let (mut logarithms, mut order, mut each) = (vec![Vec::new(); half_edges.len()], Vec::new(), [Line::default()]);
+    let mut logarithms = vec![Vec::new(); half_edges.len()];
+    let mut order = Vec::new();
+    let mut each = [Line::default()];
     for (taxon, &row) in rows.iter().enumerate() {
         let allowed = states.clone().map(|state| f64::from(data.patterns.set(row, pattern) >> state & 1).log10());
         logarithms[tree.leaf(taxon)] = vec![allowed.collect(); categories.len()];
@@ -98,7 +103,8 @@ impl Site {
         cx.record(|| Step::new(text).number("site", number as f64).showing(move || vec![site.picture(0)]));
         for (done, &node) in self.order.iter().enumerate() {
             cx.record(|| {
-                let (site, name) = (self.clone(), node_name(&self.tree, node));
+                let site = self.clone();
+                let name = node_name(&self.tree, node);
                 let mean = if self.rates.len() > 1 { ", averaged over the rates," } else { "" };
                 let step =
                     Step::new(format!("The conditional likelihoods of {name}{mean} are {}.", self.listed(node, ", ")));
@@ -152,7 +158,8 @@ impl Site {
 
     /// A node's entries with their states, or the largest of many.
     fn listed(&self, node: NodeId, separator: &str) -> String {
-        let (mut states, is_cut) = (Vec::from_iter(0..self.symbols.len()), self.symbols.len() > FEW_STATES);
+        let mut states = Vec::from_iter(0..self.symbols.len());
+        let is_cut = self.symbols.len() > FEW_STATES;
         if is_cut {
             states.sort_by(|&a, &b| self.mean(node, b).total_cmp(&self.mean(node, a)));
             states.truncate(2);
@@ -177,7 +184,8 @@ impl Site {
         const MOST_CHILDREN: usize = 4;
         let mut parts = vec![self.picture(done)];
         if self.rates.len() > 1 || self.symbols.len() > FEW_STATES {
-            let (site, rates) = (self.clone(), self.rates.iter().map(|&rate| format!("rate {}", significant(rate, 4))));
+            let site = self.clone();
+            let rates = self.rates.iter().map(|&rate| format!("rate {}", significant(rate, 4)));
             let cell =
                 move |state: usize, category: usize| Cell::Text(power(site.logarithms[node][category][state], 6));
             parts.push(Part::Table(Grid::new("By state and rate", self.symbols.clone(), rates.collect(), cell)));
@@ -189,7 +197,8 @@ impl Site {
 
     /// For a model with one rate: the chances of change on each branch below a node, and the products.
     fn arithmetic(&self, node: NodeId) -> Vec<Part> {
-        let (states, mut parts) = (self.symbols.len(), Vec::new());
+        let states = self.symbols.len();
+        let mut parts = Vec::new();
         let mut factors = vec![Vec::new(); states];
         for child in self.tree.children(node) {
             let chances = self.eigen.transitions(self.lengths[child] * self.rates[0]);

@@ -39,7 +39,8 @@ impl Sweeps {
     ) -> Self {
         let mut nodes = vec![Tree::ROOT; engine.tree().nodes()];
         half_edges.iter().enumerate().for_each(|(node, &half_edge)| nodes[node_of(half_edge)] = node);
-        let (tree, half_edges) = (Arc::new(tree.clone()), half_edges.to_vec());
+        let tree = Arc::new(tree.clone());
+        let half_edges = half_edges.to_vec();
         let sweeps =
             Self { tree, half_edges, nodes, optimizer, curve: ScoreCurve::of("ln L", [loglik]), done: 0, loglik };
         let picture = sweeps.picture(engine, None);
@@ -66,18 +67,22 @@ impl Sweeps {
                 cx.record(|| self.branch_step(visit, lengths.clone(), symmetric));
             }
         }
-        let (gain, branches) = ((loglik - self.loglik).max(0.0), counted(visits.len(), "branch", "branches"));
+        let gain = (loglik - self.loglik).max(0.0);
+        let branches = counted(visits.len(), "branch", "branches");
         let text = format!("Sweep {} over {branches} gains {gain:.4}: ln L is {}.", self.done, shown(loglik));
         let rows: Arc<[(NodeId, [f64; 3])]> = visits
             .iter()
             .map(|visit| (self.nodes[node_of(visit.half_edge)], [visit.iterates[0].length, visit.length, visit.loglik]))
             .collect();
-        let (tree, picture, curve) = (self.tree.clone(), self.picture(engine, None), self.curve.clone());
+        let tree = self.tree.clone();
+        let picture = self.picture(engine, None);
+        let curve = self.curve.clone();
         let position = curve.push(loglik);
         let step = Step::new(text).number("sweep", self.done as f64).number("loglik", loglik).number("gain", gain);
         cx.record(|| {
             step.showing(move || {
-                let (names, rows) = (rows.iter().map(|&(node, _)| node_name(&tree, node)).collect(), rows.clone());
+                let names = rows.iter().map(|&(node, _)| node_name(&tree, node)).collect();
+                let rows = rows.clone();
                 let columns = ["before", "after", "ln L"].map(String::from).to_vec();
                 let cell = move |row: usize, column: usize| match column {
                     2 => Cell::Text(shown(rows[row].1[column])),
@@ -91,7 +96,8 @@ impl Sweeps {
 
     /// `symmetric` has the number of states, where a length stands for one chance of a change.
     fn branch_step(&self, visit: &Visit, lengths: Vec<f64>, symmetric: Option<usize>) -> Step {
-        let (node, before) = (self.nodes[node_of(visit.half_edge)], visit.iterates[0].length);
+        let node = self.nodes[node_of(visit.half_edge)];
+        let before = visit.iterates[0].length;
         let method = if self.optimizer == Optimizer::Em { "EM" } else { "Newton-Raphson" };
         let text = format!(
             "{method} takes the branch above {} from {} to {}: ln L is {}.",
@@ -100,13 +106,15 @@ impl Sweeps {
             rounded(visit.length),
             shown(visit.loglik)
         );
-        let (iterates, picture) = (Arc::new(visit.iterates.clone()), picture(self.tree.clone(), lengths, Some(node)));
+        let iterates = Arc::new(visit.iterates.clone());
+        let picture = picture(self.tree.clone(), lengths, Some(node));
         let step =
             Step::new(text).number("before", before).number("length", visit.length).number("loglik", visit.loglik);
         step.showing(move || {
             let mut columns = ["t", "ln L", "d/dt", "d2/dt2"].map(String::from).to_vec();
             columns.extend(symmetric.map(|_| "p".to_owned()));
-            let (rows, iterates) = ((0..iterates.len()).map(|step| step.to_string()).collect(), iterates.clone());
+            let rows = (0..iterates.len()).map(|step| step.to_string()).collect();
+            let iterates = iterates.clone();
             let cell = move |row: usize, column: usize| {
                 let at = iterates[row];
                 let change = symmetric.map_or(0.0, |states| change_chance(at.length, states));

@@ -23,7 +23,9 @@ pub(super) fn random_addition<'a, K: Kernel>(
     for &leaf in &order[3..] {
         added()?;
         tree.insert(leaf, [tree.focus(), tree.topology.first(tree.focus())]);
-        let (mut best, mut least, mut ties) = (None, 0, 1u32);
+        let mut best = None;
+        let mut least = 0;
+        let mut ties = 1u32;
         tree.scan(leaf, Reach::Everywhere, |far, change| {
             if change <= least {
                 ties = if change < least { 1 } else { ties + 1 };

@@ -47,7 +47,8 @@ impl Schedule {
 
     /// The temperature once a share of the cooling is done.
     pub(super) fn temperature(self, share: f64) -> f64 {
-        let (hot, cold) = (0.25 * self.spread, (0.04 * self.spread).max(0.12 * self.grain));
+        let hot = 0.25 * self.spread;
+        let cold = (0.04 * self.spread).max(0.12 * self.grain);
         // Even steps of the inverse linger where it is cool, which is where the details settle.
         1.0 / ((1.0 - share) / hot + share / cold)
     }
@@ -69,13 +70,15 @@ impl<K: Kernel> Scored<'_, K> {
         random: &mut Random,
         observer: &impl MoveObserver,
     ) -> Result<()> {
-        let (table, coldness) = (&*NOISE, (1.0 / temperature) as f32);
+        let table = &*NOISE;
+        let coldness = (1.0 / temperature) as f32;
         for node in self.tour(random.random_range(0..self.matrix.leaves)) {
             observer.check()?;
             self.refocus(node);
             for clipped in self.topology.around(node) {
                 let mut noise = || table[random.random::<u32>() as usize % table.len()];
-                let (mut least, mut best) = (-noise(), None);
+                let mut least = -noise();
+                let mut best = None;
                 self.scan(clipped, reach, |far, change| {
                     let drawn = change as f32 * coldness - noise();
                     if drawn < least {

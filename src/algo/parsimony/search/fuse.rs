@@ -16,7 +16,8 @@ type Fork = [Node; 3];
 impl<K: Kernel> Scored<'_, K> {
     /// Takes each region of `donor` that lowers the score.
     pub(super) fn fuse(&mut self, donor: &Topology) {
-        let ((own_clades, own_order), (donor_clades, donor_order)) = (self.topology.clades(), donor.clades());
+        let (own_clades, own_order) = self.topology.clades();
+        let (donor_clades, donor_order) = donor.clades();
         let by_clade: FxHashMap<SplitKey, (Node, Node)> =
             donor_order.iter().map(|&(node, parent)| (donor_clades[node], (node, parent))).collect();
         let twins: Vec<Option<(Node, Node)>> = own_clades.iter().map(|clade| by_clade.get(clade).copied()).collect();
@@ -26,7 +27,8 @@ impl<K: Kernel> Scored<'_, K> {
                 own_twins[twin] = Some(node);
             }
         }
-        let (mut present, mut offered) = (Vec::new(), Vec::new());
+        let mut present = Vec::new();
+        let mut offered = Vec::new();
         // From the leaves up, so that the parent of a region's top is still what it was.
         for &(top, above) in own_order.iter().rev() {
             let Some((twin, twin_above)) = twins[top].filter(|_| !self.topology.is_leaf(top)) else { continue };
@@ -59,7 +61,8 @@ impl<K: Kernel> Scored<'_, K> {
 
     /// Links the forks below the focus, parents first, and gives the part of the score that depends on how.
     fn settle(&mut self, forks: &[Fork], above: Node) -> u64 {
-        let (kernel, mut score) = (&self.matrix.kernel, 0);
+        let kernel = &self.matrix.kernel;
+        let mut score = 0;
         for (at, &[node, left, right]) in forks.iter().enumerate().rev() {
             self.topology.set_around(node, [above, left, right]);
             self.topology.set_first(left, node);

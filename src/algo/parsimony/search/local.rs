@@ -67,7 +67,8 @@ pub(super) fn climb<K: Kernel>(
 /// Simulated annealing. A round is some passes at one temperature.
 pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
     const TEMPERATURES: usize = 20;
-    let (matrix, schedule) = (tree.matrix, Schedule::new(tree.matrix, tree.score));
+    let matrix = tree.matrix;
+    let schedule = Schedule::new(tree.matrix, tree.score);
     let passes = matrix.leaves.div_ceil(4).min(32);
     let mut random = Stream::Moves.random(state.context.cx, 0);
     for stage in 0..TEMPERATURES {
@@ -105,7 +106,8 @@ pub(super) fn ratchet<K: Weighted>(
     tracer: &MoveTracer<K>,
 ) -> Result<()> {
     const DOUBLED: f64 = 0.25;
-    let (matrix, schedule) = (tree.matrix, Schedule::new(tree.matrix, tree.score));
+    let matrix = tree.matrix;
+    let schedule = Schedule::new(tree.matrix, tree.score);
     let patience = state.options.ratchet_patience(matrix.leaves);
     let mut random = Stream::Moves.random(state.context.cx, 0);
     state.round(|context, best_trees| {
@@ -115,7 +117,8 @@ pub(super) fn ratchet<K: Weighted>(
     let mut fruitless = 0;
     while fruitless < patience && !state.is_at_floor(matrix) {
         state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + patience - fruitless) as u64);
-        let (before, iteration) = (state.best_trees.score, state.budget.rounds());
+        let before = state.best_trees.score;
+        let iteration = state.budget.rounds();
         state.round(|context, best_trees| {
             let weights: Vec<u32> =
                 matrix.sites.weights.iter().map(|weight| weight << u32::from(random.random_bool(DOUBLED))).collect();

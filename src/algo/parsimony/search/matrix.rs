@@ -113,7 +113,8 @@ impl CharacterMatrix<FitchKernel> {
     ) -> Result<Self> {
         let leaves = characters.taxa();
         let whole = whole_weights(&patterns, leaves as u64);
-        let (grain, Multiples { counts, unit, is_exact }) = (mean_weight(characters, &whole), whole);
+        let grain = mean_weight(characters, &whole);
+        let Multiples { counts, unit, is_exact } = whole;
         let mut weighted: Vec<(Pattern, u32)> = patterns.weights.into_keys().zip(counts).collect();
         let floor = weighted
             .iter()

@@ -60,14 +60,16 @@ impl Stream {
 pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Result<Found> {
     let budget = Budget::new(Limits::new(options.seconds, options.rounds), cx);
     let characters = Characters::new(alignment, &options.scoring, cx)?;
-    let (taxa, is_rooted) = (alignment.taxa(), characters.is_directed());
+    let taxa = alignment.taxa();
+    let is_rooted = characters.is_directed();
     let leaves = taxa.len() + usize::from(is_rooted);
     check(options, taxa.len(), leaves, cx)?;
     let timed = budget.context().clone();
     let mut state = SearchState::new(SearchContext { cx: &timed, characters: &characters }, options, budget);
     let isa = Isa::chosen();
     let extremes = Extremes::new(&characters, cx)?;
-    let (patterns, uniform) = (Patterns::new(&characters, cx)?, characters.uniform_cost().filter(|&cost| cost > 0.0));
+    let patterns = Patterns::new(&characters, cx)?;
+    let uniform = characters.uniform_cost().filter(|&cost| cost > 0.0);
     let costs = characters.costs.as_deref().unwrap_or_default();
     if options.strategy == Strategy::SpanningTree {
         let (tree, weight) = match uniform {
@@ -143,7 +145,9 @@ fn check(options: &SearchOptions, taxa: usize, leaves: usize, cx: &Context) -> R
 
 /// Gives the trees their lengths. Ctrl-C no longer stops this, but leaves only the first.
 fn finish(mut trees: Vec<Tree>, extremes: &Extremes, state: &SearchState) -> Result<Found> {
-    let (characters, cx, steady) = (state.context.characters, state.context.cx, Context::new(0));
+    let characters = state.context.characters;
+    let cx = state.context.cx;
+    let steady = Context::new(0);
     let history = |tree: &Tree| ObservedTree::new(tree, characters, &steady)?.history(Changes::Late, false, &steady);
     let first = history(&trees[0])?;
     trees[0] = first.with_lengths(&trees[0]);
@@ -188,8 +192,8 @@ fn report_spanning_result(score: f64, weight: f64, cx: &Context) {
     let (score_shown, weight_shown) = (score_text(score), score_text(weight));
     if score > weight * (1.0 + 1e-9) {
         cx.note(format!(
-            "the score {score_shown} exceeds the spanning tree's weight {weight_shown}, since missing or ambiguous cells \
-             cost nothing between two taxa"
+            "the score {score_shown} exceeds the spanning tree's weight {weight_shown}, since missing or ambiguous \
+             cells cost nothing between two taxa"
         ));
     }
     cx.record(|| {

@@ -50,7 +50,8 @@ impl<K: Kernel> Scored<'_, K> {
     /// Makes the move that [`Self::scan`] priced.
     #[inline]
     pub(super) fn take(&mut self, clipped: Node, far: Node, change: i64, observer: &impl MoveObserver) {
-        let (node, to) = (self.focus(), self.branch_above(far));
+        let node = self.focus();
+        let to = self.branch_above(far);
         let step = Move { node, clipped, to, by: None, is_adjacent: self.topology.first(to[0]) == node };
         self.regraft(clipped, far, change);
         observer.moved(step, &self.topology, self.score);
@@ -98,14 +99,17 @@ impl<K: Kernel> Scored<'_, K> {
 
     /// Cuts the branch from the focus to an inner node, and joins the parts in the best way.
     fn reconnect(&mut self, clipped: Node, slack: Option<u64>, observer: &impl MoveObserver) -> Result<bool> {
-        let (kernel, node) = (&self.matrix.kernel, self.focus());
-        let ([a, b], home) = (self.topology.beyond(node, clipped), self.first_spare());
+        let kernel = &self.matrix.kernel;
+        let node = self.focus();
+        let [a, b] = self.topology.beyond(node, clipped);
+        let home = self.first_spare();
         kernel.branch(&mut self.views, a, b, home);
         let present = kernel.attach(&self.views, home, clipped, u64::MAX);
         let limit = slack.map(|slack| present.saturating_add(slack));
-        let (mut targets, mut handles) =
-            (vec![Prepared { far: node, view: home }], vec![Prepared { far: clipped, view: clipped }]);
-        let (mut free, mut offered) = (home + 1, [0; 2]);
+        let mut targets = vec![Prepared { far: node, view: home }];
+        let mut handles = vec![Prepared { far: clipped, view: clipped }];
+        let mut free = home + 1;
+        let mut offered = [0; 2];
         let mut has_room = |part: usize| {
             offered[part] += 1;
             offered[part] <= MOST_NEAR
@@ -120,7 +124,8 @@ impl<K: Kernel> Scored<'_, K> {
             limit.is_none_or(|limit| kernel.attach(views, home, out, limit) <= limit && has_room(1))
         });
         self.reserve(free + 1);
-        let (union, mut best) = (free, (present, node, clipped));
+        let union = free;
+        let mut best = (present, node, clipped);
         for group in targets.chunks(GROUP) {
             observer.check()?;
             let screens = handles.len() > GROUP;

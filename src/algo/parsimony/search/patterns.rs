@@ -1,4 +1,4 @@
-//! The distinct columns of an alignment, cut down to what can record trees apart.
+//! The distinct columns of an alignment, cut down to what can tell trees apart.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -24,7 +24,8 @@ impl Pattern {
 
     /// The same column with `map` applied to its sets, which are listed in the order of the taxa.
     fn mapped(cells: &[u8], states: usize, map: impl Fn(u8) -> StateSet) -> Self {
-        let (mut sets, mut positions) = (Vec::new(), [None; 256]);
+        let mut sets = Vec::new();
+        let mut positions = [None; 256];
         let mut position_of = |cell: u8| {
             *positions[usize::from(cell)].get_or_insert_with(|| {
                 let set = map(cell);
@@ -42,7 +43,9 @@ impl Pattern {
     fn simplified(&self) -> (Self, usize) {
         let mut counts = vec![0; self.sets.len()];
         self.cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
-        let (mut sets, mut live, mut changes) = (self.sets.clone(), all_of(self.states), 0);
+        let mut sets = self.sets.clone();
+        let mut live = all_of(self.states);
+        let mut changes = 0;
         loop {
             live = useful_states(&sets, live);
             // A taxon that shares no state with another costs one change wherever it hangs.
@@ -76,7 +79,8 @@ impl Patterns {
         const STRIP: usize = 64;
         let (taxa, sites) = (characters.taxa(), characters.sites());
         memory::require(2 * taxa as u128 * sites as u128, format_args!("the site patterns of {taxa} taxa"))?;
-        let (mut patterns, mut strip) = (Self::default(), vec![0; STRIP * taxa]);
+        let mut patterns = Self::default();
+        let mut strip = vec![0; STRIP * taxa];
         for first in (0..sites).step_by(STRIP) {
             cx.check()?;
             for (taxon, row) in characters.alignment.rows().iter().enumerate() {

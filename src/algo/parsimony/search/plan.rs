@@ -59,7 +59,8 @@ fn first_tree<'a, K: Weighted>(
     state: &mut SearchState,
     tracer: &MoveTracer<K>,
 ) -> Result<Scored<'a, K>> {
-    let (cx, taxa) = (state.context.cx, state.context.characters.alignment.taxa());
+    let cx = state.context.cx;
+    let taxa = state.context.characters.alignment.taxa();
     let mut random = Stream::Start.random(cx, 0);
     let (tree, origin) = match &state.options.start {
         Some(start) => {
@@ -111,7 +112,8 @@ impl SearchState<'_> {
     }
 
     fn conclusion(&self) -> Step {
-        let (score, count) = (score_text(self.best_trees.score), self.best_trees.trees().len());
+        let score = score_text(self.best_trees.score);
+        let count = self.best_trees.trees().len();
         let more = if self.best_trees.is_capped { "more than " } else { "" };
         let trees = format!("{more}{}", crate::words::counted(count, "tree", "trees"));
         Step::new(if self.is_proved {

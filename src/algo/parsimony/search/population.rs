@@ -90,7 +90,8 @@ fn absorb<K: Kernel>(
 /// The annealing gets longer each round. It ends after enough hits, or when `patience` rounds at full
 /// length have not gained.
 pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
-    let (matrix, schedule) = (best.matrix, Schedule::new(best.matrix, best.score));
+    let matrix = best.matrix;
+    let schedule = Schedule::new(best.matrix, best.score);
     let most = if K::PRICES_WHOLE_TREE { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
     let longest = matrix.leaves.next_power_of_two().clamp(16, most);
     let patience = state.options.patience.unwrap_or(PATIENCE);
@@ -100,7 +101,8 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, t
     while fruitless < patience && hits < enough_hits && !state.is_at_floor(matrix) {
         let passes = (8 << (2 * generation).min(16)).min(longest);
         state.progress.set(generation as u64, (generation + patience - fruitless) as u64);
-        let (before, heirs) = (best.score, members.len().min(HEIRS));
+        let before = best.score;
+        let heirs = members.len().min(HEIRS);
         let annealed = state.round(|context, best_trees| {
             let task = |index: usize| {
                 let parent = members[..heirs].get(index);
@@ -133,8 +135,11 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, t
                 .map(|score| score_text(matrix.score(score.copied().unwrap_or(0))));
             let range = if low == high { format!("all score {low}") } else { format!("score {low} to {high}") };
             let passes = counted(passes, "pass", "passes");
-            Step::new(format!("{TASKS} trees are annealed for {passes} of SPR and {range}; fusing them with the best so far gives {fused}."))
-                .number("hits", hits as f64)
+            Step::new(format!(
+                "{TASKS} trees are annealed for {passes} of SPR and {range}; fusing them with the best so far gives \
+                 {fused}."
+            ))
+            .number("hits", hits as f64)
         });
     }
     Ok(())

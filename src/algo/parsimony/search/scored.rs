@@ -43,7 +43,9 @@ pub(super) struct Scored<'a, K> {
 
 impl<'a, K: Kernel> Scored<'a, K> {
     pub(super) fn new(matrix: &'a CharacterMatrix<K>, topology: Topology) -> Self {
-        let (views, path, pending) = (matrix.tips.to_vec(), Vec::new(), Vec::new());
+        let views = matrix.tips.to_vec();
+        let path = Vec::new();
+        let pending = Vec::new();
         let mut scored = Self { matrix, topology, views, score: 0, focus: 0, room: 0, path, pending };
         scored.reserve(scored.first_spare() + 16);
         scored.rescore();
@@ -59,7 +61,8 @@ impl<'a, K: Kernel> Scored<'a, K> {
     /// Computes all views and the score anew.
     pub(super) fn rescore(&mut self) {
         self.focus = self.topology.leaves();
-        let (focus, around) = (self.focus, self.topology.around(self.focus));
+        let focus = self.focus;
+        let around = self.topology.around(self.focus);
         let order: Vec<_> = around.iter().flat_map(|&top| self.topology.preorder(top, focus)).collect();
         self.score = 0;
         for &(node, parent) in order.iter().rev() {
@@ -210,7 +213,8 @@ impl<'a, K: Kernel> Scored<'a, K> {
     ) {
         self.pending.extend(tops);
         while let Some([far, a, b]) = self.pending.pop() {
-            let (up, view) = (*free, *free + 1);
+            let up = *free;
+            let view = *free + 1;
             self.reserve(view + 1);
             self.matrix.kernel.join(&mut self.views, a, b, up);
             if prepare(&mut self.views, up, far, view) {
@@ -226,7 +230,8 @@ impl<'a, K: Kernel> Scored<'a, K> {
 
     /// Prepares all branches, with views from `free` on.
     pub(super) fn prepare_all(&mut self, mut free: usize, branches: &mut Vec<Prepared>) {
-        let ([a, b, c], kernel) = (self.topology.around(self.focus()), &self.matrix.kernel);
+        let [a, b, c] = self.topology.around(self.focus());
+        let kernel = &self.matrix.kernel;
         branches.clear();
         self.prepare([[c, a, b], [b, a, c], [a, b, c]], &mut free, branches, |views, up, far, out| {
             kernel.branch(views, up, far, out);

@@ -26,7 +26,8 @@ pub(super) fn spanning_tree<K: Kernel>(
     let progress = cx.progress("spanning the taxa", taxa.len() as u64);
     // Prim's algorithm: each taxon outside, with its distance to the nearest one inside.
     let mut outside: Vec<(u64, usize, usize)> = (1..taxa.len()).map(|taxon| (u64::MAX, taxon, 0)).collect();
-    let (mut links, mut newest) = (Vec::new(), 0);
+    let mut links = Vec::new();
+    let mut newest = 0;
     while !outside.is_empty() {
         progress.advance(1)?;
         outside.par_iter_mut().with_min_len(256).for_each(|(least, taxon, nearest)| {
@@ -44,7 +45,9 @@ pub(super) fn spanning_tree<K: Kernel>(
     for (at, &(inside, taxon, weight)) in links.iter().enumerate() {
         total += weight;
         cx.record(|| {
-            let (inside, taxon, apart) = (taxa.name(inside), taxa.name(taxon), score_text(weight));
+            let inside = taxa.name(inside);
+            let taxon = taxa.name(taxon);
+            let apart = score_text(weight);
             let text = format!(
                 "{taxon} is nearest to the spanning tree, {apart} from {inside}; its weight becomes {}.",
                 score_text(total)

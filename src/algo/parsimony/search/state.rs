@@ -38,7 +38,8 @@ impl SearchContext<'_> {
     ) -> Result<()> {
         let mut score = matrix.score(score);
         if !matrix.is_exact && best_trees.admits(score) {
-            let (tree, cx) = (topology.to_tree(self.characters.alignment.taxa()).0, self.cx.until(None).quiet());
+            let tree = topology.to_tree(self.characters.alignment.taxa()).0;
+            let cx = self.cx.until(None).quiet();
             score = ObservedTree::new(&tree, self.characters, &cx)?.history(Changes::Early, false, &cx)?.score;
         }
         best_trees.offer(topology, score);

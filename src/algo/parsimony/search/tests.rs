@@ -100,7 +100,8 @@ fn audit_moves<K: Weighted>(matrix: &CharacterMatrix<K>, random: &mut Random) {
     let start = random_topology(matrix.leaves, random);
     let auditor = || Auditor { matrix, copy: Cell::new(Some(start.clone())) };
     let mut tree = Scored::new(matrix, start.clone());
-    let (schedule, observer) = (Schedule::new(matrix, tree.score), auditor());
+    let schedule = Schedule::new(matrix, tree.score);
+    let observer = auditor();
     tree.annealing_pass(10.0 * schedule.temperature(0.0), schedule.reach_of_pass(1), random, &observer).unwrap();
     tree.regraft_pass(Reach::Adjacent, &observer).unwrap();
     tree.reconnect_pass(Some(schedule.slack()), &observer).unwrap();
@@ -114,7 +115,8 @@ fn audit_moves<K: Weighted>(matrix: &CharacterMatrix<K>, random: &mut Random) {
             .all(|neighbor| fresh_score(matrix, neighbor) >= interchanged.score)
     );
 
-    let (mut other, observer) = (Scored::new(matrix, start.clone()), auditor());
+    let mut other = Scored::new(matrix, start.clone());
+    let observer = auditor();
     while other.reconnect_pass(None, &observer).unwrap() | other.regraft_pass(Reach::Everywhere, &observer).unwrap() {}
     let optimum = other.topology.clone();
     assert!(tbr_neighbors(&optimum).iter().all(|neighbor| fresh_score(matrix, neighbor) >= other.score));
@@ -153,7 +155,10 @@ proptest! {
     #![proptest_config(cases(60))]
 
     #[test]
-    fn every_kernel_scores_as_naive_sankoff((alignment, scoring) in any_problem(3..11, 0..1800), mut random in any_random()) {
+    fn every_kernel_scores_as_naive_sankoff(
+        (alignment, scoring) in any_problem(3..11, 0..1800),
+        mut random in any_random(),
+    ) {
         let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
         let topology = random_topology(characters.taxa() + usize::from(characters.is_directed()), &mut random);
         let naive = naive_score(&topology.to_tree(alignment.taxa()).0, &alignment, &scoring);
@@ -161,19 +166,27 @@ proptest! {
             with_matrices!(characters, isa, |matrix| {
                 let mut tree = Scored::new(matrix, topology.clone());
                 let score = matrix.score(tree.score);
-                assert!(if matrix.is_exact { close(score, naive) } else { score <= naive * (1.0 + 1e-12) && score >= naive * 0.9999 });
+                assert!(if matrix.is_exact {
+                    close(score, naive)
+                } else {
+                    score <= naive * (1.0 + 1e-12) && score >= naive * 0.9999
+                });
                 prop_assert!(tree.score >= matrix.floor);
                 // Stopping early at a limit must hide no place within it.
-                let (clipped, slack) = (tree.topology.around(tree.focus())[0], tree.score / 50);
-                let (mut near, mut all) = (Vec::new(), Vec::new());
+                let clipped = tree.topology.around(tree.focus())[0];
+                let slack = tree.score / 50;
+                let mut near = Vec::new();
+                let mut all = Vec::new();
                 tree.scan(clipped, Reach::Within { slack, nodes: 100 }, |far, change| near.push((far, change)));
                 tree.scan(clipped, Reach::Everywhere, |far, change| all.push((far, change)));
                 prop_assert!(near.iter().all(|place| all.contains(place)));
                 for (far, change) in all {
-                    let (mut moved, branch) = (tree.topology.clone(), tree.branch_above(far));
+                    let mut moved = tree.topology.clone();
+                    let branch = tree.branch_above(far);
                     moved.regraft(tree.focus(), clipped, branch);
                     prop_assert_eq!(fresh_score(matrix, &moved), tree.score.wrapping_add_signed(change));
-                    let is_reached = near.iter().any(|place| place.0 == branch[0]) || tree.topology.first(branch[0]) == tree.focus();
+                    let is_reached =
+                        near.iter().any(|place| place.0 == branch[0]) || tree.topology.first(branch[0]) == tree.focus();
                     prop_assert_eq!(near.contains(&(far, change)), is_reached && change <= slack as i64);
                 }
             });
@@ -181,7 +194,10 @@ proptest! {
     }
 
     #[test]
-    fn moves_and_fusing_keep_the_score_true((alignment, scoring) in any_problem(4..17, 0..40), mut random in any_random()) {
+    fn moves_and_fusing_keep_the_score_true(
+        (alignment, scoring) in any_problem(4..17, 0..40),
+        mut random in any_random(),
+    ) {
         let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
         let isa = Isa::available()[random.random_range(0..Isa::available().len())];
         with_matrices!(characters, isa, |matrix| audit_moves(matrix, &mut random));
@@ -193,21 +209,29 @@ proptest! {
         let trees = every_tree(alignment.taxa(), characters.is_directed());
         let scores: Vec<f64> = trees.iter().map(|tree| naive_score(tree, &alignment, &scoring)).collect();
         let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
-        let best: BTreeSet<_> = trees.iter().zip(&scores).filter(|&(_, &score)| close(score, least)).map(|(tree, _)| shape(tree)).collect();
+        let best: BTreeSet<_> =
+            trees.iter().zip(&scores).filter(|&(_, &score)| close(score, least)).map(|(tree, _)| shape(tree)).collect();
         for strategy in [Strategy::Exhaustive, Strategy::BranchAndBound, Strategy::Auto] {
             let found = search(&alignment, &options(strategy, &scoring), &context()).unwrap();
-            prop_assert!(found.optimal && !found.capped && close(found.score, least) && found.trees.len() == best.len());
+            prop_assert!(
+                found.optimal && !found.capped && close(found.score, least) && found.trees.len() == best.len()
+            );
             prop_assert_eq!(&found.trees.iter().map(shape).collect::<BTreeSet<_>>(), &best);
             prop_assert!(strategy != Strategy::Exhaustive || found.examined == Some(trees.len() as u64));
-            let few = search(&alignment, &SearchOptions { max_trees: 2, ..options(strategy, &scoring) }, &context()).unwrap();
+            let few =
+                search(&alignment, &SearchOptions { max_trees: 2, ..options(strategy, &scoring) }, &context()).unwrap();
             prop_assert!(close(few.score, least));
             prop_assert_eq!((few.trees.len(), few.capped), (best.len().min(2), best.len() > 2));
         }
     }
 
     #[test]
-    fn no_bound_exceeds_a_complete_score((alignment, scoring) in any_problem(5..14, 1..60), mut random in any_random()) {
-        let (scoring, cx) = (Scoring { costs: None, ..scoring }, context());
+    fn no_bound_exceeds_a_complete_score(
+        (alignment, scoring) in any_problem(5..14, 1..60),
+        mut random in any_random(),
+    ) {
+        let scoring = Scoring { costs: None, ..scoring };
+        let cx = context();
         let characters = Characters::new(&alignment, &scoring, &cx).unwrap();
         let patterns = Patterns::new(&characters, &cx).unwrap().simplified(&cx).unwrap();
         let matrix = CharacterMatrix::fitch(&characters, patterns, 1.0, Isa::chosen(), &cx).unwrap();
@@ -218,17 +242,27 @@ proptest! {
         complete.climb(Reach::Everywhere, &cx).unwrap();
         let tree = complete.topology.to_tree(alignment.taxa()).0;
         for placed in 3..matrix.leaves {
-            let kept: Vec<usize> = bounds.order[..placed].iter().map(|&leaf| tree.taxa().position(alignment.taxa().name(leaf)).unwrap()).collect();
+            let kept: Vec<usize> = bounds.order[..placed]
+                .iter()
+                .map(|&leaf| tree.taxa().position(alignment.taxa().name(leaf)).unwrap())
+                .collect();
             let partial = tree.select_taxa(&kept);
-            let leaves: Vec<Node> = partial.taxa().iter().map(|name| alignment.taxa().position(name).unwrap()).collect();
-            let mut partial = Scored::new(&matrix, Topology::from_tree(&partial, matrix.leaves, &leaves, None, &mut random));
-            let (mut branches, width) = (Vec::new(), matrix.kernel.width());
+            let leaves: Vec<Node> =
+                partial.taxa().iter().map(|name| alignment.taxa().position(name).unwrap()).collect();
+            let mut partial =
+                Scored::new(&matrix, Topology::from_tree(&partial, matrix.leaves, &leaves, None, &mut random));
+            let mut branches = Vec::new();
+            let width = matrix.kernel.width();
             partial.prepare_all(partial.first_spare() + 1, &mut branches);
             let mut bound = partial.score + bounds.certain[placed];
             for share in bounds.shares[placed].chunks(width.max(1)) {
                 let view = partial.first_spare();
                 partial.views[view * width..][..width].copy_from_slice(share);
-                bound += branches.iter().map(|branch| matrix.kernel.attach(&partial.views, branch.view, view, u64::MAX)).min().unwrap();
+                bound += branches
+                    .iter()
+                    .map(|branch| matrix.kernel.attach(&partial.views, branch.view, view, u64::MAX))
+                    .min()
+                    .unwrap();
             }
             prop_assert!(bound <= complete.score);
         }
@@ -240,11 +274,16 @@ proptest! {
 
     #[test]
     fn every_strategy_reports_its_trees_truly((alignment, scoring) in any_problem(1..10, 0..25)) {
-        let best = search(&alignment, &SearchOptions { max_trees: 1, ..options(Strategy::Auto, &scoring) }, &context()).unwrap();
+        let best = search(&alignment, &SearchOptions { max_trees: 1, ..options(Strategy::Auto, &scoring) }, &context())
+            .unwrap();
         for &strategy in Strategy::ALL.iter().filter(|&&strategy| strategy != Strategy::Exhaustive) {
-            let found = search(&alignment, &SearchOptions { max_trees: 3, ..options(strategy, &scoring) }, &context()).unwrap();
+            let found =
+                search(&alignment, &SearchOptions { max_trees: 3, ..options(strategy, &scoring) }, &context()).unwrap();
             for tree in &found.trees {
-                prop_assert!(close(naive_score(tree, &alignment, &scoring), found.score) && close(tree.total_length(), found.score));
+                prop_assert!(
+                    close(naive_score(tree, &alignment, &scoring), found.score)
+                        && close(tree.total_length(), found.score)
+                );
                 prop_assert_eq!(tree.nodes().len(), best.trees[0].nodes().len());
             }
             prop_assert!(found.score > best.score && !found.optimal || close(found.score, best.score), "{strategy}");
@@ -255,12 +294,14 @@ proptest! {
     fn the_spanning_tree_is_within_twice_the_best(taxa in 2usize..9, mut random in any_random()) {
         let rows = related_rows(taxa, 30, &["A", "C", "G", "T"], &[], &mut random);
         let alignment = Alignment::new(Taxa::numbered("t", taxa), &rows, None).unwrap();
-        let [spanning, best] = [Strategy::SpanningTree, Strategy::BranchAndBound]
-            .map(|strategy| search(&alignment, &SearchOptions { strategy, ..SearchOptions::default() }, &context()).unwrap());
+        let [spanning, best] = [Strategy::SpanningTree, Strategy::BranchAndBound].map(|strategy| {
+            search(&alignment, &SearchOptions { strategy, ..SearchOptions::default() }, &context()).unwrap()
+        });
         // Kruskal's algorithm.
         let apart = |a: usize, b: usize| rows[a].bytes().zip(rows[b].bytes()).filter(|(a, b)| a != b).count();
         let pairs: BTreeSet<_> = (0..taxa).flat_map(|a| (0..a).map(move |b| (apart(a, b), a, b))).collect();
-        let (mut groups, mut weight): (Vec<usize>, usize) = ((0..taxa).collect(), 0);
+        let mut groups: Vec<usize> = (0..taxa).collect();
+        let mut weight: usize = 0;
         for (distance, a, b) in pairs {
             let (kept, gone) = (groups[a], groups[b]);
             weight += if kept == gone { 0 } else { distance };
@@ -273,7 +314,8 @@ proptest! {
 
 #[test]
 fn branch_and_bound_over_many_rounds_agrees_with_enumeration() {
-    let (alignment, scoring) = (hard_alignment(10, 25), Scoring::default());
+    let alignment = hard_alignment(10, 25);
+    let scoring = Scoring::default();
     let [bounded, all] = [Strategy::BranchAndBound, Strategy::Exhaustive]
         .map(|strategy| search(&alignment, &options(strategy, &scoring), &context()).unwrap());
     assert!(bounded.rounds > 3 && all.examined == Some(2_027_025));
@@ -294,8 +336,8 @@ fn a_proof_ends_where_all_trees_tie() {
 #[test]
 fn no_result_depends_on_the_threads() {
     for (taxa, strategy) in [(45, Strategy::Auto), (11, Strategy::BranchAndBound)] {
-        let (alignment, options) =
-            (hard_alignment(taxa, 20), SearchOptions { strategy, rounds: Some(6), ..SearchOptions::default() });
+        let alignment = hard_alignment(taxa, 20);
+        let options = SearchOptions { strategy, rounds: Some(6), ..SearchOptions::default() };
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| search(&alignment, &options, &context()).unwrap().trees)
@@ -317,7 +359,8 @@ fn the_rounds_of_a_search_that_time_ended_replay_it() {
 
 #[test]
 fn a_cancelled_search_gives_its_best_tree() {
-    let (alignment, cx) = (hard_alignment(28, 60), context());
+    let alignment = hard_alignment(28, 60);
+    let cx = context();
     let options = options(Strategy::BranchAndBound, &Scoring::default());
     let found = std::thread::scope(|scope| {
         let search = scope.spawn(|| search(&alignment, &options, &cx));

@@ -82,7 +82,8 @@ impl<'a, K: Kernel> MoveTracer<'a, K> {
 
     /// What a step shows, as things stand in the log.
     fn parts(&self, log: &MoveLog, marked: Option<[Node; 2]>) -> impl Fn() -> Vec<Part> + Send + Sync + use<K> {
-        let (shared, taxa) = (self.log.clone(), self.context.characters.alignment.taxa().clone());
+        let shared = self.log.clone();
+        let taxa = self.context.characters.alignment.taxa().clone();
         let (trees, moves) = (log.trees.len(), log.moves.len());
         let curve = self.curve.clone();
         // One score makes no curve.
@@ -108,8 +109,8 @@ impl<K: Kernel> MoveObserver for MoveTracer<'_, K> {
     fn moved(&self, step: Move, topology: &Topology, score: u64) {
         self.context.cx.record(|| {
             let taxa = self.context.characters.alignment.taxa();
-            let (moved, beside) =
-                (side_text(topology, step.clipped, step.node, taxa), side_text(topology, step.to[1], step.node, taxa));
+            let moved = side_text(topology, step.clipped, step.node, taxa);
+            let beside = side_text(topology, step.to[1], step.node, taxa);
             let what = match step.by {
                 Some([_, far]) => {
                     let handle = side_text(topology, far, step.clipped, taxa);

@@ -34,7 +34,8 @@ impl LowerBounds {
         matrix: &CharacterMatrix<K>,
         observer: &impl MoveObserver,
     ) -> Result<Self> {
-        let (kernel, leaves) = (&matrix.kernel, matrix.leaves);
+        let kernel = &matrix.kernel;
+        let leaves = matrix.leaves;
         let mut first = (0, [leaves - 1, 1, 0]);
         for a in if matrix.is_rooted { leaves - 1..leaves } else { 2..leaves } {
             for b in 1..a {
@@ -43,7 +44,9 @@ impl LowerBounds {
                 first = stars.fold(first, |best, star| if star.0 > best.0 { star } else { best });
             }
         }
-        let (mut order, mut places, mut branches) = (first.1.to_vec(), Vec::new(), Vec::new());
+        let mut order = first.1.to_vec();
+        let mut places = Vec::new();
+        let mut branches = Vec::new();
         let mut left: Vec<Node> = (0..leaves).filter(|leaf| !order.contains(leaf)).collect();
         let mut tree = Scored::new(matrix, Topology::star(leaves, first.1));
         while !left.is_empty() {
@@ -56,7 +59,8 @@ impl LowerBounds {
                 let (price, far) = prices.min().unwrap_or_default();
                 dearest = if price >= dearest.0 { (price, far, at) } else { dearest };
             }
-            let (leaf, place) = (left.remove(dearest.2), tree.branch_above(dearest.1));
+            let leaf = left.remove(dearest.2);
+            let place = tree.branch_above(dearest.1);
             tree.insert(leaf, place);
             order.push(leaf);
             places.push(place);
@@ -76,16 +80,20 @@ impl LowerBounds {
         if K::PRICES_WHOLE_TREE || self.places.is_empty() || matrix.leaves > MOST_LEAVES {
             return Ok(());
         }
-        let (sites, width, order) = (&matrix.sites, matrix.kernel.width(), &self.order);
+        let sites = &matrix.sites;
+        let width = matrix.kernel.width();
+        let order = &self.order;
         let mut tree = Scored::new(matrix, Topology::star(matrix.leaves, [order[0], order[1], order[2]]));
-        let (mut shares, mut branches) = (vec![Vec::new(); 3], Vec::new());
+        let mut shares = vec![Vec::new(); 3];
+        let mut branches = Vec::new();
         for (placed, &place) in (3..).zip(&self.places) {
             tree.prepare_all(tree.first_spare(), &mut branches);
             let sets: Vec<Vec<StateSet>> =
                 branches.iter().map(|branch| sites.unpack(&tree.views[branch.view * width..])).collect();
             // For each site and waiting taxon, the branches where it adds a change; none if that is counted as certain.
             let misses = sites.patterns.iter().enumerate().map(|(site, pattern)| {
-                let (any, sets) = (all_of(pattern.states), &sets);
+                let any = all_of(pattern.states);
+                let sets = &sets;
                 let known = order[..placed].iter().map(|&leaf| pattern.set(leaf)).filter(|&set| set != any);
                 let seen = known.fold(0, |seen, set| seen | set);
                 let misses = order[placed..].iter().map(|&leaf| pattern.set(leaf)).map(move |set| {

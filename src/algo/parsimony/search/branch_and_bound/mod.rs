@@ -71,14 +71,17 @@ impl<'a, K: Kernel> Explorer<'a, K> {
     ) -> Self {
         let order = &bounds.order;
         let mut tree = Scored::new(matrix, Topology::star(matrix.leaves, [order[0], order[1], order[2]]));
-        let (width, mut share_views) = (matrix.kernel.width(), vec![tree.first_spare()]);
+        let width = matrix.kernel.width();
+        let mut share_views = vec![tree.first_spare()];
         for views in &bounds.shares {
             let first = share_views[share_views.len() - 1];
             share_views.push(first + views.len() / width.max(1));
             tree.reserve(share_views[share_views.len() - 1]);
             tree.views[first * width..][..views.len()].copy_from_slice(views);
         }
-        let (path, branches, places) = (Vec::new(), Vec::new(), Vec::new());
+        let path = Vec::new();
+        let branches = Vec::new();
+        let places = Vec::new();
         Self { context, bounds, cuts, tree, path, share_views, branches, places, outcome }
     }
 
@@ -128,10 +131,13 @@ impl<'a, K: Kernel> Explorer<'a, K> {
 
     /// Tries the next taxon on each branch of the present tree.
     fn expand(&mut self, partial: &Arc<PartialTree>) -> Result<()> {
-        let (matrix, placed) = (self.tree.matrix, partial.taxa);
-        let (leaf, certain) = (self.bounds.order[placed], self.bounds.certain[placed + 1]);
+        let matrix = self.tree.matrix;
+        let placed = partial.taxa;
+        let leaf = self.bounds.order[placed];
+        let certain = self.bounds.certain[placed + 1];
         let base = if K::PRICES_WHOLE_TREE { 0 } else { partial.score };
-        let (bound, is_traced) = (self.bound(), self.context.cx.is_recording());
+        let bound = self.bound();
+        let is_traced = self.context.cx.is_recording();
         self.outcome.expanded += 1;
         self.tree.prepare_all(self.share_views[self.share_views.len() - 1], &mut self.branches);
         let limit = if is_traced { u64::MAX } else { bound.unwrap_or(0).saturating_sub(base + certain) };
@@ -147,7 +153,8 @@ impl<'a, K: Kernel> Explorer<'a, K> {
             self.raise_by_shares(partial, bound, &mut places);
         }
         places.sort_unstable_by_key(|&(at, score, _)| (score, at));
-        let (first_new, share) = (self.outcome.open.len(), partial.share / self.branches.len() as f64);
+        let first_new = self.outcome.open.len();
+        let share = partial.share / self.branches.len() as f64;
         for (at, score, least) in places.drain(..) {
             let place = self.tree.branch_above(self.branches[at].far);
             let child = || {
@@ -174,8 +181,11 @@ impl<'a, K: Kernel> Explorer<'a, K> {
 
     /// Raises the places' lower bounds by what each waiting taxon costs at least on its share of the sites.
     fn raise_by_shares(&self, partial: &PartialTree, bound: Option<u64>, places: &mut [(usize, u64, u64)]) {
-        let (kernel, views, placed) = (&self.tree.matrix.kernel, &self.tree.views, partial.taxa);
-        let (next, end) = (self.share_views[placed], self.share_views[placed + 1]);
+        let kernel = &self.tree.matrix.kernel;
+        let views = &self.tree.views;
+        let placed = partial.taxa;
+        let next = self.share_views[placed];
+        let end = self.share_views[placed + 1];
         let own = |at: usize| kernel.attach(views, self.branches[at].view, next, u64::MAX);
         let alive = |place: &(usize, u64, u64)| Some(place.2) <= bound;
         let Some(cheapest) = places.iter().filter(|place| alive(place)).map(|place| own(place.0)).min() else { return };
@@ -208,7 +218,9 @@ pub(super) fn prove<K: Kernel>(matrix: &CharacterMatrix<K>, effort: Effort, stat
     let star =
         PartialTree { parent: None, taxa: 3, place: [0; 2], score, least: score + bounds.certain[3], share: 1.0 };
     let allowed = (TASK_WORK / (matrix.kernel.width().max(4) * matrix.leaves)).max(8);
-    let (mut open, mut expanded, mut has_shares) = (vec![Arc::new(star)], 0, !cuts);
+    let mut open = vec![Arc::new(star)];
+    let mut expanded = 0;
+    let mut has_shares = !cuts;
     while !open.is_empty() {
         let outcomes = state.round(|context, best_trees| {
             if !has_shares && expanded >= TASKS_BEFORE_SHARES * allowed {

@@ -42,7 +42,8 @@ impl<K: Kernel> BoundTracer<'_, K> {
     /// The score of a partial tree on all sites, as one would count it by hand; the search itself leaves
     /// out what is the same for every complete tree.
     fn plain_score(&self, topology: &Topology) -> Option<f64> {
-        let (characters, cx) = (self.context.characters, Context::new(0));
+        let characters = self.context.characters;
+        let cx = Context::new(0);
         let tree = topology.to_tree(characters.alignment.taxa()).0;
         Some(ObservedTree::among(&tree, characters, &cx).ok()?.history(Changes::Early, false, &cx).ok()?.score)
     }
@@ -51,8 +52,10 @@ impl<K: Kernel> BoundTracer<'_, K> {
     fn step(&self, partial: Arc<PartialTree>, decision: Decision) -> Step {
         /// Past this many cells, counting each partial tree again would slow a trace too much.
         const MOST_RECOUNTED: usize = 20_000;
-        let (characters, topology) = (self.context.characters, partial.topology(self.order));
-        let (taxa, leaf) = (characters.alignment.taxa().clone(), self.order[partial.taxa - 1]);
+        let characters = self.context.characters;
+        let topology = partial.topology(self.order);
+        let taxa = characters.alignment.taxa().clone();
+        let leaf = self.order[partial.taxa - 1];
         let node = topology.first(leaf);
         let tree = if partial.taxa == 3 {
             format!("The one tree of {}", set_name(self.order[..3].iter().map(|&leaf| leaf_name(&taxa, leaf))))
@@ -61,7 +64,8 @@ impl<K: Kernel> BoundTracer<'_, K> {
             let beside = partial.place.into_iter().min_by_key(size).unwrap_or(leaf);
             format!("With {} beside {}, the tree", leaf_name(&taxa, leaf), side_text(&topology, beside, node, &taxa))
         };
-        let (least, best) = (self.matrix.score(partial.least), self.best_trees.score);
+        let least = self.matrix.score(partial.least);
+        let best = self.best_trees.score;
         let recounts = characters.taxa() * characters.sites() <= MOST_RECOUNTED;
         let score =
             if recounts { self.plain_score(&topology) } else { (decision == Decision::Complete).then_some(least) };

@@ -4,7 +4,7 @@ use crate::data::Tree;
 
 /// Nodes are known by their place in preorder, and a branch by the node below it.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Shape {
+pub(crate) struct PreorderTree {
     /// A leaf's taxon. Every other node has a number past the last taxon.
     pub(crate) ids: Vec<usize>,
     /// The top, at place 0, is its own parent.
@@ -14,7 +14,7 @@ pub(crate) struct Shape {
     pub(crate) lengths: Vec<f64>,
 }
 
-impl Shape {
+impl PreorderTree {
     /// `numbers` has the id of each taxon of the tree. An absent length counts as 0.
     pub(crate) fn of_tree(tree: &Tree, numbers: &[usize]) -> Self {
         Self {

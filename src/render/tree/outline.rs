@@ -12,7 +12,7 @@ use crate::render::text::columns;
 use crate::words::significant;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Shape {
+pub(crate) struct Outline {
     /// The node that the drawing starts from.
     pub(crate) top: NodeId,
     pub(crate) folded: FixedBitSet,
@@ -38,7 +38,7 @@ pub(crate) fn supports(tree: &Tree, node: NodeId) -> String {
     tree.supports(node).iter().map(|&support| significant(support, 3)).collect::<Vec<_>>().join("/")
 }
 
-impl Shape {
+impl Outline {
     pub(crate) fn can_be_to_scale(tree: &Tree) -> bool {
         tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0))
     }
@@ -62,10 +62,10 @@ impl Shape {
 
     /// A step's tree is read for its topology and its numbers, so it is a cladogram with lengths written out.
     pub(crate) fn of_sketch(sketch: &Sketch) -> Self {
-        let mut shape = Self::of(&sketch.tree);
-        shape.marks.extend(sketch.marks.iter().copied());
+        let mut outline = Self::of(&sketch.tree);
+        outline.marks.extend(sketch.marks.iter().copied());
         let labels = sketch.labels.iter().cloned().collect();
-        Self { is_to_scale: false, shows_lengths: true, labels, ..shape }
+        Self { is_to_scale: false, shows_lengths: true, labels, ..outline }
     }
 
     /// Whether the node is drawn without anything below it.
@@ -84,7 +84,8 @@ impl Shape {
 
     /// Each node's distance from the top, with a negative length as 0; in a cladogram, its level.
     pub(crate) fn depths(&self, tree: &Tree) -> Vec<f64> {
-        let (mut depths, parent) = (vec![0.0; tree.nodes().len()], |node| tree.parent(node).unwrap_or(self.top));
+        let mut depths = vec![0.0; tree.nodes().len()];
+        let parent = |node| tree.parent(node).unwrap_or(self.top);
         if self.is_to_scale {
             for node in tree.subtree(self.top).skip(1) {
                 depths[node] = depths[parent(node)] + tree.length(node).unwrap_or(0.0).max(0.0);
@@ -146,7 +147,8 @@ impl Shape {
             let leads_to_mark = first_mark.is_some_and(|mark| tree.subtree(node).contains(&mark));
             (leads_to_mark, tree.taxa_below(node).len(), Reverse(node))
         };
-        let (mut used, mut undecided) = (1, BinaryHeap::from([priority(clade)]));
+        let mut used = 1;
+        let mut undecided = BinaryHeap::from([priority(clade)]);
         while let Some((.., Reverse(node))) = undecided.pop() {
             let more = (tree.children(node).count() + usize::from(self.has_own_row(tree, node))).saturating_sub(1);
             if used + more > rows && node != clade {
