@@ -1,9 +1,12 @@
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::REGISTRY;
+use super::{REGISTRY, papers};
+use crate::context::Step;
 use crate::error::ErrorKind;
 use crate::render::{self, Look};
-use crate::session::{Action, Command, Data, Family, Need, Registry, Session, Type, guarded};
+use crate::session::{Action, Command, Data, Family, Need, Param, Registry, Role, Session, Type, guarded};
+use crate::testing::context;
 
 #[test]
 fn every_declaration_is_complete() {
@@ -20,6 +23,70 @@ fn every_declaration_is_complete() {
             assert!(command.find_param(param).is_some(), "{}: a citation names `{param}`", command.name);
         }
     }
+}
+
+#[test]
+fn what_the_bootstrap_needs_is_declared() {
+    for command in REGISTRY.iter() {
+        let has = |role| command.params.iter().any(|param| param.role == role);
+        assert!(has(Role::Resampled) || !has(Role::PerSite), "{}: nothing has the sites", command.name);
+        let is_method = command.method.is_some() && command.family != Family::Data;
+        let builds_from_sites = is_method && command.params[0].accepts == Type::Alignment;
+        assert!(has(Role::Resampled) || !builds_from_sites, "{}: `bootstrap` cannot resample it", command.name);
+    }
+}
+
+#[test]
+fn every_paper_is_cited_and_stands_once() {
+    let cited: HashSet<&str> = REGISTRY.iter().flat_map(Command::papers).collect();
+    for paper in papers::ALL {
+        assert!(cited.contains(paper.short), "nothing cites {}", paper.short);
+        let twins = papers::ALL.iter().filter(|other| other.short == paper.short || other.full == paper.full);
+        assert_eq!(twins.count(), 1, "{}", paper.short);
+    }
+}
+
+/// Saves what `code` binds under one declaration of `scale`, and opens it under another.
+fn reopened_with_another_default(code: &str) -> Session {
+    let session = |default: f64| {
+        let scale = Command::new("scale", Family::Basics, "Scales.", |call| {
+            let factor = call.get::<f64>("factor")?;
+            call.cx.record(|| Step::new(format!("by {factor}")));
+            Ok((call.get::<f64>("x")? * factor).into())
+        });
+        let scale = scale
+            .param(Param::new("x", Type::Number, "a number"))
+            .param(Param::new("factor", Type::Number, "the factor").or(default))
+            .traced();
+        Session::with_registry(Box::leak(Box::new(Registry::new(REGISTRY.iter().cloned().chain([scale])))))
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.physh");
+    session(2.0).run(&format!("{code}; save_session({path:?})")).unwrap();
+    let mut later = session(3.0);
+    later.run(&format!("open_session({path:?})")).unwrap();
+    later
+}
+
+#[test]
+fn a_recipe_keeps_the_defaults_that_it_was_made_with() {
+    let mut session = reopened_with_another_default("x = scale(5)");
+    let printed = session.run("script(x); trace(x).steps[1].text").unwrap();
+    assert!(printed[0].as_str().unwrap().contains("scale(5, factor=2)"), "{printed:?}");
+    assert_eq!(printed[1].as_str(), Some("by 2"));
+}
+
+#[test]
+fn completing_a_stored_trace_can_be_cancelled_and_tried_again() {
+    let session = reopened_with_another_default("steps = trace(nj(dist(example())))");
+    let steps = session.get("steps").unwrap();
+    let Data::Trace(trace) = steps.data() else { panic!() };
+    let cancelled = context();
+    cancelled.monitor().cancel();
+    assert_eq!(steps.complete_trace(&cancelled).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert!(trace.lacks_parts());
+    steps.complete_trace(&context()).unwrap();
+    assert!(!trace.lacks_parts());
 }
 
 #[test]
@@ -41,7 +108,7 @@ fn a_recipe_keeps_no_large_value_in_between() {
     let tree = session.get("t").unwrap().clone();
     drop(session);
     assert_eq!(matrix.strong_count(), 0);
-    assert_eq!(tree.trace(None, &crate::testing::context()).unwrap().steps.len(), 6);
+    assert_eq!(tree.trace(None, &context()).unwrap().steps.len(), 6);
 }
 
 /// Calls of a command with every mix of the bound values that it takes, each with every choice.

@@ -128,7 +128,7 @@ fn rerooting_and_extracting_replay() {
     bench.expect("/dog\nhx", "rooted tree, 3 leaves");
     bench.expect("\tg\n]0lr", "root(list[2], ");
     let mut replayed = Session::new();
-    let typed = bench.session.run("script()").unwrap();
+    let typed = bench.session.run("history()").unwrap();
     replayed.run(typed[0].as_str().unwrap()).unwrap();
     for name in ["list_rooted", "list_rooted_clade", "list_rooted2"] {
         assert_eq!(replayed.get(name).unwrap().as_tree().unwrap(), bench.session.get(name).unwrap().as_tree().unwrap());

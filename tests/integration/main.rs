@@ -18,6 +18,7 @@ mod recipes;
 mod released;
 mod released_api;
 mod repl;
+mod searches;
 mod sessions;
 mod slurm;
 mod trees;

@@ -7,7 +7,7 @@ use serde_json::json;
 fn a_script_holds_what_is_needed_and_nothing_else() {
     let code = r#"junk = 1; a = example("apes"); n = 20; t = a |> dist(model=K80) |> nj; t = bootstrap(t, replicates=n); script(t)"#;
     let wanted = "a = example(name=apes)\nt = nj(dist(a, model=k80))\nt_2 = bootstrap(t, replicates=20, seed=1)\nt_2\n";
-    assert_eq!(Scratch::new().json(code), wanted);
+    assert_eq!(Scratch::new().json(code), format!("# Made with physh {}.\n{wanted}", env!("CARGO_PKG_VERSION")));
 }
 
 #[test]
@@ -139,4 +139,27 @@ fn a_score_that_depends_on_the_root_does_not_survive_rerooting() {
     };
     assert_eq!(rerooted(r#"distances(["0","1"], [[2]])"#), 2);
     assert_eq!(rerooted(r#"table(["0","1"], ["0","1"], [[0, 1], [5, 0]])"#), json!(null));
+}
+
+#[test]
+fn a_paper_behind_two_steps_is_listed_once() {
+    let text = Scratch::new().json(r#"a = example(); cite(likelihood(nj(dist(a, model=jc69)), a, model="JC"))"#);
+    assert_eq!(text.as_str().unwrap().matches("Jukes TH").count(), 1, "{text}");
+}
+
+#[test]
+fn an_alias_is_recorded_as_the_command_that_it_stands_for() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.json("script(neighbor_joining(dist(example())))"), scratch.json("script(nj(dist(example())))"));
+    assert_eq!(scratch.text("help neighbor_joining"), scratch.text("help nj"));
+}
+
+#[test]
+fn the_bootstrap_follows_the_input_that_each_command_declares() {
+    let scratch = Scratch::new();
+    let selected = r#"best_model(sites(example(), 1..80), models=["JC", "K80"]).tree"#;
+    assert_eq!(scratch.json(&format!("len(bootstrap({selected}, replicates=2).trees)")), 2);
+    // Typed-in numbers have no sites, even if they once came from an alignment.
+    let retyped = "e = dist(example()); bootstrap(nj(distances(e.names, e.values)))";
+    assert!(scratch.error(retyped).contains("resample"));
 }

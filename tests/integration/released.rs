@@ -51,9 +51,10 @@ fn every_released_flag_is_taken() {
     for eval in ["-e", "--eval"] {
         assert_eq!(scratch.outputs(&[&settings[..], &[eval, "n"]].concat(), 0).0, "2\n");
     }
-    for flag in ["-i", "--interactive", "--check", "--man", "-h", "--help", "-V", "--version"] {
+    for flag in ["-i", "--interactive", "--check", "-h", "--help", "-V", "--version"] {
         scratch.outputs(&[flag, "-e", "1"], 0);
     }
+    assert!(scratch.outputs(&["--man"], 0).0.contains("resume"));
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
         assert!(scratch.outputs(&["--completions", shell], 0).0.contains("resume"));
     }

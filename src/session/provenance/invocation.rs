@@ -24,7 +24,7 @@ impl Invocation {
     pub(super) fn differing_defaults(&self) -> impl Iterator<Item = &(&'static str, Value)> {
         self.defaults.iter().filter(|(name, recorded)| {
             let declared = self.command.find_param(name).and_then(|param| param.default());
-            self.version != VERSION && !declared.is_some_and(|declared| operators::equal(declared, recorded))
+            declared.map_or(self.version != VERSION, |declared| !operators::equal(declared, recorded))
         })
     }
 

@@ -1,0 +1,57 @@
+//! The one rule by which every search stops.
+
+use serde_json::Value;
+
+use crate::common::Scratch;
+
+/// More than the 300 taxa up to which a set-up is never cut short.
+const LARGE: usize = 310;
+
+const SEARCHES: [&str; 5] = [
+    "parsimony(a, ",
+    r#"ml(a, model="JC", "#,
+    "least_squares(dist(a, model=p), ",
+    "least_squares(dist(a, model=p), clock=true, ",
+    "min_evolution(dist(a, model=p), ",
+];
+
+/// The tree of a search with these limits, and what was said. The tree's script must give the same tree.
+fn searched(taxa: usize, search: &str, limits: &str) -> (Value, String) {
+    let scratch = Scratch::new();
+    let code =
+        format!(r#"a = simulate(random_tree({taxa}), sites=60); t = {search}{limits}); save(script(t), "t.phy"); t"#);
+    let (printed, messages) = scratch.outputs(&["--json", "-e", &code], 0);
+    let tree: Value = serde_json::from_str(&printed).unwrap();
+    let replayed: Value = serde_json::from_str(&scratch.outputs(&["--json", "t.phy"], 0).0).unwrap();
+    assert_eq!((&replayed["newick"], &replayed["rounds"]), (&tree["newick"], &tree["rounds"]), "{code}");
+    assert!(tree["newick"].is_string(), "{tree}");
+    (tree, messages)
+}
+
+#[test]
+fn without_time_every_search_gives_a_tree_and_says_so_in_the_same_words() {
+    let note = "the search stopped at its time limit of 0 s, after 0 rounds; this is the best tree so far";
+    for search in SEARCHES {
+        for taxa in [12, LARGE] {
+            let (tree, messages) = searched(taxa, search, "seconds=0");
+            assert!(tree["rounds"] == 0 && messages.contains(note), "{search} on {taxa}: {messages}");
+        }
+    }
+}
+
+#[test]
+fn wherever_the_time_ends_a_search_its_script_gives_the_same_tree() {
+    for search in SEARCHES {
+        for seconds in [0.01, 0.15] {
+            searched(LARGE, search, &format!("seconds={seconds}"));
+        }
+    }
+}
+
+#[test]
+fn a_limit_on_rounds_is_kept_and_needs_no_note() {
+    for search in SEARCHES {
+        let (tree, messages) = searched(50, search, "rounds=1");
+        assert!(tree["rounds"] == 1 && !messages.contains("time limit"), "{search}: {tree}\n{messages}");
+    }
+}
