@@ -63,6 +63,7 @@ pub(crate) struct Budget {
     limits: Limits,
     /// With the deadline.
     cx: Context,
+    start: Instant,
     rounds: usize,
     stop: Option<Ending>,
     ended_in_set_up: bool,
@@ -71,8 +72,9 @@ pub(crate) struct Budget {
 impl Budget {
     /// Starts the clock.
     pub(crate) fn new(limits: Limits, cx: &Context) -> Self {
-        let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
-        Self { limits, cx: cx.until(deadline), rounds: 0, stop: None, ended_in_set_up: false }
+        let start = Instant::now();
+        let deadline = limits.time.and_then(|time| start.checked_add(time));
+        Self { limits, cx: cx.until(deadline), start, rounds: 0, stop: None, ended_in_set_up: false }
     }
 
     /// The context for all work that time may cut short.
@@ -94,6 +96,13 @@ impl Budget {
             return self.stop_for(Ending::Rounds);
         }
         self.cx.check()
+    }
+
+    /// Fails if so much work after the last round, begun after `delay` from now, would end well past the time limit.
+    pub(crate) fn leave_time_for(&self, work: Duration, delay: Duration) -> Result<()> {
+        let Some(time) = self.limits.time else { return Ok(()) };
+        let begins = (self.start.elapsed() + delay).min(time);
+        if begins + work > time.saturating_add(time / 10) { Err(Error::interrupted()) } else { Ok(()) }
     }
 
     pub(crate) fn end_round(&mut self) {
@@ -184,6 +193,14 @@ mod tests {
     fn a_failure_in_a_round_is_not_taken_for_the_time_running_out() {
         let failure = five_rounds(Limits::new(Some(1e6), None), |_| Err(Error::limit("no room"))).unwrap_err();
         assert_eq!(failure.kind(), ErrorKind::Limit);
+    }
+
+    #[test]
+    fn long_work_after_the_last_round_ends_the_rounds_sooner() {
+        let hours = |count: u64| Duration::from_secs(3600 * count);
+        let budget = Budget::new(Limits { time: Some(hours(100)), rounds: None }, &context());
+        let fits = |work, delay| budget.leave_time_for(hours(work), hours(delay)).is_ok();
+        assert_eq!([fits(9, 500), fits(50, 50), fits(50, 70), fits(111, 0)], [true, true, false, false]);
     }
 
     #[test]

@@ -133,8 +133,7 @@ fn no_siblings_import_each_other_in_a_circle() {
 
 #[test]
 fn only_os_calls_the_operating_system() {
-    let call =
-        Regex::new(r"\b(rustix|signal_hook|libc)::|\bstd::os::|\.(spawn|output)\(\)|/proc/|/sys/").unwrap();
+    let call = Regex::new(r"\b(rustix|signal_hook|libc)::|\bstd::os::|\.(spawn|output)\(\)|/proc/|/sys/").unwrap();
     let modules = modules();
     let callers = modules.iter().filter(|(_, code)| call.is_match(code)).map(|(module, _)| module[0].as_str());
     assert_eq!(callers.collect::<BTreeSet<_>>(), BTreeSet::from(["os"]));

@@ -81,8 +81,7 @@ impl Column {
     pub(super) fn is_compatible_with(&self, other: &Self) -> bool {
         // The groups of the other's states that are linked so far.
         let mut groups = [0 as StateSet; StateSet::BITS as usize];
-        let mut count = 0;
-        for &own in &self.repeated {
+        for (count, &own) in self.repeated.iter().enumerate() {
             let meets = |&&state: &&usize| !self.states[own].is_disjoint(&other.states[state]);
             let met = other.repeated.iter().filter(meets).fold(0, |met: StateSet, state| met | 1 << state);
             let mut linked = met;
@@ -93,7 +92,6 @@ impl Column {
                 linked |= std::mem::take(group);
             }
             groups[count] = linked;
-            count += 1;
         }
         true
     }

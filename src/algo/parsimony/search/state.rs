@@ -1,5 +1,7 @@
 //! A search between its rounds, and what the threads of one round share.
 
+use std::time::{Duration, Instant};
+
 use super::best_trees::{BestTrees, score_text};
 use super::matrix::CharacterMatrix;
 use super::moves::MoveObserver;
@@ -38,12 +40,16 @@ impl SearchContext<'_> {
     ) -> Result<()> {
         let mut score = matrix.score(score);
         if !matrix.is_exact && best_trees.admits(score) {
-            let tree = topology.to_tree(self.characters.alignment.taxa()).0;
-            let cx = self.cx.until(None).quiet();
-            score = ObservedTree::new(&tree, self.characters, &cx)?.history(Changes::Early, false, &cx)?.score;
+            score = self.exact_score(topology)?;
         }
         best_trees.offer(topology, score);
         Ok(())
+    }
+
+    fn exact_score(&self, topology: &Topology) -> Result<f64> {
+        let tree = topology.to_tree(self.characters.alignment.taxa()).0;
+        let cx = self.cx.until(None).quiet();
+        Ok(ObservedTree::new(&tree, self.characters, &cx)?.history(Changes::Early, false, &cx)?.score)
     }
 }
 
@@ -56,6 +62,9 @@ pub(super) struct SearchState<'a> {
     pub(super) is_proved: bool,
     /// The complete trees that an exact search has scored.
     pub(super) examined: u64,
+    last_round: Duration,
+    /// What it takes to give one tree its lengths; measured when a timed search first has a tie.
+    time_per_tree: Option<Duration>,
 }
 
 impl<'a> SearchState<'a> {
@@ -69,6 +78,8 @@ impl<'a> SearchState<'a> {
             budget,
             is_proved: false,
             examined: 0,
+            last_round: Duration::ZERO,
+            time_per_tree: None,
         }
     }
 
@@ -79,9 +90,27 @@ impl<'a> SearchState<'a> {
         }
         self.progress.set_detail(format!("best score {}", score_text(self.best_trees.score)));
         let mut best_trees = self.best_trees.clone();
-        let result = self.budget.round(|_| work(&self.context, &mut best_trees))?;
+        self.budget.begin_round()?;
+        self.leave_time_for_ties(&best_trees, self.last_round)?;
+        let start = Instant::now();
+        let result = work(&self.context, &mut best_trees)?;
+        self.last_round = start.elapsed();
+        self.leave_time_for_ties(&best_trees, Duration::ZERO)?;
+        self.budget.end_round();
         self.best_trees = best_trees;
         Ok(result)
+    }
+
+    /// Each tied tree gets its lengths after the search, which for large ones takes much of a short time limit.
+    fn leave_time_for_ties(&mut self, best_trees: &BestTrees, delay: Duration) -> Result<()> {
+        let Some(second) = best_trees.trees().nth(1).filter(|_| self.budget.is_timed()) else { return Ok(()) };
+        if self.time_per_tree.is_none() {
+            let start = Instant::now();
+            self.context.exact_score(second)?;
+            self.time_per_tree = Some(start.elapsed());
+        }
+        let ties = best_trees.trees().len() - 1;
+        self.budget.leave_time_for(self.time_per_tree.unwrap_or_default().mul_f64(ties as f64), delay)
     }
 
     /// Whether no site of the best tree has more changes than its states demand.
