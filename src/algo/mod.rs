@@ -12,6 +12,7 @@ pub mod joining;
 pub mod likelihood;
 mod linear;
 pub mod parsimony;
+mod screening;
 mod split_key;
 pub(crate) mod substitution;
 mod tracing;

@@ -3,14 +3,14 @@
 use std::sync::{Arc, OnceLock};
 
 use super::REGISTRY;
-use crate::algo::trees::{ConsensusRule, SupportKind, consensus, support};
+use crate::algo::trees::{ConsensusRule, SupportKind, consensus, rooted_consensus, rooted_support, support};
 use crate::commands::papers;
 use crate::context::{Context, memory};
 use crate::data::Tree;
 use crate::error::{Error, Result};
 use crate::formats::expand_path;
 use crate::named::named_enum;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Replicate, Resampling, Seeding, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Replicate, Resampling, Retouch, Seeding, Type, Value};
 use crate::slurm;
 
 named_enum! {
@@ -55,10 +55,14 @@ pub(super) fn commands() -> Vec<Command> {
             .into_iter()
             .fold(command, setting)
             .seeded(Seeding::Steady)
-            .keeps_topology()
+            .param(
+                Param::new("rooted", Type::Bool, "whether to count clades, not splits; so if the method gave the root")
+                    .optional(),
+            )
+            .keeps_topology(Retouch::Presentation)
             .details(
                 "The result is t with percentages, .trees and their majority .consensus. A branch of no length in a \
-                 replicate supports nothing.",
+                 replicate supports nothing. With rooted=true, each replicate is rooted as t was.",
             )
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
@@ -75,7 +79,12 @@ fn bootstrap(call: &Call) -> Result<Value> {
     let kind = call.get("kind")?;
     let request = slurm_request(call)?;
     memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
-    let plan = Resampling::of(&given, cx)?;
+    let rooted = call.optional::<bool>("rooted")?;
+    if rooted == Some(true) && !tree.is_rooted() {
+        return Err(Error::invalid("the tree has no root, so it has no clades")
+            .with_hint("root it first, and each replicate is rooted in the same way"));
+    }
+    let plan = Resampling::of(&given, rooted == Some(true), cx)?;
     let replicates = match request {
         Some(request) => slurm::replicates(&plan, count, &request, &REGISTRY, cx)?,
         None => run_here(&plan, count, cx)?,
@@ -88,9 +97,16 @@ fn bootstrap(call: &Call) -> Result<Value> {
             1 + warned.count()
         ));
     }
-    let trees: Vec<Arc<Tree>> = replicates.into_iter().map(|replicate| replicate.tree).collect();
-    let (supported, majority) =
-        rayon::join(|| support(&tree, &trees, kind, cx), || consensus(&trees, ConsensusRule::Majority, cx));
+    let mut trees: Vec<Arc<Tree>> = replicates.into_iter().map(|replicate| replicate.tree).collect();
+    let rooted = rooted.unwrap_or_else(|| plan.has_root_of_method(&trees));
+    call.resolve("rooted", rooted);
+    let rule = ConsensusRule::Majority;
+    let (supported, majority) = if rooted {
+        trees.iter_mut().for_each(|tree| *tree = Arc::new(plan.without_empty_clades(tree)));
+        rayon::join(|| rooted_support(&tree, &trees, kind, cx), || rooted_consensus(&trees, rule, cx))
+    } else {
+        rayon::join(|| support(&tree, &trees, kind, cx), || consensus(&trees, rule, cx))
+    };
     Ok(Value::from(supported?).with_fields_of(&given).with("trees", Value::list(trees)).with("consensus", majority?))
 }
 

@@ -42,7 +42,7 @@ pub(super) fn commands() -> Vec<Command> {
             .details(
                 "The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for \
                  unaligned sequences and euclidean for a table. Correlations are given as 1 - r. The result has \
-                 .model.",
+                 .model, and for an alignment .sites, the number of sites at which rows were compared.",
             )
             .example(r#"example("apes") |> dist(model=k80)"#)
             .converts(Conversion {
@@ -121,7 +121,8 @@ fn of_alignment(call: &Call, alignment: &Alignment) -> Result<Value> {
         gaps: call.get("gaps")?,
         undefined: call.get("undefined")?,
     };
-    Ok(labelled(call, distance::site_distances(alignment, &options, &call.cx)?, model))
+    let (distances, sites) = distance::distances_and_sites(alignment, &options, &call.cx)?;
+    Ok(labelled(call, distances, model).with("sites", sites))
 }
 
 fn of_table(call: &Call, table: &Table) -> Result<Value> {

@@ -8,7 +8,7 @@ use crate::algo::editing::{concat, trim};
 use crate::context::memory;
 use crate::data::{Alignment, Taxa};
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Type, Value};
+use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Retouch, Type, Value};
 use crate::words::{counted, exact};
 
 pub(super) fn commands() -> Vec<Command> {
@@ -22,7 +22,7 @@ pub(super) fn commands() -> Vec<Command> {
                     .optional(),
             )
             .details("The taxa stay in their order, and a tree keeps its path lengths.")
-            .keeps_topology()
+            .keeps_topology(Retouch::Substance)
     };
     vec![
         choosing(Command::new("keep", Family::Data, "Keeps some taxa.", |call| choose(call, true)))

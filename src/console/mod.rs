@@ -62,7 +62,7 @@ impl Console {
             event.prepare_to_show(&self.monitor)?;
         }
         match event {
-            Event::Bound(..) if !self.is_interactive => Ok(()),
+            Event::Bound(..) | Event::Confirmed(_) if !self.is_interactive => Ok(()),
             Event::Shown(value) | Event::View(Some(value)) if self.style.json => json(std::slice::from_ref(value)),
             Event::Printed(values) if self.style.json => json(values),
             Event::Written(bytes) if self.style.json => json(&[String::from_utf8_lossy(bytes).into_owned().into()]),

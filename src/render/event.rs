@@ -17,6 +17,7 @@ pub(crate) fn event(event: &Event, look: &Look) -> Lines {
             String::from_utf8_lossy(bytes).lines().map(|line| cells(line).into()).collect()
         }
         Event::Bound(name, value) => vec![binding(name, 0, value)],
+        Event::Confirmed(text) => vec![printable(text).into_owned().into()],
         Event::Listed(bindings) if bindings.is_empty() => vec!["no names are bound".dim().into()],
         Event::Listed(bindings) => {
             let widest = bindings.iter().map(|(name, _)| name.width()).max().unwrap_or(0);

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 #[cfg(test)]
 pub(crate) use declaration::{Action, Role};
 pub(crate) use declaration::{
-    Call, Command, Conversion, Family, Need, Opened, Paper, Param, Purpose, Registry, Seeding, Shell, Type,
+    Call, Command, Conversion, Family, Need, Opened, Paper, Param, Purpose, Registry, Retouch, Seeding, Shell, Type,
 };
 pub use evaluator::Diagnostic;
 pub(crate) use evaluator::{Event, Flow, Script, Sink, Topic, guarded, report_panics_as_errors};
@@ -90,7 +90,7 @@ impl Session {
                 Event::Printed(values) => printed.extend(values),
                 Event::Written(bytes) => printed.push(String::from_utf8_lossy(&bytes).into_owned().into()),
                 Event::Message(message) => messages.push(message),
-                Event::Bound(..) | Event::Listed(_) | Event::Help(_) | Event::View(None) => {}
+                Event::Bound(..) | Event::Confirmed(_) | Event::Listed(_) | Event::Help(_) | Event::View(None) => {}
             }
             Ok(())
         });

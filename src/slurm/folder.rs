@@ -30,6 +30,7 @@ impl Folder {
         let job = Value::record()
             .with("version", VERSION)
             .with("seed", cx.seed() as usize)
+            .with("repeats_rooting", plan.repeats_rooting())
             .with("ingredients", plan.ingredients());
         let mut input = Vec::new();
         write_values(&mut input, job, cx)?;
@@ -70,7 +71,7 @@ impl Folder {
         let seed = usize::from_value(&job.field("seed")?);
         let (Some([tree, ..]), Some(seed)) = (ingredients.as_list(), seed) else { bail!("{INPUT} holds no job") };
         let cx = Context::new(seed as u64);
-        Ok((Resampling::of(tree, &cx)?, cx))
+        Ok((Resampling::of(tree, job.field("repeats_rooting")?.as_bool() == Some(true), &cx)?, cx))
     }
 
     fn replicate_file(&self, number: usize) -> PathBuf {

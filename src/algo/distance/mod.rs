@@ -26,6 +26,7 @@ use protein::ProteinModel;
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;
 
+use super::screening;
 use super::substitution::RateMatrix;
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Distances};
@@ -113,6 +114,15 @@ pub struct Options {
 
 /// The distances between the rows of an alignment. Base frequencies come from all of it.
 pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) -> Result<Distances> {
+    distances_and_sites(alignment, options, cx).map(|(distances, _)| distances)
+}
+
+/// As [`site_distances`], with the number of sites at which any pair was compared.
+pub(crate) fn distances_and_sites(
+    alignment: &Alignment,
+    options: &Options,
+    cx: &Context,
+) -> Result<(Distances, usize)> {
     let model = options.model.unwrap_or(Model::default_for(alignment.alphabet()));
     if !model.suits(alignment) {
         let suitable: Vec<&str> =
@@ -129,6 +139,14 @@ pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) ->
     }
     let complete = (options.gaps == Gaps::Complete).then(|| complete_sites(alignment)).transpose()?;
     let compared = complete.as_ref().unwrap_or(alignment);
+    screening::warn_of_empty_rows(alignment, cx);
+    if alignment.alphabet() == Alphabet::Dna && model != Model::Hamming {
+        screening::warn_if_no_site_is_constant(alignment, cx);
+    }
+    let sites = compared_sites(compared);
+    if options.gaps == Gaps::Complete && sites < alignment.sites() {
+        cx.note(format!("used the {sites} of {} sites that have no gap or ambiguity code", alignment.sites()));
+    }
     let isa = Isa::chosen();
     let triangle = match Correction::new(model, options.gamma, alignment) {
         Some(correction) => {
@@ -158,7 +176,26 @@ pub fn site_distances(alignment: &Alignment, options: &Options, cx: &Context) ->
         let shares_a_site = compared.row(i).iter().zip(compared.row(j)).any(|(a, b)| has_state(a) && has_state(b));
         if shares_a_site { format!("they are saturated under {model}") } else { "they share no site".to_owned() }
     };
-    settle_undefined(alignment.taxa().clone(), triangle, options.undefined, cause, cx)
+    // No correction shortens a distance, so a saturated pair is at least as far apart as its share of differences.
+    let least = |triangle: &[f64]| {
+        let share = |counts: Counts| counts.differences / counts.compared;
+        let shares = Packed::new(compared, Detail::Differences, cx)?.triangle(isa, share, cx)?;
+        let undefined = shares.into_iter().zip(triangle).filter(|(_, distance)| !Distances::is_valid(**distance));
+        Ok(undefined.map(|(share, _)| share).fold(0.0, f64::max))
+    };
+    Ok((settle_undefined(alignment.taxa().clone(), triangle, options.undefined, cause, least, cx)?, sites))
+}
+
+/// How many sites have a state in at least two rows.
+fn compared_sites(alignment: &Alignment) -> usize {
+    let mut open: Vec<(usize, u8)> = (0..alignment.sites()).map(|site| (site, 0)).collect();
+    for row in alignment.rows() {
+        open.retain_mut(|(site, known)| {
+            *known += u8::from(alignment.coding().state(row[*site]).is_some());
+            *known < 2
+        });
+    }
+    alignment.sites() - open.len()
 }
 
 fn complete_sites(alignment: &Alignment) -> Result<Alignment> {

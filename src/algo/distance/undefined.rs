@@ -12,7 +12,8 @@ named_enum! {
     /// What to do about a pair whose distance is undefined.
     #[derive(Default)]
     pub enum Undefined {
-        /// Give it twice the largest defined distance, or 1 if none is above 0, and warn.
+        /// Give it twice the largest defined distance, or 1 if none is above 0, and warn. Where that is less than
+/// the share of sites at which such a pair differs, give it twice that share.
         #[default]
         Fill = "fill",
         /// Fail.
@@ -21,12 +22,13 @@ named_enum! {
 }
 
 /// Makes a matrix of a triangle in which NaN marks an undefined pair. `cause(earlier, later)` says
-/// why a pair is, as in "they share no site".
+/// why a pair is, as in "they share no site". `largest_share` gives the largest share of differing sites among such pairs.
 pub(crate) fn settle_undefined(
     taxa: Taxa,
     mut triangle: Vec<f64>,
     rule: Undefined,
     cause: impl FnOnce(usize, usize) -> String,
+    largest_share: impl FnOnce(&[f64]) -> Result<f64>,
     cx: &Context,
 ) -> Result<Distances> {
     const CHUNK: usize = 1 << 16;
@@ -48,7 +50,10 @@ pub(crate) fn settle_undefined(
     }
     let largest =
         triangle.par_iter().copied().filter(|&distance| Distances::is_valid(distance)).reduce(|| 0.0, f64::max);
-    let (filling, origin) = if largest > 0.0 {
+    let share = if largest > 0.0 && 2.0 * largest < 1.0 { largest_share(&triangle)? } else { 0.0 };
+    let (filling, origin) = if share > 2.0 * largest {
+        (2.0 * share, "twice the largest share of sites at which such a pair differs")
+    } else if largest > 0.0 {
         (2.0 * largest, "twice the largest defined distance")
     } else {
         (1.0, "since no defined distance is above 0")

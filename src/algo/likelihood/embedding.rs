@@ -3,10 +3,19 @@
 //! A polytomy is resolved by branches of length 0. The root hangs from a leaf of missing data, and a
 //! node with one child gets such a leaf as its second, so that every node has a partial vector.
 
-use std::collections::VecDeque;
-
 use super::topology::{HalfEdge, LONGEST, SHORTEST, TYPICAL_LENGTH, Topology, half_edges_of};
 use crate::data::{NodeId, Tree};
+
+/// So few children cannot set two states further apart than a scaled vector holds.
+const MOST_JOINED_PLAINLY: usize = 8;
+
+/// Some children of a node, joined.
+#[derive(Clone, Copy)]
+struct Part {
+    top: HalfEdge,
+    length: f64,
+    children: usize,
+}
 
 pub(super) struct Embedding {
     pub(super) topology: Topology,
@@ -27,25 +36,27 @@ impl Embedding {
                 half_edges[node] = 3 * rows[taxon];
                 continue;
             }
-            let mut below: VecDeque<(HalfEdge, f64)> =
-                tree.children(node).map(|child| (half_edges[child], length(child))).collect();
+            let part = |child| Part { top: half_edges[child], length: length(child), children: 1 };
+            let mut below: Vec<Part> = tree.children(node).map(part).collect();
             if below.len() == 1 {
-                below.push_back((3 * unused_blank, 0.0));
+                below.push(Part { top: 3 * unused_blank, length: 0.0, children: 1 });
                 unused_blank += 1;
             }
-            // Joining distant children makes each part a fair sample of a large polytomy. A part that
-            // favoured one state overwhelmingly would lose the others to underflow.
             while below.len() > 1 {
                 let others = below.split_off(below.len().div_ceil(2));
                 for (first, second) in below.iter_mut().zip(others) {
                     let [up, left, right] = half_edges_of(unused_inner);
-                    topology.link(left, first.0, first.1);
-                    topology.link(right, second.0, second.1);
-                    *first = (up, 0.0);
+                    for (end, part) in [(left, *first), (right, second)] {
+                        topology.link(end, part.top, part.length);
+                        if part.children > MOST_JOINED_PLAINLY {
+                            topology.wide_joins.extend([end, part.top]);
+                        }
+                    }
+                    *first = Part { top: up, length: 0.0, children: first.children + second.children };
                     unused_inner += 1;
                 }
             }
-            half_edges[node] = below[0].0;
+            half_edges[node] = below[0].top;
         }
         topology.anchor = unused_blank;
         topology.link(3 * unused_blank, half_edges[Tree::ROOT], 0.0);

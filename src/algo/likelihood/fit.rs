@@ -12,6 +12,7 @@ use super::patterns::{Packed, Patterns};
 use super::process::Process;
 use super::topology::{SHORTEST, TYPICAL_LENGTH, Topology};
 use super::trace::{self, Sweeps};
+use crate::algo::screening;
 use crate::algo::substitution::{Model, Spec};
 use crate::context::Context;
 use crate::data::{Alignment, Tree};
@@ -99,6 +100,8 @@ pub(super) fn patterns_of(alignment: &Alignment, cx: &Context) -> Result<Pattern
         let hint = format!("sites run from 1 to {}", alignment.sites());
         return Err(Error::invalid(format!("there is no site {}", site + 1)).with_hint(hint));
     }
+    screening::warn_of_empty_rows(alignment, cx);
+    screening::warn_if_no_site_is_constant(alignment, cx);
     Patterns::new(alignment, cx)
 }
 

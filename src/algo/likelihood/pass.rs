@@ -106,8 +106,14 @@ impl<'a> Pass<'a> {
             }
             let held = self.places[node_of(half_edge)].0;
             let mut partial = std::mem::take(&mut buffers[held]);
-            layout
-                .combine(&mut partial, self.tree.children(half_edge).map(|child| self.side(child, &buffers, &blocks)));
+            let children = self.tree.children(half_edge);
+            let sides = children.map(|child| self.side(child, &buffers, &blocks));
+            layout.combine_in(
+                self.tree.form(half_edge),
+                &mut partial,
+                sides,
+                children.map(|child| self.tree.form(child)),
+            );
             observe(half_edge, &partial);
             buffers[held] = partial;
         }

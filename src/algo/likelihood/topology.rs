@@ -1,6 +1,8 @@
 //! An unrooted binary tree that can be rearranged in constant time.
 
 use crate::data::{Edge, NodeId, Taxa, Tree, TreeBuilder};
+use crate::kernels::likelihood::Form;
+use fixedbitset::FixedBitSet;
 
 /// One end of a branch. Node `n` has the half-edges `3n` to `3n + 2`, of which a leaf uses the first.
 /// A half-edge also stands for the subtree behind it: its node, and all that the node's other half-edges lead to.
@@ -42,12 +44,24 @@ pub(super) struct Topology {
     /// The leaf that walks start from.
     pub(super) anchor: usize,
     pub(super) links: Vec<Link>,
+    /// The half-edges of the branches of no length that join large parts of a polytomy.
+    pub(super) wide_joins: FixedBitSet,
 }
 
 impl Topology {
     /// The nodes of a tree with at least two leaves, not yet joined.
     pub(super) fn unlinked(leaves: usize) -> Self {
-        Self { leaves, anchor: 0, links: vec![Link { back: NO_HALF_EDGE, length: 0.0 }; 3 * (2 * leaves - 2)] }
+        Self {
+            leaves,
+            anchor: 0,
+            links: vec![Link { back: NO_HALF_EDGE, length: 0.0 }; 3 * (2 * leaves - 2)],
+            wide_joins: FixedBitSet::new(),
+        }
+    }
+
+    /// That of the partial vector of the subtree behind a half-edge.
+    pub(super) fn form(&self, half_edge: HalfEdge) -> Form {
+        if self.wide_joins.contains(half_edge) { Form::Logarithmic } else { Form::Scaled }
     }
 
     /// A tree on at least three taxa, with each polytomy resolved by the shortest branches.

@@ -85,6 +85,13 @@ pub(crate) fn collapse_short(tree: &Tree, limit: f64) -> Tree {
     without_branches(&tree, &tree.nodes().map(is_doomed).collect::<Vec<_>>())
 }
 
+/// As [`collapse_short`], where each branch at the root stands for a clade of its own.
+pub(crate) fn collapse_short_clades(tree: &Tree, limit: f64) -> Tree {
+    let is_doomed =
+        |node| node != Tree::ROOT && !tree.is_leaf(node) && tree.length(node).is_some_and(|length| length <= limit);
+    without_branches(tree, &tree.nodes().map(is_doomed).collect::<Vec<_>>())
+}
+
 fn prepared(tree: &Tree) -> Tree {
     let mut tree = suppress_unary_nodes(tree);
     share_root_support(&mut tree);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::quartets::quartet_distance;
-use super::splits::{Split, Splits, Splitter};
+use super::splits::{Split, Splits, Splitter, require_root};
 use crate::algo::split_key::SplitKey;
 use crate::algo::tracing::marked_in;
 use crate::context::{Context, Step};
@@ -24,9 +24,11 @@ pub struct CompareOptions {
     pub shared: bool,
     /// Whether to count quartets, which takes quadratic time. By default, up to 5,000 leaves.
     pub quartets: Option<bool>,
+    /// Whether `rf`, `nrf` and the branch score count the clades of rooted trees instead of splits.
+    pub rooted: bool,
 }
 
-/// How two trees differ as unrooted trees.
+/// How two trees differ.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -58,7 +60,11 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
     let numbers = cx
         .pair_taxa((second.taxa(), "the second tree"), (first.taxa(), "the first tree"))
         .map_err(|error| error.with_hint("`compare(a, b, shared=true)` compares them on the leaves that they share"))?;
-    let splitter = Splitter::new(first.taxa(), false);
+    if options.rooted {
+        require_root(first, "the first tree")?;
+        require_root(second, "the second tree")?;
+    }
+    let splitter = Splitter::new(first.taxa(), options.rooted);
     let splits = [splitter.own_splits(first), splitter.splits(second, &numbers)];
     let mut rf = 0;
     let mut squares = 0.0;
@@ -77,11 +83,8 @@ pub fn compare(first: &Tree, second: &Tree, options: &CompareOptions, cx: &Conte
             cx.record(|| {
                 let name = splitter.describe(&splits[index].order, &split.side);
                 let shown: &Arc<Tree> = shown.get_or_insert_with(|| Arc::new(tree.clone()));
-                Step::new(format!("{title} alone has the split {name}.")).showing(marked_in(
-                    title,
-                    shown.clone(),
-                    vec![split.node],
-                ))
+                Step::new(format!("{title} alone has the {} {name}.", if options.rooted { "clade" } else { "split" }))
+                    .showing(marked_in(title, shown.clone(), vec![split.node]))
             });
         }
     }

@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::splits::{Splits, Splitter, percentage};
+use super::splits::{Splits, Splitter, percentage, require_root};
 use crate::algo::tracing::marked;
 use crate::context::{Context, Step};
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::named::named_enum;
 use crate::words::{counted, rounded};
 
@@ -35,9 +35,9 @@ pub fn consensus<T: Borrow<Tree> + Sync>(trees: &[T], rule: ConsensusRule, cx: &
 
 /// As [`consensus`], but of the clades of rooted trees.
 pub(crate) fn rooted_consensus<T: Borrow<Tree> + Sync>(trees: &[T], rule: ConsensusRule, cx: &Context) -> Result<Tree> {
-    if let Some(index) = trees.iter().position(|tree| !tree.borrow().is_rooted()) {
-        return Err(Error::invalid(format!("tree {} has no root, so it has no clades", index + 1))
-            .with_hint("leave out `rooted=true`, and `root` the consensus"));
+    for (tree, number) in trees.iter().zip(1..) {
+        require_root(tree.borrow(), format_args!("tree {number}"))
+            .map_err(|error| error.with_hint("leave out `rooted=true`, and `root` the consensus"))?;
     }
     summarise(trees, rule, true, cx)
 }

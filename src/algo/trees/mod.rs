@@ -33,8 +33,8 @@ mod transfer;
 
 pub(crate) use binary::{Binary, Regraft};
 pub use clade::clade;
-pub(crate) use collapse::collapse_short;
 pub use collapse::{CollapseOptions, collapse};
+pub(crate) use collapse::{collapse_short, collapse_short_clades};
 pub use compare::{CompareOptions, Comparison, compare};
 pub(crate) use consensus::rooted_consensus;
 pub use consensus::{ConsensusRule, consensus};
@@ -47,4 +47,5 @@ pub use reshape::{LadderOrder, ladderize, unroot};
 pub use root::root;
 pub(crate) use root::root_above_ancestor;
 pub(crate) use splits::with_lengths_of;
+pub(crate) use support::rooted_support;
 pub use support::{SupportKind, support};

@@ -3,7 +3,7 @@
 use super::reshape::{ancestry, common_ancestor, find_members, first_fork, loose_nodes};
 use crate::algo::tracing::{clade_name, marked};
 use crate::context::{Context, Step};
-use crate::data::{Edge, NodeId, Tree};
+use crate::data::{Edge, NodeId, Notes, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, listed, rounded};
 
@@ -133,6 +133,7 @@ pub(super) fn reroot(tree: &Tree, side: Side, share: f64) -> Tree {
             builder.attach(holder, sibling, tree.edge(sibling).merged(edge));
             break;
         }
+        take_over_branch_annotations(tree, from, turned, &mut builder);
         builder.attach(holder, turned, std::mem::replace(&mut edge, tree.edge(turned)));
         for child in tree.children(turned) {
             if child < from {
@@ -150,6 +151,14 @@ pub(super) fn reroot(tree: &Tree, side: Side, share: f64) -> Tree {
     let mut rooted = builder.finish(root, true);
     share_root_support(&mut rooted);
     rooted
+}
+
+/// The branch that was above `from` is now above `turned`.
+fn take_over_branch_annotations(tree: &Tree, from: NodeId, turned: NodeId, builder: &mut TreeBuilder) {
+    let arriving = tree.notes(from).into_iter().flat_map(|notes| &notes.annotations);
+    let annotations = &mut builder.notes_mut(turned).annotations;
+    annotations.retain(|(key, _)| !Notes::is_about_branch(key));
+    annotations.extend(arriving.filter(|(key, _)| Notes::is_about_branch(key)).cloned());
 }
 
 /// Where the root has two inner branches and one lacks a support, it gets the other's.

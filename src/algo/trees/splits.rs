@@ -11,7 +11,7 @@ use crate::algo::split_key::SplitKey;
 use crate::algo::tracing::set_name;
 use crate::context::Context;
 use crate::data::{NodeId, Taxa, Tree};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 /// One branch, or several that divide the taxa alike: those around a node of degree two.
 #[derive(Clone, Debug)]
@@ -142,6 +142,15 @@ impl Splits {
     pub(super) fn inner(&self) -> impl Iterator<Item = &Split> {
         self.list.iter().filter(|split| !split.is_trivial)
     }
+}
+
+/// For counting clades. `owner` reads like "tree 3".
+pub(super) fn require_root(tree: &Tree, owner: impl std::fmt::Display) -> Result<()> {
+    if tree.is_rooted() {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("{owner} has no root, so it has no clades"))
+        .with_hint("leave out `rooted=true`, or give it a root with `root` or `midpoint`"))
 }
 
 /// A share as a support: a percentage with at most two decimals.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::splits::{Split, Splitter, percentage};
+use super::splits::{Split, Splitter, percentage, require_root};
 use super::transfer::TransferIndex;
 use crate::algo::split_key::SplitKey;
 use crate::algo::tracing::marked_in;
@@ -30,14 +30,38 @@ named_enum! {
 ///
 /// All trees are taken as unrooted, so two branches at a root have the same support.
 pub fn support<T: Borrow<Tree> + Sync>(tree: &Tree, trees: &[T], kind: SupportKind, cx: &Context) -> Result<Tree> {
-    let splitter = Splitter::new(tree.taxa(), false);
+    measure(tree, trees, kind, false, cx)
+}
+
+/// As [`support`], but of the clades of rooted trees.
+pub(crate) fn rooted_support<T: Borrow<Tree> + Sync>(
+    tree: &Tree,
+    trees: &[T],
+    kind: SupportKind,
+    cx: &Context,
+) -> Result<Tree> {
+    require_root(tree, "the tree")?;
+    for (other, number) in trees.iter().zip(1..) {
+        require_root(other.borrow(), format_args!("tree {number} of the sample"))?;
+    }
+    measure(tree, trees, kind, true, cx)
+}
+
+fn measure<T: Borrow<Tree> + Sync>(
+    tree: &Tree,
+    trees: &[T],
+    kind: SupportKind,
+    rooted: bool,
+    cx: &Context,
+) -> Result<Tree> {
+    let splitter = Splitter::new(tree.taxa(), rooted);
     let splits = splitter.own_splits(tree);
     let inner: Vec<&Split> = splits.inner().collect();
     let places: FxHashMap<SplitKey, usize> = inner.iter().map(|split| split.key).zip(0..).collect();
     // How far a tree can be from having a split.
     let worst = |split: &Split| match kind {
         SupportKind::Felsenstein => 1,
-        SupportKind::Transfer => split.side.len().min(tree.taxa().len() - split.side.len()) - 1,
+        SupportKind::Transfer => split.side.len().min(tree.taxa().len() + usize::from(rooted) - split.side.len()) - 1,
     };
     let misses_of = |other: &Tree, numbers: &[usize]| {
         let mut misses = vec![1; inner.len()];
@@ -46,7 +70,8 @@ pub fn support<T: Borrow<Tree> + Sync>(tree: &Tree, trees: &[T], kind: SupportKi
         let mut index = None;
         for (miss, split) in misses.iter_mut().zip(&inner).filter(|(miss, split)| **miss > 0 && worst(split) > 1) {
             cx.check()?;
-            *miss = index.get_or_insert_with(|| TransferIndex::new(other, numbers)).moves(split.side.clone());
+            let new_index = if rooted { TransferIndex::of_clades } else { TransferIndex::new };
+            *miss = index.get_or_insert_with(|| new_index(other, numbers)).moves(split.side.clone());
         }
         Ok(misses)
     };

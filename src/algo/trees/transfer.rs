@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::reshape::ancestry;
-use crate::data::Tree;
+use super::reshape::{ancestry, loose_nodes};
+use crate::data::{Edge, Tree};
 
 /// A tree hung from its centre, so that no clade has more than half of the taxa.
 ///
@@ -32,6 +32,17 @@ impl TransferIndex {
             (parents[above], sizes[above]) = (below, count - tree.taxa_below(below).len());
         }
         Self { leaves, common: vec![0; parents.len()], parents, sizes, centre, climbed: Vec::new() }
+    }
+
+    /// The root counts as one more leaf, which no clade has.
+    pub(super) fn of_clades(tree: &Tree, numbers: &[usize]) -> Self {
+        let mut builder = loose_nodes(tree);
+        for node in tree.nodes() {
+            tree.children(node).for_each(|child| builder.attach(node, child, Edge::default()));
+        }
+        let outside = builder.add_leaf("");
+        builder.attach(Tree::ROOT, outside, Edge::default());
+        Self::new(&builder.finish(Tree::ROOT, false), &[numbers, &[numbers.len()]].concat())
     }
 
     /// The fewest taxa that must change sides for the tree to have the split around these numbers.

@@ -8,7 +8,7 @@ use crate::commands::papers;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Seeding, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Retouch, Seeding, Type, Value};
 
 fn tree_param() -> Param {
     Param::new("t", Type::Tree, "the tree; it may have polytomies").resampled()
@@ -44,7 +44,7 @@ pub(super) fn commands() -> Vec<Command> {
         .cite(&papers::FITCH_1971)
         .cite(&papers::HARTIGAN_1973)
         .traced()
-        .keeps_topology(),
+        .keeps_topology(Retouch::Substance),
         Command::new("sankoff", Family::Characters, "Finds the cheapest changes that a tree needs.", |call| {
             reconstruct(call, scoring(call)?)
         })
@@ -66,7 +66,7 @@ sankoff(nj(a), a, costs).score"#,
         .method("The changes on the tree were weighted by a cost matrix and minimised by Sankoff's algorithm")
         .cite(&papers::SANKOFF_1975)
         .traced()
-        .keeps_topology(),
+        .keeps_topology(Retouch::Substance),
         search_command(),
         Command::new("reweight", Family::Characters, "Weights each site by how well it fits a tree.", reweight)
             .param(tree_param())

@@ -10,7 +10,7 @@ use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::commands::trees::{SAMPLE_FIELDS, keeping};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let fit = Command::new("fit", Family::DistanceTrees, "Gives a tree the branch lengths that fit best.", fit)
@@ -23,7 +23,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"fit(newick("(A,C,(B,D));"), example("textbook"), power=2)"#)
         .method("Branch lengths were fitted by non-negative least squares with weights 1/d^{power}")
-        .keeps_topology();
+        .keeps_topology(Retouch::Substance);
     let least_squares =
         Command::new("least_squares", Family::DistanceTrees, "Searches for the tree that fits best.", least_squares)
             .param(matrix_param())

@@ -12,6 +12,7 @@ use crate::named::named_enum;
 use crate::os::files::names_our_output;
 use crate::render::{self, Look};
 use crate::session::{Call, Data, FromValue, Kind, Shell, Value};
+use crate::words::bytes;
 
 named_enum! {
     /// What `save` can write.
@@ -89,14 +90,27 @@ pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
         let mut bytes = Vec::new();
         fill(&mut bytes)?;
         shell.write_out(bytes)?;
-    } else if shell.has_loaded(&path) && path.is_file() && !call.get::<bool>("force")? {
+        return Ok(Value::NOTHING);
+    }
+    if shell.has_loaded(&path) && path.is_file() && !call.get::<bool>("force")? {
         return Err(Error::invalid(format!("{name} was loaded in this run, so it is not overwritten"))
             .with_hint("save to another file, or add `force=true`"));
-    } else if is_packed {
+    }
+    if is_packed {
         formats::write_atomically(&path, |out| formats::gzipped(out, fill))?;
     } else {
         formats::write_atomically(&path, fill)?;
     }
+    let usual = || content(&value).map(|content| content.formats()[0].to_string());
+    let format = target.map(|target| target.to_string()).or_else(usual).map(|format| format!(" as {format}"));
+    let size =
+        path.metadata().ok().filter(|about| about.is_file()).map(|about| format!(", {}", bytes(about.len().into())));
+    shell.confirm(format!(
+        "saved {} to {name}{}{}",
+        value.kind().phrase(),
+        format.unwrap_or_default(),
+        size.unwrap_or_default()
+    ))?;
     Ok(Value::NOTHING)
 }
 

@@ -7,7 +7,7 @@ use crate::algo::likelihood::{self, AncestorOptions, Options, Reconstruction};
 use crate::commands::papers;
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Value};
+use crate::session::{Call, Command, Family, Param, Retouch, Value};
 
 pub(super) fn command() -> Command {
     let summary = "Reconstructs the sequences at the inner nodes by likelihood.";
@@ -24,7 +24,7 @@ pub(super) fn command() -> Command {
         .cite_for("method", &["marginal"], &papers::YANG_1995)
         .cite_for("method", &["joint"], &papers::PUPKO_2000)
         .traced()
-        .keeps_topology();
+        .keeps_topology(Retouch::Substance);
     citations::with_models(command)
 }
 

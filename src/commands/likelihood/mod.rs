@@ -13,7 +13,7 @@ use crate::algo::substitution::Spec;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::data::{Alignment, Tree};
 use crate::error::{Result, bail};
-use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     vec![likelihood_command(), ml_command(), ancestors::command(), selection::command(), simulate::command()]
@@ -53,7 +53,7 @@ fn likelihood_command() -> Command {
         .example(r#"apes = example("apes"); likelihood(nj(dist(apes)), apes, model="HKY+G4")"#)
         .method("The likelihood of the tree was computed under {model}")
         .traced()
-        .keeps_topology();
+        .keeps_topology(Retouch::Substance);
     citations::with_models(command)
 }
 

@@ -7,7 +7,7 @@ use crate::algo::trees::{self, CollapseOptions, LadderOrder};
 use crate::commands::papers;
 use crate::data::Tree;
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Type, Value};
+use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
 
 /// The fields that do not depend on where the root is.
 const UNROOTED_FIELDS: &[&str] =
@@ -38,7 +38,7 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"root(newick("(a:1,b:1,((c:1,d:2)95:1,e:1)60:1);"), outgroup=["c", "d"])"#)
             .method("The tree was rooted on an outgroup")
             .traced()
-            .keeps_topology(),
+            .keeps_topology(Retouch::Root),
         Command::new("midpoint", Family::Trees, "Roots a tree halfway along its longest path.", |call| {
             rerooted(call, |tree| trees::midpoint(tree, &call.cx))
         })
@@ -51,14 +51,14 @@ pub(super) fn commands() -> Vec<Command> {
         .method("The tree was rooted at the midpoint of its longest path")
         .cite(&papers::FARRIS_1972)
         .traced()
-        .keeps_topology(),
+        .keeps_topology(Retouch::Root),
         Command::new("unroot", Family::Trees, "Removes the root of a tree.", |call| {
             rerooted(call, |tree| Ok(trees::unroot(tree)))
         })
         .param(tree_param())
         .details("The two branches at the root become one, and so do those at any other node with one child.")
         .example(r#"unroot(newick("((a:1,b:1):2,(c:1,d:1):3);"))"#)
-        .keeps_topology(),
+        .keeps_topology(Retouch::Root),
         Command::new("ladderize", Family::Trees, "Sorts the clades at each node by their size.", |call| {
             let sorted = trees::ladderize(&*call.get::<Arc<Tree>>("t")?, call.get("order")?);
             Ok(Value::from(sorted).with_fields_of(&call.get("t")?))
@@ -68,7 +68,7 @@ pub(super) fn commands() -> Vec<Command> {
         .alias("ladderise")
         .details("Only the drawing changes. Clades of one size keep their order.")
         .example(r#"ladderize(newick("(((a,b),c),(d,e),f);"))"#)
-        .keeps_topology(),
+        .keeps_topology(Retouch::Presentation),
         Command::new("clade", Family::Trees, "Cuts out the smallest clade that has the named taxa.", |call| {
             Ok(trees::clade(&*call.get::<Arc<Tree>>("t")?, &call.get::<Vec<String>>("names")?, &call.cx)?.into())
         })
@@ -82,7 +82,7 @@ pub(super) fn commands() -> Vec<Command> {
              named taxa alone, use `keep`.",
         )
         .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#)
-        .keeps_topology(),
+        .keeps_topology(Retouch::Substance),
         Command::new("collapse", Family::Trees, "Turns weak or short inner branches into polytomies.", collapse)
             .param(tree_param())
             .param(Param::new("support", Type::Between(0.0, 100.0), "branches with less support go").optional())
@@ -95,7 +95,7 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"collapse(newick("(a:1,b:1,((c:1,d:1)95:1,e:1)35:1);"), support=70)"#)
             .method("Weak or short branches were collapsed")
             .traced()
-            .keeps_topology(),
+            .keeps_topology(Retouch::Presentation),
     ]
 }
 

@@ -44,6 +44,19 @@ pub(crate) struct Notes {
     pub(crate) annotations: Annotations,
 }
 
+impl Notes {
+    /// Whether an annotation, by the customs of the programs that write it, describes the branch above its node.
+    pub(crate) fn is_about_branch(key: &str) -> bool {
+        const KEYS: [&str; 10] =
+            ["b", "bootstrap", "confidence", "support", "pp", "localpp", "qc", "en", "culength", "sulength"];
+        const STARTS: [&str; 9] = ["posterior", "prob", "length", "rate", "gcf", "gdf", "scf", "sdf", "mutations"];
+        let key = key.to_ascii_lowercase();
+        let is_of_quartets =
+            key.strip_suffix(['1', '2', '3']).is_some_and(|stem| ["q", "f", "pp", "support"].contains(&stem));
+        is_of_quartets || KEYS.contains(&key.as_str()) || STARTS.iter().any(|start| key.starts_with(start))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 struct Node {
     parent: u32,

@@ -5,6 +5,7 @@
 //! apart, since in a large tree one that is negligible in a subtree can prevail in the whole.
 
 mod lanes;
+mod logarithms;
 mod pruning;
 mod slopes;
 #[cfg(target_arch = "x86_64")]
@@ -13,6 +14,7 @@ mod x86;
 use std::ops::Range;
 
 use lanes::{Lanes, Portable};
+pub(crate) use logarithms::Form;
 
 use super::Isa;
 

@@ -27,6 +27,16 @@ pub(crate) enum Seeding {
     Fresh,
 }
 
+/// What a command changes about a tree whose topology it keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retouch {
+    /// Supports, the order of children, or which weak branches are shown.
+    Presentation,
+    /// Its lengths or its set of taxa, on which a later root may depend.
+    Substance,
+    Root,
+}
+
 /// How a command stands in where another one is given the wrong kind of value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conversion {
@@ -57,8 +67,8 @@ pub(crate) struct Command {
     pub(crate) seeding: Seeding,
     /// Whether it records steps for `trace`.
     pub(crate) is_traced: bool,
-    /// Whether the result has the topology of the first argument, so that `bootstrap` passes it by.
-    pub(crate) keeps_topology: bool,
+    /// Present if the result has the topology of the first argument, so that `bootstrap` can pass it by.
+    pub(crate) retouch: Option<Retouch>,
     /// The length that its trees have for a branch that nothing supports, if that is not 0.
     pub(crate) shortest_branch: Option<f64>,
     /// Whether it can bind names, which only running it tells.
@@ -101,7 +111,7 @@ impl Command {
             citations: Vec::new(),
             seeding: Seeding::None,
             is_traced: false,
-            keeps_topology: false,
+            retouch: None,
             shortest_branch: None,
             binds_names: false,
             conversion: None,
@@ -149,7 +159,7 @@ impl Command {
         self
     }
 
-    /// Adds `seed=`, which reaches the command as its context's seed. Declare it after the other parameters.
+    /// Adds `seed=`, which reaches the command as its context's seed. Declare it after the other released parameters.
     #[must_use]
     pub(crate) fn seeded(self, seeding: Seeding) -> Self {
         let summary = if seeding == Seeding::Fresh {
@@ -166,8 +176,8 @@ impl Command {
     }
 
     #[must_use]
-    pub(crate) fn keeps_topology(self) -> Self {
-        Self { keeps_topology: true, ..self }
+    pub(crate) fn keeps_topology(self, retouch: Retouch) -> Self {
+        Self { retouch: Some(retouch), ..self }
     }
 
     #[must_use]

@@ -11,7 +11,7 @@ mod shell;
 pub(super) use call::Arguments;
 pub(crate) use call::Call;
 pub(crate) use citation::{Citation, Paper};
-pub(crate) use command::{Action, Command, Conversion, Seeding};
+pub(crate) use command::{Action, Command, Conversion, Retouch, Seeding};
 pub(crate) use family::Family;
 pub(super) use param::SEED;
 pub(crate) use param::{Need, Param, Purpose, Role, Type};

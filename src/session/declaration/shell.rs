@@ -12,6 +12,9 @@ pub(crate) trait Shell {
     /// Sends a file's contents to the standard output.
     fn write_out(&mut self, bytes: Vec<u8>) -> Result<()>;
 
+    /// Says what was done, where someone is at a prompt to read it.
+    fn confirm(&mut self, text: String) -> Result<()>;
+
     /// The statements that succeeded.
     fn transcript(&self) -> &[String];
 

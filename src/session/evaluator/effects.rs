@@ -18,6 +18,10 @@ impl Shell for Evaluator<'_> {
         self.emit(Event::Written(bytes))
     }
 
+    fn confirm(&mut self, text: String) -> Result<()> {
+        if self.blocks + self.runs == 0 { self.emit(Event::Confirmed(text)) } else { Ok(()) }
+    }
+
     fn transcript(&self) -> &[String] {
         &self.session.transcript
     }

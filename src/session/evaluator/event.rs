@@ -16,6 +16,8 @@ pub(crate) enum Event {
     Written(Vec<u8>),
     /// A binding outside any block or `run`, which a prompt confirms in one line.
     Bound(String, Value),
+    /// What a command did outside any block or `run`, which only a prompt says.
+    Confirmed(String),
     /// For `ls`.
     Listed(Vec<(String, Value)>),
     Help(Topic),

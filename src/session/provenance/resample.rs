@@ -9,11 +9,11 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::recipe::{Operation, Recipe};
-use crate::algo::trees::collapse_short;
+use crate::algo::trees::{collapse_short, collapse_short_clades};
 use crate::context::{Context, Random, Severity};
 use crate::data::{Alignment, Tree};
 use crate::error::{Error, Result};
-use crate::session::declaration::{Role, SEED};
+use crate::session::declaration::{Retouch, Role, SEED};
 use crate::session::value::{Data, Kind, Value};
 
 /// One value of a replicate.
@@ -32,6 +32,8 @@ pub(crate) struct Resampling {
     slots: Vec<Slot>,
     /// What the method gives a branch that nothing supports, if not 0.
     shortest_branch: Option<f64>,
+    /// Whether each replicate goes through the steps that rooted the tree.
+    repeats_rooting: bool,
 }
 
 /// A replicate's tree, and the first warning that making it gave.
@@ -66,26 +68,44 @@ fn shortest_branch(tree: &Arc<Recipe>) -> Option<f64> {
     tree.lineage().take(trees + 1).find_map(|recipe| recipe.command()?.shortest_branch)
 }
 
-/// The recipe without the rooting, pruning and refitting that followed the method. These could fail
-/// in a replicate, as when the outgroup is no clade there, and they change no split.
-fn method_behind(tree: &Value) -> Arc<Recipe> {
-    let recipe = Recipe::of(tree);
+/// The steps that made a tree from the tree of its method, the last one first.
+fn later_steps(tree: &Arc<Recipe>) -> impl Iterator<Item = &Arc<Recipe>> {
     let is_tree_of_tree = |recipe: &&Arc<Recipe>| {
         recipe.command().is_some() && recipe.inputs.first().is_some_and(|input| input.kind == Kind::Tree)
     };
-    let later: Vec<&Arc<Recipe>> = recipe.lineage().take_while(is_tree_of_tree).collect();
+    tree.lineage().take_while(is_tree_of_tree)
+}
+
+/// The recipe without the rooting, pruning and refitting that followed the method. These could fail
+/// in a replicate, as when the outgroup is no clade there, and they change no split.
+fn method_behind(tree: &Value, repeats_rooting: bool) -> Arc<Recipe> {
+    let recipe = Recipe::of(tree);
+    let later: Vec<&Arc<Recipe>> = later_steps(&recipe).collect();
     let method = later.last().map_or(&recipe, |first| &first.inputs[0]).clone();
-    let kept = later.into_iter().rev().filter(|step| step.command().is_some_and(|command| !command.keeps_topology));
+    // Where the root falls depends on the lengths and the taxa, so every step up to the rooting counts.
+    let last_rooting = later.iter().position(|step| moves_root(step)).filter(|_| repeats_rooting);
+    let is_needed = |&(position, step): &(usize, &Arc<Recipe>)| match step.command().and_then(|command| command.retouch)
+    {
+        None => true,
+        Some(Retouch::Presentation) => false,
+        Some(Retouch::Substance | Retouch::Root) => last_rooting.is_some_and(|last| position >= last),
+    };
+    let kept = later.into_iter().enumerate().rev().filter(is_needed).map(|(_, step)| step);
     kept.fold(method, |before, step| {
         let inputs = std::iter::once(before).chain(step.inputs[1..].iter().cloned()).collect();
         Recipe::new(step.operation.clone(), inputs, step.kind, None)
     })
 }
 
+fn moves_root(step: &Recipe) -> bool {
+    step.command().is_some_and(|command| command.retouch == Some(Retouch::Root))
+}
+
 impl Resampling {
-    pub(crate) fn of(tree: &Value, cx: &Context) -> Result<Self> {
-        let goal = method_behind(tree);
-        let mut plan = Self { tree: tree.clone(), slots: Vec::new(), shortest_branch: shortest_branch(&goal) };
+    pub(crate) fn of(tree: &Value, repeats_rooting: bool, cx: &Context) -> Result<Self> {
+        let goal = method_behind(tree, repeats_rooting);
+        let mut plan =
+            Self { tree: tree.clone(), slots: Vec::new(), shortest_branch: shortest_branch(&goal), repeats_rooting };
         // The slot of each recipe that is made again in a replicate.
         let mut varying: HashMap<usize, usize> = HashMap::new();
         let follows = |recipe: &Arc<Recipe>, position| treatment(recipe, position) == Treatment::Follow;
@@ -125,6 +145,22 @@ impl Resampling {
             Treatment::Follow | Treatment::Keep => Slot::Fixed(recipe.inputs[position].result(cx)?),
         });
         Ok(self.slots.len() - 1)
+    }
+
+    pub(crate) fn repeats_rooting(&self) -> bool {
+        self.repeats_rooting
+    }
+
+    /// Whether the tree has the root that its method gave it, as each replicate then has.
+    pub(crate) fn has_root_of_method(&self, replicates: &[Arc<Tree>]) -> bool {
+        self.tree.as_tree().is_some_and(Tree::is_rooted)
+            && replicates.iter().all(|tree| tree.is_rooted())
+            && !later_steps(&Recipe::of(&self.tree)).any(|step| moves_root(step))
+    }
+
+    /// A replicate for counting clades, where an empty branch at the root is no evidence either.
+    pub(crate) fn without_empty_clades(&self, replicate: &Tree) -> Tree {
+        collapse_short_clades(replicate, empty_length(replicate, self.shortest_branch))
     }
 
     /// The tree first, then the values from which [`Self::of`] gives this plan again without computing.
@@ -183,7 +219,8 @@ impl Resampling {
         let pruned = (tree.taxa().len() > taxa.len())
             .then(|| cx.find_taxa(taxa.iter(), tree.taxa(), "the replicate").map(|kept| tree.select_taxa(&kept)));
         let pruned = pruned.transpose()?;
-        let tree = without_empty_branches(pruned.as_ref().unwrap_or(tree), self.shortest_branch);
+        let tree = pruned.as_ref().unwrap_or(tree);
+        let tree = collapse_short(tree, empty_length(tree, self.shortest_branch));
         let warning = cx.monitor().take_messages().into_iter().find(|message| message.severity == Severity::Warning);
         Ok(Replicate { tree: Arc::new(tree), warning: warning.map(|message| message.text) })
     }
@@ -216,8 +253,8 @@ fn resampled(value: &Value, random: &mut Random) -> Value {
     }
 }
 
-/// A branch of no length, such as one among identical sequences, is no evidence for its split.
-fn without_empty_branches(tree: &Tree, shortest_branch: Option<f64>) -> Tree {
+/// A branch up to this length, such as one among identical sequences, is no evidence for its split.
+fn empty_length(tree: &Tree, shortest_branch: Option<f64>) -> f64 {
     let longest = tree.nodes().filter_map(|node| tree.length(node)).fold(0.0, f64::max);
-    collapse_short(tree, shortest_branch.map_or(1e-12 * longest, |shortest| 1.001 * shortest))
+    shortest_branch.map_or(1e-12 * longest, |shortest| 1.001 * shortest)
 }

@@ -9,6 +9,7 @@ use super::invocation::Invocation;
 use super::recipe::{Operation, Recipe};
 use crate::VERSION;
 use crate::lang::ast::UnaryOp;
+use crate::lang::quoted;
 use crate::session::declaration::Need;
 use crate::session::value::{Kind, Value, literal};
 
@@ -98,13 +99,7 @@ fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
         }
         Operation::Call(invocation) => (call(invocation, recipe, inputs), true),
         Operation::List => (format!("[{}]", joined(inputs)), true),
-        Operation::Template => {
-            let part = |(input, code): (&Arc<Recipe>, &&Code)| match (&input.operation, input.kind) {
-                (Operation::Literal, Kind::Text) => code.text[1..code.text.len() - 1].to_owned(),
-                _ => format!("${{{}}}", code.text),
-            };
-            (format!("\"{}\"", recipe.inputs.iter().zip(inputs).map(part).collect::<String>()), true)
-        }
+        Operation::Template => (template(recipe, inputs), true),
         Operation::Field(name) => (format!("{}.{name}", inputs[0].operand()), true),
         Operation::Index => (format!("{}[{}]", inputs[0].operand(), joined(&inputs[1..])), true),
         Operation::Unary(UnaryOp::Negate) => (format!("-{}", inputs[0].operand()), false),
@@ -112,6 +107,24 @@ fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
         Operation::Binary(operator) => (format!("{} {operator} {}", inputs[0].operand(), inputs[1].operand()), false),
     };
     Code { text, depth: 1 + inputs.iter().map(|code| code.depth).max().unwrap_or(0), is_atom }
+}
+
+/// Neighbouring texts are joined before they are quoted, since `$` and `{` mean something only together.
+fn template(recipe: &Recipe, inputs: &[&Code]) -> String {
+    let mut body = String::new();
+    let mut text = String::new();
+    let mut flush = |text: &mut String, filling: &str| {
+        let literal = quoted(&std::mem::take(text));
+        body.extend([&literal[1..literal.len() - 1], filling]);
+    };
+    for (input, code) in recipe.inputs.iter().zip(inputs) {
+        match input.source.as_ref().and_then(Value::as_str).filter(|_| matches!(input.operation, Operation::Literal)) {
+            Some(piece) => text += piece,
+            None => flush(&mut text, &format!("${{{}}}", code.text)),
+        }
+    }
+    flush(&mut text, "");
+    format!("\"{body}\"")
 }
 
 fn call(invocation: &Invocation, recipe: &Recipe, inputs: &[&Code]) -> String {

@@ -46,7 +46,7 @@ pub fn row_distances(table: &Table, metric: Metric, undefined: Undefined, cx: &C
         (triangle, 0) => Ok(Distances::from_triangle(table.taxa().clone(), triangle)),
         (triangle, _) => {
             let cause = |first, second| why_undefined(table, metric, first, second);
-            settle_undefined(table.taxa().clone(), triangle, undefined, cause, cx)
+            settle_undefined(table.taxa().clone(), triangle, undefined, cause, |_| Ok(0.0), cx)
         }
     }
 }

@@ -159,7 +159,8 @@ impl<'a> DenseEngine<'a> {
             self.cx.check()?;
             self.invalidate(node_of(half_edge));
             let [first, second] = children.map(|child| self.along(node_of(child), child));
-            self.vectors.combine(node_of(half_edge), first, Some(second));
+            let forms = children.map(|child| self.tree.form(child));
+            self.vectors.combine_in(self.tree.form(half_edge), node_of(half_edge), first, Some(second), forms);
             self.orientation[node_of(half_edge)] = half_edge;
             self.pending.pop();
         }

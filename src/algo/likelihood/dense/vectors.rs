@@ -9,7 +9,7 @@ use crate::algo::likelihood::patterns::Packed;
 use crate::algo::likelihood::process::{Behind, Process};
 use crate::context::memory;
 use crate::error::Result;
-use crate::kernels::likelihood::{Layout, Line, Side};
+use crate::kernels::likelihood::{Form, Layout, Line, Side};
 use crate::os::memory::zeroed;
 
 /// Multiplications, counted in lines, in a piece of work and in a call that is worth sharing out.
@@ -123,6 +123,18 @@ impl<'a> Vectors<'a> {
 
     /// Makes `target` the product of two messages, or a copy of one.
     pub(super) fn combine(&mut self, target: usize, first: Source, second: Option<Source>) {
+        self.combine_in(Form::Scaled, target, first, second, [Form::Scaled; 2]);
+    }
+
+    /// As [`Self::combine`], with the form of the product and those of the two sources.
+    pub(super) fn combine_in(
+        &mut self,
+        form: Form,
+        target: usize,
+        first: Source,
+        second: Option<Source>,
+        forms: [Form; 2],
+    ) {
         let layout = self.process.layout;
         let span = self.span(target);
         let pieces = self.pieces(layout.width);
@@ -145,7 +157,7 @@ impl<'a> Vectors<'a> {
         };
         let sides = [side(Some(first), &spans[0]), side(second, &spans[1])];
         pieces.sum(partial, |blocks, partial| {
-            layout.combine(partial, sides.map(|side| layout.within(side, blocks.clone())));
+            layout.combine_in(form, partial, sides.map(|side| layout.within(side, blocks.clone())), forms);
             []
         });
     }

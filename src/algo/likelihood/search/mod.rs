@@ -28,6 +28,7 @@ use super::patterns::{Packed, Patterns};
 use super::topology::Topology;
 use super::trace::{record_site, shown};
 use crate::algo::budget::{Budget, Ending, Limits, SearchEnd};
+use crate::algo::screening;
 use crate::algo::substitution::Model;
 use crate::context::{Context, Part, Progress, Sketch, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
@@ -104,6 +105,7 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
     let respelt = |tree: &Tree| rows_of(tree).map(|rows| tree.with_taxa(alignment.taxa().select(&rows)));
     let start = options.start.as_ref().map(respelt).transpose()?;
 
+    screening::note_identical_rows(alignment, cx);
     let groups = leaf_groups(alignment, options.search);
     let patience = (options.search == Search::Thorough)
         .then(|| options.patience.unwrap_or((groups.len() * 3 / 2).isqrt().min(MOST_PATIENCE)));

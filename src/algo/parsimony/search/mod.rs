@@ -32,6 +32,7 @@ use super::characters::{Characters, Scoring};
 use super::indices::Extremes;
 use super::observed::{Changes, ObservedTree};
 use crate::algo::budget::{Budget, Ending, Limits};
+use crate::algo::screening;
 use crate::context::{Context, Random, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};
@@ -64,6 +65,7 @@ pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> R
     let is_rooted = characters.is_directed();
     let leaves = taxa.len() + usize::from(is_rooted);
     check(options, taxa.len(), leaves, cx)?;
+    screening::warn_of_empty_rows(alignment, cx);
     let timed = budget.context().clone();
     let mut state = SearchState::new(SearchContext { cx: &timed, characters: &characters }, options, budget);
     let isa = Isa::chosen();
