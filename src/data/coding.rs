@@ -119,7 +119,12 @@ impl Coding {
         let (bases, ambiguous, unknown) = (total(b"ACGTU"), total(b"RYKMSWBDHV"), total(b"NX"));
         let foreign = letters - bases - ambiguous - unknown;
         // Likewise a stray letter among bases: no protein is nine tenths A, C, G and T.
-        let is_dna = if foreign == 0 { bases * 3 >= ambiguous } else { bases * 10 > (letters - unknown) * 9 };
+        // And a protein of any length has one of the letters that no code of DNA uses.
+        let is_dna = if foreign == 0 {
+            bases * 3 >= ambiguous || bases + ambiguous >= 20
+        } else {
+            bases * 10 > (letters - unknown) * 9
+        };
         if is_dna { Alphabet::Dna } else { Alphabet::Protein }
     }
 

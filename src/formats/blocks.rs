@@ -1,7 +1,9 @@
-//! Clustal and Stockholm: blocks of lines that each hold a name and a piece of its row.
+//! Clustal, Stockholm and SELEX: blocks of lines that each hold a name and a piece of its row.
 
-use super::rows::{Rows, push_symbols};
-use super::text::{Line, at_line, excerpt, first_word, lines};
+use super::ReadOptions;
+use super::rows::Rows;
+use super::symbols::push_symbols;
+use super::text::{Line, at_line, excerpt, first_word, is_count, lines};
 use crate::context::Context;
 use crate::data::{Alphabet, Coding, Sequences};
 use crate::error::{Result, bail};
@@ -11,10 +13,11 @@ pub(super) fn is_clustal_title(line: &str) -> bool {
     let line = line.trim_start().to_ascii_lowercase();
     let is_code =
         line.starts_with('#') || line.contains('"') || line.split(',').next().is_some_and(|start| start.contains('='));
-    !is_code && (line.starts_with("clustal") || line.contains("multiple sequence alignment"))
+    let names_format = line.contains("clustal") && line.contains("format") || line.starts_with("kalign");
+    !is_code && (line.starts_with("clustal") || line.contains("multiple sequence alignment") || names_format)
 }
 
-pub(super) fn read_clustal(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
+pub(super) fn read_clustal(text: &str, options: &ReadOptions, cx: &Context) -> Result<Sequences> {
     let mut blocks = Blocks::default();
     let mut lines = lines(text).skip_while(Line::is_blank).peekable();
     lines.next_if(|line| is_clustal_title(line.text));
@@ -26,22 +29,23 @@ pub(super) fn read_clustal(text: &str, alphabet: Option<Alphabet>, cx: &Context)
             continue;
         }
         let (name, rest) = first_word(line.text);
-        let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
         let counted = rest.trim_end().rsplit_once(char::is_whitespace).filter(|(_, last)| is_count(last));
         blocks.add(line, name, counted.map_or(rest, |(symbols, _)| symbols))?;
     }
-    blocks.finish(alphabet)
+    blocks.finish(None, options, cx)
 }
 
-pub(super) fn read_stockholm(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
+pub(super) fn read_stockholm(text: &str, options: &ReadOptions, cx: &Context) -> Result<Sequences> {
     let mut blocks = Blocks::default();
     let mut lines = lines(text);
     let mut is_closed = false;
+    let mut weighted = None;
     for line in lines.by_ref() {
         cx.check()?;
         match first_word(line.text) {
             ("", _) => blocks.end_block(),
             ("//", _) => is_closed = true,
+            ("#=GS", rest) if first_word(first_word(rest).1).0 == "WT" => weighted = weighted.or(Some(line.number)),
             (markup, _) if markup.starts_with('#') => {}
             (name, rest) => blocks.add(line, name, rest)?,
         }
@@ -49,7 +53,10 @@ pub(super) fn read_stockholm(text: &str, alphabet: Option<Alphabet>, cx: &Contex
             break;
         }
     }
-    let sequences = blocks.finish(alphabet)?;
+    let sequences = blocks.finish(None, options, cx)?;
+    if let Some(line) = weighted {
+        cx.note(format!("the weights of rows, first on line {line}, were not applied"));
+    }
     if !is_closed {
         cx.warn("the closing `//` is missing, so the file may be cut short");
     } else if let Some(line) = lines.find(|line| !line.is_blank()) {
@@ -58,20 +65,34 @@ pub(super) fn read_stockholm(text: &str, alphabet: Option<Alphabet>, cx: &Contex
     Ok(sequences)
 }
 
+/// Stockholm's forerunner, with no first and last line. A space within a row would be a gap, and is refused as uneven.
+pub(super) fn read_selex(text: &str, options: &ReadOptions, cx: &Context) -> Result<Sequences> {
+    let mut blocks = Blocks::default();
+    for line in lines(text) {
+        cx.check()?;
+        match first_word(line.text) {
+            ("", _) => blocks.end_block(),
+            (markup, _) if markup.starts_with(['#', '%']) => {}
+            (name, rest) => blocks.add(line, name, rest)?,
+        }
+    }
+    blocks.finish(None, options, cx)
+}
+
 #[derive(Default)]
-struct Blocks {
-    rows: Rows,
+pub(super) struct Blocks {
+    pub(super) rows: Rows,
     /// The block in which each row was last seen.
     seen_in: Vec<usize>,
     block: usize,
 }
 
 impl Blocks {
-    fn end_block(&mut self) {
+    pub(super) fn end_block(&mut self) {
         self.block += 1;
     }
 
-    fn add(&mut self, line: Line, name: &str, symbols: &str) -> Result<()> {
+    pub(super) fn add(&mut self, line: Line, name: &str, symbols: &str) -> Result<()> {
         if symbols.trim().is_empty() {
             return Err(line.error(format!("expected a name and its characters, found `{}`", excerpt(line.text))));
         }
@@ -89,12 +110,17 @@ impl Blocks {
         Ok(())
     }
 
-    fn finish(mut self, alphabet: Option<Alphabet>) -> Result<Sequences> {
+    pub(super) fn finish(
+        mut self,
+        declared: Option<Alphabet>,
+        options: &ReadOptions,
+        cx: &Context,
+    ) -> Result<Sequences> {
         if self.rows.len() == 0 {
             bail!("there are no sequences");
         }
         b".~_".iter().for_each(|&gap| self.rows.replace(gap, Coding::GAP));
         self.rows.require_even(None)?;
-        self.rows.finish(alphabet)
+        self.rows.finish(declared, options, cx)
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::packing::Packing;
 use super::text::line_at;
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
@@ -11,17 +12,27 @@ use crate::error::{Error, Result, bail};
 /// How a kind of file starts, what it is, and the way out.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"PHYSH-SESSION", "a saved session", "open it with `open_session`"),
-    (b"\xfd7zXZ\0", "packed with xz", "unpack it first, or pack it with gzip"),
-    (b"BZh91AY", "packed with bzip2", "unpack it first, or pack it with gzip"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd", "unpack it first, or pack it with gzip"),
-    (b"\x1f\x8b", "gzipped twice", "unpack it once"),
+    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "unpack it first"),
+    (b"Rar!\x1a\x07", "a RAR archive", "unpack it first"),
+    (b"BAM\x01", "a BAM file of reads", "make consensus sequences from it, and save those as FASTA"),
+    (b"CRAM\x03", "a CRAM file of reads", "make consensus sequences from it, and save those as FASTA"),
+    (b"BCF\x02", "a BCF file", "make consensus sequences from it, and save those as FASTA"),
+    (b"ABIF\0", "an ABI chromatogram", "export its sequence as FASTA"),
+    (b"\x89HDF\r\n", "an HDF5 file, as BIOM, Loom and AnnData are", "export the table as CSV or TSV"),
+    (b"PAR1\x15", "a Parquet table", "export it as CSV or TSV"),
+    (b"X\n\0\0\0", "an object saved by R", "write it from R as CSV, FASTA or Newick"),
+    (b"RDX3\n", "an R workspace", "write the data from R as CSV, FASTA or Newick"),
+    (b"RDX2\n", "an R workspace", "write the data from R as CSV, FASTA or Newick"),
+    (b"SQLite format 3", "an SQLite database", "export the table as CSV"),
+    (b"\x89PNG", "a picture", "load the data that it was made from"),
+    (b"\xff\xd8\xff", "a picture", "load the data that it was made from"),
     (b"%PDF-", "a PDF document", "copy the data into a text file"),
     (b"{\\rtf", "a rich text document", "save it as plain text"),
 ];
 
 pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
-    if let Some((_, what, hint)) = FOREIGN.iter().find(|(start, ..)| bytes.starts_with(start)) {
-        return Err(Error::invalid(format!("the file is {what}")).with_hint(*hint));
+    if let Some((what, hint)) = foreign(&bytes) {
+        return Err(Error::invalid(format!("the file is {what}")).with_hint(hint));
     }
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(Error::invalid("the file is UTF-32 text").with_hint("save it as UTF-8"));
@@ -73,7 +84,19 @@ pub(super) fn decode_start(bytes: &[u8]) -> String {
 }
 
 pub(super) fn is_foreign(bytes: &[u8]) -> bool {
-    FOREIGN.iter().any(|(start, ..)| bytes.starts_with(start))
+    foreign(bytes).is_some()
+}
+
+/// What a file is that holds no text, and the way out.
+fn foreign(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
+    const TAR_MAGIC_AT: usize = 257;
+    if Packing::of(bytes).is_some() {
+        return Some(("compressed twice", "unpack it once"));
+    }
+    if bytes.get(TAR_MAGIC_AT..).is_some_and(|rest| rest.starts_with(b"ustar")) && bytes[..TAR_MAGIC_AT].contains(&0) {
+        return Some(("a tar archive", "unpack it first"));
+    }
+    FOREIGN.iter().find(|(start, ..)| bytes.starts_with(start)).map(|&(_, what, hint)| (what, hint))
 }
 
 /// UTF-16 without a mark shows by the zero half of each ASCII character.

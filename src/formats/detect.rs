@@ -1,9 +1,10 @@
 //! Telling formats apart by content, and data from scripts. Only the start of a text is looked at.
 
+use super::annotated::xml;
 use super::lexer::Lexer;
 use super::phylip::Header;
 use super::text::{after_prefix, filled_lines, first_word};
-use super::{Format, blocks, grid, newick};
+use super::{Format, blocks, grid, msf, newick};
 
 /// How a kind of file starts, in any letter case, and what it is.
 const UNREAD: &[(&str, &str)] = &[
@@ -13,17 +14,16 @@ const UNREAD: &[(&str, &str)] = &[
     ("##maf", "a MAF alignment"),
     ("##gff-version", "a GFF file"),
     ("@HD\t", "a SAM file"),
-    ("!!AA_MULTIPLE", "an MSF alignment"),
-    ("!!NA_MULTIPLE", "an MSF alignment"),
-    ("PileUp\n", "an MSF alignment"),
+    ("xread\n", "a TNT matrix"),
+    ("xread ", "a TNT matrix"),
+    ("nstates ", "a TNT matrix"),
+    ("mxram ", "a TNT matrix"),
+    ("tread ", "a TNT file of trees"),
+    ("tread\n", "a TNT file of trees"),
+    ("#FormatVersion Mauve", "an XMFA file of several alignments"),
+    ("HMMER3/", "a HMMER profile"),
+    ("%%MatrixMarket", "a Matrix Market file"),
     ("<!DOCTYPE html", "a web page"),
-    ("<html", "a web page"),
-    ("<?xml", "XML"),
-    ("<phyloxml", "XML"),
-    ("<svg", "a picture"),
-    ("{\"", "JSON"),
-    ("{\n", "JSON"),
-    ("[{\"", "JSON"),
     ("version https://git-lfs", "a Git LFS pointer, not the data itself"),
 ];
 
@@ -45,7 +45,10 @@ pub(super) fn guess(text: &str) -> Guess {
     let lines: Vec<&str> = filled_lines(text).take(200).map(|line| line.text.trim()).collect();
     let Some(&first) = lines.first() else { return Guess::Unknown };
     let code: Vec<&str> = lines.iter().copied().filter(|line| !line.starts_with('#')).collect();
-    if grid::Separator::of_own(text).is_some() {
+    if let Some(found) = guess_nested(whole) {
+        return found;
+    }
+    if grid::Separator::of_own(text).is_some() || grid::envelope::is_announced(first) {
         return Guess::Tabular;
     }
     if first.starts_with('>') {
@@ -54,6 +57,9 @@ pub(super) fn guess(text: &str) -> Guess {
         return if is_pir { Guess::Unread("a PIR file") } else { Guess::Known(Format::Fasta) };
     }
 
+    if lines.iter().any(|line| msf::is_heading(line)) && lines.iter().any(|line| line.starts_with("Name:")) {
+        return Guess::Known(Format::Msf);
+    }
     let is_counted = Header::of(text).is_some_and(|header| is_phylip(&header, &lines));
     let is_surely_code = !is_counted && code.iter().any(|line| is_piped(line) || binds_call(line));
     let declares = |word: &str| after_prefix(first, word).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
@@ -73,6 +79,9 @@ pub(super) fn guess(text: &str) -> Guess {
     {
         return Guess::Unread(what);
     }
+    if lines.iter().any(|line| ["#=SQ ", "#=RF ", "#=CS ", "#=AU "].iter().any(|markup| line.starts_with(markup))) {
+        return Guess::Known(Format::Selex);
+    }
     if first.starts_with('@') && lines.get(2).is_some_and(|line| line.starts_with('+')) {
         return Guess::Unread("a FASTQ file");
     }
@@ -88,10 +97,48 @@ pub(super) fn guess(text: &str) -> Guess {
     if is_newick(whole) && (!may_be_other || whole.trim_end().ends_with(';')) {
         return Guess::Known(Format::Newick);
     }
+    // Or a title, or the other columns of a log. Code has no such brackets outside its strings.
+    let has_tree = |line: &&str| {
+        let start = newick::tree_in_line(line).filter(|&start| !line[..start].contains(['"', '\'', '#']));
+        start.is_some_and(|start| line[start..].contains(';') || line[start..].starts_with("(("))
+    };
     if is_counted {
-        return Guess::Known(Format::Phylip);
+        let starts_tree = code.get(1).is_some_and(|line| line.starts_with('(') && has_tree(line));
+        return Guess::Known(if starts_tree { Format::Newick } else { Format::Phylip });
+    }
+    if code.iter().take(20).any(has_tree)
+        && !code.iter().any(|line| is_statement(line) && !has_tree(line) && line.contains('('))
+    {
+        return Guess::Known(Format::Newick);
     }
     guess_unmarked(text, &code)
+}
+
+/// XML and JSON.
+fn guess_nested(text: &str) -> Option<Guess> {
+    if let Some(root) = xml::root_name(text).filter(|root| root.starts_with(char::is_alphabetic)) {
+        return Some(match root.to_lowercase().as_str() {
+            "phyloxml" => Guess::Known(Format::Phyloxml),
+            "nexml" => Guess::Known(Format::Nexml),
+            "html" => Guess::Unread("a web page"),
+            "svg" => Guess::Unread("a picture"),
+            "beast" => Guess::Unread("the XML input of BEAST"),
+            _ if text.contains("</") || text.trim_start().starts_with("<?") => {
+                Guess::Unread("XML, but neither PhyloXML nor NeXML")
+            }
+            _ => return None,
+        });
+    }
+    let object = text.trim_start_matches(|c: char| c.is_whitespace() || c == '[').strip_prefix('{')?;
+    let has_key = |key: &str| text.contains(&format!("\"{key}\""));
+    Some(match object.trim_start().starts_with(['"', '}']) {
+        false => return None,
+        true if has_key("placements") => Guess::Unread("a jplace file of placements, in JSON"),
+        true if has_key("node_attrs") || has_key("children") && (has_key("attr") || has_key("tree")) => {
+            Guess::Known(Format::Auspice)
+        }
+        true => Guess::Unread("JSON, but no Auspice tree"),
+    })
 }
 
 /// For a text whose start says nothing: damaged data, rows of cells, or a script without calls.

@@ -1,13 +1,14 @@
-//! A file or pipe, read once from start to end: hashed as it is, and unpacked if it is gzipped.
+//! A file or pipe, read once from start to end: hashed as it is, and unpacked if it is compressed.
 
 use std::fs::File;
-use std::io::{self, Chain, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
-use flate2::read::MultiGzDecoder;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::context::{Context, Progress, memory};
+use super::packing::{Packing, Unpacked};
+use crate::context::{Context, Progress, locked, memory};
 use crate::error::{Error, Result};
 use crate::os::memory::zeroed;
 use crate::words::bytes;
@@ -21,29 +22,24 @@ const PIECE: usize = 256 << 10;
 
 struct Hashed<'a> {
     source: Box<dyn Read + Send + 'a>,
-    hasher: Box<Xxh3>,
+    hasher: Arc<Mutex<Xxh3>>,
     progress: Progress,
 }
 
 impl Read for Hashed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
-        self.hasher.update(&buffer[..count]);
+        locked(&self.hasher).update(&buffer[..count]);
         self.progress.advance(count as u64).map_err(io::Error::other)?;
         Ok(count)
     }
 }
 
-/// The bytes that told whether the file is gzipped, then the rest.
-type Raw<'a> = Chain<Cursor<Vec<u8>>, Hashed<'a>>;
-
-enum Stream<'a> {
-    Plain(Raw<'a>),
-    Gzip(Box<MultiGzDecoder<Raw<'a>>>),
-}
-
 pub(super) struct Input<'a> {
-    stream: Stream<'a>,
+    stream: Box<dyn Read + Send + 'a>,
+    packing: Option<Packing>,
+    hasher: Arc<Mutex<Xxh3>>,
+    cx: Context,
     /// The size of the contents, where it is known beforehand.
     size: Option<u64>,
     taken: u64,
@@ -62,17 +58,26 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn new(source: Box<dyn Read + Send + 'a>, size: Option<u64>, cx: &Context) -> Result<Self> {
-        let mut hashed = Hashed { source, hasher: Box::default(), progress: cx.progress("reading", size.unwrap_or(0)) };
+        let hasher = Arc::<Mutex<Xxh3>>::default();
+        let mut hashed = Hashed { source, hasher: hasher.clone(), progress: cx.progress("reading", size.unwrap_or(0)) };
         let mut magic = Vec::new();
-        hashed.by_ref().take(2).read_to_end(&mut magic).map_err(|cause| failure(cause, "cannot be read"))?;
-        let is_gzip = magic == [0x1f, 0x8b];
-        let raw = Cursor::new(magic).chain(hashed);
-        let stream = if is_gzip { Stream::Gzip(Box::new(MultiGzDecoder::new(raw))) } else { Stream::Plain(raw) };
-        Ok(Self { stream, size: size.filter(|_| !is_gzip), taken: 0 })
+        hashed.by_ref().take(Packing::MAGIC_BYTES).read_to_end(&mut magic).map_err(|cause| failure(cause, None, cx))?;
+        let packing = Packing::of(&magic);
+        // A terminal ends its input only once.
+        let left = if (magic.len() as u64) < Packing::MAGIC_BYTES { 0 } else { u64::MAX };
+        let raw = Cursor::new(magic).chain(hashed.take(left));
+        let stream: Box<dyn Read + Send> = match packing {
+            Some(kind) => {
+                let unpacked = Unpacked::new(kind, BufReader::with_capacity(PIECE, raw));
+                Box::new(unpacked.map_err(|cause| failure(cause, packing, cx))?)
+            }
+            None => Box::new(raw),
+        };
+        Ok(Self { stream, packing, hasher, cx: cx.clone(), size: size.filter(|_| packing.is_none()), taken: 0 })
     }
 
-    pub(super) fn is_gzip(&self) -> bool {
-        matches!(self.stream, Stream::Gzip(_))
+    pub(super) fn packing(&self) -> Option<Packing> {
+        self.packing
     }
 
     pub(super) fn size(&self) -> Option<u64> {
@@ -84,17 +89,12 @@ impl<'a> Input<'a> {
         let mut filled = 0;
         while filled < buffer.len() {
             let end = buffer.len().min(filled + PIECE);
-            let (outcome, action) = match &mut self.stream {
-                Stream::Plain(raw) => (raw.read(&mut buffer[filled..end]), "cannot be read"),
-                Stream::Gzip(packed) => {
-                    (packed.read(&mut buffer[filled..end]), "the gzip data is damaged or cut short")
-                }
-            };
-            match outcome {
+            self.cx.check()?;
+            match self.stream.read(&mut buffer[filled..end]) {
                 Ok(0) => break,
                 Ok(count) => filled += count,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(failure(cause, action)),
+                Err(cause) => return Err(failure(cause, self.packing, &self.cx)),
             }
         }
         self.taken += filled as u64;
@@ -135,16 +135,17 @@ impl<'a> Input<'a> {
 
     /// The hash of the raw bytes read so far, as `xxhsum -H2` prints it.
     pub(super) fn checksum(&self) -> String {
-        let raw = match &self.stream {
-            Stream::Plain(raw) => raw,
-            Stream::Gzip(packed) => packed.get_ref(),
-        };
-        format!("xxh128:{:032x}", raw.get_ref().1.hasher.digest128())
+        format!("xxh128:{:032x}", locked(&self.hasher).digest128())
     }
 }
 
-fn failure(cause: io::Error, action: &str) -> Error {
-    cause.downcast::<Error>().unwrap_or_else(|cause| Error::io(action, &cause))
+fn failure(cause: io::Error, packing: Option<Packing>, cx: &Context) -> Error {
+    // A decoder may hide the cancellation within an error of its own.
+    match (cx.check(), packing) {
+        (Err(stop), _) => stop,
+        (Ok(()), Some(packing)) => Error::io(format_args!("the {packing} data is damaged or cut short"), &cause),
+        (Ok(()), None) => Error::io("cannot be read", &cause),
+    }
 }
 
 fn require_room(size: usize) -> Result<()> {

@@ -23,6 +23,16 @@ pub(super) fn comment_length(text: &str) -> Option<usize> {
     None
 }
 
+/// The length of the comments that `text` starts with, if a word goes on right after them.
+pub(super) fn inner_comments(text: &str, marks: &[u8]) -> Option<usize> {
+    let mut length = 0;
+    while text[length..].starts_with('[') && !text[length..].starts_with("[&") {
+        length += comment_length(&text[length..])?;
+    }
+    let next = text.as_bytes().get(length).filter(|_| length > 0)?;
+    (!next.is_ascii_whitespace() && !b"['\"".contains(next) && !marks.contains(next)).then_some(length)
+}
+
 /// A place in a text, from which it reads on to the text's end.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lexer<'a> {
@@ -102,6 +112,17 @@ impl<'a> Lexer<'a> {
         let (word, length) = unquote(self.rest()).ok_or_else(|| self.error("a quote is never closed"))?;
         self.advance(length);
         Ok(Some(word))
+    }
+
+    /// As [`Self::word`], for a name, which goes on after a comment within it.
+    pub(super) fn label(&mut self, marks: &[u8]) -> Result<Option<Cow<'a, str>>> {
+        let is_bare = self.has_more()? && !self.rest().starts_with(['\'', '"']);
+        let Some(mut label) = self.word(marks)? else { return Ok(None) };
+        while let Some(length) = inner_comments(self.rest(), marks).filter(|_| is_bare) {
+            self.advance(length);
+            *label.to_mut() += self.run(marks);
+        }
+        Ok(Some(label))
     }
 
     /// All words that are left.

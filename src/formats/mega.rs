@@ -1,9 +1,10 @@
 //! MEGA's format, for sequences and for distances.
 
+use super::ReadOptions;
 use super::lexer::{Lexer, Settings};
-use super::matrix::{Assembly, MatrixLayout};
+use super::matrix::{Assembly, MatrixLayout, Measure};
 use super::rows::Rows;
-use super::text::{after_prefix, at_line, excerpt, taxa_on_lines};
+use super::text::{after_prefix, at_line, excerpt, named_lines, taxa_on_lines};
 use super::{Content, number};
 use crate::context::Context;
 use crate::data::{Alphabet, Coding, Distances};
@@ -15,12 +16,12 @@ enum Item<'a> {
 }
 
 /// The content, and a phrase for the format.
-pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Result<(Content, String)> {
+pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
     let (settings, items) = scan(text, cx)?;
     let datatype = settings.lowercase("datatype");
     let is_decimal = |(item, _): &(Item, usize)| matches!(item, Item::Data(word) if word.contains('.') && number::parse(word).is_some());
     if datatype.starts_with("dist") || datatype.is_empty() && items.last().is_some_and(is_decimal) {
-        let (distances, shape) = distances(&settings, &items, cx)?;
+        let (distances, shape) = distances(&settings, &items, Measure::of(options), cx)?;
         return Ok((distances.into(), format!("MEGA, {}", shape.phrase())));
     }
     let mut rows = Rows::default();
@@ -36,14 +37,14 @@ pub(super) fn read(text: &str, alphabet: Option<Alphabet>, cx: &Context) -> Resu
     }
     rows.require_even(settings.count("nsites")?)?;
     let identical = settings.symbol("identical")?.or(settings.symbol("matchchar")?);
-    rows.resolve_symbols(settings.symbol("indel")?, settings.symbol("missing")?, identical, cx)?;
+    rows.resolve_symbols(settings.symbol("indel")?, settings.symbol("missing")?, identical, options.dots, cx)?;
     rows.replace(b'~', Coding::GAP);
     let declared = match datatype.as_str() {
         "dna" | "rna" | "nucleotide" => Some(Alphabet::Dna),
         "protein" => Some(Alphabet::Protein),
         _ => None,
     };
-    Ok((Content::of_rows(rows.finish(alphabet.or(declared))?)?, "MEGA".to_owned()))
+    Ok((Content::of_rows(rows.finish(declared, options, cx)?)?, "MEGA".to_owned()))
 }
 
 fn promised_taxa(settings: &Settings) -> Result<Option<usize>> {
@@ -55,6 +56,7 @@ fn scan<'a>(text: &'a str, cx: &Context) -> Result<(Settings, Vec<(Item<'a>, usi
     let mut lexer = Lexer::new(text);
     let mut settings = Settings::default();
     let mut items = Vec::new();
+    let mut divisions = Vec::new();
     if lexer.has_more()? && after_prefix(lexer.rest(), "#mega").is_some() {
         lexer.run(b"!");
     }
@@ -74,6 +76,9 @@ fn scan<'a>(text: &'a str, cx: &Context) -> Result<(Settings, Vec<(Item<'a>, usi
                 if after_prefix(rest, "!format").is_some() {
                     settings.0.extend(Lexer { text: &text[..lexer.at + length], ..lexer }.settings()?);
                 }
+                if ["!domain", "!gene"].iter().any(|command| after_prefix(rest, command).is_some()) {
+                    divisions.push(line);
+                }
                 lexer.advance(length + 1);
             }
             b'#' => {
@@ -91,10 +96,18 @@ fn scan<'a>(text: &'a str, cx: &Context) -> Result<(Settings, Vec<(Item<'a>, usi
     if items.is_empty() {
         bail!("there is no taxon: no name starts with `#`");
     }
+    if divisions.len() > 1 {
+        cx.warn(format!("the genes and domains of {} were joined into one alignment", named_lines(&divisions)));
+    }
     Ok((settings, items))
 }
 
-fn distances(settings: &Settings, items: &[(Item, usize)], cx: &Context) -> Result<(Distances, MatrixLayout)> {
+fn distances(
+    settings: &Settings,
+    items: &[(Item, usize)],
+    measure: Measure,
+    cx: &Context,
+) -> Result<(Distances, MatrixLayout)> {
     let mut names = Vec::new();
     let mut name_lines = Vec::new();
     let mut cells = Vec::new();
@@ -124,7 +137,7 @@ fn distances(settings: &Settings, items: &[(Item, usize)], cx: &Context) -> Resu
             format!("{} taxa need {} distances, but there are {}", taxa.len(), shape.cells(taxa.len()), cells.len());
         return Err(at_line(items[items.len() - 1].1, cause));
     }
-    let mut assembly = Assembly::new(taxa.len(), shape, cx)?;
+    let mut assembly = Assembly::new(taxa.len(), shape, measure, cx)?;
     let mut left = &cells[..];
     assembly.add_in_turn(|row, slots| {
         let given = left.split_off(..slots.len()).unwrap_or_default();

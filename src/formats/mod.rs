@@ -13,33 +13,39 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod annotated;
 mod blocks;
 mod content;
 mod decode;
 mod detect;
+mod dots;
 mod fasta;
 mod grid;
 mod input;
 mod lexer;
 mod matrix;
 mod mega;
+mod msf;
 mod names;
 pub(crate) mod newick;
 mod nexus;
 mod number;
 mod options;
 mod output;
+mod packing;
 mod phylip;
 mod read;
+mod repeats;
 mod rows;
 mod script;
+mod symbols;
 mod text;
 mod write;
 
 pub use content::Content;
 
 pub(crate) use grid::write::Sheet;
-pub use options::{DecimalMark, Format, ReadOptions, Wanted, WriteOptions};
+pub use options::{DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, WriteOptions};
 pub(crate) use output::{expand_path, gzipped, write_atomically, write_failed};
 pub use read::{Loaded, read, read_file};
 pub(crate) use script::{is_script, read_script};

@@ -36,6 +36,16 @@ named_enum! {
         PhylipSequential = "phylip_sequential",
         /// A PHYLIP alignment in blocks; only read.
         PhylipInterleaved = "phylip_interleaved",
+        /// GCG's alignment; only read.
+        Msf = "msf",
+        /// An alignment; only read.
+        Selex = "selex",
+        /// Trees; only read.
+        Phyloxml = "phyloxml",
+        /// Trees; only read.
+        Nexml = "nexml",
+        /// The JSON trees of Nextstrain; only read.
+        Auspice = "auspice",
     }
 }
 
@@ -69,6 +79,32 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// What a dot in a row of characters stands for.
+    pub enum Dots {
+        /// A gap.
+        Gap = "gap",
+        /// The character of the first row.
+        Match = "match",
+    }
+}
+
+named_enum! {
+    /// What becomes of rows that have one name.
+    #[derive(Default)]
+    pub enum Duplicates {
+        /// They are an error.
+        #[default]
+        Error = "error",
+        /// The second gets the ending `_2`, and so on.
+        Number = "number",
+        /// In a table, they become one row of their sums.
+        Sum = "sum",
+        /// In a table, they become one row of their means.
+        Mean = "mean",
+    }
+}
+
 /// Choices for reading. Each is found from the content unless it is given.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -87,6 +123,16 @@ pub struct ReadOptions {
     pub row_names: Option<bool>,
     /// Whether 1,234 in a table is a little more than one, or more than a thousand.
     pub decimal: Option<DecimalMark>,
+    /// What a dot stands for, where the file does not say.
+    pub dots: Option<Dots>,
+    /// Whether a matrix holds identities, as percentages or shares. Each then becomes the share that differs.
+    pub similarity: Option<bool>,
+    /// What becomes of rows that have one name.
+    pub duplicates: Duplicates,
+    /// The headings of the columns that hold a table's data.
+    pub columns: Option<Vec<String>>,
+    /// How many lines above the cells to leave out.
+    pub skip: usize,
 }
 
 /// Choices for writing.

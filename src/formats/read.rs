@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use super::annotated::{auspice, nexml, phyloxml};
 use super::detect::{Guess, guess};
-use super::grid::{self, Grid, Separator, workbook};
+use super::grid::{self, Grid, Separator, envelope, workbook};
 use super::input::Input;
+use super::matrix::{Measure, warn_of_similarities};
 use super::phylip::{self, Header};
-use super::text::{filled_lines, in_file};
-use super::{Content, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, newick, nexus};
+use super::text::{filled_lines, in_file, unread};
+use super::{Content, Duplicates, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, msf, newick, nexus};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 
@@ -41,6 +43,7 @@ pub fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions, cx: &Context) -> Res
 fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<Loaded> {
     let head = input.take(HEAD_BYTES)?;
     let may_stream = head.len() == HEAD_BYTES
+        && Measure::of(options) == Measure::Distance
         && matches!((options.format, options.wanted), (None | Some(Format::Phylip), None | Some(Wanted::Distances)));
     let streamed = if may_stream { phylip::stream::read(&head, &mut input, cx)? } else { None };
     let (mut content, mut format) = match streamed {
@@ -52,15 +55,25 @@ fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<L
     if let Some(wanted) = options.wanted {
         content = content.into_wanted(wanted, cx)?;
     }
-    if input.is_gzip() {
-        format += ", gzip";
+    match (&content, options.similarity) {
+        (Content::Distances(distances), None) => warn_of_similarities(distances, cx),
+        (Content::Distances(_), _) | (_, None | Some(false)) => {}
+        (other, Some(true)) => bail!("`similarity=` is for matrices, and this is {}", other.phrase()),
+    }
+    if !matches!(content, Content::Table(_))
+        && (options.columns.is_some() || matches!(options.duplicates, Duplicates::Sum | Duplicates::Mean))
+    {
+        bail!("`columns=` and sums or means of rows are for tables, and this is {}", content.phrase());
+    }
+    if let Some(packing) = input.packing() {
+        format += &format!(", {packing}");
     }
     Ok(Loaded { content, format, checksum: input.checksum() })
 }
 
 fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
     if workbook::is_workbook(&bytes) || options.format == Some(Format::Xlsx) {
-        let (grid, sheet) = workbook::read(&bytes, options.sheet.as_deref(), cx)?;
+        let (grid, sheet) = workbook::read(&bytes, options, cx)?;
         return read_grid(grid, format!("workbook, sheet {sheet}"), options, cx);
     }
     if options.sheet.is_some() {
@@ -70,27 +83,40 @@ fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Co
     let Some(first_line) = filled_lines(&text).next() else { bail!("the file is empty") };
     let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph));
     let format = match options.format.map_or_else(|| guess(&text), Guess::Known) {
-        Guess::Known(Format::Phylip) if is_cells && options.format.is_none() => None,
+        Guess::Known(Format::Phylip | Format::Newick) if is_cells && options.format.is_none() => None,
+        _ if options.skip > 0 && options.format.is_none() => None,
         Guess::Known(format) => Some(format),
         Guess::Unknown | Guess::Tabular if matches!(options.wanted, Some(Wanted::Tree | Wanted::Trees)) => {
             Some(Format::Newick)
         }
         Guess::Tabular | Guess::Unknown => None,
         Guess::Script => return Err(Error::invalid("the file is a script, not data").with_hint("replay it with `run`")),
-        Guess::Unread(what) => {
-            let hint = "convert it to FASTA, PHYLIP, NEXUS, Newick or CSV";
-            return Err(Error::invalid(format!("physh does not read this kind of file: it is {what}")).with_hint(hint));
-        }
+        Guess::Unread(what) => return Err(unread(what)),
     };
+    if options.skip > 0 && !matches!(format, None | Some(Format::Csv | Format::Tsv | Format::Spaces)) {
+        bail!("`skip=` is for files of cells");
+    }
+    let trees = |trees, phrase: &str| Ok((Content::of_trees(trees), phrase.to_owned()));
     let rows = |rows, phrase: &str| Ok((Content::of_rows(rows)?, phrase.to_owned()));
     match format {
-        Some(Format::Fasta) => rows(fasta::read(&text, options.alphabet, cx)?, "FASTA"),
-        Some(Format::Clustal) => rows(blocks::read_clustal(&text, options.alphabet, cx)?, "Clustal"),
-        Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options.alphabet, cx)?, "Stockholm"),
-        Some(Format::Mega) => mega::read(&text, options.alphabet, cx),
+        Some(Format::Fasta) => rows(fasta::read(&text, options, cx)?, "FASTA"),
+        Some(Format::Clustal) => rows(blocks::read_clustal(&text, options, cx)?, "Clustal"),
+        Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options, cx)?, "Stockholm"),
+        Some(Format::Mega) => mega::read(&text, options, cx),
         Some(Format::Nexus) => nexus::read(&text, options, cx),
-        Some(Format::Newick) => Ok((Content::of_trees(newick::read(&text, cx)?), "Newick".to_owned())),
+        Some(Format::Selex) => rows(blocks::read_selex(&text, options, cx)?, "SELEX"),
+        Some(Format::Msf) => rows(msf::read(&text, options, cx)?, "MSF"),
+        Some(Format::Newick) => trees(newick::read(&text, cx)?, "Newick"),
+        Some(Format::Phyloxml) => trees(phyloxml::read(&text, cx)?, "PhyloXML"),
+        Some(Format::Nexml) => trees(nexml::read(&text, cx)?, "NeXML"),
+        Some(Format::Auspice) => trees(auspice::read(&text, cx)?, "Auspice JSON"),
         None | Some(Format::Csv | Format::Tsv | Format::Spaces | Format::Xlsx) => {
+            if let Some((grid, phrase)) = envelope::open(&text, cx)? {
+                return read_grid(grid, phrase.to_owned(), options, cx);
+            }
+            // Blank lines in their place keep the numbers of the others.
+            let below = text.splitn(options.skip + 1, '\n').nth(options.skip).unwrap_or_default();
+            let text = if options.skip == 0 { text } else { "\n".repeat(options.skip.min(text.len())) + below };
             read_cells(&text, Separator::of(&text, format), options, cx)
         }
         Some(
@@ -110,7 +136,10 @@ fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Co
 }
 
 fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
-    let matrix = || phylip::matrix::read(text, header, cx).map(|(distances, format)| (distances.into(), format));
+    let matrix = || {
+        phylip::matrix::read(text, header, Measure::of(options), cx)
+            .map(|(distances, format)| (distances.into(), format))
+    };
     // The first error stands unless the second reading succeeds.
     let or_else = |error: Error, other: &dyn Fn() -> Result<(Content, String)>| match error.kind() {
         ErrorKind::Invalid => {
@@ -120,7 +149,9 @@ fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context)
     };
     // Some programs give a matrix both of its counts.
     let is_square = header.sites == Some(header.taxa);
-    if header.sites.is_none() || is_square && options.wanted == Some(Wanted::Distances) {
+    if header.sites.is_none()
+        || is_square && (options.wanted == Some(Wanted::Distances) || options.similarity.is_some())
+    {
         return matrix().or_else(|error| match Separator::of(text, None) {
             separator @ (Separator::Comma | Separator::Semicolon) => {
                 or_else(error, &|| read_cells(text, separator, options, cx))
@@ -128,7 +159,7 @@ fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context)
             _ => Err(error),
         });
     }
-    match phylip::alignment::read(text, header, options.format, options.alphabet, cx) {
+    match phylip::alignment::read(text, header, options, cx) {
         Ok((rows, format)) => Ok((Content::of_rows(rows)?, format)),
         Err(error) if is_square => or_else(error, &matrix),
         Err(error) => Err(error),

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::text::{at_line, taxa_on_lines};
+use super::repeats::number_repeats;
+use super::symbols::{cells, count_sites};
+use super::text::{at_line, first_repeat, taxa_on_lines};
+use super::{Dots, Duplicates, ReadOptions, dots};
 use crate::context::Context;
 use crate::data::{Alphabet, Coding, Name, Sequences};
 use crate::error::Result;
@@ -37,6 +40,11 @@ impl Rows {
             self.by_name.insert(name.into(), self.len());
             self.add(name, line)
         })
+    }
+
+    /// That of a row that was started by [`Self::named`].
+    pub(super) fn position(&self, name: &str) -> Option<usize> {
+        self.by_name.get(name).copied()
     }
 
     /// Fails unless each row has the `promised` number of sites, or else as many as most rows have.
@@ -84,6 +92,7 @@ impl Rows {
         gap: Option<u8>,
         missing: Option<u8>,
         matching: Option<u8>,
+        dots: Option<Dots>,
         cx: &Context,
     ) -> Result<()> {
         matching.into_iter().try_for_each(|symbol| self.resolve_matches(symbol))?;
@@ -98,65 +107,83 @@ impl Rows {
         if (0..=u8::MAX).zip(meaning).any(|(byte, meant)| byte != meant) {
             self.texts.iter_mut().flatten().for_each(|byte| *byte = meaning[usize::from(*byte)]);
         }
-        self.resolve_dots(cx)
+        self.resolve_dots(dots, cx)
     }
 
-    /// For formats that do not say what a dot is. It matches the first row if that has none and all
-    /// are as long; else it is a gap.
-    pub(super) fn resolve_dots(&mut self, cx: &Context) -> Result<()> {
+    /// For formats that do not say what a dot is.
+    pub(super) fn resolve_dots(&mut self, given: Option<Dots>, cx: &Context) -> Result<()> {
         let Some(dotted) = self.texts.iter().position(|text| memchr::memchr(b'.', text).is_some()) else {
             return Ok(());
         };
         let sites = count_sites(&self.texts[0]);
-        if dotted > 0 && self.texts.iter().all(|text| count_sites(text) == sites) {
-            cx.note(format!("each `.` was read as the character of the first row, `{}`", self.names[0]));
+        let may_match = dotted > 0 && self.texts.iter().all(|text| count_sites(text) == sites);
+        let found = || if may_match { dots::meaning(&self.texts) } else { Some(Dots::Gap) };
+        let first = &self.names[0];
+        let (said, meaning) = match given.or_else(found) {
+            Some(Dots::Gap) => ("a gap; `dots=match` says otherwise".to_owned(), Dots::Gap),
+            Some(Dots::Match) => {
+                (format!("the character of the first row, `{first}`; `dots=gap` says otherwise"), Dots::Match)
+            }
+            None => {
+                let cause = format!("the dots in `{}` could be gaps, or repeat the first row", self.names[dotted]);
+                return Err(at_line(self.lines[dotted], cause).with_hint("say which with `dots=gap` or `dots=match`"));
+            }
+        };
+        if given.is_none() {
+            cx.note(format!("each `.` was read as {said}"));
+        }
+        if meaning == Dots::Match {
             return self.resolve_matches(b'.');
         }
-        cx.note("each `.` was read as a gap");
         self.replace(b'.', Coding::GAP);
         Ok(())
     }
 
-    pub(super) fn finish(self, alphabet: Option<Alphabet>) -> Result<Sequences> {
-        let Self { names, lines, texts, .. } = self;
-        let taxa = taxa_on_lines(names, |row| lines[row])?;
+    /// MACSE pads a frameshift with `!`, and assemblers write `*` for a base that a read lacks.
+    fn resolve_marks(&mut self, alphabet: Option<Alphabet>, cx: &Context) {
+        let has = |mark| self.texts.iter().any(|text| memchr::memchr(mark, text).is_some());
+        if !self.texts.iter().any(|text| memchr::memchr2(b'!', b'*', text).is_some()) {
+            return;
+        }
+        let alphabet = alphabet.unwrap_or_else(|| {
+            let mut counts = [0; 256];
+            self.texts.iter().flatten().for_each(|byte| counts[usize::from(byte.to_ascii_uppercase())] += 1);
+            Coding::guess_alphabet(&counts)
+        });
+        let has_frameshifts = matches!(alphabet, Alphabet::Dna | Alphabet::Protein) && has(b'!');
+        let has_stars = alphabet == Alphabet::Dna && has(b'*');
+        if has_frameshifts {
+            cx.note("each `!`, the mark of a frameshift, was read as a gap");
+            self.replace(b'!', Coding::GAP);
+        }
+        if has_stars {
+            cx.note("each `*` was read as an unknown base");
+            self.replace(b'*', Coding::MISSING);
+        }
+    }
+
+    /// `declared` is the file's own word on the alphabet.
+    pub(super) fn finish(
+        mut self,
+        declared: Option<Alphabet>,
+        options: &ReadOptions,
+        cx: &Context,
+    ) -> Result<Sequences> {
+        let alphabet = options.alphabet.or(declared);
+        self.resolve_marks(alphabet, cx);
+        let Self { mut names, lines, texts, .. } = self;
+        if options.duplicates == Duplicates::Number {
+            number_repeats(&mut names, cx);
+        }
+        let repeats = first_repeat(names.iter().map(|name| &**name)).is_some();
+        let taxa = taxa_on_lines(names, |row| lines[row]).map_err(|error| match repeats {
+            true => error.with_hint("taxa are matched by name, so give each its own, as `duplicates=number` does"),
+            false => error,
+        })?;
         Sequences::from_text(taxa, texts, alphabet).map_err(|failure| match failure.row {
             Some(row) => failure.error.at(format_args!("line {}", lines[row])),
             None => failure.error,
         })
-    }
-}
-
-/// The text of each site: one symbol, or a set in brackets.
-pub(super) fn cells(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let length = match text.first()? {
-            b'{' | b'(' => memchr::memchr2(b'}', b')', text).map_or(text.len(), |end| end + 1),
-            _ => 1,
-        };
-        text.split_off(..length)
-    })
-}
-
-/// The number of sites in a text that may hold spaces.
-pub(super) fn count_sites(text: &[u8]) -> usize {
-    // Short runs keep the tally in one byte, which becomes vector code.
-    let symbols = |run: &[u8]| run.iter().fold(0u8, |count, byte| count + u8::from(byte.is_ascii_graphic()));
-    if text.is_ascii() && memchr::memchr2(b'{', b'(', text).is_none() {
-        return text.chunks(224).map(|run| usize::from(symbols(run))).sum();
-    }
-    // A character outside ASCII counts once, so that it is reported as itself, not as a long row.
-    let text = String::from_utf8_lossy(text).replace(char::is_whitespace, "").replace(|c: char| !c.is_ascii(), "?");
-    cells(text.as_bytes()).count()
-}
-
-/// Appends the text without its spaces.
-pub(super) fn push_symbols(row: &mut Vec<u8>, text: &str) {
-    // A fold, since it has no early exit and so becomes vector code.
-    if text.bytes().fold(true, |plain, byte| plain & byte.is_ascii_graphic()) {
-        row.extend_from_slice(text.as_bytes());
-    } else {
-        text.split_whitespace().for_each(|word| row.extend_from_slice(word.as_bytes()));
     }
 }
 

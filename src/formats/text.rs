@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::data::{Name, Taxa};
 use crate::error::{Error, Result};
+use crate::words::listed;
 
 /// A line without its end, and its number counted from 1.
 #[derive(Clone, Copy, Debug)]
@@ -110,4 +111,25 @@ pub(super) fn taxa_on_lines(names: Vec<Name>, line_of: impl Fn(usize) -> usize) 
         return Err(at_line(line, cause).with_hint("taxa are matched by name, so give each its own"));
     }
     Ok(Taxa::from_distinct(names))
+}
+
+/// "line 3", or "lines 1-4, 9", for numbers in ascending order.
+pub(super) fn named_lines(numbers: &[usize]) -> String {
+    let run = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    let runs = listed(numbers.chunk_by(|a, b| a + 1 >= *b).map(run));
+    format!("{} {runs}", if numbers.len() == 1 { "line" } else { "lines" })
+}
+
+/// Whether the word is a whole number without a sign.
+pub(super) fn is_count(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// For a kind of file that is known, but not read. `what` reads like "a GenBank entry".
+pub(super) fn unread(what: &str) -> Error {
+    Error::invalid(format!("physh does not read this kind of file: it is {what}"))
+        .with_hint("convert it to FASTA, PHYLIP, NEXUS, Newick or CSV")
 }

@@ -20,7 +20,7 @@ pub fn write(
         bail!("a number needs at least one digit");
     }
     if matches!(format, Format::Fasta | Format::Phylip | Format::Csv | Format::Tsv) {
-        mention_lost_alphabet(content, cx);
+        mention_what_rows_lose(content, format, cx);
     }
     let separator = if format == Format::Tsv { b'\t' } else { b',' };
     let sheet = |out| Sheet::new(out, separator, digits, cx);
@@ -52,14 +52,22 @@ pub fn write(
 }
 
 /// For the formats that do not state the alphabet.
-fn mention_lost_alphabet(content: &Content, cx: &Context) {
+fn mention_what_rows_lose(content: &Content, format: Format, cx: &Context) {
     let rows = match content {
         Content::Alignment(alignment) => alignment.sequences(),
         Content::Sequences(sequences) => sequences,
         _ => return,
     };
     let alphabet = rows.alphabet();
-    let guessed = Coding::guess_alphabet(&rows.cell_counts());
+    let counts = rows.cell_counts();
+    let set = (0..=u8::MAX).find(|&cell| Coding::is_stand_in(cell) && counts[usize::from(cell)] > 0);
+    if let Some(cell) = set.filter(|_| matches!(format, Format::Fasta | Format::Phylip)) {
+        cx.warn(format!(
+            "sets of states, such as {}, are no part of this format, so other programs will refuse the file; NEXUS holds them",
+            rows.coding().text(&[cell])
+        ));
+    }
+    let guessed = Coding::guess_alphabet(&counts);
     if guessed != alphabet {
         cx.note(format!("these rows look like {guessed} characters, so load them with `alphabet={alphabet}`"));
     }

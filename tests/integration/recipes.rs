@@ -80,7 +80,8 @@ fn identical_sequences_get_no_support() {
         "ml(a, model=\"JC\")",
     ] {
         assert_eq!(
-            Scratch::new().json(&format!("{setup}; summary(bootstrap({method}, replicates=20)).max_support")),
+            Scratch::new()
+                .json(&format!("{setup}; summary(bootstrap({method}, replicates=20, rooted=false)).max_support")),
             0,
             "{method}"
         );
@@ -162,4 +163,40 @@ fn the_bootstrap_follows_the_input_that_each_command_declares() {
     // Typed-in numbers have no sites, even if they once came from an alignment.
     let retyped = "e = dist(example()); bootstrap(nj(distances(e.names, e.values)))";
     assert!(scratch.error(retyped).contains("resample"));
+}
+
+#[test]
+fn no_text_becomes_code_in_a_script() {
+    let scratch = Scratch::new();
+    let code = r#"a = "$"; b = "{print(7)}"; x = "${len(example())}${a}${b}"; save(script(x), "x.phy"); x"#;
+    let original = scratch.json(code);
+    assert_eq!(scratch.outputs(&["--json", "x.phy"], 0).0, format!("{original}\n"));
+}
+
+/// The first site makes a the outlier and the second c, so a replicate has either root.
+#[test]
+fn a_rooted_method_counts_clades() {
+    let tree = r#"t = alignment(["a","b","c"], ["CCAAAA","AAAAAA","AACAAA"]) |> dist(model=p) |> upgma"#;
+    let code = format!(
+        r#"{tree}; b = bootstrap(t, replicates=200)
+        held = 0; for r in b.trees {{ if compare(t, r, rooted=true).rf == 0 {{ held = held + 1 }} }}
+        [summary(b).max_support, held / 2]"#
+    );
+    let found = Scratch::new().json(&code);
+    assert!(found[0].as_f64() == found[1].as_f64() && (40.0..90.0).contains(&found[0].as_f64().unwrap()), "{found}");
+}
+
+#[test]
+fn rows_and_sites_that_spoil_a_result_are_named_before_the_run() {
+    let said = |rows: &str, method: &str| {
+        Scratch::new().messages(&format!(r#"a = alignment(["a","b","c","d"], {rows}); t = {method}"#))
+    };
+    let empty = r#"["ACGTACGTAC", "ACGTACGTAA", "NNNN--NN??", "ACGTACGGAA"]"#;
+    let variable = r#"["AAAAAAAAAA", "CCCCCAAAAA", "AAAAACCCCC", "AACCAAAAAA"]"#;
+    for method in [r#"ml(a, model="JC")"#, "parsimony(a)"] {
+        assert!(said(empty, method).contains("placed at random: `c`"), "{method}");
+    }
+    assert!(said(variable, r#"ml(a, model="JC")"#).contains("no constant site"));
+    assert!(!said(empty, r#"ml(a, model="JC")"#).contains("constant"));
+    assert_eq!(Scratch::new().json(r#"dist(alignment(["a","b"], ["AC-T", "ACGA"]), gaps=complete).sites"#), 3);
 }

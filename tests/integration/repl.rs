@@ -22,6 +22,14 @@ fn a_line_is_hinted_completed_and_continued() {
 }
 
 #[test]
+fn save_says_what_it_wrote_at_the_prompt_alone() {
+    let scratch = Scratch::new();
+    let code = r#"save(newick("(a,b,c);"), "t.tre")"#;
+    scratch.terminal(&[]).wait_for_prompt().enter(code).wait_for("saved a tree to t.tre as newick, 9 bytes");
+    assert_eq!(scratch.outputs(&["-e", code], 0), (String::new(), String::new()));
+}
+
+#[test]
 fn the_history_lasts_and_can_be_searched() {
     let scratch = Scratch::new();
     let mut first = scratch.terminal(&[]);

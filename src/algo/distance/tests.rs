@@ -47,7 +47,7 @@ fn absent_bases_break_no_model() {
 fn undefined_pairs_are_filled_with_one_warning() {
     let cx = context();
     let distances =
-        site_distances(&alignment(&["AAAA----", "AAAC----", "CCCA----", "----ACGT"]), &Options::default(), &cx)
+        site_distances(&alignment(&["AAAA----", "AACC----", "CCCA----", "----ACGT"]), &Options::default(), &cx)
             .unwrap();
     assert_eq!([distances.get(0, 2), distances.get(3, 1)], [2.0 * distances.get(0, 1); 2]);
     let messages = cx.monitor().take_messages();
@@ -65,4 +65,13 @@ fn complete_deletion_takes_a_site_from_every_pair() {
         site_distances(&alignment(&["AACC", "ATCG", "A-CC"]), &options, &context()).unwrap().get(0, 1),
         1.0 / 3.0
     );
+}
+
+#[test]
+fn a_saturated_pair_is_never_nearer_than_the_share_of_sites_at_which_it_differs() {
+    let near = "A".repeat(19) + "C";
+    let rows = ["A".repeat(20), near, "G".repeat(16) + "AAAA"];
+    let distances = site_distances(&alignment(&rows.each_ref().map(String::as_str)), &Options::default(), &context());
+    let distances = distances.unwrap();
+    assert_eq!([distances.get(0, 2), distances.get(1, 2)], [2.0 * 0.85; 2]);
 }

@@ -227,3 +227,38 @@ fn neighbors_are_the_trees_that_one_cut_makes_alike() {
         }
     }
 }
+
+/// The sets of leaves below the inner nodes, but for that of all.
+fn clades(tree: &Tree) -> BTreeSet<Names> {
+    let all = tree.nodes().map(|node| names_below(tree, node));
+    all.filter(|clade| clade.len() > 1 && clade.len() < tree.taxa().len()).collect()
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn rooted_measures_count_clades(trees in awkward_trees(3..10, 2..6)) {
+        let trees: Vec<Tree> = trees.into_iter().filter(Tree::is_rooted).collect();
+        let Some((tree, sample)) = trees.split_first().filter(|(_, sample)| !sample.is_empty()) else { return Ok(()) };
+        let options = CompareOptions { rooted: true, ..CompareOptions::default() };
+        let found = compare(tree, &sample[0], &options, &context()).unwrap();
+        prop_assert_eq!(found.rf, (&clades(tree) ^ &clades(&sample[0])).len());
+        let [plain, transfer] = [SupportKind::Felsenstein, SupportKind::Transfer]
+            .map(|kind| rooted_support(tree, sample, kind, &context()).unwrap());
+        let all = tree.taxa().len();
+        for node in tree.nodes().filter(|&node| clades(tree).contains(&names_below(tree, node))) {
+            let clade = names_below(tree, node);
+            let holding = sample.iter().filter(|other| clades(other).contains(&clade)).count();
+            prop_assert!((plain.supports(node)[0] - 100.0 * holding as f64 / sample.len() as f64).abs() < 0.0051);
+            // The root counts as one more leaf, which lies outside every clade.
+            let moves = |other: &Tree| {
+                let unlike = other.nodes().map(|node| (&names_below(other, node) ^ &clade).len());
+                unlike.map(|moves| moves.min(all + 1 - moves)).min().unwrap()
+            };
+            let most = clade.len().min(all + 1 - clade.len()) - 1;
+            let expected = 1.0 - sample.iter().map(moves).sum::<usize>() as f64 / (most * sample.len()) as f64;
+            prop_assert!((transfer.supports(node)[0] - 100.0 * expected).abs() < 0.0051, "{clade:?}");
+        }
+    }
+}

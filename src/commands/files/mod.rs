@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::data::Alphabet;
 use crate::error::{Error, ErrorKind, Result, bail};
-use crate::formats::{self, Content, DecimalMark, Format, ReadOptions, Wanted, newick};
+use crate::formats::{self, Content, DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, newick};
 use crate::named::Named;
 use crate::session::{Call, Command, Family, Kind, Param, Purpose, Shell, Type, Value};
 
@@ -27,6 +27,16 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("row_names", Type::Bool, "whether a table's first column names the rows").optional())
             .param(choice("decimal", DecimalMark::NAMES, "the mark in a table's numbers"))
             .param(Param::new("checksum", Type::Text, "warns if the file has changed; `script` fills it in").optional())
+            .param(choice("dots", Dots::NAMES, "whether a dot is a gap or repeats the first row"))
+            .param(
+                Param::new("similarity", Type::Bool, "whether a matrix holds identities, to be made distances")
+                    .optional(),
+            )
+            .param(Param::choice("duplicates", Duplicates::Error, "what becomes of rows with one name"))
+            .param(
+                Param::new("columns", Type::Names, "the headings of the columns that hold a table's data").optional(),
+            )
+            .param(Param::new("skip", Type::Count(0), "how many lines above a table to leave out").or(0_usize))
             .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
             .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#)
             .rereads(reload),
@@ -45,7 +55,7 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),
         Command::new("newick", Family::Data, "Makes a tree from Newick text.", |call| {
-            Ok(newick::parse(&call.get::<String>("text")?)?.into())
+            Ok(newick::read_one(&call.get::<String>("text")?, &call.cx)?.into())
         })
         .param(Param::new("text", Type::Text, "such as \"(A:1,B:2,(C:3,D:4):5);\""))
         .details(
@@ -100,6 +110,11 @@ fn read(call: &Call) -> Result<(Value, String)> {
         header: call.optional("header")?,
         row_names: call.optional("row_names")?,
         decimal: call.optional("decimal")?,
+        dots: call.optional("dots")?,
+        similarity: call.optional("similarity")?,
+        duplicates: call.get("duplicates")?,
+        columns: call.optional("columns")?,
+        skip: call.get("skip")?,
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
     let value = match loaded.content {

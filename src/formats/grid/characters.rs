@@ -7,10 +7,12 @@ use super::cell::{is_number, is_state, plain_state};
 use super::frame::Frame;
 use super::headings::TAXON_HEADINGS;
 use crate::context::{Context, memory};
-use crate::data::{Alphabet, Coding, Sequences};
+use crate::data::{Coding, Sequences};
 use crate::error::{Result, bail};
+use crate::formats::ReadOptions;
 use crate::formats::number;
-use crate::formats::rows::{Rows, push_symbols};
+use crate::formats::rows::Rows;
+use crate::formats::symbols::push_symbols;
 
 /// The symbols that states given as words get, in the order of first use in their column.
 const SYMBOLS: &[u8; Coding::MOST_STATES] = b"0123456789ABCDEFGHIJKLMNOPQRSTUV";
@@ -66,7 +68,7 @@ pub(super) fn fits(frame: &Frame, cx: &Context) -> bool {
     is_binary
 }
 
-pub(super) fn read(frame: &Frame, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
+pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<Sequences> {
     frame.require_width(cx)?;
     if frame.width < 2 {
         bail!("there is no column of characters after the names");
@@ -76,7 +78,7 @@ pub(super) fn read(frame: &Frame, alphabet: Option<Alphabet>, cx: &Context) -> R
     frame.rows.iter().for_each(|row| _ = rows.add(row.name(0), row.line));
     if holds_whole_rows(frame) {
         rows.texts.iter_mut().zip(&frame.rows).for_each(|(text, row)| push_symbols(text, row.name(1)));
-        rows.resolve_dots(cx)?;
+        rows.resolve_dots(options.dots, cx)?;
     } else if all_cells(frame).map(plain_state).all(is_symbol) {
         let is_signs = all_cells(frame).any(|cell| cell == "+")
             && all_cells(frame).all(|cell| cell == "+" || number::is_missing(cell));
@@ -87,12 +89,12 @@ pub(super) fn read(frame: &Frame, alphabet: Option<Alphabet>, cx: &Context) -> R
         if is_signs {
             cx.note("+ and - were read as the states 1 and 0");
         }
-        rows.resolve_dots(cx)?;
+        rows.resolve_dots(options.dots, cx)?;
     } else {
         code_words(frame, &mut rows, cx)?;
     }
     frame.mention_doubts(cx);
-    rows.finish(alphabet)
+    rows.finish(None, options, cx)
 }
 
 fn push_cell(text: &mut Vec<u8>, cell: &str, is_signs: bool) {

@@ -3,17 +3,16 @@
 use std::collections::HashMap;
 
 use super::cell::{Notation, is_datum, is_number};
-use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names};
-use super::{Grid, Row, Separator, TABLE_CORNER};
+use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names, is_summary, plain};
+use super::omissions::{Omissions, hides_cells};
+use super::{Declared, Grid, Row, Separator, TABLE_CORNER};
 use crate::context::Context;
 use crate::data::Taxa;
 use crate::error::Result;
-use crate::formats::text::{excerpt, taxa_on_lines};
+use crate::formats::matrix::Measure;
+use crate::formats::text::{excerpt, is_count, taxa_on_lines};
 use crate::formats::{ReadOptions, number};
 use crate::words::{counted, listed};
-
-/// Names of a last row that spreadsheets compute from the others.
-const SUMMARY_NAMES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
 pub(super) struct Frame {
     /// At least one.
@@ -25,30 +24,60 @@ pub(super) struct Frame {
     pub(super) width: usize,
     pub(super) notation: Notation,
     pub(super) separator: Option<Separator>,
-    /// The lines that were taken for titles and notes.
-    pub(super) skipped: Vec<usize>,
+    pub(super) declared: Option<Declared>,
+    pub(super) measure: Measure,
+    pub(super) omissions: Omissions,
 }
 
 impl Frame {
     /// The header, if there is one, is still the first row.
     pub(super) fn of(grid: Grid, options: &ReadOptions, cx: &Context) -> Result<Self> {
-        let Grid { mut rows, separator } = grid;
+        let Grid { mut rows, separator, declared } = grid;
         for row in 1..rows.len() {
             rows[row].follows_blank = rows[row].line > rows[row - 1].line + 1;
         }
-        let is_spaced = separator == Some(Separator::Spaces);
-        drop_comments(&mut rows, is_spaced);
-        drop_margin(&mut rows);
-        let is_headed = [TABLE_CORNER, TAXON_HEADINGS[0], EDGE_HEADINGS[0]].contains(&rows[0].cell(0));
-        let titles = if is_headed { 0 } else { count_titles(&rows, is_spaced) };
-        let skipped = rows
-            .drain(..titles)
-            .filter(|row| !is_comment(row) && !row.cell(0).starts_with("sep="))
-            .map(|row| row.line)
-            .collect();
-        drop_margin(&mut rows);
+        let mut omissions = Omissions::default();
+        if declared.is_none() {
+            let is_spaced = separator == Some(Separator::Spaces);
+            omissions.comments = drop_comments(&mut rows, is_spaced);
+            drop_margin(&mut rows);
+            let is_headed = [TABLE_CORNER, TAXON_HEADINGS[0], EDGE_HEADINGS[0]].contains(&rows[0].cell(0));
+            let titles = if is_headed { 0 } else { count_titles(&rows, is_spaced) };
+            for row in rows.drain(..titles).filter(|row| !row.cell(0).starts_with("sep=")) {
+                if is_comment(&row) { omissions.comments.push(row.line) } else { omissions.titles.push(row) }
+            }
+            drop_margin(&mut rows);
+            // Clustal numbers the rows of its identities so.
+            omissions.has_row_numbers =
+                rows.iter().all(|row| row.extent() > 2 && row.cell(0).strip_suffix(':').is_some_and(is_count));
+            rows.iter_mut().for_each(|row| row.skipped += usize::from(omissions.has_row_numbers));
+        }
         let notation = Notation::of(&rows, separator, options.decimal, cx)?;
-        Ok(Self { width: usual_extent(&rows), rows, header: None, doubt: None, notation, separator, skipped })
+        let measure = Measure::of(options);
+        Ok(Self {
+            width: usual_extent(&rows),
+            rows,
+            header: None,
+            doubt: None,
+            notation,
+            separator,
+            declared,
+            measure,
+            omissions,
+        })
+    }
+
+    /// A copy of these columns alone, in this order.
+    pub(super) fn with_columns(&self, columns: &[usize]) -> Self {
+        let select = |row: &Row| Row::new(row.line, columns.iter().map(|&column| row.cell(column)).collect());
+        Self {
+            rows: self.rows.iter().filter_map(select).collect(),
+            header: self.header.as_ref().map(|_| columns.iter().map(|&column| self.heading(column)).collect()),
+            doubt: None,
+            width: columns.len(),
+            omissions: Omissions::default(),
+            ..*self
+        }
     }
 
     /// The heading of the first column, in lower case.
@@ -66,6 +95,19 @@ impl Frame {
     /// A column's heading, or else its number.
     pub(super) fn heading(&self, column: usize) -> String {
         self.header.as_ref().and_then(|header| header.get(column)).cloned().unwrap_or_else(|| (column + 1).to_string())
+    }
+
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| row.cell(column))
+    }
+
+    /// A column with some numbers is one of numbers, and its other cells are errors.
+    pub(super) fn is_text(&self, column: usize) -> bool {
+        !self.column(column).any(is_number) && !self.column(column).all(number::is_missing)
+    }
+
+    pub(super) fn listed_headings(&self, columns: &[usize]) -> String {
+        listed(columns.iter().map(|&column| format!("`{}`", self.heading(column))))
     }
 
     pub(super) fn names(&self, column: usize) -> Result<Taxa> {
@@ -88,7 +130,12 @@ impl Frame {
                 .error(cause(row, row.extent()))
                 .with_hint("a name or number with the separator in it goes in double quotes"));
         }
-        let Some(row) = self.rows.iter().find(|row| row.len() < self.width) else { return Ok(()) };
+        let short_rows = || self.rows.iter().filter(|row| row.len() < self.width);
+        let are_most_unparted = 2 * short_rows().filter(|row| row.len() == 1).count() > self.rows.len();
+        if let Some(row) = short_rows().find(|row| hides_cells(row) || are_most_unparted && row.len() == 1) {
+            return Err(row.error(cause(row, row.len())).with_hint("use one separator throughout"));
+        }
+        let Some(row) = short_rows().next() else { return Ok(()) };
         let error = row.error(cause(row, row.len()));
         if self.separator == Some(Separator::Spaces) {
             return Err(
@@ -102,18 +149,16 @@ impl Frame {
     /// For readers that take each row as a taxon.
     pub(super) fn mention_doubts(&self, cx: &Context) {
         self.doubt.iter().for_each(|doubt| cx.note(doubt));
-        if let Some(last) = self.rows.last().filter(|row| SUMMARY_NAMES.contains(&row.cell(0).to_lowercase().as_str()))
-        {
-            cx.warn(format!("the row `{}` on line {} was read as data; `drop` leaves it out", last.cell(0), last.line));
+        let is_computed = |row: &&Row| row.cell(0).len() <= 16 && is_summary(&plain(row.cell(0)));
+        // Among many rows, `sum` or `MEAN` could be a gene; a spreadsheet puts its own at either end.
+        let (head, rest) = self.rows.split_at(1);
+        for row in head.iter().chain(&rest[rest.len().saturating_sub(6)..]).filter(is_computed) {
+            cx.warn(format!("the row `{}` on line {} was read as data; `drop` leaves it out", row.cell(0), row.line));
         }
     }
 
-    pub(super) fn mention_skipped(&self, cx: &Context) {
-        match self.skipped[..] {
-            [] => {}
-            [line] => cx.note(format!("line {line} was taken for a title or note")),
-            _ => cx.note(format!("lines {} were taken for titles or notes", listed(&self.skipped))),
-        }
+    pub(super) fn account(&self, cx: &Context) -> Result<()> {
+        self.omissions.account(&self.rows, self.width, self.header.is_some(), cx)
     }
 }
 
@@ -121,10 +166,10 @@ fn is_comment(row: &Row) -> bool {
     row.cell(0).starts_with('#')
 }
 
-/// Drops the `#` lines among the data. Those above it may hold the header, and are left for later.
-fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) {
+/// Drops the `#` lines among the data, and gives their numbers. Those above it may hold the header, and are left for later.
+fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) -> Vec<usize> {
     let above = rows.iter().take_while(|row| is_comment(row)).count();
-    let Some(first) = rows.get(above) else { return };
+    let Some(first) = rows.get(above) else { return Vec::new() };
     // A name may start with `#` too; its row then has data, or the form of the first.
     let length = first.len();
     let least_filled = if first.cell(0) == EDGE_HEADINGS[0] { 1 } else { 2 };
@@ -132,8 +177,7 @@ fn drop_comments(rows: &mut Vec<Row>, is_spaced: bool) {
         true => row.cell(0) != "#" && row.from(1).any(is_datum),
         false => row.len() == length && row.filled() >= least_filled || row.has_numbers(),
     };
-    let mut positions = 0..;
-    rows.retain(|row| positions.next() < Some(above) || !is_comment(row) || is_data(row));
+    rows.extract_if(above.., |row| is_comment(row) && !is_data(row)).map(|row| row.line).collect()
 }
 
 fn drop_margin(rows: &mut [Row]) {
@@ -175,7 +219,9 @@ fn count_titles(rows: &[Row], is_spaced: bool) -> usize {
         let is_outdone = |next: &Row| {
             let is_apart = is_spaced || next.follows_blank || next.filled() > row.filled() || is_comment(row);
             let is_data = row.extent() > 1 && row.from(1).all(is_number);
+            let is_likelier = is_spaced && heads_names(row.cell(0)) && !heads_names(next.cell(0));
             is_text(next)
+                && !is_likelier
                 && !is_narrow(next)
                 && is_apart
                 && !is_data

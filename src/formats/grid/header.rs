@@ -17,7 +17,8 @@ impl Frame {
         // R leaves out the heading of the names, and its separator too.
         let first = &self.rows[0];
         let is_one_short = first.len() + 1 == body_width && !first.cell(0).is_empty() && !(is_graph && body_width == 2);
-        let has_header = options.header.unwrap_or_else(|| is_one_short || self.judge_first_row(options));
+        let has_header =
+            options.header.unwrap_or_else(|| self.declared.is_some() || is_one_short || self.judge_first_row(options));
         if has_header {
             let first = self.rows.remove(0);
             if self.rows.is_empty() {
@@ -29,6 +30,9 @@ impl Frame {
             let headed = header.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1);
             self.width = headed.max(body_width.min(header.len()));
             self.header = Some(header[..self.width].to_vec());
+            if self.declared.is_some() {
+                return Ok(());
+            }
             self.drop_repeats(&first);
             self.drop_second_header();
         }
@@ -89,14 +93,14 @@ impl Frame {
     /// the names a row of its own.
     fn drop_second_header(&mut self) {
         let [second, below @ ..] = &self.rows[..] else { return };
-        let is_units = second.cell(0).is_empty() && !second.has_numbers() && !second.from(1).all(number::is_missing);
+        let is_units = second.cell(0).is_empty() && !second.has_numbers();
         let is_index_name = second.extent() == 1
             && self.corner().is_empty()
             && heads_names(second.cell(0))
             && !self.header.iter().flatten().any(|heading| heading == second.cell(0));
         let is_weights = second.cell(0) == "EWEIGHT";
         if (is_units || is_index_name || is_weights) && below.first().is_some_and(Row::has_numbers) {
-            self.skipped.push(self.rows.remove(0).line);
+            self.omissions.second_header = Some(self.rows.remove(0).line);
         }
     }
 
@@ -104,7 +108,8 @@ impl Frame {
     fn drop_repeats(&mut self, header: &Row) {
         let repeats = |row: &Row| row.from(0).eq(header.from(0));
         if !header.from(1).all(is_number) && !self.rows.iter().all(repeats) {
-            self.rows.retain(|row| !repeats(row));
+            self.omissions.repeated_headers =
+                self.rows.extract_if(.., |row| repeats(row)).map(|row| row.line).collect();
         }
     }
 
@@ -127,7 +132,7 @@ impl Frame {
         if let Some(start) =
             (tail..self.rows.len()).find(|&row| self.rows[row].follows_blank || is_prose(&self.rows[row]))
         {
-            self.skipped.extend(self.rows.drain(start..).map(|row| row.line));
+            self.omissions.notes = self.rows.split_off(start);
         }
     }
 
@@ -146,6 +151,7 @@ impl Frame {
             header.remove(0);
             self.rows.iter_mut().for_each(|row| row.skipped += 1);
             self.width -= 1;
+            self.omissions.has_row_numbers = true;
         }
     }
 }

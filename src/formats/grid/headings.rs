@@ -29,5 +29,51 @@ pub(super) fn heads_names(heading: &str) -> bool {
     let last_word = heading.rsplit([' ', '_', '.', '-']).next().unwrap_or_default();
     OTHER_HEADINGS.iter().chain(&TAXON_HEADINGS).chain(&EDGE_HEADINGS).any(|known| *known == heading)
         || ["id", "name", "names"].contains(&last_word)
-        || heading.ends_with("geneid")
+        || is_identifier(&plain(&heading))
+}
+
+/// A heading in lower case, with only its letters and digits.
+pub(super) fn plain(heading: &str) -> String {
+    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Such as `ENTREZID` or `ID_REF`, but not `lipid`.
+fn is_identifier(word: &str) -> bool {
+    const OWNERS: [&str; 13] = [
+        "gene",
+        "entrez",
+        "tax",
+        "taxon",
+        "probe",
+        "probeset",
+        "transcript",
+        "feature",
+        "otu",
+        "sample",
+        "protein",
+        "ensembl",
+        "hgnc",
+    ];
+    let stem = word.strip_suffix("id").or(word.strip_suffix("ids"));
+    stem.is_some_and(|stem| OWNERS.iter().any(|owner| stem.ends_with(owner)))
+        || ["entrez", "entrezgene", "idref", "accession"].contains(&word)
+}
+
+/// Whether a row or column of this name, as [`plain`] leaves it, is computed from the others.
+pub(super) fn is_summary(word: &str) -> bool {
+    const SUMMARIES: [&str; 12] = [
+        "total",
+        "totals",
+        "grandtotal",
+        "sum",
+        "rowsum",
+        "rowsums",
+        "mean",
+        "average",
+        "median",
+        "basemean",
+        "totalreads",
+        "librarysize",
+    ];
+    SUMMARIES.contains(&word)
 }

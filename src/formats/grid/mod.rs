@@ -3,12 +3,17 @@
 
 mod cell;
 mod characters;
+mod columns;
+pub(super) mod envelope;
 mod frame;
 mod graph;
 mod header;
 mod headings;
+mod omissions;
 mod pairs;
+mod row_names;
 mod separator;
+mod sheet;
 mod split;
 mod square;
 mod table;
@@ -31,6 +36,14 @@ pub(super) struct Grid {
     rows: Vec<Row>,
     /// Absent for a workbook.
     separator: Option<Separator>,
+    declared: Option<Declared>,
+}
+
+/// A table whose format says that it has a header and names, and nothing around it.
+#[derive(Clone, Copy, Debug)]
+struct Declared {
+    /// How many columns after the names describe the rows.
+    annotation_columns: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -97,46 +110,53 @@ impl Grid {
             bail!("every cell is empty");
         }
         let mut frame = Frame::of(self, options, cx)?;
-        let may_be = |wanted| options.wanted.is_none_or(|asked| asked == wanted);
-        if may_be(Wanted::Distances)
+        let is_table = frame.declared.is_some() || options.columns.is_some();
+        let implied =
+            if options.similarity == Some(true) { Some(Wanted::Distances) } else { is_table.then_some(Wanted::Table) };
+        let wanted = options.wanted.or(implied);
+        if wanted.is_none_or(|wanted| wanted == Wanted::Distances)
             && options.header != Some(true)
             && let Some((distances, shape)) = square::without_header(&frame, cx)?
         {
-            frame.mention_skipped(cx);
+            frame.account(cx)?;
             return Ok((distances.into(), Some(shape.phrase())));
         }
         frame.take_header(options)?;
-        let found = interpret(&frame, options, cx)?;
-        frame.mention_skipped(cx);
-        Ok(found)
+        frame.account(cx)?;
+        interpret(&mut frame, wanted, options, cx)
     }
 }
 
-fn interpret(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Content, Option<&'static str>)> {
-    let table = || Ok((table::read(frame, options, cx)?.into(), None));
-    let characters = || Ok((Content::of_rows(characters::read(frame, options.alphabet, cx)?)?, None));
-    let graph = || Ok((graph::read(frame, cx)?.into(), None));
-    match options.wanted {
-        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(),
-        Some(Wanted::Alignment | Wanted::Sequences) => return characters(),
-        Some(Wanted::Graph) => return graph(),
-        None if frame.announces_edges() => return graph(),
-        None if options.alphabet.is_some() => return characters(),
+fn interpret(
+    frame: &mut Frame,
+    wanted: Option<Wanted>,
+    options: &ReadOptions,
+    cx: &Context,
+) -> Result<(Content, Option<&'static str>)> {
+    let table = |frame: &mut Frame| Ok((table::read(frame, options, cx)?.into(), None));
+    let characters = |frame: &Frame| Ok((Content::of_rows(characters::read(frame, options, cx)?)?, None));
+    let graph = |frame: &Frame| Ok((graph::read(frame, cx)?.into(), None));
+    match wanted {
+        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(frame),
+        Some(Wanted::Alignment | Wanted::Sequences) => return characters(frame),
+        Some(Wanted::Graph) => return graph(frame),
+        None if frame.announces_edges() => return graph(frame),
+        None if options.alphabet.is_some() => return characters(frame),
         None | Some(Wanted::Distances) => {}
     }
-    let is_asked = options.wanted.is_some();
+    let is_asked = wanted.is_some();
     if (is_asked || frame.corner() != TABLE_CORNER)
-        && let Some((distances, shape)) = square::with_header(frame, is_asked, cx)?
+        && let Some((distances, shape)) = square::below_header(frame, is_asked, cx)?
     {
         return Ok((distances.into(), Some(shape.phrase())));
     }
     if pairs::fits(frame, is_asked) {
-        return Ok((pairs::read(frame, cx)?.into(), Some("one pair a line")));
+        return Ok((pairs::read(frame, options, cx)?.into(), Some("one pair a line")));
     }
     if is_asked {
         let size = format!("{} rows and {} columns", frame.rows.len(), frame.width);
         return Err(Error::invalid(format!("its {size} are neither a matrix of distances nor a list of pairs"))
             .with_hint("a matrix names its rows and columns alike; `dist` computes distances from a table"));
     }
-    if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) { characters() } else { table() }
+    if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) { characters(frame) } else { table(frame) }
 }

@@ -6,12 +6,16 @@ use indexmap::IndexSet;
 
 use super::cell::is_number;
 use super::frame::Frame;
+use super::headings::plain;
 use super::{Row, TABLE_CORNER};
 use crate::context::{Context, memory};
 use crate::data::{Distances, Name, Taxa};
 use crate::error::{Error, Result};
-use crate::formats::matrix::{Fault, is_zero, reconcile};
-use crate::formats::number;
+use crate::formats::matrix::{Fault, Measure};
+use crate::formats::{ReadOptions, number};
+
+/// What the heading of a column of similarities has.
+const SIMILARITY_WORDS: [&str; 4] = ["ani", "aai", "ident", "similar"];
 
 /// Mash adds a p-value, and the shared hashes as in 456/1000.
 fn is_mash(frame: &Frame) -> bool {
@@ -57,12 +61,29 @@ fn covers_all_pairs(rows: &[Row]) -> bool {
     pairs.filter(|(a, b)| a != b).collect::<HashSet<_>>().len() == Distances::pairs(names.len())
 }
 
-pub(super) fn read(frame: &Frame, cx: &Context) -> Result<Distances> {
+pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<Distances> {
     frame.require_width(cx)?;
-    let column = (2..frame.width).find(|&column| frame.heading(column).to_lowercase().contains("dist")).unwrap_or(2);
-    if frame.width > 3 && !is_mash(frame) {
-        cx.note(format!("the distances were taken from column `{}`", frame.heading(column)));
+    let measure = frame.measure;
+    let is_headed = |column: usize, words: &[&str]| {
+        let heading = plain(&frame.heading(column));
+        words.iter().any(|word| if word.len() > 3 { heading.contains(word) } else { heading.starts_with(word) })
+    };
+    let words: &[&str] = if measure == Measure::Distance { &["dist"] } else { &SIMILARITY_WORDS };
+    let column = (2..frame.width).find(|&column| is_headed(column, words)).unwrap_or(2);
+    if options.similarity.is_none() && !is_headed(column, &["dist", "dissim"]) && is_headed(column, &SIMILARITY_WORDS) {
+        return Err(Error::invalid(format!(
+            "the column `{}` holds similarities, not distances",
+            frame.heading(column)
+        ))
+        .with_hint("`similarity=true` turns identities into distances"));
     }
+    if frame.width > 3 {
+        cx.note(format!(
+            "the distances were taken from column `{}`, and the other numbers left out",
+            frame.heading(column)
+        ));
+    }
+    let mut diagonal: f64 = 0.0;
     let mut names: IndexSet<&str> = IndexSet::new();
     let mut pairs = Vec::with_capacity(frame.rows.len());
     for row in &frame.rows {
@@ -84,7 +105,8 @@ pub(super) fn read(frame: &Frame, cx: &Context) -> Result<Distances> {
         let distance =
             frame.notation.read(row.cell(column), row.line, || format!("the pair `{}`, `{}`", names[a], names[b]))?;
         if a == b {
-            if !is_zero(distance) {
+            diagonal = diagonal.max(distance);
+            if !measure.fits_diagonal(distance) {
                 return Err(Fault::Diagonal(distance).error([names[a]; 2], [row.line; 2]));
             }
             continue;
@@ -93,10 +115,11 @@ pub(super) fn read(frame: &Frame, cx: &Context) -> Result<Distances> {
         if lines[index] == 0 {
             (triangle[index], lines[index]) = (distance, row.line);
         }
-        triangle[index] = reconcile(triangle[index], distance)
+        triangle[index] = measure
+            .reconcile(triangle[index], distance)
             .map_err(|fault| fault.error([names[b], names[a]], [lines[index], row.line]))?;
     }
-    Ok(Distances::from_triangle(Taxa::from_distinct(names.into_iter().map(Name::from).collect()), triangle))
+    measure.distances(Taxa::from_distinct(names.into_iter().map(Name::from).collect()), triangle, diagonal, cx)
 }
 
 /// Needs no room for all pairs, of which a sparse list has only few.

@@ -23,8 +23,9 @@ impl Separator {
             let first_name = rest.lines().next().and_then(|line| line.split_once(&format!("{mark}0")));
             let is_matrix = || first_name.is_some_and(|(name, _)| !name.is_empty() && headings.starts_with(name));
             let is_edges = corner == EDGE_HEADINGS[0] && headings == "to";
-            (corner == TABLE_CORNER || corner == TAXON_HEADINGS[0] || is_edges || corner.is_empty() && is_matrix())
-                .then_some(separator)
+            let is_headed = corner == TABLE_CORNER || corner == TAXON_HEADINGS[0] || is_edges;
+            let is_parted = rest.is_empty() || rest.contains(mark);
+            (is_headed && is_parted || corner.is_empty() && is_matrix()).then_some(separator)
         })
     }
 
@@ -88,6 +89,11 @@ pub(in crate::formats) fn is_tabular(text: &str) -> bool {
 }
 
 pub(in crate::formats) fn split(text: &str, separator: Separator, cx: &Context) -> Result<Grid> {
+    split_from(text, 1, separator, cx)
+}
+
+/// For a part of a file, which starts on the given line.
+pub(super) fn split_from(text: &str, first_line: usize, separator: Separator, cx: &Context) -> Result<Grid> {
     const ROW_BYTES: usize = 256;
     let count = |byte| memchr::memchr_iter(byte, text.as_bytes()).count();
     let cells = if separator == Separator::Spaces { text.len() / 8 } else { count(separator.byte()) };
@@ -100,18 +106,17 @@ pub(in crate::formats) fn split(text: &str, separator: Separator, cx: &Context) 
             (_, Some(line)) => Err(at_line(line, "a quote is never closed")),
         }
     };
-    let pieces: Vec<Result<Vec<Row>>> = pieces(text).into_par_iter().map(split_one).collect();
+    let pieces: Vec<Result<Vec<Row>>> = pieces(text, first_line).into_par_iter().map(split_one).collect();
     let mut rows = Vec::new();
     for piece in pieces {
         rows.append(&mut piece?);
     }
-    Ok(Grid { rows, separator: Some(separator) })
+    Ok(Grid { rows, separator: Some(separator), declared: None })
 }
 
 /// Whole lines that end outside quotes, with the number of the first.
-fn pieces(mut text: &str) -> Vec<(&str, usize)> {
+fn pieces(mut text: &str, mut line: usize) -> Vec<(&str, usize)> {
     let mut pieces = Vec::new();
-    let mut line = 1;
     while !text.is_empty() {
         let count = |byte, part: &[u8]| memchr::memchr_iter(byte, part).count();
         let (mut end, mut quotes) = (0, 0);

@@ -1,6 +1,6 @@
 //! Distances as a square or a triangle of cells.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::cell::is_number;
 use super::frame::{Frame, staircase_start};
@@ -8,7 +8,7 @@ use super::{Row, Separator};
 use crate::context::Context;
 use crate::data::{Distances, Name};
 use crate::error::{ErrorKind, Result};
-use crate::formats::matrix::{Assembly, MatrixLayout, is_zero};
+use crate::formats::matrix::{Assembly, MatrixLayout, Measure};
 use crate::formats::number;
 use crate::formats::text::{at_line, first_repeat};
 
@@ -53,9 +53,11 @@ impl<'a> Layout<'a> {
         self.rows[i].unwrap_or(&self.frame.rows[if i == 0 { 0 } else { self.frame.rows.len() - 1 }]).line
     }
 
-    /// How many cells of the diagonal are 0 or missing.
+    /// How many cells of the diagonal are 0 or missing, or for similarities whole.
     fn zeros(&self) -> usize {
-        (0..self.names.len()).filter(|&i| self.number(i, i).is_ok_and(is_zero)).count()
+        (0..self.names.len())
+            .filter(|&i| self.number(i, i).is_ok_and(|cell| self.frame.measure.fits_diagonal(cell)))
+            .count()
     }
 
     /// Whether the cells alone, with no names to go by, look like distances.
@@ -66,7 +68,7 @@ impl<'a> Layout<'a> {
         taxa >= 2
             && self.zeros() == taxa
             && is_number(self.cell(0, 0))
-            && 2 * (1..taxa).filter(|&j| is_mirrored(j)).count() >= taxa
+            && (self.frame.measure == Measure::Similarity || 2 * (1..taxa).filter(|&j| is_mirrored(j)).count() >= taxa)
     }
 
     fn read(&self, cx: &Context) -> Result<(Distances, MatrixLayout)> {
@@ -84,7 +86,7 @@ impl<'a> Layout<'a> {
             (false, true) => MatrixLayout::UpperWithDiagonal,
             _ => MatrixLayout::Square,
         };
-        let mut assembly = Assembly::new(taxa, shape, cx)?;
+        let mut assembly = Assembly::new(taxa, shape, self.frame.measure, cx)?;
         assembly.add_rows(taxa, |i, cells| {
             for (cell, j) in cells.iter_mut().zip(shape.columns(i, taxa)) {
                 *cell = self.number(i, j)?;
@@ -133,8 +135,42 @@ pub(super) fn without_header(frame: &Frame, cx: &Context) -> Result<Option<(Dist
     layout.read(cx).map(Some)
 }
 
+/// A matrix whose header, if it has one, was taken. Its names may be in any column, with remarks in others.
+pub(super) fn below_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Distances, MatrixLayout)>> {
+    const MOST_REMARKS: usize = 20;
+    let taxa = frame.rows.len();
+    if !(taxa + 1..=taxa + 1 + MOST_REMARKS).contains(&frame.width)
+        || frame.rows.iter().any(|row| row.extent() > frame.width)
+    {
+        return with_header(frame, is_asked, cx);
+    }
+    let headings: HashSet<&str> = frame.header.iter().flatten().map(String::as_str).collect();
+    let matches = |column: usize| frame.rows.iter().filter(|row| headings.contains(row.name(column))).count();
+    let names: HashSet<&str> = frame.rows.iter().map(|row| row.name(0)).collect();
+    // A column of remarks may also be empty, but no taxon heads it.
+    let is_blank =
+        |column: usize| frame.column(column).all(str::is_empty) && !names.contains(frame.heading(column).as_str());
+    let is_remark = |&column: &usize| frame.is_text(column) || column > 0 && frame.width > taxa + 1 && is_blank(column);
+    let (mut texts, numbers): (Vec<usize>, Vec<usize>) = (0..frame.width).partition(is_remark);
+    if numbers.len() != taxa || texts == [0] {
+        return with_header(frame, is_asked, cx);
+    }
+    let best = (0..texts.len()).rev().max_by_key(|&nth| matches(texts[nth])).unwrap_or(0);
+    let columns: Vec<usize> = std::iter::once(texts.remove(best)).chain(numbers).collect();
+    let bare = frame.with_columns(&columns);
+    let found = match bare.header {
+        _ if bare.rows.len() < taxa => None,
+        Some(_) => with_header(&bare, is_asked, cx)?,
+        None => without_header(&bare, cx)?,
+    };
+    if found.is_some() && !texts.is_empty() {
+        cx.note(format!("columns without distances were left out: {}", frame.listed_headings(&texts)));
+    }
+    Ok(found)
+}
+
 /// A matrix below a line of column names. Unless it `is_asked` for, a square that cannot be distances is none.
-pub(super) fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Distances, MatrixLayout)>> {
+fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Distances, MatrixLayout)>> {
     let Some(header) = frame.header.as_deref().filter(|header| header.len().abs_diff(frame.rows.len() + 1) <= 2) else {
         return Ok(None);
     };
@@ -145,7 +181,7 @@ pub(super) fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result
         return by_position(frame, header, is_asked, cx).map(|layout| layout.read(cx)).transpose();
     };
     if !is_asked && 2 * layout.zeros() < layout.names.len() {
-        cx.warn("rows and columns have the same names, but the diagonal is not 0, so this was read as a table");
+        cx.warn("rows and columns have the same names, but the diagonal is not 0, so this was read as a table; `similarity=true` turns identities into distances");
         return Ok(None);
     }
     match layout.read(cx) {
@@ -176,8 +212,7 @@ fn by_name<'a>(frame: &'a Frame, headings: &[String]) -> Result<Option<Layout<'a
         let positions: HashMap<String, usize> = headings.iter().map(|heading| key(heading)).zip(1..).collect();
         frame.rows.iter().map(|row| positions.get(&key(row.name(0))).copied()).collect::<Vec<_>>()
     };
-    let matches =
-        |columns: &Vec<Option<usize>>| columns.iter().flatten().collect::<std::collections::HashSet<_>>().len();
+    let matches = |columns: &Vec<Option<usize>>| columns.iter().flatten().collect::<HashSet<_>>().len();
     let mut columns =
         [columns_by(mangled), columns_by(str::to_owned)].into_iter().max_by_key(matches).unwrap_or_default();
     let matched = matches(&columns);

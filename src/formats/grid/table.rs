@@ -1,92 +1,109 @@
 //! A table of numbers.
 
-use std::collections::HashSet;
-
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::cell::is_number;
+use super::columns::Columns;
 use super::frame::Frame;
-use super::headings::heads_names;
+use super::headings::TABLE_CORNER;
+use super::row_names::{is_counter, warn_of_dates};
 use crate::context::{Context, memory};
-use crate::data::{Table, Taxa};
-use crate::error::{Error, Result};
-use crate::formats::{ReadOptions, number};
-use crate::words::listed;
+use crate::data::{Name, Table};
+use crate::error::Result;
+use crate::formats::matrix::is_whole;
+use crate::formats::repeats::number_repeats;
+use crate::formats::text::{first_repeat, taxa_on_lines};
+use crate::formats::{Duplicates, ReadOptions};
+use crate::words::{counted, listed};
 
-/// What the files of Eisen's Cluster hold beside the levels of expression.
-const CLUSTER_COLUMNS: [&str; 2] = ["GWEIGHT", "GORDER"];
-
-pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<Table> {
+pub(super) fn read(frame: &mut Frame, options: &ReadOptions, cx: &Context) -> Result<Table> {
+    if frame.corner() != TABLE_CORNER {
+        drop_counters(frame, cx);
+    }
     frame.require_width(cx)?;
     memory::require(8 * frame.rows.len() as u128 * frame.width as u128, "the table")?;
-    let has_names = options.row_names.unwrap_or_else(|| has_row_names(frame));
-    let cells_of = |column: usize| frame.rows.iter().map(move |row| row.cell(column));
-    // A column with some numbers is one of numbers, and its other cells are errors.
-    let is_text = |&column: &usize| {
-        let is_bookkeeping = CLUSTER_COLUMNS.contains(&frame.heading(column).as_str());
-        is_bookkeeping || !cells_of(column).any(is_number) && !cells_of(column).all(number::is_missing)
-    };
-    let is_void = |&column: &usize| {
-        (frame.header.is_none() || frame.heading(column).is_empty()) && cells_of(column).all(str::is_empty)
-    };
-    let (mut texts, columns): (Vec<usize>, Vec<usize>) =
-        (usize::from(has_names)..frame.width).filter(|column| !is_void(column)).partition(is_text);
-    if columns.is_empty() {
-        let hint = "`as=alignment` reads words as states, and `as=graph` pairs of names as edges";
-        return Err(Error::invalid("it is in no format that physh reads: as a table, it has no column of numbers")
-            .with_hint(hint));
-    }
-    let is_distinct = |&column: &usize| {
-        cells_of(column).filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len() == frame.rows.len()
-    };
-    let names_column =
-        if has_names { Some(0) } else { texts.iter().position(is_distinct).map(|nth| texts.remove(nth)) };
-    let taxa = match names_column {
-        Some(column) => frame
-            .names(column)
-            .map_err(|error| error.with_hint("give each row its own name, or number them with `row_names=false`"))?,
-        None => Taxa::numbered("", frame.rows.len()),
+    let columns = Columns::of(frame, options)?;
+    let data = &columns.data;
+    let mut names: Vec<Name> = match columns.names {
+        Some(column) => frame.rows.iter().map(|row| row.name(column).into()).collect(),
+        None => (1..=frame.rows.len()).map(|row| row.to_string().into()).collect(),
     };
     let headings: Vec<String> = match frame.header {
-        Some(_) => columns.iter().map(|&column| frame.heading(column)).collect(),
-        None => (1..=columns.len()).map(|column| column.to_string()).collect(),
+        Some(_) => data.iter().map(|&column| frame.heading(column)).collect(),
+        None => (1..=data.len()).map(|column| column.to_string()).collect(),
     };
-    let mut cells = vec![0.0; frame.rows.len() * columns.len()];
-    let failure =
-        cells.par_chunks_mut(columns.len()).zip(&frame.rows).enumerate().find_map_first(|(position, (cells, row))| {
-            let mut read = |(nth, &column): (usize, &usize)| {
-                let place = || format!("row `{}`, column `{}`", taxa.name(position), headings[nth]);
-                frame.notation.read(row.cell(column), row.line, place).map(|number| cells[nth] = number)
-            };
-            cx.check().and_then(|()| columns.iter().enumerate().try_for_each(&mut read)).err()
-        });
+    let mut cells = vec![0.0; frame.rows.len() * data.len()];
+    let rows = cells.par_chunks_mut(data.len()).zip(&frame.rows).zip(&names);
+    let failure = rows.find_map_first(|((cells, row), name)| {
+        let mut read = |(nth, &column): (usize, &usize)| {
+            let place = || format!("row `{name}`, column `{}`", headings[nth]);
+            frame.notation.read(row.cell(column), row.line, place).map(|number| cells[nth] = number)
+        };
+        cx.check().and_then(|()| data.iter().enumerate().try_for_each(&mut read)).err()
+    });
     failure.map_or(Ok(()), Err)?;
     frame.mention_doubts(cx);
-    if names_column.is_none() && options.row_names.is_none() {
-        cx.note("the first column was taken for data, and the rows were numbered; `row_names=true` says otherwise");
+    columns.mention(frame, options, cx);
+    warn_of_dates(&names, cx);
+    let mut lines: Vec<usize> = frame.rows.iter().map(|row| row.line).collect();
+    match options.duplicates {
+        Duplicates::Error => {}
+        Duplicates::Number => number_repeats(&mut names, cx),
+        rule => merge_repeats(&mut names, &mut lines, &mut cells, rule, cx),
     }
-    let has_unit = |cell: &str| cell.split_once([' ', '%']).is_some_and(|(start, _)| is_number(start));
-    if let Some(&column) =
-        texts.iter().find(|&&column| cells_of(column).all(|cell| has_unit(cell) || number::is_missing(cell)))
-    {
-        cx.warn(format!(
-            "the column `{}` has units in its cells; without them it would be read",
-            frame.heading(column)
-        ));
+    let hint = match first_repeat(names.iter().map(|name| &**name)) {
+        Some((again, _)) if !names[again].is_empty() => {
+            "`duplicates=sum` or `duplicates=mean` makes one row of them, and `duplicates=number` keeps each"
+        }
+        _ => "give each row its own name, or number them with `row_names=false`",
+    };
+    let taxa = taxa_on_lines(names, |row| lines[row]).map_err(|error| error.with_hint(hint))?;
+    let table = Table::from_cells(taxa, headings, cells);
+    if frame.header.is_none() && options.wanted.is_none() && is_like_similarities(&table) {
+        cx.warn("this square was read as a table; if it holds identities, `similarity=true` turns them into distances");
     }
-    if !texts.is_empty() {
-        let headings = listed(texts.iter().map(|&column| format!("`{}`", frame.heading(column))));
-        cx.note(format!("columns without data were left out: {headings}"));
-    }
-    Ok(Table::from_cells(taxa, headings, cells))
+    Ok(table)
 }
 
-/// A first column of numbers holds names if its heading says so, or if it counts the rows.
-fn has_row_names(frame: &Frame) -> bool {
-    let cells = || frame.rows.iter().map(|row| row.cell(0));
-    let is_headed_so = frame.header.is_some() && (frame.corner().is_empty() || heads_names(&frame.corner()));
-    let is_text = 2 * cells().filter(|cell| !is_number(cell) && !number::is_missing(cell)).count() >= frame.rows.len();
-    let counts_from =
-        |first: usize| frame.rows.len() >= 3 && cells().zip(first..).all(|(cell, number)| cell.parse() == Ok(number));
-    is_headed_so || is_text || frame.width > 2 && (counts_from(0) || counts_from(1))
+fn drop_counters(frame: &mut Frame, cx: &Context) {
+    let counters: Vec<String> =
+        frame.column(0).filter(|name| is_counter(name)).map(|name| format!("`{name}`")).collect();
+    if !counters.is_empty() && counters.len() < frame.rows.len() {
+        frame.rows.retain(|row| !is_counter(row.cell(0)));
+        cx.note(format!("the rows that count reads of no gene were left out: {}", listed(counters)));
+    }
+}
+
+/// Each name keeps the place of its first row. A missing cell does not count, unless all of them are missing.
+fn merge_repeats(names: &mut Vec<Name>, lines: &mut Vec<usize>, cells: &mut Vec<f64>, rule: Duplicates, cx: &Context) {
+    let width = cells.len() / names.len();
+    let mut groups = IndexMap::<Name, Vec<usize>>::new();
+    for (row, name) in names.drain(..).enumerate() {
+        groups.entry(name).or_default().push(row);
+    }
+    let merged = |rows: &[usize], column: usize| {
+        let known = || rows.iter().map(|row| cells[row * width + column]).filter(|cell| !cell.is_nan());
+        let divisor = if rule == Duplicates::Mean { known().count() as f64 } else { 1.0 };
+        known().reduce(|sum, cell| sum + cell).map_or(f64::NAN, |sum| sum / divisor)
+    };
+    *cells = groups.values().flat_map(|rows| (0..width).map(|column| merged(rows, column))).collect();
+    *lines = groups.values().map(|rows| lines[rows[0]]).collect();
+    let repeated: Vec<String> =
+        groups.iter().filter(|(_, rows)| rows.len() > 1).map(|(name, _)| format!("`{name}`")).collect();
+    if !repeated.is_empty() {
+        cx.note(format!(
+            "took the {rule} of the rows of {}: {}",
+            counted(repeated.len(), "name", "names"),
+            listed(&repeated)
+        ));
+    }
+    names.extend(groups.into_keys());
+}
+
+fn is_like_similarities(table: &Table) -> bool {
+    let size = table.taxa().len();
+    let is_own = |row: usize| {
+        is_whole(table.row(row)[row]) && table.row(row).iter().all(|&cell| cell.is_nan() || cell <= table.row(row)[row])
+    };
+    size > 2 && table.columns().len() == size && (0..size).all(is_own)
 }

@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::data::{Alignment, Distances, Graph, Sequences, Table};
 use crate::error::Result;
 use crate::formats::names::{Unfit, require_names};
-use crate::formats::rows::cells;
+use crate::formats::symbols::cells;
 use crate::formats::{matrix, number, write_failed};
 
 /// Whether a spreadsheet would run the text, or would once its leading apostrophes were gone.

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::{Fault, MatrixLayout, is_zero, reconcile};
+use super::{Fault, MatrixLayout, Measure};
 use crate::context::{Context, memory};
 use crate::data::{Distances, Name};
 use crate::error::Result;
@@ -21,6 +21,9 @@ type Head = (Name, usize);
 pub(in crate::formats) struct Assembly<'a> {
     taxa: usize,
     shape: MatrixLayout,
+    measure: Measure,
+    /// The largest cell of the diagonal so far.
+    diagonal: f64,
     triangle: Vec<f64>,
     heads: Vec<Head>,
     /// The rows of a batch, each at full width.
@@ -32,10 +35,10 @@ pub(in crate::formats) struct Assembly<'a> {
 
 impl<'a> Assembly<'a> {
     /// For at least one taxon.
-    pub(in crate::formats) fn new(taxa: usize, shape: MatrixLayout, cx: &'a Context) -> Result<Self> {
+    pub(in crate::formats) fn new(taxa: usize, shape: MatrixLayout, measure: Measure, cx: &'a Context) -> Result<Self> {
         let triangle = memory::triangle(taxa)?;
         let batch = vec![0.0; taxa * (BATCH_CELLS / taxa).max(LEAST_BATCH_ROWS).min(taxa)];
-        Ok(Self { taxa, shape, triangle, heads: Vec::new(), batch, rounded: 0, cx })
+        Ok(Self { taxa, shape, measure, diagonal: 0.0, triangle, heads: Vec::new(), batch, rounded: 0, cx })
     }
 
     pub(in crate::formats) fn rows_done(&self) -> usize {
@@ -86,6 +89,12 @@ impl<'a> Assembly<'a> {
         let shape = self.shape;
         let end = self.rows_done();
         let batch = &self.batch[..(end - first) * taxa];
+        self.diagonal = batch
+            .chunks(taxa)
+            .zip(first..)
+            .filter(|_| shape.has_diagonal())
+            .map(|(cells, row)| cells[row])
+            .fold(self.diagonal, f64::max);
         let mut stored = Distances::split_rows(&mut self.triangle, if shape.has_upper() { taxa } else { end });
         if shape.has_upper() {
             stored.par_iter_mut().enumerate().skip(first).with_min_len(256).try_for_each(|(column, mirrored)| {
@@ -94,7 +103,7 @@ impl<'a> Assembly<'a> {
             })?;
         }
         let rows = stored[first..end].par_iter_mut().zip(batch.par_chunks(taxa)).with_min_len(1 + (1 << 14) / taxa);
-        let outcomes: Vec<_> = rows.map(|(stored, given)| settle_row(stored, given, shape)).collect();
+        let outcomes: Vec<_> = rows.map(|(stored, given)| settle_row(stored, given, shape, self.measure)).collect();
         for (row, outcome) in (first..).zip(outcomes) {
             self.rounded += outcome.map_err(|(column, fault)| {
                 let (earlier, later) = (&self.heads[column], &self.heads[row]);
@@ -111,17 +120,23 @@ impl<'a> Assembly<'a> {
         let taxa = taxa_on_lines(names, |row| lines[row])?;
         if self.rounded > 0 {
             let pairs = counted(self.rounded, "pair", "pairs");
-            self.cx.note(format!("the two halves differ by rounding for {pairs}; their mean was taken"));
+            let cause = if self.measure == Measure::Distance { " by rounding" } else { "" };
+            self.cx.note(format!("the two halves differ{cause} for {pairs}; their mean was taken"));
         }
-        Ok(Distances::from_triangle(taxa, self.triangle))
+        self.measure.distances(taxa, self.triangle, self.diagonal, self.cx)
     }
 }
 
 /// Completes and checks one row of the triangle. Gives the number of rounded pairs, or the first
 /// faulty column.
-fn settle_row(stored: &mut [f64], given: &[f64], shape: MatrixLayout) -> Result<usize, (usize, Fault)> {
+fn settle_row(
+    stored: &mut [f64],
+    given: &[f64],
+    shape: MatrixLayout,
+    measure: Measure,
+) -> Result<usize, (usize, Fault)> {
     let row = stored.len();
-    if !matches!(shape, MatrixLayout::Lower | MatrixLayout::Upper) && !is_zero(given[row]) {
+    if shape.has_diagonal() && !measure.fits_diagonal(given[row]) {
         return Err((row, Fault::Diagonal(given[row])));
     }
     if !shape.has_upper() {
@@ -136,7 +151,7 @@ fn settle_row(stored: &mut [f64], given: &[f64], shape: MatrixLayout) -> Result<
     for (column, cell) in stored.iter_mut().enumerate() {
         let later = if shape.has_lower() { given[column] } else { *cell };
         rounded += usize::from(*cell != later);
-        *cell = reconcile(*cell, later).map_err(|fault| (column, fault))?;
+        *cell = measure.reconcile(*cell, later).map_err(|fault| (column, fault))?;
     }
     Ok(rounded)
 }

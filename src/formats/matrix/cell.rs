@@ -39,8 +39,9 @@ impl Fault {
                 .with_hint("distances are symmetric; `as=table` takes the numbers as they are")
             }
             Self::Diagonal(value) => {
-                at_line(line, format!("the distance from `{b}` to itself is {}, not 0", exact(value)))
-                    .with_hint("similarities are no distances; `as=table` takes the numbers as they are")
+                at_line(line, format!("the distance from `{b}` to itself is {}, not 0", exact(value))).with_hint(
+                    "`similarity=true` turns identities into distances, and `as=table` takes the numbers as they are",
+                )
             }
         }
     }

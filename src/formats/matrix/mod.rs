@@ -2,12 +2,14 @@
 
 mod assembly;
 mod cell;
+mod measure;
 mod write;
 
 use std::ops::Range;
 
 pub(super) use assembly::Assembly;
-pub(super) use cell::{Fault, is_zero, reconcile};
+pub(super) use cell::Fault;
+pub(super) use measure::{Measure, is_whole, warn_of_similarities};
 pub(super) use write::write_rows;
 
 /// Which cells the rows of a matrix hold.
@@ -42,6 +44,10 @@ impl MatrixLayout {
             Self::LowerWithDiagonal | Self::UpperWithDiagonal => pairs + taxa,
             Self::Lower | Self::Upper => pairs,
         }
+    }
+
+    fn has_diagonal(self) -> bool {
+        !matches!(self, Self::Lower | Self::Upper)
     }
 
     fn has_lower(self) -> bool {

@@ -4,8 +4,11 @@ use crate::data::{Notes, Tree};
 
 /// Holds an inner node's name where supports take the place of its label.
 pub(super) const LABEL: &str = "label";
-/// The keys under which NHX, BEAST and MrBayes give a branch's support.
-pub(super) const SUPPORTS: [&str; 3] = ["B", "posterior", "prob"];
+/// The keys under which NHX, BEAST, MrBayes, ASTRAL and others give a branch's support.
+pub(super) const SUPPORTS: [&str; 10] =
+    ["B", "posterior", "prob", "pp1", "localPP", "pp", "support", "support1", "bootstrap", "confidence"];
+/// Holds the mark of a branch that PAML or HyPhy is to test.
+pub(super) const MARK: &str = "mark";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::formats) enum Dialect {

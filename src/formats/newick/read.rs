@@ -1,54 +1,30 @@
+//! One tree.
+
 use std::borrow::Cow;
 
 use super::annotations;
+use super::labels::InnerLabels;
+use super::marks::{Hybrids, split_mark};
+use super::remarks::{Remark, Remarks};
 use crate::context::Context;
-use crate::data::{Edge, Name, Tree, TreeBuilder};
-use crate::error::{Error, Result, bail};
-use crate::formats::lexer::comment_length;
+use crate::data::{Edge, Name, Notes, Tree, TreeBuilder};
+use crate::error::{Error, Result};
+use crate::formats::lexer::{comment_length, inner_comments};
 use crate::formats::number;
-use crate::formats::text::{excerpt, first_repeat, line_at, unquote};
+use crate::formats::text::{after_prefix, excerpt, first_repeat, line_at, unquote};
+use crate::words::exact;
 
-/// The one tree in a text.
-pub(crate) fn parse(text: &str) -> Result<Tree> {
-    match <[Tree; 1]>::try_from(read(text, &Context::new(0))?) {
-        Ok([tree]) => Ok(tree),
-        Err(trees) => bail!("the text holds {} trees, not one", trees.len()),
-    }
-}
-
-/// Where the trees start, past `#` comments and the line of counts that PHYLIP and PAML write.
-pub(in crate::formats) fn start(text: &str) -> usize {
-    let is_preamble = |line: &&str| {
-        line.starts_with('#') || line.ends_with('\n') && line.chars().all(|c| c.is_ascii_digit() || c.is_whitespace())
-    };
-    text.split_inclusive('\n').take_while(is_preamble).map(str::len).sum()
-}
-
-/// All trees in a text; there is at least one.
-pub(in crate::formats) fn read(text: &str, cx: &Context) -> Result<Vec<Tree>> {
-    let mut parser = Parser { text, at: start(text), is_closed: false, cx };
-    let mut trees = Vec::new();
-    // A sample of trees shares its names, as far as they stay the same.
-    let mut known = std::collections::HashSet::<Name>::new();
-    while parser.finds_another()? {
-        let is_first = trees.is_empty();
-        trees.push(parser.tree(&mut |name| Some(known.get(name).cloned().unwrap_or_else(|| name.into())))?);
-        if is_first && parser.finds_another()? {
-            let taxa = trees[0].taxa();
-            known.extend((0..taxa.len()).map(|taxon| taxa.shared_name(taxon)));
-        }
-    }
-    if trees.is_empty() {
-        bail!("there is no tree");
-    }
-    Ok(trees)
-}
+/// What ends a label or a length.
+const PUNCTUATION: &[u8] = b"()[]:;,\n";
 
 pub(in crate::formats) struct Parser<'a> {
     pub(in crate::formats) text: &'a str,
     pub(in crate::formats) at: usize,
     /// Whether the end of the text stands for a `;`.
     pub(in crate::formats) is_closed: bool,
+    /// Whether a leaf's name may end in one of PAML's marks with no space before it.
+    pub(in crate::formats) has_glued_marks: bool,
+    pub(in crate::formats) remarks: &'a mut Remarks,
     pub(in crate::formats) cx: &'a Context,
 }
 
@@ -61,7 +37,9 @@ struct Tail<'a> {
     length: Option<f64>,
     annotations: Vec<(String, String)>,
     /// RAxML writes a support as a comment after the length.
-    remark: Option<&'a str>,
+    comment: Option<&'a str>,
+    /// SplitsTree and Rich Newick write one after a second colon.
+    support: Option<f64>,
 }
 
 impl<'a> Parser<'a> {
@@ -88,16 +66,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn finds_another(&mut self) -> Result<bool> {
+    /// Passes what is left of empty statements, and gives the place of the next text outside a comment.
+    pub(super) fn next_text(&mut self) -> Result<Option<usize>> {
         loop {
             let start = self.at;
             self.skip(|_| {})?;
             match self.peek() {
                 Some(b';') => self.at += 1,
-                next => {
-                    self.at = start;
-                    return Ok(next.is_some());
-                }
+                next => return Ok(next.and(Some(std::mem::replace(&mut self.at, start)))),
             }
         }
     }
@@ -105,11 +81,23 @@ impl<'a> Parser<'a> {
     /// Reads a tree and its `;`. `leaf_name` turns a leaf's label into its name, if it has one.
     pub(in crate::formats) fn tree(&mut self, leaf_name: &mut dyn FnMut(&str) -> Option<Name>) -> Result<Tree> {
         let mut declared_rooted = None;
+        let mut is_weighted = false;
         self.skip(|comment| match comment.trim() {
             "&R" | "&r" => declared_rooted = Some(true),
             "&U" | "&u" => declared_rooted = Some(false),
-            _ => {}
+            other => {
+                is_weighted |=
+                    after_prefix(other, "&w ").is_some_and(|weight| number::parse(weight.trim()) != Some(1.0))
+            }
         })?;
+        if is_weighted {
+            self.remarks.add(Remark::Weight);
+        }
+        let mut labels = InnerLabels::default();
+        let mut hybrids = Hybrids::default();
+        // The first leaf with a support after its length, and whether an inner branch has one.
+        let mut doubtful_leaf = None;
+        let mut has_inner_support = false;
         let mut builder = TreeBuilder::new();
         let mut leaf_starts = Vec::new();
         // The inner nodes that are not yet closed, with the places of their `(`.
@@ -128,7 +116,8 @@ impl<'a> Parser<'a> {
                 self.at += 1;
                 continue;
             }
-            let mut tail = self.tail(early)?;
+            let mut tail = self.tail(early, true, &mut hybrids)?;
+            doubtful_leaf = doubtful_leaf.or(tail.support.and(Some(tail.start)));
             if tail.label.is_empty() {
                 let is_cut = self.peek().is_none();
                 return Err(self.error(tail.start, if is_cut { "the tree is cut short" } else { "a leaf has no name" }));
@@ -159,14 +148,27 @@ impl<'a> Parser<'a> {
                     break;
                 }
                 open.pop();
-                (node, tail) = (parent, self.tail(Vec::new())?);
-                let label;
-                (supports, label) = tail.supports_and_label(open.is_empty());
-                if label.is_some() {
-                    builder.notes_mut(node).label = label;
+                node = parent;
+                tail = self.tail(Vec::new(), false, &mut hybrids)?;
+                let mut notes = Notes { label: None, annotations: std::mem::take(&mut tail.annotations) };
+                supports = labels.read(node, &tail.label, tail.comment, open.is_empty(), &mut notes);
+                supports.extend(tail.support);
+                has_inner_support |= tail.support.is_some();
+                tail.annotations = notes.annotations;
+                if notes.label.is_some() {
+                    builder.notes_mut(node).label = notes.label;
                 }
             }
         };
+        if let Some(start) = doubtful_leaf.filter(|_| !has_inner_support) {
+            return Err(self
+                .error(start, "this leaf has two lengths")
+                .with_hint("a name with `:` in it goes in single quotes"));
+        }
+        if has_inner_support {
+            self.remarks.add(Remark::SupportAfterLength);
+        }
+        labels.settle(&mut builder, self.remarks);
         self.end(root_degree == 0)?;
         let tree = builder.finish(root, declared_rooted.unwrap_or(root_degree <= 2));
         match first_repeat(tree.taxa().iter()) {
@@ -200,75 +202,101 @@ impl<'a> Parser<'a> {
             .with_hint("a name with any of ( ) [ ] : ; , in it goes in single quotes")
     }
 
-    fn tail(&mut self, mut annotations: Vec<(String, String)>) -> Result<Tail<'a>> {
-        let mut collect = |comment| annotations.extend(annotations::parse(comment));
-        self.skip(&mut collect)?;
-        let start = self.at;
-        let label = self.label()?;
-        self.skip(&mut collect)?;
-        let (mut length, mut remark) = (None, None);
+    fn tail(
+        &mut self,
+        mut annotations: Vec<(String, String)>,
+        is_leaf: bool,
+        hybrids: &mut Hybrids,
+    ) -> Result<Tail<'a>> {
+        self.skip(|comment| annotations.extend(annotations::parse(comment)))?;
+        let mut tail = Tail { start: self.at, annotations, ..Tail::default() };
+        if matches!(self.peek(), Some(b'\'' | b'"')) {
+            let (label, length) =
+                unquote(&self.text[self.at..]).ok_or_else(|| self.error(self.at, "this quote is never closed"))?;
+            self.at += length;
+            tail.label = label;
+        } else {
+            let label = self.word();
+            if let Some(tag) = hybrids.recurs(&label, is_leaf) {
+                return Err(self
+                    .error(
+                        tail.start,
+                        format!("this is a network in extended Newick: the node `{tag}` has two parents"),
+                    )
+                    .with_hint("physh works on trees; export one of the trees that the network displays"));
+            }
+            let is_all_mark = is_leaf && label.starts_with(['#', '$', '{']);
+            tail.label =
+                if is_all_mark { label } else { self.without_mark(label, !is_leaf || self.has_glued_marks, &mut tail) };
+        }
+        self.skip(|comment| tail.annotations.extend(annotations::parse(comment)))?;
+        if matches!(self.peek(), Some(b'#' | b'$' | b'{')) {
+            let before = self.at;
+            let word = self.word();
+            if !self.without_mark(word, true, &mut tail).is_empty() {
+                self.at = before;
+            }
+        }
         if self.peek() == Some(b':') {
-            self.at += 1;
-            self.skip(&mut collect)?;
-            length = self.length()?;
-            self.skip(|comment| {
-                remark = remark.or(Some(comment));
-                collect(comment);
-            })?;
+            tail.length = self.number_after_colon(&mut tail)?;
         }
-        Ok(Tail { label, start, length, annotations, remark })
+        if self.peek() == Some(b':') {
+            tail.support = self.number_after_colon(&mut tail)?;
+        }
+        // The chance that a hybrid inherits along the branch.
+        if self.peek() == Some(b':')
+            && let Some(chance) = self.number_after_colon(&mut tail)?
+        {
+            tail.annotations.push(("inheritance".to_owned(), exact(chance)));
+        }
+        Ok(tail)
     }
 
-    /// The text up to the next mark of the format, or the end of the line.
-    fn bare(&self) -> &'a str {
+    fn without_mark(&mut self, word: Cow<'a, str>, may_be_glued: bool, tail: &mut Tail) -> Cow<'a, str> {
+        let Some((bare, mark)) = split_mark(&word, may_be_glued) else { return word };
+        self.remarks.add(Remark::Mark(mark.to_owned()));
+        tail.annotations.push((annotations::MARK.to_owned(), mark.trim_matches(['{', '}']).to_owned()));
+        bare.to_owned().into()
+    }
+
+    /// The text up to the next punctuation or the end of the line, without the comments within it.
+    fn word(&mut self) -> Cow<'a, str> {
+        let mut word = Cow::Borrowed(self.bare());
+        while let Some(length) = inner_comments(&self.text[self.at..], PUNCTUATION).filter(|_| !word.is_empty()) {
+            self.at += length;
+            *word.to_mut() += self.bare();
+        }
+        word
+    }
+
+    fn bare(&mut self) -> &'a str {
         let rest = &self.text[self.at..];
-        let is_mark = |byte| matches!(byte, b'(' | b')' | b'[' | b']' | b':' | b';' | b',' | b'\n');
-        rest[..rest.bytes().position(is_mark).unwrap_or(rest.len())].trim_end()
+        let is_punctuation = |byte| matches!(byte, b'(' | b')' | b'[' | b']' | b':' | b';' | b',' | b'\n');
+        let bare = rest[..rest.bytes().position(is_punctuation).unwrap_or(rest.len())].trim_end();
+        self.at += bare.len();
+        bare
     }
 
-    fn label(&mut self) -> Result<Cow<'a, str>> {
-        let (label, length) = match self.peek() {
-            Some(b'\'' | b'"') => {
-                unquote(&self.text[self.at..]).ok_or_else(|| self.error(self.at, "this quote is never closed"))?
-            }
-            _ => {
-                let bare = self.bare();
-                (bare.into(), bare.len())
-            }
-        };
-        self.at += length;
-        Ok(label)
-    }
-
-    fn length(&mut self) -> Result<Option<f64>> {
-        let word = self.bare();
-        if word.is_empty() {
-            return Ok(None);
+    fn number_after_colon(&mut self, tail: &mut Tail<'a>) -> Result<Option<f64>> {
+        self.at += 1;
+        self.skip(|comment| tail.annotations.extend(annotations::parse(comment)))?;
+        let start = self.at;
+        let mut word = self.word();
+        let mut number = number::parse(word.as_bytes());
+        if number.is_none() {
+            word = self.without_mark(word, true, tail);
+            number = number::parse(word.as_bytes());
         }
-        let length = number::parse(word).ok_or_else(|| {
-            let error = self.error(self.at, format!("`{}` is no branch length", excerpt(word)));
-            error.with_hint("a length is a number up to 1e100; a name with `:` in it goes in single quotes")
+        if number.is_none() && !word.is_empty() {
+            let error = self.error(start, format!("`{}` is no branch length", excerpt(&word)));
+            return Err(
+                error.with_hint("a length is a number up to 1e100; a name with `:` in it goes in single quotes")
+            );
+        }
+        self.skip(|comment| {
+            tail.comment = tail.comment.or(Some(comment));
+            tail.annotations.extend(annotations::parse(comment));
         })?;
-        self.at += word.len();
-        Ok(Some(length))
-    }
-}
-
-impl Tail<'_> {
-    /// An inner node's label is its supports if it is numbers, and otherwise its name.
-    fn supports_and_label(&mut self, is_root: bool) -> (Vec<f64>, Option<Name>) {
-        // IQ-TREE leaves the first of its values out where a test was not run: `/100`.
-        let numbers = |text: &str| -> Option<Vec<f64>> {
-            let parts = text.split('/').filter(|part| !part.is_empty());
-            parts.map(number::parse).collect::<Option<_>>().filter(|numbers: &Vec<f64>| !numbers.is_empty())
-        };
-        if let Some(supports) = numbers(&self.label) {
-            let named = self.annotations.iter().position(|(key, _)| key == annotations::LABEL);
-            return (supports, named.map(|position| self.annotations.remove(position).1.into()));
-        }
-        let annotated = self.annotations.iter().filter(|(key, _)| annotations::SUPPORTS.contains(&key.as_str()));
-        let mut others = self.remark.into_iter().chain(annotated.map(|(_, value)| value.as_str()));
-        let supports = others.find_map(numbers).filter(|_| !is_root);
-        (supports.unwrap_or_default(), (!self.label.is_empty()).then(|| self.label.as_ref().into()))
+        Ok(number)
     }
 }

@@ -2,6 +2,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::annotations::{Dialect, LABEL};
+use super::labels::could_hold_supports;
 use crate::context::Context;
 use crate::data::{NodeId, Tree};
 use crate::error::Result;
@@ -61,12 +62,14 @@ fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, digits: Optio
         }
         number::push(text, number::to_digits(support, digits));
     }
-    if let Some(name) = tree.name(node).filter(|_| supports.is_empty()) {
+    let is_displaced =
+        |name: &&str| !supports.is_empty() || dialect.is_some() && !tree.is_leaf(node) && could_hold_supports(name);
+    if let Some(name) = tree.name(node).filter(|name| !is_displaced(name)) {
         // NEXUS takes more characters for punctuation than Newick does.
         push_name(text, name, if dialect == Some(Dialect::Nexus) { NEXUS_PUNCTUATION } else { "()[]{}'\":;,=\\" });
     }
     let annotate = |dialect: Dialect, text: &mut String| {
-        let displaced = tree.name(node).filter(|_| !supports.is_empty()).map(|name| (LABEL, name));
+        let displaced = tree.name(node).filter(is_displaced).map(|name| (LABEL, name));
         let pairs = tree.notes(node).into_iter().flat_map(|notes| &notes.annotations);
         dialect.write(displaced.into_iter().chain(pairs.map(|(key, value)| (key.as_str(), value.as_str()))), text);
     };
@@ -86,7 +89,8 @@ pub(in crate::formats) const NEXUS_PUNCTUATION: &str = "()[]{}/\\,;:=*'\"`+-<>";
 
 /// Appends the name, in quotes if it has a space or any of the punctuation.
 pub(in crate::formats) fn push_name(text: &mut String, name: &str, punctuation: &str) {
-    if name.starts_with('#')
+    let is_like_a_mark = name.ends_with(|c: char| c.is_ascii_digit());
+    if name.contains(['#', '$']) && (name.starts_with(['#', '$']) || is_like_a_mark)
         || name.contains(|c: char| !c.is_ascii_alphanumeric() && (c.is_whitespace() || punctuation.contains(c)))
     {
         text.push('\'');

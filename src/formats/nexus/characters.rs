@@ -10,8 +10,10 @@ use crate::context::Context;
 use crate::data::{Alphabet, Coding, Sequences, Table};
 use crate::error::{Error, Result};
 use crate::formats::Content;
+use crate::formats::ReadOptions;
 use crate::formats::lexer::{Lexer, Settings};
-use crate::formats::rows::{Rows, cells};
+use crate::formats::rows::Rows;
+use crate::formats::symbols::cells;
 use crate::formats::text::{at_line, excerpt, taxa_on_lines};
 use crate::named::Named;
 use crate::words::{counted, listed};
@@ -26,7 +28,8 @@ struct Part<'a> {
     size: usize,
 }
 
-pub(super) fn read(blocks: &[&Block], alphabet: Option<Alphabet>, cx: &Context) -> Result<(Content, String)> {
+pub(super) fn read(blocks: &[&Block], options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    let alphabet = options.alphabet;
     let parts: Vec<Part> =
         blocks.iter().map(|block| parts(block)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     let offer = |part: &Part| {
@@ -47,7 +50,7 @@ pub(super) fn read(blocks: &[&Block], alphabet: Option<Alphabet>, cx: &Context) 
         .iter()
         .filter(|other| !std::ptr::eq(*other, part) && (alphabet.is_none() || other.alphabet == part.alphabet));
     let others = listed(others.map(offer));
-    let (sequences, is_interleaved) = read_part(part, alphabet, cx)?;
+    let (sequences, is_interleaved) = read_part(part, options, cx)?;
     if !others.is_empty() {
         cx.warn(format!("took {} and left {others}; `alphabet=` picks a part of mixed characters", offer(part)));
     }
@@ -97,21 +100,24 @@ fn parts<'a>(block: &'a Block<'a>) -> Result<Vec<Part<'a>>> {
     Ok(parts)
 }
 
-fn read_part(part: &Part, asked: Option<Alphabet>, cx: &Context) -> Result<(Sequences, bool)> {
+fn read_part(part: &Part, options: &ReadOptions, cx: &Context) -> Result<(Sequences, bool)> {
     let block = part.block;
     let format = part.block.settings("format")?;
     if format.switch("tokens") == Some(true) {
         return Err(at_line(block.line, "states that are words (`tokens`) cannot be read")
             .with_hint("export one symbol a state"));
     }
-    if let Some(command) = block.command("eliminate") {
-        cx.warn(format!("`eliminate` on line {} was not applied; `sites` picks columns", command.line));
-    }
     let (mut rows, is_interleaved) = rows(block, &format, cx)?;
     if format.switch("respectcase") == Some(true) {
         require_one_case(&rows)?;
     }
-    rows.resolve_symbols(format.symbol("gap")?, format.symbol("missing")?, format.symbol("matchchar")?, cx)?;
+    rows.resolve_symbols(
+        format.symbol("gap")?,
+        format.symbol("missing")?,
+        format.symbol("matchchar")?,
+        options.dots,
+        cx,
+    )?;
     apply_equates(&mut rows, &format)?;
     if !part.sites.is_empty() {
         for text in &mut rows.texts {
@@ -119,17 +125,16 @@ fn read_part(part: &Part, asked: Option<Alphabet>, cx: &Context) -> Result<(Sequ
             *text = part.sites.iter().flat_map(|range| all.get(range.clone()).unwrap_or_default().concat()).collect();
         }
     }
-    let mut alphabet = asked.or(part.alphabet);
+    let mut alphabet = part.alphabet;
     let symbols = format.text("symbols").unwrap_or("01");
     let is_binary = |text: &[u8]| text.iter().all(|&byte| byte == b'0' || byte == b'1' || !Coding::can_be_state(byte));
-    if asked.is_none()
-        && alphabet == Some(Alphabet::Standard)
+    if alphabet == Some(Alphabet::Standard)
         && is_binary(symbols.replace('~', "").as_bytes())
         && rows.texts.iter().all(|text| is_binary(text))
     {
         alphabet = Some(Alphabet::Binary);
     }
-    Ok((rows.finish(alphabet)?, is_interleaved))
+    Ok((rows.finish(alphabet, options, cx)?, is_interleaved))
 }
 
 fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> {
@@ -141,7 +146,8 @@ fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> 
     let labels = &*block.labels;
     if format.switch("transpose") != Some(true) {
         let (rows, is_interleaved) =
-            MatrixCommand { body, rows: taxa, width: sites, has_names, labels, cx }.read(is_interleaved)?;
+            MatrixCommand { body, rows: taxa, width: sites, has_names, joins_names: false, labels, cx }
+                .read(is_interleaved)?;
         if taxa.is_none() && rows.len() < labels.names.len() {
             cx.warn(format!("the matrix has rows for only {} of the {} taxa", rows.len(), labels.names.len()));
         }
@@ -150,8 +156,15 @@ fn rows(block: &Block, format: &Settings, cx: &Context) -> Result<(Rows, bool)> 
     if labels.names.is_empty() {
         return Err(at_line(block.line, "a transposed matrix needs `taxlabels`"));
     }
-    let matrix =
-        MatrixCommand { body, rows: sites, width: Some(labels.names.len()), has_names, labels: &Labels::default(), cx };
+    let matrix = MatrixCommand {
+        body,
+        rows: sites,
+        width: Some(labels.names.len()),
+        has_names,
+        joins_names: false,
+        labels: &Labels::default(),
+        cx,
+    };
     let (columns, is_interleaved) = matrix.read(is_interleaved)?;
     let mut rows = Rows::default();
     labels.names.iter().for_each(|name| _ = rows.add(name, body.line));

@@ -7,12 +7,12 @@ use crate::context::Context;
 use crate::data::Name;
 use crate::error::Result;
 use crate::formats::lexer::Lexer;
-use crate::formats::matrix::{Assembly, MatrixLayout};
+use crate::formats::matrix::{Assembly, MatrixLayout, Measure};
 use crate::formats::text::{at_line, excerpt};
 use crate::formats::{Content, number};
 use crate::words::counted;
 
-pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
+pub(super) fn read(block: &Block, measure: Measure, cx: &Context) -> Result<(Content, String)> {
     let format = block.settings("format")?;
     let mut body = block.matrix()?;
     let shapes = match format.lowercase("triangle").as_str() {
@@ -75,7 +75,7 @@ pub(super) fn read(block: &Block, cx: &Context) -> Result<(Content, String)> {
             return Err(at_line(row.line, format!("the row of `{}` has {found}, not {wanted}", row.name)));
         }
     }
-    let mut assembly = Assembly::new(taxa, shape, cx)?;
+    let mut assembly = Assembly::new(taxa, shape, measure, cx)?;
     assembly.add_in_turn(|row, slots| {
         slots.copy_from_slice(&std::mem::take(&mut rows[row].cells));
         Ok((rows[row].name.clone(), rows[row].line))

@@ -1,13 +1,13 @@
 //! Blocks and their commands.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::context::Context;
 use crate::data::Name;
 use crate::error::Result;
 use crate::formats::lexer::{Lexer, Settings, comment_length};
-use crate::formats::text::{at_line, unquote};
+use crate::formats::text::{at_line, named_lines, unquote};
 
 pub(super) struct Document<'a> {
     pub(super) blocks: Vec<Block<'a>>,
@@ -34,18 +34,43 @@ pub(super) struct Command<'a> {
 pub(super) struct Labels {
     pub(super) names: Vec<Name>,
     known: HashSet<Name>,
+    /// The position of the one name with each token.
+    by_token: HashMap<String, Option<usize>>,
+}
+
+/// What NEXUS compares of a name: letter case does not count, and an underscore is a space.
+pub(super) fn token(name: &str) -> String {
+    name.to_lowercase().replace('_', " ")
 }
 
 impl Labels {
-    fn of(body: Lexer) -> Result<Self> {
-        let names = body.words(b"").map(|word| word.map(|(name, _)| Name::from(name)));
-        let names: Vec<Name> = names.collect::<Result<_>>()?;
-        Ok(Self { known: names.iter().cloned().collect(), names })
+    fn of(body: Lexer, promised: Option<usize>) -> Result<Self> {
+        let mut names = Vec::new();
+        let mut rest = body;
+        while let Some(name) = rest.label(b"")? {
+            names.push(Name::from(name));
+        }
+        if promised.is_some_and(|promised| promised != names.len()) {
+            // Some files have only a comment between two names.
+            names = body.words(b"").map(|word| word.map(|(name, _)| Name::from(name))).collect::<Result<_>>()?;
+        }
+        // Any other count would give each later number the wrong name.
+        if let Some(promised) = promised.filter(|&promised| promised != names.len()) {
+            let error = body.error(format!("the block promises {promised} taxa, but `taxlabels` has {}", names.len()));
+            return Err(error.with_hint("a name with a space goes in single quotes"));
+        }
+        let mut by_token = HashMap::new();
+        for (position, name) in names.iter().enumerate() {
+            by_token.entry(token(name)).and_modify(|one| *one = None).or_insert(Some(position));
+        }
+        Ok(Self { known: names.iter().cloned().collect(), by_token, names })
     }
 
     /// The taxon that a word names, or else numbers.
     pub(super) fn find(&self, word: &str) -> Option<&Name> {
-        self.known.get(word).or_else(|| self.names.get(word.parse::<usize>().ok()?.checked_sub(1)?))
+        let by_token = || self.by_token.get(&token(word)).copied().flatten();
+        let by_number = || word.parse::<usize>().ok()?.checked_sub(1);
+        self.known.get(word).or_else(|| self.names.get(by_number().or_else(by_token)?))
     }
 }
 
@@ -55,11 +80,15 @@ impl<'a> Document<'a> {
         let mut blocks = Vec::<Block>::new();
         let mut labels = Rc::default();
         let mut is_open = false;
+        let mut strays = Vec::new();
         while lexer.has_more()? {
             cx.check()?;
             let name = lexer.run(b";=*").to_ascii_lowercase();
             // Outside a block, all but `begin` is passed by: `#NEXUS`, and text that lacks its brackets.
             if name == ";" || !is_open && name != "begin" {
+                if name != ";" && !name.starts_with("#nexus") && strays.last() != Some(&lexer.line) {
+                    strays.push(lexer.line);
+                }
                 continue;
             }
             let mut body = command_body(&mut lexer)?;
@@ -71,7 +100,7 @@ impl<'a> Document<'a> {
                 }
                 ("end" | "endblock", _) | (_, None) => is_open = false,
                 ("taxlabels", Some(block)) => {
-                    labels = Rc::new(Labels::of(body)?);
+                    labels = Rc::new(Labels::of(body, block.settings("dimensions")?.count("ntax")?)?);
                     block.labels = Rc::clone(&labels);
                 }
                 (_, Some(block)) => block.commands.push(Command { name, body }),
@@ -79,6 +108,9 @@ impl<'a> Document<'a> {
         }
         if let Some(block) = blocks.last().filter(|_| is_open) {
             cx.warn(format!("the block on line {} has no `end;`, so the file may be cut short", block.line));
+        }
+        if !strays.is_empty() && !blocks.is_empty() {
+            cx.warn(format!("the text outside all blocks, on {}, was left out", named_lines(&strays)));
         }
         Ok(Self { blocks })
     }

@@ -1,18 +1,24 @@
 //! The rows of a matrix of characters, before their symbols are given meaning.
 
-use super::document::Labels;
+use std::collections::HashMap;
+
+use super::document::{Labels, token};
 use crate::context::Context;
 use crate::error::{ErrorKind, Result};
 use crate::formats::lexer::Lexer;
-use crate::formats::rows::{Rows, count_sites};
+use crate::formats::rows::Rows;
+use crate::formats::symbols::count_sites;
 use crate::formats::text::{at_line, excerpt};
 use crate::words::counted;
 
+#[derive(Clone, Copy)]
 pub(super) struct MatrixCommand<'a> {
     pub(super) body: Lexer<'a>,
     pub(super) rows: Option<usize>,
     pub(super) width: Option<usize>,
     pub(super) has_names: bool,
+    /// Whether a name goes on after a comment. Some files have only a comment between a name and its row.
+    pub(super) joins_names: bool,
     pub(super) labels: &'a Labels,
     pub(super) cx: &'a Context,
 }
@@ -20,6 +26,15 @@ pub(super) struct MatrixCommand<'a> {
 impl MatrixCommand<'_> {
     /// The rows, and whether they were interleaved.
     pub(super) fn read(&self, is_interleaved: bool) -> Result<(Rows, bool)> {
+        match self.read_once(is_interleaved) {
+            Err(error) if error.kind() == ErrorKind::Invalid => {
+                Self { joins_names: true, ..*self }.read_once(is_interleaved).map_err(|_| error)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn read_once(&self, is_interleaved: bool) -> Result<(Rows, bool)> {
         let Some(width) = self.width.filter(|&width| width > 0 && !is_interleaved) else {
             return Ok((self.checked(self.by_line()?)?, is_interleaved));
         };
@@ -57,6 +72,7 @@ impl MatrixCommand<'_> {
     /// The name of the `nth` row, counted through all blocks of an interleaved matrix.
     fn name(&self, body: &mut Lexer, nth: usize) -> Result<String> {
         let word = match self.has_names {
+            true if self.joins_names => body.label(b"")?.unwrap_or_default().into_owned(),
             true => body.word(b"")?.unwrap_or_default().into_owned(),
             false => {
                 let position = nth % self.rows.unwrap_or(self.labels.names.len()).max(1);
@@ -95,11 +111,17 @@ impl MatrixCommand<'_> {
     fn by_line(&self) -> Result<Rows> {
         let mut body = self.body;
         let mut rows = Rows::default();
+        let mut by_token = HashMap::new();
+        let mut is_later = false;
         let mut nth = 0;
         while body.has_more()? {
             self.cx.check()?;
             let name = self.name(&mut body, nth)?;
-            let row = rows.named(&name, body.line);
+            // A name that recurs shows that the first block is over.
+            is_later |= self.rows == Some(nth) || rows.position(&name).is_some();
+            let known = rows.position(&name).or_else(|| by_token.get(&token(&name)).copied().filter(|_| is_later));
+            let row = known.unwrap_or_else(|| rows.named(&name, body.line));
+            by_token.entry(token(&name)).or_insert(row);
             while body.has_more_in_line()? {
                 rows.texts[row].extend_from_slice(piece(&mut body)?.as_bytes());
             }

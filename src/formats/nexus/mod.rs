@@ -1,6 +1,7 @@
 //! NEXUS. The file is split into blocks and commands; only the block that is asked for is read further.
 
 mod characters;
+mod directives;
 mod distances;
 mod document;
 mod matrix;
@@ -9,6 +10,7 @@ pub(super) mod write;
 
 use document::{Block, Document};
 
+use super::matrix::Measure;
 use super::{Content, ReadOptions, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -75,9 +77,9 @@ pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(C
     };
     let chosen = blocks(taken);
     let (content, phrase) = match taken {
-        Holding::Characters => characters::read(&chosen, options.alphabet, cx)?,
+        Holding::Characters => characters::read(&chosen, options, cx)?,
         Holding::Continuous => (characters::read_continuous(chosen[0])?.into(), "NEXUS, continuous".to_owned()),
-        Holding::Distances => distances::read(chosen[0], cx)?,
+        Holding::Distances => distances::read(chosen[0], Measure::of(options), cx)?,
         Holding::Trees => (Content::of_trees(trees::read(&chosen, cx)?), "NEXUS".to_owned()),
     };
     if let (Holding::Continuous | Holding::Distances, Some(second)) = (taken, chosen.get(1)) {
@@ -85,6 +87,14 @@ pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(C
     }
     if options.wanted.is_none() && held.len() > 1 {
         cx.note(format!("the file also holds {}", listed(held[1..].iter().map(|holding| holding.offer()))));
+    }
+    if taken != Holding::Trees {
+        directives::warn_of_directives(&document.blocks, cx);
+    }
+    let has_other_data = |block: &&Block| Holding::of(block).is_none() && block.command("matrix").is_some();
+    let unread = listed(document.blocks.iter().filter(has_other_data).map(|block| block.name.to_uppercase()));
+    if !unread.is_empty() {
+        cx.note(format!("physh does not read these blocks: {unread}"));
     }
     Ok((content, phrase))
 }

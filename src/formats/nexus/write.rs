@@ -46,6 +46,10 @@ pub(in crate::formats) fn alignment(out: &mut dyn Write, alignment: &Alignment, 
             format!("STANDARD SYMBOLS=\"{}\"", String::from_utf8_lossy(alignment.coding().states()))
         }
     };
+    let mixes_t_and_u = datatype == "DNA" && has(b'U');
+    if mixes_t_and_u {
+        cx.note("each U was written as T, since NEXUS allows only one of them");
+    }
     let taxa = labels.len();
     let sites = alignment.sites();
     writeln!(out, "#NEXUS\n\nBEGIN DATA;\n  DIMENSIONS NTAX={taxa} NCHAR={sites};")
@@ -53,7 +57,12 @@ pub(in crate::formats) fn alignment(out: &mut dyn Write, alignment: &Alignment, 
         .map_err(write_failed)?;
     for (taxon, label) in labels.iter().enumerate() {
         cx.check()?;
-        write!(out, "{label} ").and_then(|()| write_row(out, alignment.sequences(), taxon)).map_err(write_failed)?;
+        write!(out, "{label} ").map_err(write_failed)?;
+        match mixes_t_and_u {
+            true => writeln!(out, "{}", alignment.sequences().row_text(taxon).replace('U', "T")),
+            false => write_row(out, alignment.sequences(), taxon),
+        }
+        .map_err(write_failed)?;
     }
     writeln!(out, "  ;\nEND;").map_err(write_failed)
 }

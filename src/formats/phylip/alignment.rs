@@ -1,12 +1,14 @@
 //! A PHYLIP file does not say how it is laid out, so each layout is tried against the header.
 
+use super::extras::{Numbering, option_lines, without_numbers};
 use super::{Header, NAME_WIDTH, mention_rest};
 use crate::context::Context;
 use crate::data::{Alphabet, Sequences};
 use crate::error::{Error, Result};
-use crate::formats::Format;
-use crate::formats::rows::{Rows, count_sites, push_symbols};
-use crate::formats::text::{Line, at_line, excerpt, filled_lines, first_word};
+use crate::formats::rows::Rows;
+use crate::formats::symbols::{count_sites, push_symbols};
+use crate::formats::text::{Line, at_line, excerpt, filled_lines, first_word, is_count};
+use crate::formats::{Format, ReadOptions};
 use crate::words::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,7 +143,7 @@ impl<'a> Reading<'a> {
         error.with_hint(format!("no layout of PHYLIP fits the header; the nearest is {}", self.layout.phrase()))
     }
 
-    fn sequences(&self, alphabet: Option<Alphabet>, cx: &Context) -> Result<Sequences> {
+    fn sequences(&self, options: &ReadOptions, cx: &Context) -> Result<Sequences> {
         let mut rows = Rows::default();
         for row in &self.rows {
             cx.check()?;
@@ -149,8 +151,8 @@ impl<'a> Reading<'a> {
             rows.texts[position].reserve(row.sites);
             row.pieces.iter().for_each(|piece| push_symbols(&mut rows.texts[position], piece));
         }
-        rows.resolve_dots(cx)?;
-        rows.finish(alphabet)
+        rows.resolve_dots(options.dots, cx)?;
+        rows.finish(None, options, cx)
     }
 }
 
@@ -158,17 +160,43 @@ impl<'a> Reading<'a> {
 pub(in crate::formats) fn read(
     text: &str,
     header: &Header,
-    format: Option<Format>,
-    alphabet: Option<Alphabet>,
+    options: &ReadOptions,
     cx: &Context,
 ) -> Result<(Sequences, String)> {
+    let lines: Vec<Line> = filled_lines(text).skip_while(|line| line.number <= header.line.number).collect();
+    let lines = &lines[option_lines(header, &lines, cx)..];
+    let has_number = |line: &Line| {
+        let mut words = line.text.split_ascii_whitespace();
+        line.text.trim_start().starts_with(|c: char| c.is_ascii_digit()) && words.next().is_some_and(is_count)
+            || line.text.trim_end().ends_with(|c: char| c.is_ascii_digit()) && words.next_back().is_some_and(is_count)
+    };
+    let is_molecular = |(rows, _): &(Sequences, String)| matches!(rows.alphabet(), Alphabet::Dna | Alphabet::Protein);
+    let attempt = |lines: &[Line]| read_lines(lines, header, options, &cx.quiet());
+    // Among letters a digit is no state, so there numbers count the positions.
+    if lines.iter().any(has_number) && !attempt(lines).is_ok_and(|found| is_molecular(&found) || !has_letters(&found.0))
+    {
+        for numbering in [Numbering::AtEnd, Numbering::AtBothEnds] {
+            let bare = without_numbers(lines, numbering);
+            if attempt(&bare).is_ok_and(|found| is_molecular(&found)) {
+                cx.note("the numbers among the rows were taken for positions");
+                return read_lines(&bare, header, options, cx);
+            }
+        }
+    }
+    read_lines(lines, header, options, cx)
+}
+
+fn has_letters(rows: &Sequences) -> bool {
+    rows.coding().states().iter().any(u8::is_ascii_alphabetic)
+}
+
+fn read_lines(lines: &[Line], header: &Header, options: &ReadOptions, cx: &Context) -> Result<(Sequences, String)> {
     let taxa = header.taxa;
     let sites = header.sites.unwrap_or(0);
-    let lines: Vec<Line> = filled_lines(text).skip_while(|line| line.number <= header.line.number).collect();
     let mut readings: Vec<Reading> = Vec::new();
-    for layout in layouts(&lines, taxa).filter(|layout| layout.is(format)) {
+    for layout in layouts(lines, taxa).filter(|layout| layout.is(options.format)) {
         cx.check()?;
-        let mut reading = Reading::of(&lines, layout, taxa, sites);
+        let mut reading = Reading::of(lines, layout, taxa, sites);
         if reading.lines_used == reading.rows.len() {
             reading.layout.1 = Order::Sequential;
         }
@@ -190,9 +218,9 @@ pub(in crate::formats) fn read(
         Order::Sequential => header.options.contains('S'),
         _ => header.options.contains('I'),
     });
-    prefer(&mut readings, |reading| reading.sequences(alphabet, &cx.quiet()).is_ok());
+    prefer(&mut readings, |reading| reading.sequences(options, &cx.quiet()).is_ok());
     let reading = &readings[0];
-    let sequences = reading.sequences(alphabet, cx)?;
+    let sequences = reading.sequences(options, cx)?;
     if let Some(other) = readings.get(1) {
         return Err(ambiguity(header, reading.layout, other.layout));
     }
@@ -208,9 +236,27 @@ pub(in crate::formats) fn read(
                 line.error(format!("the header promises {promised}, but `{}` is one more", excerpt(extra.name)))
             );
         }
+        if is_residues(line.text) && sequences.alphabet() != Alphabet::Binary && Header::in_line(line).is_none() {
+            return Err(line.error(format!("the header promises {sites} sites, but the rows go on after them")));
+        }
         mention_rest(header, line, cx);
     }
     Ok((sequences, format!("PHYLIP, {}", reading.layout.phrase())))
+}
+
+/// Whether a line is more like a piece of a row, with or without its name, than like prose.
+fn is_residues(line: &str) -> bool {
+    const SHORTEST: usize = 8;
+    let is_of = |text: &str, symbols: fn(u8) -> bool| {
+        let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
+        letters >= SHORTEST && text.bytes().all(|byte| symbols(byte) || b" \t-?.".contains(&byte))
+    };
+    let is_bases = |text| is_of(text, |byte| b"ACGTUN".contains(&byte.to_ascii_uppercase()));
+    let is_protein = |text: &str| {
+        is_of(text, |byte| byte.is_ascii_uppercase())
+            && text.split_whitespace().next().is_some_and(|word| word.len() >= 10)
+    };
+    [line, first_word(line).1].into_iter().any(|text| is_bases(text) || is_protein(text))
 }
 
 /// All layouts. The likelier come first, since the first of the nearest explains a misfit.

@@ -5,7 +5,7 @@ use super::{Header, mention_rest};
 use crate::context::Context;
 use crate::data::Distances;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::matrix::{Assembly, MatrixLayout};
+use crate::formats::matrix::{Assembly, MatrixLayout, Measure};
 use crate::formats::number;
 use crate::formats::text::{Line, excerpt, filled_lines, first_word};
 use crate::words::counted;
@@ -14,7 +14,12 @@ use crate::words::counted;
 const VOTERS: usize = 32;
 
 /// The distances, and a phrase for their layout.
-pub(in crate::formats) fn read(text: &str, header: &Header, cx: &Context) -> Result<(Distances, String)> {
+pub(in crate::formats) fn read(
+    text: &str,
+    header: &Header,
+    measure: Measure,
+    cx: &Context,
+) -> Result<(Distances, String)> {
     require_length(header, text.len() as u64)?;
     let lines = raw_lines(text, header);
     // The failure to report: that of the shape which most lines have, or else the one that came last.
@@ -22,7 +27,7 @@ pub(in crate::formats) fn read(text: &str, header: &Header, cx: &Context) -> Res
     for wraps in [false, true] {
         for shape in MatrixLayout::ALL {
             let mut lines_used = 0;
-            match read_as(&lines, header, shape, wraps, &mut lines_used, cx) {
+            match read_as(&lines, header, shape, measure, wraps, &mut lines_used, cx) {
                 Ok(found) => return Ok(found),
                 Err(error) if error.kind() != ErrorKind::Invalid => return Err(error),
                 Err(error) => {
@@ -51,12 +56,13 @@ fn read_as(
     lines: &[RawLine],
     header: &Header,
     shape: MatrixLayout,
+    measure: Measure,
     wraps: bool,
     used: &mut usize,
     cx: &Context,
 ) -> Result<(Distances, String)> {
     let reader = RowReader::default();
-    let mut assembly = Assembly::new(header.taxa, shape, cx)?;
+    let mut assembly = Assembly::new(header.taxa, shape, measure, cx)?;
     assembly.add_in_turn(|row, cells| {
         let (&first, more) = lines[*used..].split_first().ok_or_else(|| cut_short(header, row))?;
         let (name, wrapped) = reader.read(first, if wraps { more } else { &[] }, cells)?;
@@ -80,7 +86,7 @@ pub(super) fn finish(
     let next = next.as_ref().map(|(number, text)| Line { number: *number, text });
     if let Some(line) = next.filter(|&line| Header::in_line(line).is_none()) {
         let (name, rest) = first_word(line.text);
-        if number::scan(rest.as_bytes(), &mut []).is_ok_and(|count| count > 0 && count >= header.taxa - 1) {
+        if number::scan(rest.as_bytes(), &mut []).is_ok_and(|count| count > 0 && count >= (header.taxa - 1).min(2)) {
             let promised = counted(header.taxa, "taxon", "taxa");
             return Err(line.error(format!("the header promises {promised}, but `{}` is one more", excerpt(name))));
         }

@@ -1,6 +1,7 @@
 //! PHYLIP alignments and distance matrices.
 
 pub(super) mod alignment;
+mod extras;
 pub(super) mod matrix;
 mod matrix_row;
 pub(super) mod stream;

@@ -8,7 +8,7 @@ use crate::context::{Context, memory};
 use crate::data::Distances;
 use crate::error::Result;
 use crate::formats::input::Input;
-use crate::formats::matrix::{Assembly, MatrixLayout};
+use crate::formats::matrix::{Assembly, MatrixLayout, Measure};
 
 const BLOCK_BYTES: usize = 4 << 20;
 
@@ -45,7 +45,7 @@ fn read_blocks(
     cx: &Context,
 ) -> Result<(Distances, String)> {
     let reader = RowReader::default();
-    let mut assembly = Assembly::new(header.taxa, shape, cx)?;
+    let mut assembly = Assembly::new(header.taxa, shape, Measure::Distance, cx)?;
     let (mut block, mut next) = (Block::default(), Block::default());
     block.refill(head, 1, input)?;
     let mut after_rows: Option<(usize, Vec<u8>)> = None;

@@ -1,9 +1,9 @@
 use std::io::Write;
 
 use physh::data::Alphabet;
-use physh::formats::{Format, Wanted};
+use physh::formats::{Dots, Duplicates, Format, Wanted};
 
-use super::{assert_read, assert_refused, fixture, read, read_as, read_with, try_read};
+use super::{assert_read, assert_refused, assert_said, fixture, read, read_as, read_with, try_read, written};
 
 const WADERS: &str = "dna Heron=ACGTACGTACGT-CGTACGA|Ibis=ACGTACGAACGT-CGTACNA|Spoonbill=ACGAACGAACTTACGTACGA";
 
@@ -17,6 +17,8 @@ fn every_format_gives_the_same_rows_in_every_encoding() {
         ("rows.aln", "Clustal"),
         ("rows.sto", "Stockholm"),
         ("rows.meg", "MEGA"),
+        ("rows.msf", "MSF"),
+        ("rows.selex", "SELEX"),
     ] {
         let text = String::from_utf8(fixture(name)).unwrap();
         assert_eq!(read(&text).format, format);
@@ -63,7 +65,7 @@ fn fasta_as_people_have_it() {
         (">a\nAC\n>b\nAC\n>a\nAC\n", "line 5: the name `a` is used twice, first on line 1"),
         (">a\nAC\n>\nAC\n", "line 3: a name is missing"),
         ("ACGT\n>b\nACGT\n", "line 1: `ACGT` comes before"),
-        (">a\nACGTACGTACGT\n>b\nACGTAC!TACGT\n", "line 3: `b`: `!` at site 7"),
+        (">a\nACGTACGTACGT\n>b\nACGTAC%TACGT\n", "line 3: `b`: `%` at site 7"),
         (">a\nAC\0GT\n", "line 2: the file is not text"),
         ("@read\nACGT\n+\nIIII\n", "FASTQ"),
         ("LOCUS       X   20 bp\n", "GenBank"),
@@ -171,4 +173,76 @@ fn characters_in_cells() {
     let words = "animal,colour,tail\nfox,red,long\nbear,brown,none\nant,Red,NA\n";
     assert_eq!(read_as(words, Wanted::Alignment).shown(), "binary fox=00|bear=11|ant=0?");
     assert!(read("name,x,y\np,1,6\nq,3,4\n").messages.contains("`as=alignment`"));
+}
+
+#[test]
+fn dots_are_gaps_or_matches_by_what_the_rows_show() {
+    assert_read(&[
+        (">a\nACGTACGT\n>b\n..GTAC..\n", "dna a=ACGTACGT|b=--GTAC--"),
+        (">a\nACGTACGT\n>b\n..A...T.\n", "dna a=ACGTACGT|b=ACATACTT"),
+        (">a\nMKlvEF\n>b\nMR..EW\n", "protein a=MKLVEF|b=MR--EW"),
+    ]);
+    let doubtful = ">a\nACGTACGT\n>b\nA..A..G.\n";
+    assert_refused(&[(doubtful, "`dots=gap` or `dots=match`")]);
+    let chosen = |dots| read_with(doubtful, |options| options.dots = Some(dots)).shown();
+    assert_eq!([Dots::Gap, Dots::Match].map(chosen), ["dna a=ACGTACGT|b=A--A--G-", "dna a=ACGTACGT|b=ACGAACGT"]);
+}
+
+#[test]
+fn the_dialects_of_aligners() {
+    assert_read(&[
+        (">ss_pred\nCCHH\n>q\nMKEF\n>hit\nMRlvE-\n", "protein q=MKEF|hit=MRE-"),
+        (">a\nACG!TACG\n>b\nAC*GTACG\n", "dna a=ACG-TACG|b=AC?GTACG"),
+        ("Kalign (3.3) multiple sequence alignment\n\na ACGT\nb AC-T\n", "dna a=ACGT|b=AC-T"),
+    ]);
+    assert_eq!(read_as(">q\nMKEF\n>hit\nMRlvE-\n", Wanted::Sequences).shown(), "unaligned protein q=MKEF|hit=MRLVE-");
+    let numbered = read_with(">a\nAC\n>a\nAG\n", |options| options.duplicates = Duplicates::Number);
+    assert_eq!(numbered.shown(), "dna a=AC|a_2=AG");
+}
+
+#[test]
+fn a_known_format_that_is_not_read_is_named() {
+    assert_refused(&[
+        (">reference\nacgtacgt\n>a\nt\t2\nn\t4\t3\n", "MAPLE"),
+        (">1:1-4 + a\nACGT\n>2:1-4 + b\nACGA\n=\n", "XMFA"),
+        (">read\n30 31 40 22 9\n", "quality scores"),
+        ("xread\n4 2\na 0101\nb 0111\n;", "TNT"),
+        ("<?xml version=\"1.0\"?><beast></beast>", "BEAST"),
+        ("{\"a\": 1}", "JSON, but no Auspice tree"),
+    ]);
+}
+
+#[test]
+fn paml_has_more_than_rows() {
+    let files = [
+        ("2 6 G\nG 2 3 3\nalpha  ACGTAC\nbeta   ACGTAA\n", "line 2 divides the sites into genes"),
+        ("2 6 G\nG 2\n112212\nalpha  ACGTAC\nbeta   ACGTAA\n", "line 2 divides the sites into genes"),
+        ("2 6 I\nalpha\nbeta\n1\nACG\nACG\n4\nTAC\nTAA\n", "positions"),
+        ("2 6\nalpha  ACGTAC 6\nbeta   ACGTAA 6\n", "positions"),
+    ];
+    assert_said(&files);
+    assert_read(&files.map(|(text, _)| (text, "dna alpha=ACGTAC|beta=ACGTAA")));
+}
+
+#[test]
+fn what_nexus_says_of_the_analysis_is_never_skipped_in_silence() {
+    let with = |block: &str| {
+        format!("#NEXUS begin data; dimensions ntax=2 nchar=3; matrix a 012 b 011; end;\nbegin {block}; end;")
+    };
+    assert_said(&[
+        (&with("assumptions; typeset * t = ord: 1-2"), "TYPESET on line 2 was not applied"),
+        (&with("assumptions; wtset * w = 2: 1"), "WTSET"),
+        (&with("assumptions; exset * e = 3"), "EXSET"),
+        (&with("assumptions; options deftype=ord"), "DEFTYPE"),
+        (&with("sets; charset first = 1-2"), "CHARSET"),
+        (&with("mrbayes; exclude 2"), "EXCLUDE"),
+        (&with("paup; delete b"), "DELETE"),
+    ]);
+    assert_eq!(read(with("assumptions; typeset * t = unord: 1-3; wtset * w = 1: 1-3")).messages, "");
+}
+
+#[test]
+fn nexus_never_has_u_under_dna() {
+    let text = written(&read(">a\nACGU\n>b\nACGT\n").content, Format::Nexus).unwrap();
+    assert!(text.contains("DATATYPE=DNA") && read(&text).shown() == "dna a=ACGT|b=ACGT", "{text}");
 }

@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use physh::formats::Wanted;
 
-use super::{assert_read, assert_refused, fixture, read, read_as, try_read};
+use super::{assert_read, assert_refused, assert_said, fixture, read, read_as, read_with, try_read};
 
 const TEXTBOOK: &str = "A|B|C|D 17 21 12 27 18 14";
 
@@ -146,4 +146,23 @@ fn a_streamed_matrix_is_read_and_checked_like_a_small_one() {
         "line 1052: the row of `t1050` has 1099 distances, not 1100"
     );
     assert!(error(&square[..square.find("t1099").unwrap()]).contains("ends after 1099 rows"));
+}
+
+#[test]
+fn names_and_remarks_may_stand_in_any_column() {
+    let remarks = ",a,b,c,remark\na,0,1,2,old\nb,1,0,3,\nc,2,3,0,new\n";
+    assert_read(&[(remarks, "a|b|c 1 2 3"), ("a,b,c,name\n0,1,2,a\n1,0,3,b\n2,3,0,c\n", "a|b|c 1 2 3")]);
+    assert_said(&[(remarks, "`remark`")]);
+}
+
+#[test]
+fn similarities_are_never_distances_unasked() {
+    let triangle = "3\na\nb\t87.5\nc\t75\t93.75\n";
+    let pairs = "query\treference\tANI\na\tb\t87.5\na\tc\t75\nb\tc\t93.75\n";
+    for text in [triangle, pairs, ",a,b,c\na,1,0.875,0.75\nb,0.875,1,0.9375\nc,0.75,0.9375,1\n"] {
+        assert_eq!(read_with(text, |options| options.similarity = Some(true)).shown(), "a|b|c 0.125 0.25 0.0625");
+    }
+    assert_said(&[(triangle, "look like similarities")]);
+    assert_refused(&[(pairs, "`similarity=true`"), ("2\na 100 90\nb 90 100\n", "`similarity=true`")]);
+    assert_eq!(read_with(triangle, |options| options.similarity = Some(false)).messages, "");
 }

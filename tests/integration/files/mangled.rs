@@ -1,6 +1,6 @@
 //! Damaged files and scripts get an error or a value, never a panic; and a value can be written again.
 //!
-//! `cargo test --test files -- --ignored` fuzzes for longer. `PHYSH_FUZZ_SEED` and `PHYSH_FUZZ_ROUNDS` vary it.
+//! `cargo test --test integration files:: -- --ignored` fuzzes for longer. `PHYSH_FUZZ_SEED` and `PHYSH_FUZZ_ROUNDS` vary it.
 
 use std::panic::catch_unwind;
 
@@ -73,7 +73,7 @@ fn exercise_readers(bytes: &[u8], wanted: Option<Wanted>, format: Option<Format>
 
 fn fuzz(seed: u64, rounds: usize) {
     const WANTED: [Wanted; 5] = [Wanted::Alignment, Wanted::Distances, Wanted::Table, Wanted::Trees, Wanted::Graph];
-    const FORMATS: [Format; 9] = [
+    const FORMATS: [Format; 14] = [
         Format::Fasta,
         Format::Phylip,
         Format::Nexus,
@@ -83,6 +83,11 @@ fn fuzz(seed: u64, rounds: usize) {
         Format::Clustal,
         Format::Stockholm,
         Format::Mega,
+        Format::Msf,
+        Format::Selex,
+        Format::Phyloxml,
+        Format::Nexml,
+        Format::Auspice,
     ];
     let files = files_in("tests/fixtures/formats", |_| true);
     let code = files_in("grammar", |path| path.ends_with(".txt")).concat();
@@ -94,7 +99,7 @@ fn fuzz(seed: u64, rounds: usize) {
     for _ in 0..rounds {
         let bytes = mangle(&files, &mut random);
         let wanted = WANTED.get(random.random_range(0..12)).copied();
-        let format = FORMATS.get(random.random_range(0..60)).copied();
+        let format = FORMATS.get(random.random_range(0..90)).copied();
         match catch_unwind(|| exercise_readers(&bytes, wanted, format)) {
             Ok(was_read) => accepted += usize::from(was_read),
             Err(_) => findings.push(format!("{wanted:?} {format:?} \"{}\"", bytes.escape_ascii())),

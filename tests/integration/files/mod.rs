@@ -1,8 +1,11 @@
 //! Reading and writing files.
 
+mod accounting;
+mod annotated;
 mod characters;
 mod distances;
 mod mangled;
+mod packed;
 mod program;
 mod round_trips;
 mod tables;
@@ -13,6 +16,13 @@ use std::sync::Arc;
 use physh::data::{Distances, Sequences, Tree};
 use physh::formats::{self, Content, Format, ReadOptions, Wanted, WriteOptions};
 use physh::{Context, Error};
+use proptest::test_runner::{Config, RngSeed};
+
+/// A seeded property test with this many cases, unless `PROPTEST_CASES` asks for another number.
+fn cases(cases: u32) -> Config {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(crate::common::project("tests/fixtures/formats").join(name)).unwrap()
@@ -76,6 +86,19 @@ fn assert_read(cases: &[(&str, &str)]) {
         let shown = try_read(text, |_| {}).map(|read| read.shown()).map_err(|error| error.to_string());
         if shown.as_deref() != Ok(expected) {
             failures.push(format!("{text:?} gave {shown:?}, not {expected:?}"));
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+/// Each text must be read, with a note or a warning that holds the given words.
+#[track_caller]
+fn assert_said(cases: &[(&str, &str)]) {
+    let mut failures = Vec::new();
+    for (text, expected) in cases {
+        let said = try_read(text, |_| {}).map(|read| read.messages).map_err(|error| error.to_string());
+        if !said.as_ref().is_ok_and(|said| said.contains(expected)) {
+            failures.push(format!("{text:?} gave {said:?}, not {expected:?}"));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));

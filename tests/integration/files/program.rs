@@ -132,3 +132,10 @@ fn content_tells_scripts_from_data() {
     assert!(scratch.error(r#"load("saved")"#).contains("open_session"));
     assert!(scratch.error(r#"load("savde")"#).contains("did you mean `saved`?"));
 }
+
+#[test]
+fn a_set_of_states_outside_nexus_gets_a_warning() {
+    let saved = |name: &str| Scratch::new().messages(&format!(r#"save(alignment(["a"], ["0{{01}}2"]), "{name}")"#));
+    assert!(saved("a.fasta").contains("{01}") && saved("a.phy").contains("{01}"));
+    assert_eq!(saved("a.nex"), "");
+}

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use physh::data::{Alignment, Alphabet, Distances, Graph, Sequences, Table, Taxa};
 use physh::formats::{Content, Format};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-use super::{joined, read, try_read, written};
+use super::{cases, joined, read, try_read, written};
 
 fn any_name() -> impl Strategy<Value = String> {
     prop_oneof![
@@ -57,12 +56,7 @@ fn check(content: &Content, taxa: &Taxa, formats: &[Format]) -> Result<(), TestC
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: std::env::var("PROPTEST_CASES").map_or(300, |cases| cases.parse().unwrap()),
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(cases(300))]
 
     #[test]
     fn alignments(

@@ -1,6 +1,6 @@
-use physh::formats::{DecimalMark, Wanted};
+use physh::formats::{DecimalMark, Duplicates, Wanted};
 
-use super::{assert_read, assert_refused, fixture, read, read_as, read_with, try_read};
+use super::{assert_read, assert_refused, assert_said, fixture, read, read_as, read_with, try_read};
 
 #[test]
 fn a_table_as_spreadsheets_and_people_write_it() {
@@ -98,4 +98,65 @@ fn graphs() {
         assert_eq!(read_as(text, Wanted::Graph).shown(), "1|2|3|4 1-2 2-3", "{text}");
     }
     assert_refused(&[("from,to\na,b\nb,b\n", "line 3: an edge joins `b` to itself")]);
+}
+
+#[test]
+fn what_counters_and_repositories_add_is_no_data() {
+    let texts = [
+        (
+            "# featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\tx\ty\ng1\t1\t5\t90\t+\t86\t3\t40\ng2\t2\t7\t50\t-\t44\t15\t6\n",
+            "`Length`",
+        ),
+        ("symbol\tENTREZID\tx\ty\ng1\t7157\t3\t40\ng2\t672\t15\t6\n", "`ENTREZID`"),
+        ("gene\tx\ty\ng1\t3\t40\ng2\t15\t6\n__no_feature\t900\t800\n", "`__no_feature`"),
+        (
+            "!Series_title\t\"A study\"\n!series_matrix_table_begin\n\"ID_REF\"\t\"x\"\t\"y\"\ng1\t3\t40\ng2\t15\t6\n!series_matrix_table_end\n",
+            "line 1",
+        ),
+        ("#1.2\n2\t2\nName\tDescription\tx\ty\ng1\t1\t3\t40\ng2\t2\t15\t6\n", "`Description`"),
+        ("#1.3\n2\t2\t0\t1\nid\tx\ty\nage\t30\t50\ng1\t3\t40\ng2\t15\t6\n", "line 4"),
+    ];
+    assert_said(&texts);
+    assert_read(&texts.map(|(text, _)| (text, "x|y; g1=3 40|g2=15 6")));
+    let columns = Some(vec!["Length".to_owned(), "y".to_owned()]);
+    assert_eq!(read_with(texts[0].0, |options| options.columns = columns).shown(), "Length|y; g1=86 40|g2=44 6");
+    assert_said(&[
+        ("gene,x,y\nTP53,1.5,2\n2-Sep,1,3\nBRCA1,2,2\n", "SEPT2"),
+        ("gene,x,y,Total\ng1,1.5,2,3.5\n", "`Total`"),
+    ]);
+    assert_refused(&[
+        ("#1.2\n3\t1\nName\tDescription\tx\ng1\tna\t3\n", "promises 3 rows"),
+        ("!Series_title\tx\n!series_matrix_table_begin\nID_REF\tx\ng1\t3\n", "cut short"),
+    ]);
+}
+
+#[test]
+fn a_row_with_another_separator_is_never_lost() {
+    assert_read(&[("taxon\tage\nant   30.5\nbee   15.5\n", "age; ant=30.5|bee=15.5")]);
+    assert_refused(&[
+        ("gene,x,y\ng1,1.5,2\ng2 1 3\ng3,2,2\ng4,1,1\n", "line 3"),
+        ("gene,x,y\ng1,1.5,2\ng2,2,2\ng3,1,1\n\ng4 1 3\n", "line 6"),
+    ]);
+    let settings = "Cycles,40,45\n\ngene,x,y,z,w,v\ng1,1.5,2,3,4,5\ng2,2,2,3,4,5\n";
+    assert_refused(&[(settings, "`skip=1`")]);
+    assert_eq!(read_with(settings, |options| options.skip = 1).shown(), "x|y|z|w|v; g1=1.5 2 3 4 5|g2=2 2 3 4 5");
+}
+
+#[test]
+fn rows_of_one_name_are_merged_or_numbered_on_request() {
+    let text = "gene,x,y\ng,1.5,NA\nh,1,1\ng,2.5,4\n";
+    assert_refused(&[(text, "`duplicates=sum`")]);
+    let shown = |rule| read_with(text, |options| options.duplicates = rule).shown();
+    assert_eq!(shown(Duplicates::Sum), "x|y; g=4 4|h=1 1");
+    assert_eq!(shown(Duplicates::Mean), "x|y; g=2 4|h=1 1");
+    assert_eq!(shown(Duplicates::Number), "x|y; g=1.5 NA|h=1 1|g_2=2.5 4");
+}
+
+#[test]
+fn a_sheet_is_read_as_it_is_shown() {
+    let sheet = |name: &str| try_read(fixture("untidy.xlsx"), |options| options.sheet = Some(name.to_owned()));
+    assert_eq!(sheet("Merged").unwrap().shown(), "cold a|cold b|warm a|warm b; g1=1.5 2 3 4|g2=5 6 7 8");
+    assert_eq!(sheet("Times").unwrap().shown(), "06:00|18:30; g1=1.5 2|g2=3 4");
+    assert!(sheet("Formulas").unwrap_err().to_string().contains("cell C2 has no result"));
+    assert!(sheet("Dates").unwrap().messages.contains("`2020-09-02`"));
 }

@@ -1,6 +1,6 @@
 use physh::formats::{Format, Wanted};
 
-use super::{assert_read, assert_refused, fixture, read, read_as, written};
+use super::{assert_read, assert_refused, assert_said, fixture, read, read_as, written};
 
 #[test]
 fn newick_as_programs_write_it() {
@@ -66,4 +66,71 @@ fn a_ladder_needs_no_stack() {
     let text =
         format!("{}t0{};\n", "(".repeat(LEAVES), (1..=LEAVES).map(|leaf| format!(",t{leaf}:1)")).collect::<String>());
     assert!(written(&read(&text).content, Format::Newick).unwrap() == text);
+}
+
+#[test]
+fn a_label_may_hold_a_name_and_supports() {
+    for (label, name, supports) in [
+        ("Node4/68", Some("Node4"), &[68.0][..]),
+        ("Node4/80.5/68", Some("Node4"), &[80.5, 68.0]),
+        ("'35.0:g__Beta'", Some("g__Beta"), &[35.0]),
+        ("'[q1=0.6;pp1=0.75;pp2=0.25]'", None, &[0.75]),
+        (":0.1:73", None, &[73.0]),
+        ("/100", None, &[100.0]),
+        ("Primates/95", Some("Primates"), &[95.0]),
+        ("A/Perth/2009", Some("A/Perth/2009"), &[]),
+        ("Primates", Some("Primates"), &[]),
+    ] {
+        let read = read(format!("((a,b){label},c,d);"));
+        let tree = &read.trees()[0];
+        assert_eq!((tree.name(1), tree.supports(1)), (name, supports), "{label}");
+    }
+    // Among plain names, a slash is part of one.
+    assert!(read("(((a,b)H3/2,c)Aves,(d,e)Reptilia,f);").trees()[0].supports(2).is_empty());
+    assert_said(&[("((a,b)100/NA,c,d);", "from the missing one on")]);
+}
+
+#[test]
+fn what_programs_put_around_trees_is_named_and_left_out() {
+    let around = [
+        ("4 1\n((a,b),c,d);\n\n// end of file\nThe tree is from 1998.\n", "line 4 on"),
+        ("4 2\n((a,b),c,d);\n", "promises 2 trees, but has 1"),
+        ("Best tree = ((a,b),c,d);\n", "`Best tree =`"),
+        ("Iteration\tPosterior\tpsi\n0\t-12.5\t((a,b),c,d);\n", "line 1 is no tree"),
+        ("((a,b),c,d);\nMade by hand\n", "line 2 is no tree"),
+        ("[&W 0.5] ((a,b),c,d);", "weights"),
+    ];
+    assert_said(&around);
+    assert_read(&around.map(|(text, _)| (text, "((a,b),c,d);")));
+}
+
+#[test]
+fn marks_of_branches_are_no_part_of_a_name() {
+    assert_read(&[
+        ("((a #1,b) $2,c,d);", "((a[&&NHX:mark=#1],b)[&&NHX:mark=$2],c,d);"),
+        ("((a{Test}:1,b),c,d);", "((a:1[&&NHX:mark=Test],b),c,d);"),
+        ("((lane#1,lane#2),c,d);", "(('lane#1','lane#2'),c,d);"),
+    ]);
+    assert_refused(&[("((a,(b)#H1),(#H1,c),d);", "network"), ("((a,(b)x#LGT2:1),(x#LGT2:1,c),d);", "network")]);
+}
+
+#[test]
+fn a_tree_may_be_wrapped_at_any_column() {
+    let tree = "((heron:0.125,ibis:0.25):0.5,spoonbill:0.375,(stork:1.5,egret:2.25):0.75);";
+    for width in 9..tree.len() / 2 {
+        let lines: Vec<&str> = tree.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap()).collect();
+        assert_read(&[(&lines.join("\n"), tree)]);
+    }
+    assert_said(&[("((heron:0.1\n25,ibis:0.\n25),x,y);", "wrapped")]);
+}
+
+#[test]
+fn nexus_names_are_tokens() {
+    let nexus =
+        |taxa: &str, tree: &str| format!("#NEXUS begin taxa; taxlabels {taxa}; end; begin trees; tree t={tree}; end;");
+    assert_read(&[
+        (&nexus("'Ardea alba' Ibis c", "(ardea_alba,IBIS,c)"), "('Ardea alba',Ibis,c);"),
+        (&nexus("Ar[a comment]dea b c", "(1,b,c)"), "(Ardea,b,c);"),
+        ("(Ar[a comment]dea,b,c);", "(Ardea,b,c);"),
+    ]);
 }

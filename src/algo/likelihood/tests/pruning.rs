@@ -154,3 +154,25 @@ fn a_huge_polytomy_and_nodes_with_one_child_are_exact() {
     let found = fitted(&case.tree, &case.alignment, "K80{2}", Lengths::Fixed).site_logliks;
     assert!(found.iter().zip(case.logliks()).all(|(&found, expected)| is_near(found, expected, 1e-10)), "{found:?}");
 }
+
+/// Runs of one state push the other states' chances far below the smallest number, and later runs bring them back.
+#[test]
+fn a_star_has_its_closed_form_in_any_order_of_its_leaves() {
+    const LENGTH: f64 = 0.001;
+    let stays = 0.25 + 0.75 * (-4.0 * LENGTH / 3.0).exp();
+    for leaves in [8, 512, 2000] {
+        let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", leaves));
+        let top = builder.join(&(0..leaves).map(|leaf| (leaf, LENGTH)).collect::<Vec<_>>());
+        let row =
+            |taxon: usize| [4 * taxon / leaves, taxon % 4].map(|state| char::from(b"ACGT"[state])).iter().collect();
+        let case = dna_case(builder.finish(top, false), row, "JC");
+        // Each state at the centre is as good as any other.
+        let expected = leaves as f64 * (0.25 * stays.ln() + 0.75 * ((1.0 - stays) / 3.0).ln());
+        let fit = options("JC", Lengths::Fixed);
+        let found = fitted(&case.tree, &case.alignment, "JC", Lengths::Fixed).site_logliks;
+        assert!(found.iter().all(|&found| is_near(found, expected, 1e-9)), "{found:?} for {expected}");
+        let options = AncestorOptions { fit, method: Reconstruction::Marginal };
+        let centre = ancestors(&case.tree, &case.alignment, &options, &context()).unwrap().posteriors;
+        assert!(is_near(centre.get(0, 0).unwrap(), 0.25, 1e-6), "{leaves}: {:?}", centre.get(0, 0));
+    }
+}
