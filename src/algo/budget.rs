@@ -105,6 +105,19 @@ impl Budget {
         if begins + work > time.saturating_add(time / 10) { Err(Error::interrupted()) } else { Ok(()) }
     }
 
+    /// Ends the rounds so much sooner, for work that must follow them. Fails if that time is gone already.
+    pub(crate) fn reserve(&mut self, work: Duration) -> Result<()> {
+        self.leave_time_for(work, Duration::ZERO)?;
+        let rounds_end = self.limits.time.and_then(|time| self.start.checked_add(time.saturating_sub(work)));
+        self.cx = self.cx.until(rounds_end);
+        Ok(())
+    }
+
+    /// The time since the search began.
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
     pub(crate) fn end_round(&mut self) {
         self.rounds += 1;
     }
@@ -150,6 +163,9 @@ impl Budget {
                 rounded(time.as_secs_f64()),
                 counted(self.rounds, "round", "rounds")
             ));
+        }
+        if self.ended_in_set_up {
+            self.cx.warn("the search stopped before its start tree was fitted, so the lengths and the score are rough");
         }
         let interrupted = ending == Ending::Interrupted;
         SearchEnd { rounds: self.rounds, interrupted, ending, ended_in_set_up: self.ended_in_set_up }
@@ -201,6 +217,16 @@ mod tests {
         let budget = Budget::new(Limits { time: Some(hours(100)), rounds: None }, &context());
         let fits = |work, delay| budget.leave_time_for(hours(work), hours(delay)).is_ok();
         assert_eq!([fits(9, 500), fits(50, 50), fits(50, 70), fits(111, 0)], [true, true, false, false]);
+    }
+
+    #[test]
+    fn reserved_time_is_taken_from_the_rounds() {
+        let hour = Duration::from_secs(3600);
+        let reserved = |work| {
+            let mut budget = Budget::new(Limits { time: Some(100 * hour), rounds: None }, &context());
+            budget.reserve(work).ok().map(|()| budget.begin_round().is_ok())
+        };
+        assert_eq!([99 * hour, 100 * hour, 111 * hour].map(reserved), [Some(true), Some(false), None]);
     }
 
     #[test]

@@ -154,9 +154,9 @@ impl Completer {
                     .unwrap_or_default();
             }
             (_, Some(Class::Pipe)) => {
-                return owned(
-                    &mut self.registry.iter().filter(|command| !command.params.is_empty()).map(|command| command.name),
-                );
+                let takes_input =
+                    |name: &&str| self.registry.get(name).is_some_and(|command| !command.params.is_empty());
+                return self.registry.names().filter(takes_input).map(str::to_owned).collect();
             }
             (Some("help"), _) => return owned(&mut Topic::words(self.registry).map(|word| -> &str { word })),
             (Some("rm"), _) => return variables().collect(),
@@ -182,7 +182,7 @@ impl Completer {
                 return candidates;
             }
         }
-        candidates.extend(self.registry.iter().map(|command| format!("{}(", command.name)));
+        candidates.extend(self.registry.names().map(|name| format!("{name}(")));
         candidates
             .extend(owned(&mut KEYWORDS.into_iter().chain(SESSION_WORDS.into_iter().filter(|_| statement.is_empty()))));
         candidates

@@ -15,6 +15,7 @@ fn each_place_has_its_own_candidates() {
     for (code, wanted) in [
         ("bion", &["bionj("][..]),
         ("d |> bion", &["bionj"]),
+        ("d |> neighbor_j", &["neighbor_joining"]),
         ("nj(ap", &["apes"]),
         ("nj(d, ", &["apes", "d", "negative=", "s", "tree"]),
         ("d |> nj(neg", &["negative="]),

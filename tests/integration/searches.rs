@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::common::Scratch;
 
-/// More than the 300 taxa up to which a set-up is never cut short.
+/// With 200 sites, large enough for the set-up of each search to be cut short.
 const LARGE: usize = 310;
 
 const SEARCHES: [&str; 5] = [
@@ -19,7 +19,7 @@ const SEARCHES: [&str; 5] = [
 fn searched(taxa: usize, search: &str, limits: &str) -> (Value, String) {
     let scratch = Scratch::new();
     let code =
-        format!(r#"a = simulate(random_tree({taxa}), sites=60); t = {search}{limits}); save(script(t), "t.phy"); t"#);
+        format!(r#"a = simulate(random_tree({taxa}), sites=200); t = {search}{limits}); save(script(t), "t.phy"); t"#);
     let (printed, messages) = scratch.outputs(&["--json", "-e", &code], 0);
     let tree: Value = serde_json::from_str(&printed).unwrap();
     let replayed: Value = serde_json::from_str(&scratch.outputs(&["--json", "t.phy"], 0).0).unwrap();
@@ -35,6 +35,8 @@ fn without_time_every_search_gives_a_tree_and_says_so_in_the_same_words() {
         for taxa in [12, LARGE] {
             let (tree, messages) = searched(taxa, search, "seconds=0");
             assert!(tree["rounds"] == 0 && messages.contains(note), "{search} on {taxa}: {messages}");
+            let is_cut_short = taxa == LARGE && (search.starts_with("ml") || search.starts_with("least"));
+            assert_eq!(messages.contains("are rough"), is_cut_short, "{search} on {taxa}: {messages}");
         }
     }
 }
@@ -54,4 +56,13 @@ fn a_limit_on_rounds_is_kept_and_needs_no_note() {
         let (tree, messages) = searched(50, search, "rounds=1");
         assert!(tree["rounds"] == 1 && !messages.contains("time limit"), "{search}: {tree}\n{messages}");
     }
+}
+
+#[test]
+fn least_squares_fits_its_last_tree_exactly_after_any_number_of_rounds() {
+    let code = format!(
+        "d = dist(simulate(random_tree({LARGE}), sites=200), model=p); t = least_squares(d, rounds=1)
+         abs(t.ssq / fit(t, d, power=2).ssq - 1)"
+    );
+    assert!(Scratch::new().json(&code).as_f64().unwrap() < 1e-12);
 }

@@ -19,6 +19,8 @@ use crate::words::rounded;
 
 /// Up to here, fitting the start trees and the last one takes too little time to be worth cutting short.
 const MOST_TAXA_FITTED_QUICKLY: usize = 300;
+/// The time that the exact fit of the last tree takes, as a share of that of the set-up.
+const LAST_FIT_PER_SET_UP: f64 = 0.7;
 
 /// The best tree that a search finds: unrooted, or rooted if it has a clock. It is not proved the best.
 ///
@@ -36,16 +38,14 @@ pub fn least_squares(
     }
     let is_quick = distances.len() <= MOST_TAXA_FITTED_QUICKLY;
     let unfitted = starting_point(&first.1, distances, criterion.clock, cx)?;
-    let tree = match search(distances, criterion, options, (first.0, unfitted.clone()), is_quick, &mut budget)? {
-        Some(best) => best,
-        None => roughly_fitted(unfitted, distances, criterion.clock),
-    };
-    // The search's lengths are good to about seven digits, and this gives them the rest.
-    let refit = |cx: &Context| fit(&tree, distances, criterion, &cx.unrecorded());
-    let refitted = if is_quick { refit(cx) } else { budget.round(refit) };
-    let found = match budget.catch(refitted)? {
-        Some(refitted) => refitted,
-        None => Fit::measure(tree, distances, criterion.power, &Context::new(0))?,
+    let measured = |tree| Fit::measure(tree, distances, criterion.power, &Context::new(0));
+    let found = match search(distances, criterion, options, (first.0, unfitted.clone()), is_quick, &mut budget)? {
+        Some(best) => {
+            // The search's lengths are good to about seven digits, and this gives them the rest.
+            let refitting = if is_quick && cx.is_cancelled() { Context::new(0) } else { cx.unrecorded() };
+            budget.catch(fit(&best, distances, criterion, &refitting))?.map_or_else(|| measured(best), Ok)?
+        }
+        None => measured(roughly_fitted(unfitted, distances, criterion.clock))?,
     };
     found.record(distances, cx);
     Ok((found, budget.end()))
@@ -75,7 +75,11 @@ fn search(
         let climbers = search::climbers(&mut fitter, starts, &cx)?;
         Ok((fitter, climbers))
     };
-    let Some((fitter, climbers)) = budget.catch_in_set_up(set_up())? else { return Ok(None) };
+    let mut prepared = set_up();
+    if !is_quick && prepared.is_ok() {
+        prepared = budget.reserve(budget.elapsed().mul_f64(LAST_FIT_PER_SET_UP)).and(prepared);
+    }
+    let Some((fitter, climbers)) = budget.catch_in_set_up(prepared)? else { return Ok(None) };
     let scale = fitter.weights.weighting.scale;
     Ok(Some(scaled(search::run(fitter, climbers, budget)?.to_tree(true), scale)))
 }

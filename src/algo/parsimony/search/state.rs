@@ -95,7 +95,9 @@ impl<'a> SearchState<'a> {
         let start = Instant::now();
         let result = work(&self.context, &mut best_trees)?;
         self.last_round = start.elapsed();
-        self.leave_time_for_ties(&best_trees, Duration::ZERO)?;
+        if !self.best_trees.is_beaten_by(best_trees.score) {
+            self.leave_time_for_ties(&best_trees, Duration::ZERO)?;
+        }
         self.budget.end_round();
         self.best_trees = best_trees;
         Ok(result)
