@@ -44,6 +44,10 @@ pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
         };
         bytes = text.into_owned().into_bytes();
     }
+    // MMseqs2 ends each entry so.
+    if bytes.ends_with(b"\n\0") {
+        bytes.pop();
+    }
     tidy_line_ends(&mut bytes);
     if let Some(offset) = memchr::memchr(0, &bytes) {
         let cause = "the file is not text: it holds a zero byte";

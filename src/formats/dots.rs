@@ -8,13 +8,14 @@ use super::symbols::cells;
 /// Where a dot repeats the first row, a row spells out only what differs from it. Where it is a gap, the
 /// rest of the row agrees with the first about as often as any other row does.
 pub(super) fn meaning(rows: &[Vec<u8>]) -> Option<Dots> {
-    let (mut dots, mut agreeing) = (0, 0);
+    let (mut dots, mut spelt, mut agreeing) = (0, 0, 0);
     let mut are_at_ends = true;
     let mut are_insertions = true;
     for row in rows.iter().filter(|row| row.contains(&b'.')) {
         for (cell, above) in cells(row).zip(cells(&rows[0])) {
             let is_dot = cell == b".";
             dots += usize::from(is_dot);
+            spelt += usize::from(!is_dot && cell != b"-");
             agreeing += usize::from(cell.eq_ignore_ascii_case(above) && !b"-?NnXx".contains(&cell[0]));
             are_insertions &= !is_dot || above[0].is_ascii_lowercase();
         }
@@ -26,7 +27,7 @@ pub(super) fn meaning(rows: &[Vec<u8>]) -> Option<Dots> {
     match agreeing {
         _ if is_a2m => Some(Dots::Gap),
         0 => Some(Dots::Match),
-        _ if are_at_ends || agreeing > dots => Some(Dots::Gap),
+        _ if are_at_ends && 2 * agreeing > spelt || agreeing > dots => Some(Dots::Gap),
         _ if 20 * agreeing <= dots => Some(Dots::Match),
         _ => None,
     }

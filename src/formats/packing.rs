@@ -42,14 +42,14 @@ impl Packing {
 
 enum Member<R: BufRead> {
     Gzip(flate2::bufread::GzDecoder<R>),
-    Xz(lzma_rust2::XzReader<R>),
+    Xz(Box<lzma_rust2::XzReader<R>>),
     Bzip2(bzip2::bufread::BzDecoder<R>),
-    Zstd(StreamingDecoder<R, FrameDecoder>),
+    Zstd(Box<StreamingDecoder<R, FrameDecoder>>),
 }
 
 impl<R: BufRead> Member<R> {
     /// The next member, unless only padding is left.
-    fn next(packing: Packing, mut source: R) -> io::Result<Option<Box<Self>>> {
+    fn next(packing: Packing, mut source: R) -> io::Result<Option<Self>> {
         loop {
             let ahead = source.fill_buf()?;
             match ahead.first() {
@@ -64,17 +64,18 @@ impl<R: BufRead> Member<R> {
         }
         // A header may ask for a window of any size.
         let most_bytes = || memory::room().map_or(u64::from(u32::MAX), |room| room / 2);
-        Ok(Some(Box::new(match packing {
+        Ok(Some(match packing {
             Packing::Gzip => Self::Gzip(flate2::bufread::GzDecoder::new(source)),
             Packing::Xz => {
                 let most_kibibytes = u32::try_from(most_bytes() >> 10).unwrap_or(u32::MAX);
-                Self::Xz(lzma_rust2::XzReader::new_mem_limit(source, false, most_kibibytes))
+                Self::Xz(lzma_rust2::XzReader::new_mem_limit(source, false, most_kibibytes).into())
             }
             Packing::Bzip2 => Self::Bzip2(bzip2::bufread::BzDecoder::new(source)),
             Packing::Zstd => {
-                Self::Zstd(StreamingDecoder::new_with_max_window_size(source, most_bytes()).map_err(io::Error::other)?)
+                let decoder = StreamingDecoder::new_with_max_window_size(source, most_bytes());
+                Self::Zstd(decoder.map_err(io::Error::other)?.into())
             }
-        })))
+        }))
     }
 
     fn reader(&mut self) -> &mut dyn Read {
@@ -120,7 +121,7 @@ fn skip_frame(source: &mut impl BufRead) -> io::Result<()> {
 /// The contents of all members.
 pub(super) struct Unpacked<R: BufRead> {
     packing: Packing,
-    member: Option<Box<Member<R>>>,
+    member: Option<Member<R>>,
 }
 
 impl<R: BufRead> Unpacked<R> {

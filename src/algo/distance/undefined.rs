@@ -13,7 +13,7 @@ named_enum! {
     #[derive(Default)]
     pub enum Undefined {
         /// Give it twice the largest defined distance, or 1 if none is above 0, and warn. Where that is less than
-/// the share of sites at which such a pair differs, give it twice that share.
+        /// the share of sites at which such a pair differs, give it twice that share.
         #[default]
         Fill = "fill",
         /// Fail.

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use super::cell::is_number;
 use super::frame::Frame;
-use super::headings::{TABLE_CORNER, heads_names, is_summary, plain};
+use super::headings::{TABLE_CORNER, heads_names, is_identifier, is_summary, plain};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::formats::{ReadOptions, Wanted, number};
 
 /// Headings of numbers that measure no sample, as [`plain`] leaves them. The first are those of Eisen's Cluster.
-const ANNOTATIONS: [&str; 12] = [
+const ANNOTATIONS: [&str; 13] = [
     "gweight",
     "gorder",
     "effectivelength",
@@ -23,28 +23,15 @@ const ANNOTATIONS: [&str; 12] = [
     "gccontent",
     "mz",
     "retentiontime",
+    "numotus",
 ];
+/// Those that only a table of places in a genome has.
+const OF_PLACES: [&str; 5] = ["chr", "chrom", "chromosome", "seqnames", "strand"];
 /// Those that are annotations among genes, but elsewhere could be measurements.
-const OF_GENES: [&str; 18] = [
-    "chr",
-    "chrom",
-    "chromosome",
-    "seqnames",
-    "strand",
-    "start",
-    "end",
-    "stop",
-    "pos",
-    "position",
-    "length",
-    "len",
-    "width",
-    "size",
-    "gc",
-    "copies",
-    "genestartbp",
-    "geneendbp",
-];
+const OF_GENES: [&str; 9] = ["start", "end", "stop", "pos", "position", "length", "len", "gc", "copies"];
+/// What may stand beside such a word, as in `Gene start (bp)`.
+const QUALIFIERS: [&str; 12] =
+    ["gene", "transcript", "exon", "cds", "name", "bp", "kb", "nt", "percent", "percentage", "content", "effective"];
 /// How the heading of the names shows that the rows are genes or the like.
 const GENE_WORDS: [&str; 9] =
     ["gene", "transcript", "probe", "feature", "target", "ensembl", "locus", "symbol", "peak"];
@@ -70,38 +57,59 @@ impl Frame {
         self.declared.is_some() || is_headed_so || is_text || self.width > 2 && (counts_from(0) || counts_from(1))
     }
 
+    fn has_heading(&self, words: &[&str]) -> bool {
+        self.header.iter().flatten().any(|heading| words.contains(&plain(heading).as_str()))
+    }
+
     /// Whether the headings show that the rows are places in a genome.
+    fn is_of_places(&self) -> bool {
+        self.has_heading(&OF_PLACES) || self.has_heading(&["start"]) && self.has_heading(&["end", "stop"])
+    }
+
     fn is_of_genes(&self) -> bool {
-        let headings: Vec<String> = self.header.iter().flatten().map(|heading| plain(heading)).collect();
-        let has = |words: &[&str]| headings.iter().any(|heading| words.contains(&heading.as_str()));
         let is_ensembl = |name: &str| name.starts_with("ENS") && name.bytes().filter(u8::is_ascii_digit).count() >= 11;
-        has(&ANNOTATIONS)
-            || has(&OF_GENES[..5])
-            || has(&["start"]) && has(&["end", "stop"])
+        self.has_heading(&ANNOTATIONS)
+            || self.is_of_places()
             || GENE_WORDS.iter().any(|word| self.corner().contains(word))
             || is_ensembl(self.rows[0].cell(0))
     }
+
+    /// mothur starts each row with the level at which it clustered, and only then names the sample.
+    fn is_of_mothur(&self) -> bool {
+        self.corner() == "label" && self.has_heading(&["numotus"])
+    }
+}
+
+fn describes_genes(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    let words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let mut telling = words.filter(|word| !QUALIFIERS.contains(word)).peekable();
+    telling.peek().is_some() && telling.all(|word| OF_PLACES.contains(&word) || OF_GENES.contains(&word))
 }
 
 impl Columns {
     pub(super) fn of(frame: &Frame, options: &ReadOptions) -> Result<Self> {
-        let has_names = options.row_names.unwrap_or_else(|| frame.has_row_names());
+        let has_names = options.row_names.unwrap_or_else(|| frame.has_row_names() && !frame.is_of_mothur());
         let is_void = |&column: &usize| {
             (frame.header.is_none() || frame.heading(column).is_empty()) && frame.column(column).all(str::is_empty)
         };
         let is_guessed = options.columns.is_none() && frame.header.is_some() && frame.corner() != TABLE_CORNER;
         let is_of_genes = is_guessed && frame.is_of_genes();
-        let is_annotation = |&column: &usize| {
+        let is_of_places = is_of_genes && frame.is_of_places();
+        let is_described_by = |column: usize| {
             let heading = frame.heading(column);
             let word = plain(&heading);
-            column <= frame.declared.map_or(0, |declared| declared.annotation_columns) && column > 0
-                || is_guessed
-                    && (ANNOTATIONS.contains(&word.as_str())
-                        || is_of_genes && OF_GENES.contains(&word.as_str())
-                        || column > 0
-                            && heads_names(&heading)
-                            && !frame.column(column).any(|cell| cell.contains('.') && is_number(cell)))
+            // Past the first column of data, a heading such as `Strain` could as well name a sample.
+            let leads = || (1..column).all(|earlier| frame.is_text(earlier) || heads_names(&frame.heading(earlier)));
+            let holds_ids = column > 0 && (is_identifier(&word) || heads_names(&heading) && leads());
+            ANNOTATIONS.contains(&word.as_str())
+                || is_of_genes && describes_genes(&heading)
+                || is_of_places && ["width", "size"].contains(&word.as_str())
+                || column == 0 && frame.is_of_mothur()
+                || holds_ids && !frame.column(column).any(|cell| cell.contains('.') && is_number(cell))
         };
+        let declared = 1..=frame.declared.map_or(0, |declared| declared.annotation_columns);
+        let is_annotation = |&column: &usize| declared.contains(&column) || is_guessed && is_described_by(column);
         let (mut annotations, others): (Vec<usize>, Vec<usize>) =
             (usize::from(has_names)..frame.width).filter(|column| !is_void(column)).partition(is_annotation);
         let (mut texts, mut data): (Vec<usize>, Vec<usize>) =
@@ -167,7 +175,8 @@ impl Columns {
             || self.data.iter().all(|&column| frame.column(column).take(100).all(|cell| !cell.contains('.')));
         let is_doubtful = |&&column: &&usize| {
             let word = plain(&frame.heading(column));
-            is_summary(&word) || word == "length" && column == self.data[0] && self.data.len() > 3 && are_counts()
+            is_summary(&word)
+                || word.starts_with("length") && column == self.data[0] && self.data.len() > 2 && are_counts()
         };
         let doubtful: Vec<usize> = self.data.iter().filter(is_doubtful).copied().collect();
         if !doubtful.is_empty() && doubtful.len() < self.data.len() {

@@ -14,7 +14,7 @@ fn is_geo(first_line: &str) -> bool {
 }
 
 fn gct_version(first_line: &str) -> Option<&str> {
-    Some(first_word(first_line).0).filter(|word| ["#1.2", "#1.3"].contains(word))
+    Some(first_word(first_line).0.trim_end_matches([',', ';'])).filter(|word| ["#1.2", "#1.3"].contains(word))
 }
 
 pub(in crate::formats) fn is_announced(first_line: &str) -> bool {
@@ -63,7 +63,8 @@ fn geo(text: &str, cx: &Context) -> Result<Grid> {
 }
 
 fn gct(text: &str, version: Line, cx: &Context) -> Result<Grid> {
-    let mut grid = split_from(text, 1, Separator::Tab, cx)?;
+    let separator = if text.contains('\t') { Separator::Tab } else { Separator::of(text, None) };
+    let mut grid = split_from(text, 1, separator, cx)?;
     let sizes =
         grid.rows.get(1).ok_or_else(|| version.error("the numbers of rows and columns are missing below this line"))?;
     let line = sizes.line;

@@ -38,7 +38,7 @@ pub(super) fn plain(heading: &str) -> String {
 }
 
 /// Such as `ENTREZID` or `ID_REF`, but not `lipid`.
-fn is_identifier(word: &str) -> bool {
+pub(super) fn is_identifier(word: &str) -> bool {
     const OWNERS: [&str; 13] = [
         "gene",
         "entrez",

@@ -4,6 +4,8 @@ use crate::data::{Notes, Tree};
 
 /// Holds an inner node's name where supports take the place of its label.
 pub(super) const LABEL: &str = "label";
+/// Holds a name that, as a label, would be read back as supports.
+pub(super) const PLAIN_NAME: &str = "node_name";
 /// The keys under which NHX, BEAST, MrBayes, ASTRAL and others give a branch's support.
 pub(super) const SUPPORTS: [&str; 10] =
     ["B", "posterior", "prob", "pp1", "localPP", "pp", "support", "support1", "bootstrap", "confidence"];

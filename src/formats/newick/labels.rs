@@ -1,6 +1,6 @@
 //! The label of an inner node: a name, supports, or both, as each program writes them.
 
-use super::annotations::{LABEL, SUPPORTS};
+use super::annotations::{LABEL, PLAIN_NAME, SUPPORTS};
 use super::remarks::{Remark, Remarks};
 use crate::data::{Notes, TreeBuilder};
 use crate::formats::number;
@@ -45,11 +45,11 @@ impl Compound {
     /// IQ-TREE's `Node4/80.5/68` and `100/NA`, and GTDB's `35.0:g__Beta`.
     fn of_parts(label: &str) -> Option<Self> {
         let is_value = |part: &&str| number::parse(part).is_some() || number::is_missing(part);
-        let parts = || label.split(['/', '|']);
+        let parts = || label.split(['/', '|', ':']);
         let length = |parts: &mut dyn Iterator<Item = &str>| {
             parts.take_while(is_value).map(|part| part.len() + 1).sum::<usize>()
         };
-        let (values, name) = match label.split_once(':').filter(|(values, _)| numbers(values).is_some()) {
+        let (values, name) = match label.split_once([':', ' ']).filter(|(values, _)| numbers(values).is_some()) {
             Some(divided) => divided,
             None => match (length(&mut parts()), length(&mut parts().rev())) {
                 (leading, _) if leading > label.len() => (label, ""),
@@ -58,7 +58,7 @@ impl Compound {
                 (_, trailing) => (&label[label.len() + 1 - trailing..], &label[..label.len() - trailing]),
             },
         };
-        let given = || values.split(['/', '|']).filter(|part| !part.is_empty());
+        let given = || values.split(['/', '|', ':']).filter(|part| !part.is_empty());
         let supports: Vec<f64> = given().map_while(number::parse).collect();
         let is_numbered = name.strip_prefix("Node").is_some_and(is_count);
         let is_unmistakable = name.is_empty() || is_numbered || name.contains("__");
@@ -104,16 +104,16 @@ impl InnerLabels {
         is_root: bool,
         notes: &mut Notes,
     ) -> Vec<f64> {
-        // FigTree moves a label into this annotation, whether it is a name or a support.
-        let displaced = notes.annotations.iter().position(|(key, _)| key == LABEL);
+        let mut take = |wanted: &str| {
+            let position = notes.annotations.iter().position(|(key, _)| key == wanted)?;
+            Some(notes.annotations.remove(position).1)
+        };
+        // FigTree moves a label into an annotation, whatever it holds.
+        let moved = label.is_empty().then(|| take(LABEL)).flatten();
+        let label = moved.as_deref().unwrap_or(label);
         let own = numbers(label);
-        if let Some(position) = displaced.filter(|_| own.is_some() || label.is_empty()) {
-            let text = notes.annotations.remove(position).1;
-            match numbers(&text).filter(|_| own.is_none()) {
-                Some(supports) => return supports,
-                None => notes.label = Some(text.into()),
-            }
-        }
+        let name = if own.is_some() { take(LABEL) } else { label.is_empty().then(|| take(PLAIN_NAME)).flatten() };
+        notes.label = name.map(Into::into);
         if let Some(supports) = own {
             self.with_supports += 1;
             return supports;

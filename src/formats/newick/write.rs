@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::annotations::{Dialect, LABEL};
+use super::annotations::{Dialect, LABEL, PLAIN_NAME};
 use super::labels::could_hold_supports;
 use crate::context::Context;
 use crate::data::{NodeId, Tree};
@@ -69,7 +69,10 @@ fn write_node(tree: &Tree, node: NodeId, dialect: Option<Dialect>, digits: Optio
         push_name(text, name, if dialect == Some(Dialect::Nexus) { NEXUS_PUNCTUATION } else { "()[]{}'\":;,=\\" });
     }
     let annotate = |dialect: Dialect, text: &mut String| {
-        let displaced = tree.name(node).filter(is_displaced).map(|name| (LABEL, name));
+        let displaced = tree
+            .name(node)
+            .filter(is_displaced)
+            .map(|name| (if supports.is_empty() { PLAIN_NAME } else { LABEL }, name));
         let pairs = tree.notes(node).into_iter().flat_map(|notes| &notes.annotations);
         dialect.write(displaced.into_iter().chain(pairs.map(|(key, value)| (key.as_str(), value.as_str()))), text);
     };

@@ -180,6 +180,7 @@ fn dots_are_gaps_or_matches_by_what_the_rows_show() {
     assert_read(&[
         (">a\nACGTACGT\n>b\n..GTAC..\n", "dna a=ACGTACGT|b=--GTAC--"),
         (">a\nACGTACGT\n>b\n..A...T.\n", "dna a=ACGTACGT|b=ACATACTT"),
+        (">a\nACGTACGTACGT\n>b\n.....T......\n>c\n....TCA.....\n", "dna a=ACGTACGTACGT|b=ACGTATGTACGT|c=ACGTTCATACGT"),
         (">a\nMKlvEF\n>b\nMR..EW\n", "protein a=MKLVEF|b=MR--EW"),
     ]);
     let doubtful = ">a\nACGTACGT\n>b\nA..A..G.\n";
@@ -191,7 +192,7 @@ fn dots_are_gaps_or_matches_by_what_the_rows_show() {
 #[test]
 fn the_dialects_of_aligners() {
     assert_read(&[
-        (">ss_pred\nCCHH\n>q\nMKEF\n>hit\nMRlvE-\n", "protein q=MKEF|hit=MRE-"),
+        (">ss_pred\nCCHH\n>q\nMKEF\n>hit\nMRlvE-\n\0", "protein q=MKEF|hit=MRE-"),
         (">a\nACG!TACG\n>b\nAC*GTACG\n", "dna a=ACG-TACG|b=AC?GTACG"),
         ("Kalign (3.3) multiple sequence alignment\n\na ACGT\nb AC-T\n", "dna a=ACGT|b=AC-T"),
     ]);
@@ -233,12 +234,14 @@ fn what_nexus_says_of_the_analysis_is_never_skipped_in_silence() {
         (&with("assumptions; typeset * t = ord: 1-2"), "TYPESET on line 2 was not applied"),
         (&with("assumptions; wtset * w = 2: 1"), "WTSET"),
         (&with("assumptions; exset * e = 3"), "EXSET"),
-        (&with("assumptions; options deftype=ord"), "DEFTYPE"),
+        (&with("assumptions; options deftype=ord gapmode=newstate"), "DEFTYPE"),
+        (&with("paup; include 1-2 / only"), "INCLUDE"),
+        (&with("paup; pset goloboff=yes"), "GOLOBOFF"),
         (&with("sets; charset first = 1-2"), "CHARSET"),
         (&with("mrbayes; exclude 2"), "EXCLUDE"),
         (&with("paup; delete b"), "DELETE"),
     ]);
-    assert_eq!(read(with("assumptions; typeset * t = unord: 1-3; wtset * w = 1: 1-3")).messages, "");
+    assert_eq!(read(with("assumptions; typeset * t = unord: 1-3; wtset * w = 1: 1-3; pset collapse=no")).messages, "");
 }
 
 #[test]

@@ -107,6 +107,12 @@ fn what_counters_and_repositories_add_is_no_data() {
             "# featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\tx\ty\ng1\t1\t5\t90\t+\t86\t3\t40\ng2\t2\t7\t50\t-\t44\t15\t6\n",
             "`Length`",
         ),
+        (
+            "gene,start_position,Length (bp),percentage_gene_gc_content,x,y\ng1,5,86,40.5,3,40\ng2,7,44,38.5,15,6\n",
+            "`Length (bp)`",
+        ),
+        ("label\tGroup\tnumOtus\tx\ty\n0.03\tg1\t2\t3\t40\n0.03\tg2\t2\t15\t6\n", "`numOtus`"),
+        ("#1.2,,,\n2,2,,\nName,Description,x,y\ng1,1,3,40\ng2,2,15,6\n", "`Description`"),
         ("symbol\tENTREZID\tx\ty\ng1\t7157\t3\t40\ng2\t672\t15\t6\n", "`ENTREZID`"),
         ("gene\tx\ty\ng1\t3\t40\ng2\t15\t6\n__no_feature\t900\t800\n", "`__no_feature`"),
         (
@@ -118,11 +124,13 @@ fn what_counters_and_repositories_add_is_no_data() {
     ];
     assert_said(&texts);
     assert_read(&texts.map(|(text, _)| (text, "x|y; g1=3 40|g2=15 6")));
+    assert_read(&[("gene,Control,Strain,width\ng1,10,20,30\n", "Control|Strain|width; g1=10 20 30")]);
     let columns = Some(vec!["Length".to_owned(), "y".to_owned()]);
     assert_eq!(read_with(texts[0].0, |options| options.columns = columns).shown(), "Length|y; g1=86 40|g2=44 6");
     assert_said(&[
         ("gene,x,y\nTP53,1.5,2\n2-Sep,1,3\nBRCA1,2,2\n", "SEPT2"),
         ("gene,x,y,Total\ng1,1.5,2,3.5\n", "`Total`"),
+        (",Length,x,y\nMYC,900,70,80\n", "`Length`"),
     ]);
     assert_refused(&[
         ("#1.2\n3\t1\nName\tDescription\tx\ng1\tna\t3\n", "promises 3 rows"),
