@@ -5,6 +5,9 @@ use std::sync::{Arc, Mutex};
 use crate::context::{Part, Sketch, locked};
 use crate::data::{NodeId, Tree};
 
+/// Up to this many leaves, the trace of a search also shows the moves that it tries and does not make.
+pub(super) const MOST_LEAVES_WITH_ALL_MOVES: usize = 15;
+
 /// A set of taxa in a sentence, in time that does not grow with its size: `{a, b, c, d and 7 more}`.
 pub(super) fn set_name<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
     const SHOWN: usize = 4;

@@ -74,7 +74,7 @@ pub(super) struct Arguments {
     #[arg(long, exclusive = true)]
     pub(super) man: bool,
 
-    /// Run one task of a bootstrap that was sent to Slurm
+    /// Run one task of work that was sent to Slurm
     #[arg(long = crate::slurm::TASK_FLAG, value_name = "FILE", hide = true, exclusive = true)]
     pub(super) task: Option<std::path::PathBuf>,
 }

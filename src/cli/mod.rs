@@ -16,7 +16,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::Isa;
 use crate::os::files::state_folder;
 use crate::os::signals;
-use crate::session::{Diagnostic, Event, Flow, Script, Session, report_panics_as_errors};
+use crate::session::{Diagnostic, Flow, Script, Session, report_panics_as_errors};
 use crate::tui::{self, Opening};
 use crate::{repl, slurm};
 
@@ -140,8 +140,7 @@ impl Program<'_> {
             self.console.watching(|| self.session.resume(&sessions()?))?;
             self.console.show_messages();
             if is_interactive && !self.arguments.tui {
-                let bindings = self.session.bindings().map(|(name, value)| (name.to_owned(), value.clone()));
-                self.console.show(&Event::Listed(bindings.collect()))?;
+                self.console.show(&self.session.listing())?;
             }
         }
         match is_interactive.then(sessions) {

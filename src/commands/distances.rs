@@ -6,7 +6,8 @@ use crate::algo::aligning::{SequenceMetric, sequence_distances};
 use crate::algo::clustering::{Metric, row_distances};
 use crate::algo::distance::{self, Gaps, Model, Undefined};
 use crate::commands::papers;
-use crate::data::{Alignment, Sequences, Table};
+use crate::context::Step;
+use crate::data::{Alignment, Coding, Sequences, Table};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::{Call, Command, Conversion, Data, Family, Kind, Param, Type, Value};
@@ -41,7 +42,7 @@ pub(super) fn commands() -> Vec<Command> {
             ))
             .details(
                 "The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for \
-                 unaligned sequences and euclidean for a table. Correlations are given as 1 - r. The result has \
+                 unaligned sequences and euclidean for a table. Correlations are given as 1 - r. For a table of presences or counts there are jaccard and braycurtis. The result has \
                  .model, and for an alignment .sites, the number of sites at which rows were compared.",
             )
             .example(r#"example("apes") |> dist(model=k80)"#)
@@ -62,7 +63,7 @@ pub(super) fn commands() -> Vec<Command> {
             .cite_for("model", &["lg"], &papers::LE_GASCUEL_2008)
             .cite_for("model", &["edit"], &papers::MYERS_1999)
             .cite_for("model", &["score"], &papers::GOTOH_1982)
-            .cite_for("model", &["cf"], &papers::CAVENDER_1978),
+            .cite_for("model", &["cf"], &papers::CAVENDER_1978).cite_for("model", &["jaccard"], &papers::JACCARD_1912).cite_for("model", &["braycurtis"], &papers::BRAY_CURTIS_1957).traced(),
     ]
 }
 
@@ -75,7 +76,9 @@ fn dist(call: &Call) -> Result<Value> {
         Data::Alignment(alignment) => of_alignment(call, alignment),
         Data::Tree(tree) => {
             refuse(call, &["model", "gamma", "gaps", "undefined"], "a tree's path lengths")?;
-            Ok(distance::path_lengths(tree, &call.cx)?.into())
+            let distances = distance::path_lengths(tree, &call.cx)?;
+            distance::record_paths(tree, &distances, &call.cx);
+            Ok(distances.into())
         }
         Data::Sequences(sequences) => of_sequences(call, sequences),
         _ => of_table(call, &*call.get::<Arc<Table>>("x")?),
@@ -88,7 +91,7 @@ fn describe(distances: &Value) -> String {
 
 /// Fails on an argument that would have no effect.
 fn refuse(call: &Call, params: &[&str], subject: &str) -> Result<()> {
-    match params.iter().find(|param| call.all(param).next().is_some()) {
+    match params.iter().find(|param| call.is_given(param)) {
         Some(param) => bail!("`{param}` does not apply to {subject}"),
         None => Ok(()),
     }
@@ -137,5 +140,10 @@ fn of_sequences(call: &Call, sequences: &Sequences) -> Result<Value> {
     }
     let metric = model_of(call, SequenceMetric::default(), "sequences")?;
     refuse(call, &["gamma", "gaps"], &format!("{metric} distances"))?;
-    Ok(labelled(call, sequence_distances(sequences, metric, &call.cx)?, metric))
+    let distances = sequence_distances(sequences, metric, &call.cx)?;
+    distance::record_pairs(&distances, &call.cx, |i, j| {
+        let [first, second] = [i, j].map(|row| sequences.row(row).iter().filter(|&&cell| cell != Coding::GAP).count());
+        Step::new(format!("have {first} and {second} residues, and their {metric} distance"))
+    });
+    Ok(labelled(call, distances, metric))
 }

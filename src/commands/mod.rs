@@ -18,6 +18,7 @@ mod manual;
 mod papers;
 mod records;
 mod search;
+mod slurm_params;
 mod summary;
 #[cfg(test)]
 mod tests;

@@ -21,6 +21,9 @@ papers! {
     BEN_DOR_1999 = "Ben-Dor et al. 1999":
         "Ben-Dor A, Shamir R, Yakhini Z (1999). Clustering gene expression patterns. Journal of Computational \
          Biology 6:281-297.";
+    BRAY_CURTIS_1957 = "Bray and Curtis 1957":
+        "Bray JR, Curtis JT (1957). An ordination of the upland forest communities of southern Wisconsin. Ecological \
+         Monographs 27:325-349.";
     BRON_KERBOSCH_1973 = "Bron and Kerbosch 1973":
         "Bron C, Kerbosch J (1973). Algorithm 457: finding all cliques of an undirected graph. Communications of the \
          ACM 16: 575-577.";
@@ -92,6 +95,8 @@ papers! {
     HENDY_PENNY_1982 = "Hendy and Penny 1982":
         "Hendy MD, Penny D (1982). Branch and bound algorithms to determine minimal evolutionary trees. Mathematical \
          Biosciences 59: 277-290.";
+    JACCARD_1912 = "Jaccard 1912":
+        "Jaccard P (1912). The distribution of the flora in the alpine zone. New Phytologist 11:37-50.";
     JONES_1992 = "Jones et al. 1992":
         "Jones DT, Taylor WR, Thornton JM (1992). The rapid generation of mutation data matrices from protein \
          sequences. Computer Applications in the Biosciences 8:275-282.";

@@ -1,9 +1,11 @@
 //! Values that are typed in.
 
-use crate::data::{Alphabet, Distances, Sequences, Table, Taxa};
+use indexmap::IndexMap;
+
+use crate::data::{Alphabet, Clustering, Distances, Sequences, Table, Taxa};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
-use crate::session::{Call, Command, Data, Family, Kind, Param, Type, Value};
+use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Type, Value};
 use crate::words::{counted, exact};
 
 pub(super) fn commands() -> Vec<Command> {
@@ -30,12 +32,35 @@ pub(super) fn commands() -> Vec<Command> {
             .param(names())
             .param(rows_of_numbers("square, or a lower triangle with or without its diagonal"))
             .example(r#"distances(["A", "B", "C", "D"], [[17], [21, 12], [27, 18, 14]])"#),
+        Command::new("clustering", Family::Data, "Makes a clustering of given clusters.", clustering)
+            .param(Param::new("lists", Type::OneOf(&[Kind::List]), "a list of names for each cluster"))
+            .details("Each name must be in exactly one cluster. `quality` measures it, and `kmeans` can start from it.")
+            .example(r#"quality(clustering([["A", "B"], ["C", "D"]]), example("textbook"))"#),
         Command::new("table", Family::Data, "Makes a table of numbers.", table)
             .param(names())
             .param(Param::new("columns", Type::Names, "one name for each column"))
             .param(rows_of_numbers("one list of numbers for each name; \"NA\" is a missing cell"))
             .example(r#"table(["g1", "g2"], ["1 h", "2 h", "3 h"], [[10, 8, 10], [10, 0, "NA"]])"#),
     ]
+}
+
+fn clustering(call: &Call) -> Result<Value> {
+    let mut labels = IndexMap::new();
+    for (cluster, label) in call.get::<Vec<Value>>("lists")?.iter().zip(1_usize..) {
+        let names =
+            cluster.as_list().and_then(|_| Vec::<String>::from_value(cluster)).filter(|names| !names.is_empty());
+        let Some(names) = names else { bail!("cluster {label} must be a list of at least one name") };
+        for name in names {
+            if let Some(earlier) = labels.insert(name.clone(), label) {
+                bail!("`{name}` is in cluster {earlier}, and again in cluster {label}");
+            }
+        }
+    }
+    if labels.is_empty() {
+        bail!("a clustering needs at least one cluster");
+    }
+    let (names, labels): (Vec<String>, Vec<usize>) = labels.into_iter().unzip();
+    Ok(Clustering::from_labels(Taxa::new(names)?, &labels).into())
 }
 
 fn taxa(call: &Call) -> Result<Taxa> {

@@ -3,9 +3,12 @@
 use std::collections::HashMap;
 
 use super::Context;
-use crate::data::Taxa;
+use crate::data::{NodeId, Taxa, Tree};
 use crate::error::{Error, Result, bail};
 use crate::words::listed;
+
+/// Inner nodes in preorder, each with its row.
+type InnerRows = Vec<(NodeId, usize)>;
 
 impl Context {
     /// The position of each name in `taxa`, where it has one. No two different names share one.
@@ -51,6 +54,48 @@ impl Context {
             [name] => Err(taxa.unknown(name, owner)),
             _ => bail!("{owner} lacks the taxa {}", listed(absent.iter().map(|name| format!("`{name}`")))),
         }
+    }
+
+    /// Fails on a name that none of several values has. `nobody` reads like "no tree of the list".
+    pub(crate) fn require_in_some<'a>(
+        &self,
+        names: &[String],
+        all: impl Iterator<Item = &'a Taxa> + Clone,
+        nobody: &str,
+    ) -> Result<()> {
+        let quiet = self.quiet();
+        let mut absent: Vec<&str> = names.iter().map(String::as_str).collect();
+        for taxa in all.clone() {
+            let mut found = quiet.match_names(absent.iter().copied(), taxa).into_iter();
+            absent.retain(|_| found.next().flatten().is_none());
+        }
+        match absent.first().filter(|_| all.clone().next().is_some()) {
+            Some(name) => {
+                Err(Error::invalid(format!("{nobody} has a taxon `{name}`")).suggesting(name, all.flat_map(Taxa::iter)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The row of each leaf of a tree, and of each inner node whose label names one of the other rows.
+    /// Fails unless all leaves have a row and all rows are used.
+    pub(crate) fn pair_nodes(&self, tree: &Tree, rows: &Taxa) -> Result<(Vec<usize>, InnerRows)> {
+        let labelled = tree.nodes().filter(|&node| !tree.is_leaf(node) && rows.len() > tree.taxa().len());
+        let labelled = labelled
+            .filter_map(|node| Some((node, tree.name(node).filter(|name| tree.taxa().position(name).is_none())?)));
+        let (nodes, labels): (Vec<NodeId>, Vec<&str>) = labelled.unzip();
+        let found = nodes.into_iter().zip(self.match_names(labels, rows));
+        let inner: Vec<(NodeId, usize)> = found.filter_map(|(node, row)| Some((node, row?))).collect();
+        let mut is_inner = vec![false; rows.len()];
+        for &(_, row) in &inner {
+            if std::mem::replace(&mut is_inner[row], true) {
+                bail!("several inner nodes of the tree are called `{}`, as a row of the alignment is", rows.name(row));
+            }
+        }
+        let others: Vec<usize> = (0..rows.len()).filter(|&row| !is_inner[row]).collect();
+        let names = if inner.is_empty() { rows.clone() } else { rows.select(&others) };
+        let leaves = self.pair_taxa((tree.taxa(), "the tree"), (&names, "the alignment"))?;
+        Ok((leaves.into_iter().map(|position| others[position]).collect(), inner))
     }
 
     /// For two values that must have the same taxa: the position in `second` of each taxon of

@@ -4,6 +4,7 @@ mod matching;
 pub(crate) mod memory;
 mod monitor;
 mod step;
+mod workers;
 
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
@@ -13,6 +14,7 @@ use rand::SeedableRng;
 pub use monitor::{Message, Monitor, Severity};
 pub(crate) use monitor::{Progress, ProgressReport, locked};
 pub(crate) use step::{Cell, Grid, Part, Sketch, Step, Trace};
+pub(crate) use workers::{in_parallel, try_in_parallel};
 
 use crate::error::Result;
 

@@ -1,5 +1,7 @@
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{LARGEST_NUMBER, Taxa};
 use crate::error::{Result, bail};
 use crate::words::exact;
@@ -16,6 +18,8 @@ use crate::words::exact;
 pub struct Distances {
     taxa: Taxa,
     triangle: Arc<Vec<f64>>,
+    /// Only arithmetic leaves negative cells, on the way to a result. No method takes them.
+    has_negative: bool,
 }
 
 impl Distances {
@@ -47,7 +51,25 @@ impl Distances {
     /// For values that are known to be finite.
     pub(crate) fn from_triangle(taxa: Taxa, triangle: Vec<f64>) -> Self {
         debug_assert_eq!(triangle.len(), Self::pairs(taxa.len()));
-        Self { taxa, triangle: Arc::new(triangle) }
+        Self { taxa, triangle: Arc::new(triangle), has_negative: false }
+    }
+
+    /// For finite values of either sign.
+    pub(crate) fn from_signed_triangle(taxa: Taxa, triangle: Vec<f64>) -> Self {
+        let has_negative =
+            triangle.par_chunks(1 << 16).any(|run| run.iter().fold(false, |any, &cell| any | (cell < 0.0)));
+        Self { has_negative, ..Self::from_triangle(taxa, triangle) }
+    }
+
+    /// The first pair whose cell is negative, the earlier taxon first.
+    pub(crate) fn first_negative(&self) -> Option<[usize; 2]> {
+        self.has_negative.then(|| self.triangle.iter().position(|&cell| cell < 0.0))?.map(Self::pair_at)
+    }
+
+    /// The pair at a place of the triangle, the earlier taxon first.
+    pub(crate) fn pair_at(index: usize) -> [usize; 2] {
+        let later = (1 + 8 * index).isqrt().div_ceil(2);
+        [index - Self::pairs(later), later]
     }
 
     /// Calls `distance(i, j)` for each `j < i`.
@@ -102,11 +124,12 @@ impl Distances {
     }
 
     pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {
-        Self::from_fn(self.taxa.select(positions), |i, j| self.get(positions[i], positions[j]))
+        let chosen = Self::from_fn(self.taxa.select(positions), |i, j| self.get(positions[i], positions[j]));
+        Self { has_negative: self.has_negative && chosen.triangle.iter().any(|&cell| cell < 0.0), ..chosen }
     }
 
     pub(crate) fn with_taxa(&self, taxa: Taxa) -> Self {
         debug_assert_eq!(taxa.len(), self.len());
-        Self { taxa, triangle: self.triangle.clone() }
+        Self { taxa, ..self.clone() }
     }
 }

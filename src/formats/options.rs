@@ -28,7 +28,7 @@ named_enum! {
         Stockholm = "stockholm",
         /// Sequences or distances; only read.
         Mega = "mega",
-        /// A PHYLIP alignment whose names take ten characters; only read.
+        /// A PHYLIP alignment whose names take ten characters. Longer names are cut when it is written.
         PhylipStrict = "phylip_strict",
         /// A PHYLIP alignment whose names end at a space; only read.
         PhylipRelaxed = "phylip_relaxed",

@@ -41,7 +41,7 @@ impl Packing {
 }
 
 enum Member<R: BufRead> {
-    Gzip(flate2::bufread::GzDecoder<R>),
+    Gzip(Box<flate2::bufread::GzDecoder<R>>),
     Xz(Box<lzma_rust2::XzReader<R>>),
     Bzip2(bzip2::bufread::BzDecoder<R>),
     Zstd(Box<StreamingDecoder<R, FrameDecoder>>),
@@ -65,7 +65,7 @@ impl<R: BufRead> Member<R> {
         // A header may ask for a window of any size.
         let most_bytes = || memory::room().map_or(u64::from(u32::MAX), |room| room / 2);
         Ok(Some(match packing {
-            Packing::Gzip => Self::Gzip(flate2::bufread::GzDecoder::new(source)),
+            Packing::Gzip => Self::Gzip(flate2::bufread::GzDecoder::new(source).into()),
             Packing::Xz => {
                 let most_kibibytes = u32::try_from(most_bytes() >> 10).unwrap_or(u32::MAX);
                 Self::Xz(lzma_rust2::XzReader::new_mem_limit(source, false, most_kibibytes).into())

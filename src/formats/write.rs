@@ -19,23 +19,34 @@ pub fn write(
     if digits == Some(0) {
         bail!("a number needs at least one digit");
     }
-    if matches!(format, Format::Fasta | Format::Phylip | Format::Csv | Format::Tsv) {
+    if matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict | Format::Csv | Format::Tsv) {
         mention_what_rows_lose(content, format, cx);
     }
     let separator = if format == Format::Tsv { b'\t' } else { b',' };
     let sheet = |out| Sheet::new(out, separator, digits, cx);
+    let labels = |taxa| {
+        if format == Format::PhylipStrict {
+            phylip::write::strict_labels(taxa, cx)
+        } else {
+            phylip::write::relaxed_labels(taxa)
+        }
+    };
     match (content, format) {
         (Content::Trees(trees), _) if trees.is_empty() => bail!("there are no trees to write"),
         (Content::Alignment(alignment), Format::Fasta) => fasta::write(out, alignment.sequences(), cx),
-        (Content::Alignment(alignment), Format::Phylip) => phylip::write::alignment(out, alignment, cx),
+        (Content::Alignment(alignment), Format::Phylip | Format::PhylipStrict) => {
+            phylip::write::alignment(out, alignment, &labels(alignment.taxa())?, cx)
+        }
         (Content::Alignment(alignment), Format::Nexus) => nexus::write::alignment(out, alignment, cx),
         (Content::Alignment(alignment), Format::Csv | Format::Tsv) => sheet(out).alignment(alignment),
         (Content::Sequences(sequences), Format::Fasta) => fasta::write(out, sequences, cx),
         (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
-        (Content::Sequences(sequences), Format::Phylip | Format::Nexus) => {
+        (Content::Sequences(sequences), Format::Phylip | Format::PhylipStrict | Format::Nexus) => {
             write(out, &sequences.as_ref().clone().into_alignment()?.into(), format, options, cx)
         }
-        (Content::Distances(distances), Format::Phylip) => phylip::write::distances(out, distances, digits, cx),
+        (Content::Distances(distances), Format::Phylip | Format::PhylipStrict) => {
+            phylip::write::distances(out, distances, &labels(distances.taxa())?, digits, cx)
+        }
         (Content::Distances(distances), Format::Nexus) => nexus::write::distances(out, distances, digits, cx),
         (Content::Distances(distances), Format::Csv | Format::Tsv) => sheet(out).distances(distances),
         (Content::Table(table), Format::Csv | Format::Tsv) => sheet(out).table(table),
@@ -61,7 +72,7 @@ fn mention_what_rows_lose(content: &Content, format: Format, cx: &Context) {
     let alphabet = rows.alphabet();
     let counts = rows.cell_counts();
     let set = (0..=u8::MAX).find(|&cell| Coding::is_stand_in(cell) && counts[usize::from(cell)] > 0);
-    if let Some(cell) = set.filter(|_| matches!(format, Format::Fasta | Format::Phylip)) {
+    if let Some(cell) = set.filter(|_| matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict)) {
         cx.warn(format!(
             "sets of states, such as {}, are no part of this format, so other programs will refuse the file; NEXUS holds them",
             rows.coding().text(&[cell])

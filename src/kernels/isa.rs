@@ -7,6 +7,8 @@ use crate::named::{Named, named_enum};
 
 const FORCING_VARIABLE: &str = "PHYSH_ISA";
 
+static CHOSEN: OnceLock<Isa> = OnceLock::new();
+
 named_enum! {
     /// A set of instructions that kernels are compiled for. Each includes those before it.
     #[derive(PartialOrd, Ord)]
@@ -68,9 +70,15 @@ impl Isa {
 
     /// The forced level, or else the best one.
     pub(crate) fn chosen() -> Self {
-        static CHOSEN: OnceLock<Isa> = OnceLock::new();
         *CHOSEN
             .get_or_init(|| Self::forced().ok().flatten().or(Self::available().pop()).unwrap_or(Self(Level::Portable)))
+    }
+
+    /// Chooses the level of another machine, if this one has it and has not chosen yet.
+    pub(crate) fn prefer(level: Level) {
+        if level.is_supported() && matches!(Self::forced(), Ok(None)) {
+            _ = CHOSEN.set(Self(level));
+        }
     }
 
     /// # Safety

@@ -1,5 +1,7 @@
 //! The syntax tree. `a |> f(b)` is already `f(a, b)` here.
 
+use std::sync::Arc;
+
 use super::Span;
 use crate::named::named_enum;
 
@@ -21,6 +23,7 @@ pub(crate) enum StatementKind {
     Show(Expr),
     For { variable: Word, items: Expr, body: Vec<Statement> },
     If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
+    Define(Arc<Definition>),
     Help(Option<Word>),
     List,
     Remove(Vec<Word>),
@@ -28,6 +31,30 @@ pub(crate) enum StatementKind {
     View(Option<Expr>),
     Run(Expr),
     Quit,
+}
+
+/// `fn name(params) { body }`
+#[derive(Debug, PartialEq)]
+pub(crate) struct Definition {
+    pub(crate) name: Word,
+    pub(crate) params: Vec<FunctionParam>,
+    /// Only bindings, expressions, loops and choices.
+    pub(crate) body: Vec<Statement>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct FunctionParam {
+    pub(crate) name: Word,
+    pub(crate) default: Option<Expr>,
+}
+
+/// `[item for variable in items if condition]`
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Comprehension {
+    pub(crate) item: Expr,
+    pub(crate) variable: Word,
+    pub(crate) items: Expr,
+    pub(crate) condition: Option<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +74,10 @@ pub(crate) enum ExprKind {
     Template(Vec<Expr>),
     Variable(String),
     List(Vec<Expr>),
+    Comprehension(Box<Comprehension>),
+    Record(Vec<(Word, Expr)>),
+    /// The first number, the last, and the step.
+    SteppedRange(Box<[Expr; 3]>),
     Call(Word, Vec<Argument>),
     Field(Box<Expr>, Word),
     /// The value, then its indices.
@@ -63,6 +94,23 @@ pub(crate) struct Argument {
     pub(crate) value: Expr,
 }
 
+impl StatementKind {
+    /// The expressions of the statement itself, and its blocks.
+    pub(crate) fn parts(&self) -> (Vec<&Expr>, Vec<&[Statement]>) {
+        match self {
+            Self::Bind(_, value) | Self::Show(value) | Self::View(Some(value)) | Self::Run(value) => {
+                (vec![value], Vec::new())
+            }
+            Self::For { items, body, .. } => (vec![items], vec![body]),
+            Self::If { branches, otherwise } => (
+                branches.iter().map(|(condition, _)| condition).collect(),
+                branches.iter().map(|(_, body)| body).chain([otherwise]).map(Vec::as_slice).collect(),
+            ),
+            _ => (Vec::new(), Vec::new()),
+        }
+    }
+}
+
 impl ExprKind {
     pub(crate) fn operands(&self) -> Vec<&Expr> {
         match self {
@@ -71,7 +119,9 @@ impl ExprKind {
             Self::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
             Self::Field(operand, _) | Self::Unary(_, operand) => vec![operand],
             Self::Binary(_, operands) => operands.iter().collect(),
-            Self::Choose(operands) => operands.iter().collect(),
+            Self::Choose(operands) | Self::SteppedRange(operands) => operands.iter().collect(),
+            Self::Record(fields) => fields.iter().map(|(_, value)| value).collect(),
+            Self::Comprehension(parts) => [&parts.items, &parts.item].into_iter().chain(&parts.condition).collect(),
         }
     }
 }
@@ -93,10 +143,12 @@ named_enum! {
         AtLeast = ">=",
         Less = "<",
         Greater = ">",
+        In = "in",
         Range = "..",
         Add = "+",
         Subtract = "-",
         Multiply = "*",
         Divide = "/",
+        Power = "^",
     }
 }

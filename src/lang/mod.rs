@@ -4,5 +4,5 @@ pub(crate) mod ast;
 mod parser;
 mod source;
 
-pub(crate) use parser::{KEYWORDS, SESSION_WORDS, is_name, parse, quoted};
+pub(crate) use parser::{KEYWORDS, RECORD, SESSION_WORDS, SYNTAX_WORDS, is_name, is_word, parse, quoted};
 pub(crate) use source::{Source, Span};

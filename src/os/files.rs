@@ -32,6 +32,12 @@ pub(crate) fn copy_permissions(old: &Metadata, new: &File) {
     _ = new.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
 }
 
+/// Says whether the file can then be run, which it cannot on a file system that is mounted `noexec`.
+pub(crate) fn make_executable(path: &Path) -> bool {
+    _ = fs::set_permissions(path, Permissions::from_mode(0o755));
+    rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+}
+
 /// What came of asking for a file's lock, which lasts until the file is closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lock {

@@ -51,6 +51,15 @@ pub(crate) fn run(
     Ok(Finished { status, stdout: contents(stdout).map_err(failed)?, stderr })
 }
 
+pub(crate) fn user_id() -> u32 {
+    rustix::process::getuid().as_raw()
+}
+
+/// The bytes of the running program, on Linux even if its file has been replaced since.
+pub(crate) fn own_program() -> io::Result<Vec<u8>> {
+    std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?))
+}
+
 fn contents(mut file: File) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.rewind()?;

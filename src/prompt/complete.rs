@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::scan::{Class, Token, scan};
-use crate::lang::{KEYWORDS, SESSION_WORDS, quoted};
-use crate::session::{Command, Need, Param, Registry, Session, Topic, Type, Value};
+use crate::lang::{KEYWORDS, RECORD, SESSION_WORDS, quoted};
+use crate::session::{Command, Function, Need, Param, Registry, Session, Topic, Type, Value};
 
 const MOST_CANDIDATES: usize = 500;
 
@@ -13,12 +13,14 @@ const MOST_CANDIDATES: usize = 500;
 pub(crate) struct Completer {
     registry: &'static Registry,
     bindings: Vec<(String, Value)>,
+    functions: Vec<Function>,
 }
 
 /// A bracket that is open at the cursor.
 #[derive(Default)]
 struct Frame<'a> {
     command: Option<&'static Command>,
+    function: Option<&'a Function>,
     /// The variable before a `[`.
     indexed: Option<&'a str>,
     /// How many arguments without a name are complete, a piped one included.
@@ -41,6 +43,12 @@ impl Frame<'_> {
             .map(|(_, param)| param)
     }
 
+    /// The same for a function: each one's name and usage.
+    fn open_function_params(&self) -> impl Iterator<Item = (&str, String)> {
+        let params = self.function.into_iter().flat_map(Function::params);
+        params.filter(|(name, _)| !self.named.contains(name)).skip(self.unnamed)
+    }
+
     fn param(&self) -> Option<&'static Param> {
         self.current.map_or_else(|| self.open_params().next(), |name| self.command?.find_param(name))
     }
@@ -52,6 +60,7 @@ impl Completer {
         Self {
             registry: session.registry(),
             bindings: all.map(|(name, value)| (name.to_owned(), value.clone())).collect(),
+            functions: session.functions().cloned().collect(),
         }
     }
 
@@ -83,10 +92,13 @@ impl Completer {
     /// What the call around the end of `code` still takes, such as `model=, gamma=)`.
     pub(crate) fn hint(&self, code: &str) -> Option<String> {
         let tokens = scan(code);
-        let frame = self.frames(code, &tokens).pop().filter(|frame| frame.command.is_some())?;
+        let frame =
+            self.frames(code, &tokens).pop().filter(|frame| frame.command.is_some() || frame.function.is_some())?;
         match tokens.last()?.class {
             Class::Symbol('(' | ',') => {
-                Some(frame.open_params().map(Param::usage).collect::<Vec<_>>().join(", ") + ")")
+                let usages =
+                    frame.open_params().map(Param::usage).chain(frame.open_function_params().map(|(_, usage)| usage));
+                Some(usages.collect::<Vec<_>>().join(", ") + ")")
             }
             Class::Symbol('=') => frame.param().map(|param| match param.accepts {
                 Type::Choice(words) => words.join("|"),
@@ -96,15 +108,19 @@ impl Completer {
         }
     }
 
-    fn frames<'a>(&self, code: &'a str, tokens: &[Token]) -> Vec<Frame<'a>> {
+    fn frames<'a>(&'a self, code: &'a str, tokens: &[Token]) -> Vec<Frame<'a>> {
         let mut frames: Vec<Frame> = Vec::new();
         for (position, token) in tokens.iter().enumerate() {
             let word = word_before(code, &tokens[..position]);
             match (token.class, frames.last_mut()) {
                 (Class::Symbol('('), _) => {
                     let is_piped = position >= 2 && tokens[position - 2].class == Class::Pipe;
+                    let is_defined_here = position >= 2 && &code[tokens[position - 2].bytes.clone()] == "fn";
+                    let word = word.filter(|_| !is_defined_here);
+                    let function = self.functions.iter().find(|function| Some(function.name()) == word);
                     frames.push(Frame {
-                        command: word.and_then(|word| self.registry.get(word)),
+                        function,
+                        command: word.filter(|_| function.is_none()).and_then(|word| self.registry.get(word)),
                         unnamed: is_piped.into(),
                         ..Frame::default()
                     });
@@ -141,6 +157,11 @@ impl Completer {
     fn words(&self, code: &str, tokens: &[Token], frame: Option<&Frame>, typed: &str) -> Vec<String> {
         let owned = |words: &mut dyn Iterator<Item = &str>| words.map(str::to_owned).collect::<Vec<_>>();
         let variables = || self.bindings.iter().map(|(name, _)| name.clone()).filter(|name| name != "_");
+        let functions = || self.functions.iter().map(|function| function.name().to_owned());
+        let callables = || {
+            let takes_input = |name: &&str| self.registry.get(name).is_some_and(|command| !command.params.is_empty());
+            self.registry.names().filter(takes_input).map(str::to_owned).chain(functions()).collect()
+        };
         let statement = tokens
             .rsplit(|token| frame.is_none() && matches!(token.class, Class::Symbol(';' | '\n' | '{')))
             .next()
@@ -153,21 +174,18 @@ impl Completer {
                     .map(|value| owned(&mut value.field_names()))
                     .unwrap_or_default();
             }
-            (_, Some(Class::Pipe)) => {
-                let takes_input =
-                    |name: &&str| self.registry.get(name).is_some_and(|command| !command.params.is_empty());
-                return self.registry.names().filter(takes_input).map(str::to_owned).collect();
-            }
-            (Some("help"), _) => return owned(&mut Topic::words(self.registry).map(|word| -> &str { word })),
-            (Some("rm"), _) => return variables().collect(),
+            (_, Some(Class::Pipe)) => return callables(),
+            (Some("help"), _) => return Topic::words(self.registry).map(str::to_owned).chain(functions()).collect(),
+            (Some("rm"), _) => return variables().chain(functions()).collect(),
             _ => {}
         }
         match (frame.and_then(Frame::param).map(|param| param.accepts), last) {
             (Some(Type::Choice(words)), Some(Class::Symbol('='))) => return owned(&mut words.iter().copied()),
+            (Some(Type::Callable), Some(Class::Symbol('=' | ',' | '('))) => return callables(),
             (Some(Type::Bool), Some(Class::Symbol('='))) => return vec!["true".into(), "false".into()],
             _ => {}
         }
-        let mut candidates: Vec<String> = variables().collect();
+        let mut candidates: Vec<String> = variables().chain(names_being_bound(code, tokens)).collect();
         if let Some(frame) = frame.filter(|_| matches!(last, Some(Class::Symbol('(' | ',')))) {
             let nameable = frame
                 .open_params()
@@ -177,12 +195,14 @@ impl Completer {
                     .filter(|param| param.name.len() > 1 || param.name != typed)
                     .map(|param| format!("{}=", param.name)),
             );
+            candidates.extend(frame.open_function_params().map(|(name, _)| format!("{name}=")));
             // Inside a call, a command is the last thing that is meant.
             if candidates.iter().any(|candidate| candidate.starts_with(typed)) {
                 return candidates;
             }
         }
-        candidates.extend(self.registry.names().map(|name| format!("{name}(")));
+        let callees = self.registry.names().chain([RECORD]).map(str::to_owned).chain(functions());
+        candidates.extend(callees.map(|name| name + "("));
         candidates
             .extend(owned(&mut KEYWORDS.into_iter().chain(SESSION_WORDS.into_iter().filter(|_| statement.is_empty()))));
         candidates
@@ -209,6 +229,20 @@ impl Completer {
         let matching = owners.into_iter().flat_map(|taxa| taxa.iter()).filter(|name| name.starts_with(typed));
         matching.take(MOST_CANDIDATES).map(spelt).collect()
     }
+}
+
+/// The variables of loops and the parameters of functions in code that has not run yet.
+fn names_being_bound(code: &str, tokens: &[Token]) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut is_in_heading = false;
+    for pair in tokens.windows(2) {
+        let before = &code[pair[0].bytes.clone()];
+        is_in_heading = before == "fn" || is_in_heading && before != ")";
+        if pair[1].class == Class::Word && (before == "for" || is_in_heading && ["(", ","].contains(&before)) {
+            names.push(code[pair[1].bytes.clone()].to_owned());
+        }
+    }
+    names
 }
 
 fn word_before<'a>(code: &'a str, tokens: &[Token]) -> Option<&'a str> {

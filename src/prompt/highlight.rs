@@ -3,7 +3,7 @@ use std::ops::Range;
 use ratatui::style::Style;
 
 use super::scan::{Class, scan};
-use crate::lang::{KEYWORDS, SESSION_WORDS};
+use crate::lang::{KEYWORDS, RECORD, SESSION_WORDS};
 use crate::session::Registry;
 
 /// The style of each stretch of bytes. The stretches cover all of `code`, in order.
@@ -19,6 +19,7 @@ pub(crate) fn highlight(code: &str, registry: &Registry) -> Vec<(Range<usize>, S
         let starts_statement =
             matches!(before, None | Some(Class::Symbol('\n' | ';' | '{'))) && after != Some(Class::Symbol('='));
         let is_called = before == Some(Class::Pipe) || after == Some(Class::Symbol('('));
+        let follows_value = matches!(before, Some(Class::Number | Class::Symbol(')')));
         let style = match token.class {
             Class::Comment => plain.dim(),
             Class::Text { .. } => plain.green(),
@@ -27,6 +28,10 @@ pub(crate) fn highlight(code: &str, registry: &Registry) -> Vec<(Range<usize>, S
             Class::Word if KEYWORDS.contains(&word) || starts_statement && SESSION_WORDS.contains(&word) => {
                 plain.magenta()
             }
+            Class::Word if word == "fn" && after == Some(Class::Word) || word == "by" && follows_value => {
+                plain.magenta()
+            }
+            Class::Word if is_called && word == RECORD => plain.cyan(),
             Class::Word if is_called && registry.get(word).is_some() => plain.cyan(),
             _ => continue,
         };

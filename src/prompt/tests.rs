@@ -6,6 +6,7 @@ use crate::session::Session;
 fn completer() -> Completer {
     let mut session = Session::new();
     session.run(r#"apes = example("apes"); d = example("textbook"); tree = nj(d); s = summary(apes)"#).unwrap();
+    session.run(r#"fn grow(rows, model="k80") { nj(dist(rows, model=model)) }"#).unwrap();
     Completer::new(&session)
 }
 
@@ -28,6 +29,10 @@ fn each_place_has_its_own_candidates() {
         ("load(\"gram", &["grammar/"]),
         ("run \"grammar/acc", &["grammar/accepted.txt\""]),
         ("help lang", &["language"]),
+        ("apes |> gro", &["grow"]),
+        ("map([apes], gro", &["grow"]),
+        ("grow(apes, mo", &["model="]),
+        ("fn f(alpha) { 2 * alp", &["alpha"]),
         ("rm t", &["tree"]),
         ("und", &["undo"]),
         ("1 # bion", &[]),
@@ -42,6 +47,7 @@ fn the_hint_is_what_is_still_to_be_given() {
     assert_eq!(completer.hint("nj(").unwrap(), "d, negative=keep|zero)");
     assert_eq!(completer.hint("d |> nj(").unwrap(), "negative=keep|zero)");
     assert_eq!(completer.hint("nj(dist(apes), negative=").unwrap(), "keep|zero");
+    assert_eq!(completer.hint("grow(").unwrap(), "rows, model=\"k80\")");
     assert_eq!(completer.hint("nj(d)"), None);
 }
 

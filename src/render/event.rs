@@ -18,10 +18,13 @@ pub(crate) fn event(event: &Event, look: &Look) -> Lines {
         }
         Event::Bound(name, value) => vec![binding(name, 0, value)],
         Event::Confirmed(text) => vec![printable(text).into_owned().into()],
-        Event::Listed(bindings) if bindings.is_empty() => vec!["no names are bound".dim().into()],
-        Event::Listed(bindings) => {
+        Event::Listed { bindings, functions } if bindings.is_empty() && functions.is_empty() => {
+            vec!["no names are bound".dim().into()]
+        }
+        Event::Listed { bindings, functions } => {
             let widest = bindings.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
-            bindings.iter().map(|(name, value)| binding(name, widest - name.width(), value)).collect()
+            let functions = functions.iter().map(|signature| format!("fn {}", printable(signature)).into());
+            bindings.iter().map(|(name, value)| binding(name, widest - name.width(), value)).chain(functions).collect()
         }
         Event::Help(topic) => help::topic(*topic, look),
         Event::View(None) => vec!["the workbench needs a terminal".dim().into()],

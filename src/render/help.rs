@@ -13,10 +13,14 @@ const LANGUAGE: &[(&str, &str)] = &[
     ("a |> dist(model=k80)", "is dist(a, model=k80); a |> nj needs no brackets"),
     ("t.names  xs[1]", "a field; an item, counted from 1"),
     ("d[\"a\", \"b\"]", "a cell of a matrix or a table"),
-    ("[1, 2]  1..10", "a list; a range with both its ends"),
+    ("[1, 2]  1..10 by 3", "a list; a range with both its ends, and perhaps a step"),
+    ("[f(x) for x in xs]", "a list of results, computed side by side; `if c` at its end keeps only some"),
+    ("record(a=1, b=\"x\")", "a record; a list of records prints and saves as a table"),
     ("\"n is ${n}\"", "a string with a value filled in; '...' fills in nothing"),
-    ("+ - * /", "arithmetic; + also joins strings and lists"),
+    ("+ - * / ^", "arithmetic, also on tables and matrices; + also joins strings and lists"),
     ("== != < <= > >=", "comparisons, which combine with and, or, not"),
+    ("x in xs", "whether a list has an item, a string a part, or a value a taxon"),
+    ("fn f(a, b=1) { ... }", "a function, whose value is its last expression"),
     ("for x in xs { ... }", "a loop"),
     ("if c { } else { }", "a choice, as a statement or a value"),
     ("# text", "a comment; ; or a new line ends a statement"),
@@ -25,7 +29,7 @@ const LANGUAGE: &[(&str, &str)] = &[
 const SESSION: &[(&str, &str)] = &[
     ("help [topic]", "shows the commands, or one of them"),
     ("ls", "lists the names and what they are bound to"),
-    ("rm x", "removes a name"),
+    ("rm x", "removes a variable or a function"),
     ("undo", "takes back the last statement that changed a name"),
     ("view [x]", "opens the full-screen workbench; q comes back"),
     ("run \"file.phy\"", "runs a script in this session"),
@@ -102,8 +106,11 @@ pub(crate) fn param_meaning(param: &crate::session::Param) -> String {
 /// The sentences that follow a command's details, each after a space.
 pub(crate) fn remarks(command: &Command) -> String {
     let traced = command.is_traced.then(|| " `trace` shows its steps.".to_owned());
-    traced
+    let takes_lists = command.params.iter().any(|param| param.takes_one_tree());
+    let of_lists = takes_lists.then(|| " Given a list of trees, it acts on each.".to_owned());
+    of_lists
         .into_iter()
+        .chain(traced)
         .chain(command.aliases.iter().map(|alias| format!(" It can also be called as `{alias}`.")))
         .collect()
 }

@@ -2,6 +2,7 @@
 
 mod declaration;
 mod evaluator;
+mod function;
 mod provenance;
 mod state;
 pub(crate) mod store;
@@ -9,19 +10,22 @@ mod value;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[cfg(test)]
 pub(crate) use declaration::{Action, Role};
 pub(crate) use declaration::{
-    Call, Command, Conversion, Family, Need, Opened, Paper, Param, Purpose, Registry, Retouch, Seeding, Shell, Type,
+    Call, Command, Conversion, Family, MapRequest, Need, Opened, Paper, Param, Purpose, Registry, Retouch, Seeding,
+    Shell, Type,
 };
 pub use evaluator::Diagnostic;
-pub(crate) use evaluator::{Event, Flow, Script, Sink, Topic, guarded, report_panics_as_errors};
+pub(crate) use evaluator::{Event, Flow, Script, ShippedMap, Sink, Topic, guarded, report_panics_as_errors};
+pub(crate) use function::Function;
 pub(crate) use provenance::{Recipe, Replicate, Resampling, cite, script};
 use state::{State, UndoStack};
 pub use value::Value;
-pub(crate) use value::operators::finite;
-pub(crate) use value::{Data, Figure, FromValue, Key, Kind, LARGEST_COUNT, literal};
+pub(crate) use value::operators::{equal, finite, require_text_room, template};
+pub(crate) use value::{Data, Figure, FromValue, Key, Kind, LARGEST_COUNT, cellwise, literal};
 
 use crate::context::Monitor;
 use crate::lang::Source;
@@ -43,9 +47,9 @@ pub struct Session {
     seed: u64,
     monitor: Monitor,
     /// The files that `save` will not overwrite unless forced.
-    loaded: HashSet<PathBuf>,
+    loaded: Arc<HashSet<PathBuf>>,
     /// The statements that succeeded.
-    transcript: Vec<String>,
+    transcript: Arc<Vec<String>>,
     journal: Option<store::Journal>,
 }
 
@@ -59,8 +63,8 @@ impl Session {
             undo: UndoStack::default(),
             seed: Self::DEFAULT_SEED,
             monitor: Monitor::default(),
-            loaded: HashSet::new(),
-            transcript: Vec::new(),
+            loaded: Arc::default(),
+            transcript: Arc::default(),
             journal: None,
         }
     }
@@ -90,7 +94,7 @@ impl Session {
                 Event::Printed(values) => printed.extend(values),
                 Event::Written(bytes) => printed.push(String::from_utf8_lossy(&bytes).into_owned().into()),
                 Event::Message(message) => messages.push(message),
-                Event::Bound(..) | Event::Confirmed(_) | Event::Listed(_) | Event::Help(_) | Event::View(None) => {}
+                Event::Bound(..) | Event::Confirmed(_) | Event::Listed { .. } | Event::Help(_) | Event::View(None) => {}
             }
             Ok(())
         });
@@ -110,7 +114,7 @@ impl Session {
 
     /// Binds a number or a string, as `--set` does.
     pub(crate) fn preset(&mut self, name: &str, value: Value) {
-        self.transcript.push(format!("{name} = {}", literal(&value)));
+        Arc::make_mut(&mut self.transcript).push(format!("{name} = {}", literal(&value)));
         self.state.bindings.insert(name.to_owned(), value);
     }
 
@@ -121,6 +125,16 @@ impl Session {
 
     pub(crate) fn registry(&self) -> &'static Registry {
         self.registry
+    }
+
+    pub(crate) fn functions(&self) -> impl Iterator<Item = &Function> {
+        self.state.functions.values()
+    }
+
+    /// What `ls` shows.
+    pub(crate) fn listing(&self) -> Event {
+        let bindings = self.state.bindings.clone().into_iter().collect();
+        Event::Listed { bindings, functions: self.functions().map(Function::signature).collect() }
     }
 
     /// The bindings, oldest first.

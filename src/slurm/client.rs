@@ -1,40 +1,62 @@
 //! Slurm's own programs. Each gets its arguments as they are, with no shell between.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::fmt;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Folder, Request};
+use super::queue::{self, Queue};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::os::process;
 
 /// The whole job script. What it runs arrives as its arguments, so no user's text is ever code.
 pub(super) const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
+
 /// Slurm's own default for `MaxArraySize`.
 const USUAL_ARRAY_LIMIT: usize = 1001;
-/// Reasons for waiting that no amount of time removes.
-const HOPELESS: [&str; 7] = [
-    "PartitionConfig",
-    "PartitionTimeLimit",
-    "PartitionNodeLimit",
-    "BadConstraints",
-    "InvalidAccount",
-    "InvalidQOS",
-    "MaxMemPerLimit",
-];
+
+/// What the user asks of Slurm.
+pub(crate) struct Request {
+    /// Where the shared folders go.
+    pub(crate) folder: PathBuf,
+    pub(crate) tasks: usize,
+    pub(crate) cpus: usize,
+    /// Long options of sbatch, with their values.
+    pub(crate) settings: Vec<(&'static str, String)>,
+}
+
+/// A job that is known to be ours. Its number means nothing on another cluster.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Job {
+    pub(super) number: u64,
+    pub(super) cluster: Option<String>,
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "job {}", self.number)?;
+        self.cluster.iter().try_for_each(|cluster| write!(formatter, " on {cluster}"))
+    }
+}
+
+/// Whether a variable is one that users set for their own calls, and that would make ours hide tasks, ask
+/// questions, wait, or log elsewhere.
+fn changes_our_calls(name: &[u8]) -> bool {
+    let others: [&[u8]; 3] = [b"SBATCH_WAIT", b"SBATCH_ERROR", b"SBATCH_INPUT"];
+    name.starts_with(b"SQUEUE_") || name.starts_with(b"SCANCEL_") || others.contains(&name)
+}
 
 /// The output of a program, or its complaint. Without `cx`, Ctrl-C waits for it to end, so that sbatch
 /// cannot be ended between submitting a job and naming it.
 fn run(program: &str, arguments: &[OsString], cx: Option<&Context>) -> Result<String> {
     let mut command = Command::new(program);
     command.args(arguments);
-    // Users set these to shape what they see, and they could hide our tasks.
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+    for (name, _) in std::env::vars_os().filter(|(name, _)| changes_our_calls(name.as_encoded_bytes())) {
         command.env_remove(name);
     }
     let not_found = || {
-        Error::new(ErrorKind::Io, format!("`{program}` is not on PATH"))
+        Error::invalid(format!("`{program}` is not on PATH"))
             .with_hint("on=slurm works on a cluster's login node; leave it out to use this machine")
     };
     let finished = process::run(&mut command, not_found, || cx.map_or(Ok(()), Context::check))?;
@@ -45,6 +67,11 @@ fn run(program: &str, arguments: &[OsString], cx: Option<&Context>) -> Result<St
     Ok(String::from_utf8_lossy(&finished.stdout).trim().to_owned())
 }
 
+fn with_cluster(arguments: &[&str], cluster: Option<&str>) -> Vec<OsString> {
+    let cluster = cluster.map(|cluster| format!("--clusters={cluster}").into());
+    cluster.into_iter().chain(arguments.iter().map(Into::into)).collect()
+}
+
 /// The most tasks that one array may have.
 pub(super) fn array_limit(cx: &Context) -> usize {
     let settings = run("scontrol", &["show".into(), "config".into()], Some(cx)).unwrap_or_default();
@@ -53,24 +80,68 @@ pub(super) fn array_limit(cx: &Context) -> usize {
     limit.unwrap_or(USUAL_ARRAY_LIMIT).max(1)
 }
 
-/// Submits tasks 0 to `tasks - 1`, each of which runs `command` in `folder`, and gives the job's number.
-pub(super) fn submit(
-    request: &Request,
-    tasks: usize,
-    folder: &Folder,
-    script: &Path,
-    command: &[OsString],
-) -> Result<u64> {
-    let mut arguments: Vec<OsString> = ["--parsable", "--job-name=physh", "--ntasks=1"].map(Into::into).into();
-    arguments.push(format!("--output={}", log_pattern(&folder.logs())?).into());
-    arguments.extend([format!("--array=0-{}", tasks - 1), format!("--cpus-per-task={}", request.cpus)].map(Into::into));
+/// A job array whose tasks each run `command` in `folder`.
+pub(super) struct Array<'a> {
+    pub(super) name: &'a str,
+    pub(super) tasks: usize,
+    pub(super) folder: &'a Path,
+    pub(super) logs: &'a Path,
+    pub(super) script: &'a Path,
+    pub(super) command: &'a [OsString],
+}
+
+pub(super) fn submit(array: &Array, request: &Request) -> Result<Job> {
+    let mut arguments: Vec<OsString> = vec![
+        "--parsable".into(),
+        "--ntasks=1".into(),
+        format!("--job-name={}", array.name).into(),
+        format!("--output={}", log_pattern(array.logs)?).into(),
+        format!("--array=0-{}", array.tasks - 1).into(),
+        format!("--cpus-per-task={}", request.cpus).into(),
+    ];
     arguments.extend(request.settings.iter().map(|(option, value)| format!("--{option}={value}").into()));
-    arguments.extend(["--chdir".into(), folder.path.clone().into(), script.into()]);
-    arguments.extend_from_slice(command);
-    let answer = run("sbatch", &arguments, None)?;
-    // With several clusters, the number is followed by `;name`.
-    let number = answer.lines().last().and_then(|line| line.split(';').next()?.parse().ok());
-    number.ok_or_else(|| Error::new(ErrorKind::Io, format!("sbatch gave no job number, but `{answer}`")))
+    arguments.extend(["--chdir".into(), array.folder.into(), array.script.into()]);
+    arguments.extend_from_slice(array.command);
+    let answer = run("sbatch", &arguments, None).map_err(|error| {
+        let words = error.to_string().to_lowercase();
+        if words.contains("maxsubmit") || words.contains("grpsubmit") || words.contains("submit limit") {
+            error
+                .with_hint(format!("each of the {} tasks counts as a job, so ask for fewer with `tasks=`", array.tasks))
+        } else {
+            error
+        }
+    })?;
+    let job = |line: &str| {
+        let mut parts = line.trim().split(';');
+        Some(Job { number: parts.next()?.parse().ok()?, cluster: parts.next().map(str::to_owned) })
+    };
+    let unnamed = || Error::new(ErrorKind::Io, format!("sbatch gave no job number, but `{answer}`"));
+    answer.lines().rev().find_map(job).ok_or_else(unnamed)
+}
+
+/// Whether sbatch failed to hear the controller's answer, so that the job may have been accepted after all.
+pub(super) fn got_no_answer(error: &Error) -> bool {
+    ["Socket timed out", "Zero Bytes were transmitted", "receive failure"]
+        .iter()
+        .any(|words| error.to_string().contains(words))
+}
+
+/// The user's jobs of this name. Without `cluster`, they are looked for where sbatch sends jobs.
+pub(super) fn find(name: &str, cluster: Option<&str>, cx: Option<&Context>) -> Result<Vec<Job>> {
+    let clusters = cluster.map(str::to_owned).or_else(|| std::env::var("SBATCH_CLUSTERS").ok());
+    let filters = [format!("--name={name}"), format!("--user={}", process::user_id())];
+    let arguments = ["--noheader", "--all", "--states=all", "--format=%F", &filters[0], &filters[1]];
+    let mut cluster = cluster.map(str::to_owned);
+    let mut jobs = Vec::new();
+    for line in run("squeue", &with_cluster(&arguments, clusters.as_deref()), cx)?.lines() {
+        if let Some(heading) = line.strip_prefix("CLUSTER:") {
+            cluster = Some(heading.trim().to_owned());
+        } else if let Ok(number) = line.trim().parse() {
+            let job = Job { number, cluster: cluster.clone() };
+            jobs.extend((!jobs.contains(&job)).then_some(job));
+        }
+    }
+    Ok(jobs)
 }
 
 /// Slurm fills in `%` codes all along a log's path, and a backslash turns them all off.
@@ -82,62 +153,18 @@ fn log_pattern(logs: &Path) -> Result<String> {
     }
 }
 
-pub(super) fn cancel(job: u64) -> Result<()> {
-    run("scancel", &[job.to_string().into()], None).map(drop)
-}
+impl Job {
+    pub(super) fn cancel(&self) -> Result<()> {
+        run("scancel", &with_cluster(&[&self.number.to_string()], self.cluster.as_deref()), None).map(drop)
+    }
 
-/// The tasks of a job that have not ended.
-#[derive(Debug, Default, PartialEq)]
-pub(super) struct Queue {
-    pub(super) running: usize,
-    pub(super) waiting: usize,
-    /// Why the first of those waits.
-    pub(super) reason: String,
-}
-
-impl Queue {
-    pub(super) fn of(job: u64, cx: &Context) -> Result<Self> {
-        let arguments = ["--noheader", "--array", "--all", "--format=%T|%r", &format!("--jobs={job}")].map(Into::into);
-        match run("squeue", &arguments, Some(cx)) {
+    pub(super) fn queue(&self, cx: &Context) -> Result<Queue> {
+        let [format, jobs] = [format!("--format={}", queue::FORMAT), format!("--jobs={}", self.number)];
+        let arguments = ["--noheader", "--array", "--all", "--states=all", &format, &jobs];
+        match run("squeue", &with_cluster(&arguments, self.cluster.as_deref()), Some(cx)) {
             // Slurm forgets a job some minutes after its end.
-            Err(error) if error.to_string().contains("Invalid job id") => Ok(Self::default()),
-            listing => Ok(Self::parse(&listing?)),
-        }
-    }
-
-    fn parse(listing: &str) -> Self {
-        let (waiting, running): (Vec<_>, Vec<_>) =
-            listing.lines().filter_map(|line| line.split_once('|')).partition(|(state, _)| *state == "PENDING");
-        Self {
-            running: running.len(),
-            waiting: waiting.len(),
-            reason: waiting.first().map(|(_, reason)| (*reason).to_owned()).unwrap_or_default(),
-        }
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.running + self.waiting == 0
-    }
-
-    pub(super) fn is_hopeless(&self) -> bool {
-        let exceeds_a_job_limit =
-            self.reason.contains("Max") && (self.reason.contains("PerJob") || self.reason.contains("PerNode"));
-        HOPELESS.contains(&self.reason.as_str()) || exceeds_a_job_limit
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_some_reasons_mean_waiting_for_ever() {
-        let queue = Queue::parse("PENDING|Resources\nRUNNING|None\nCOMPLETING|None\n");
-        assert_eq!((queue.running, queue.waiting, queue.is_hopeless()), (2, 1, false));
-        for (reason, is_hopeless) in
-            [("PartitionConfig", true), ("QOSMaxWallDurationPerJobLimit", true), ("QOSMaxJobsPerUserLimit", false)]
-        {
-            assert_eq!(Queue::parse(&format!("PENDING|{reason}")).is_hopeless(), is_hopeless, "{reason}");
+            Err(error) if error.to_string().contains("Invalid job id") => Ok(Queue::default()),
+            listing => Ok(Queue::parse(&listing?)),
         }
     }
 }

@@ -21,5 +21,6 @@ mod repl;
 mod searches;
 mod sessions;
 mod slurm;
+mod textbook;
 mod trees;
 mod workbench;

@@ -12,11 +12,12 @@ mod tables;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use cliques::default_core;
 pub use cliques::{Cliques, PccOptions, cast, corrupted_cliques, distance_graph, is_clique_graph, pcc};
+pub(crate) use cliques::{default_core, maximal_cliques};
 pub use cut::{Cut, cut};
 pub use hierarchy::{HclustOptions, Linkage, hclust};
 pub(crate) use hierarchy::{Link, merge_order};
+pub(crate) use kmeans::GivenStart;
 pub use kmeans::{Kmeans, KmeansMethod, KmeansOptions, kmeans};
 pub use medoids::{MedoidOptions, Medoids, kcenter, kmedian};
 pub use quality::{Quality, quality};

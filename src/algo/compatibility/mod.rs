@@ -18,6 +18,7 @@ mod heaviest;
 mod nesting;
 mod pairs;
 mod perfect;
+mod tables;
 #[cfg(test)]
 mod tests;
 

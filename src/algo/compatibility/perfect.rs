@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::columns::{Column, Doubt, sites_text};
 use super::nesting::{Clade, nest};
-use super::{Options, clusters, pairs};
+use super::{Options, clusters, pairs, tables};
 use crate::algo::parsimony::characters::{Characters, fewest_states};
 use crate::algo::parsimony::{self, SearchOptions, Strategy, with_changes};
 use crate::algo::tracing::marked;
@@ -29,6 +29,9 @@ pub struct PerfectPhylogeny {
 pub fn perfect_phylogeny(alignment: &Alignment, options: &Options, cx: &Context) -> Result<PerfectPhylogeny> {
     let characters = Characters::new(alignment, &options.scoring(), cx)?;
     let all = Column::all(&characters, cx)?;
+    if cx.is_recording() && all.iter().all(|column| column.states.len() <= 2 && column.doubt == Doubt::None) {
+        tables::record(&all, alignment.taxa(), cx);
+    }
     let columns: Vec<&Column> = all.iter().filter(|column| column.is_informative()).collect();
     cx.record(|| {
         let informative: usize = columns.iter().map(|column| column.sites.len()).sum();

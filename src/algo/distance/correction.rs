@@ -3,6 +3,7 @@
 use super::Model;
 use super::packed::{Counts, Detail};
 use crate::data::Alignment;
+use crate::words::rounded;
 
 /// An argument of the logarithm below this is 0 but for rounding.
 const SATURATED: f64 = 1e-12;
@@ -67,6 +68,32 @@ impl Correction {
             Model::K80 | Model::F84 => Detail::Transversions,
             _ => Detail::Differences,
         }
+    }
+
+    /// The formula with a pair's counts put in.
+    pub(super) fn arithmetic(&self, counts: Counts) -> String {
+        let transitions = counts.differences - counts.transversions;
+        let term = |&(weight, [purine, pyrimidine, transversion]): &(f64, [f64; 3])| {
+            let parts = match self.detail() {
+                Detail::Differences => vec![(purine, counts.differences)],
+                Detail::Transversions => vec![(purine, transitions), (transversion, counts.transversions)],
+                Detail::BothTransitions => vec![
+                    (purine, counts.purine_transitions),
+                    (pyrimidine, transitions - counts.purine_transitions),
+                    (transversion, counts.transversions),
+                ],
+            };
+            let part = |&(factor, count): &(f64, f64)| {
+                let factor = if factor == 1.0 { String::new() } else { format!("{} * ", rounded(factor)) };
+                format!(" - {factor}{count}/{}", counts.compared)
+            };
+            let left: String = parts.iter().filter(|(factor, _)| *factor != 0.0).map(part).collect();
+            match self.gamma.map(rounded) {
+                None => format!("{} ln(1{left})", rounded(-weight)),
+                Some(shape) => format!("{} * {shape} * ((1{left})^(-1/{shape}) - 1)", rounded(weight)),
+            }
+        };
+        self.terms.iter().map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ")
     }
 
     /// NaN for a pair that is saturated or shares no site.

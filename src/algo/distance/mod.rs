@@ -17,12 +17,14 @@ mod paths;
 mod protein;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod undefined;
 
 use correction::Correction;
 use packed::{Counts, Detail, Packed};
 pub use paths::path_lengths;
 use protein::ProteinModel;
+pub(crate) use trace::{record_pairs, record_paths};
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;
 
@@ -148,7 +150,8 @@ pub(crate) fn distances_and_sites(
         cx.note(format!("used the {sites} of {} sites that have no gap or ambiguity code", alignment.sites()));
     }
     let isa = Isa::chosen();
-    let triangle = match Correction::new(model, options.gamma, alignment) {
+    let correction = Correction::new(model, options.gamma, alignment);
+    let triangle = match &correction {
         Some(correction) => {
             Packed::new(compared, correction.detail(), cx)?.triangle(isa, |counts| correction.distance(counts), cx)?
         }
@@ -183,7 +186,11 @@ pub(crate) fn distances_and_sites(
         let undefined = shares.into_iter().zip(triangle).filter(|(_, distance)| !Distances::is_valid(**distance));
         Ok(undefined.map(|(share, _)| share).fold(0.0, f64::max))
     };
-    Ok((settle_undefined(alignment.taxa().clone(), triangle, options.undefined, cause, least, cx)?, sites))
+    let distances = settle_undefined(alignment.taxa().clone(), triangle, options.undefined, cause, least, cx)?;
+    if cx.is_recording() {
+        trace::record_counts(compared, model, options, correction.as_ref(), &distances, cx)?;
+    }
+    Ok((distances, sites))
 }
 
 /// How many sites have a state in at least two rows.

@@ -36,8 +36,7 @@ pub(crate) fn settle_undefined(
     let count: usize = triangle.par_chunks(CHUNK).map(undefined_in).sum();
     let first = if count == 0 { None } else { triangle.iter().position(|&distance| !Distances::is_valid(distance)) };
     let Some(first) = first else { return Ok(Distances::from_triangle(taxa, triangle)) };
-    let later = (1..).find(|&row| Distances::pairs(row + 1) > first).unwrap_or_default();
-    let earlier = first - Distances::pairs(later);
+    let [earlier, later] = Distances::pair_at(first);
     let pair = format!("`{}` and `{}`: {}", taxa.name(earlier), taxa.name(later), cause(earlier, later));
     let problem = format!(
         "{} an undefined distance, {}{pair}",

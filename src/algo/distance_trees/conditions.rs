@@ -1,5 +1,6 @@
 //! The three-point and four-point conditions (Buneman 1971), each in quadratic time.
 
+use super::arithmetic::{self, MOST_WORKED_OUT, Test, quartets, triples};
 use super::chain::{Dissimilarity, Link, floors};
 use super::metric::{broken_triangle, triangle_verdict};
 use super::tolerance::Tolerance;
@@ -48,7 +49,19 @@ impl Condition {
             Self::Additive => "in any four taxa the two largest sums of pairs are equal",
             Self::Ultrametric => "in any three taxa the two largest distances are equal",
         };
-        let verdict = self.breach(distances, tolerance.allowed, cx)?;
+        let count = distances.len();
+        let is_worked_out = count <= MOST_WORKED_OUT;
+        match self {
+            Self::Additive if is_worked_out => {
+                arithmetic::record(quartets(count).map(Test::FourPoint), distances, tolerance.allowed, cx)
+            }
+            Self::Ultrametric if is_worked_out => {
+                arithmetic::record(triples(count).map(Test::ThreePoint), distances, tolerance.allowed, cx)
+            }
+            _ => {}
+        }
+        let verdict =
+            self.breach(distances, tolerance.allowed, &if is_worked_out { cx.unrecorded() } else { cx.clone() })?;
         Ok(concluded(verdict.unwrap_or_else(|| Verdict::yes(holds.to_owned() + &tolerance.proviso())), distances, cx))
     }
 
@@ -123,6 +136,10 @@ fn broken_triple(
             }
         }
         cx.record(|| passed(distances, base, *link, place));
+        let third = chain.iter().map(|link| link.taxon).find(|&taxon| taxon != link.nearest).unwrap_or(i);
+        let example = base
+            .map_or(Test::ThreePoint([third, link.nearest, i]), |base| Test::FourPoint([base, third, link.nearest, i]));
+        arithmetic::record([example], distances, tolerance, cx);
     }
     Ok(None)
 }

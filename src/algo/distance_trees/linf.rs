@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::chain::{Dissimilarity, Link, floors};
-use super::fit::Fit;
+use super::fit::{Fit, FitOptions};
 use super::growing::Growing;
 use super::tolerance::largest;
 use super::trace;
@@ -45,7 +45,7 @@ pub fn linf(distances: &Distances, base: Option<&str>, cx: &Context) -> Result<F
     let mut growing = Growing::from_base(distances.taxa(), base, first, 1e-12 * largest(distances));
     let fork = |link: &Link| ((link.value + shift) / -2.0).max(0.0);
     chain.iter().skip(1).for_each(|link| growing.attach(at_depth(link), link.nearest, fork(link)));
-    let fit = Fit::measure(growing.finish(), distances, 0.0, cx)?;
+    let fit = Fit::measure(growing.finish(), distances, &FitOptions::default(), cx)?;
     if cx.is_recording() {
         let order: Arc<[usize]> = [base].into_iter().chain(chain.iter().map(|link| link.taxon)).collect();
         let tree = Arc::new(fit.tree.clone());

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::arithmetic::{self, MOST_WORKED_OUT, Test, triples};
 use super::tolerance::Tolerance;
 use super::verdicts::{concluded, digits, pair_text, witness};
 use crate::context::Context;
@@ -17,6 +18,7 @@ pub fn is_metric(distances: &Distances, tolerance: Option<f64>, cx: &Context) ->
     let tolerance = Tolerance::new(distances, tolerance, 3)?;
     tolerance.record(cx);
     let count = distances.len();
+    arithmetic::record(triples(count.min(MOST_WORKED_OUT)).map(Test::Triangle), distances, tolerance.allowed, cx);
     let progress = cx.progress("checking triangles", (0..count).map(|i| Distances::pairs(i) as u64).sum());
     // A block of rows stays in the cache while each earlier row passes by it.
     let search = |first: usize| {

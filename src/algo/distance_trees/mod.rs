@@ -12,6 +12,7 @@
 //! ```
 
 mod additive;
+mod arithmetic;
 mod chain;
 mod conditions;
 mod fit;
@@ -38,3 +39,4 @@ pub use metric::is_metric;
 pub use min_evolution::min_evolution;
 pub use start::SearchOptions;
 pub use ultrametric::ultrametric;
+pub(crate) use ultrametric::{UltrametricMethod, ultrametric_by_pivots};

@@ -87,7 +87,15 @@ fn weight(distances: &Distances, distance: f64, power: f64) -> f64 {
 
 /// The least sum of squares of a sum of the columns with factors of at least zero, by trying each subset.
 fn least_nonnegative(distances: &Distances, columns: &[Vec<f64>], power: f64) -> f64 {
-    let roots: Vec<f64> = distances.triangle().iter().map(|&d| weight(distances, d, power).sqrt()).collect();
+    least_weighted(
+        distances,
+        columns,
+        &distances.triangle().iter().map(|&d| weight(distances, d, power)).collect::<Vec<_>>(),
+    )
+}
+
+fn least_weighted(distances: &Distances, columns: &[Vec<f64>], weights: &[f64]) -> f64 {
+    let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
     let wanted = DVector::from_fn(roots.len(), |pair, _| roots[pair] * distances.triangle()[pair]);
     let of_subset = |subset: u32| {
         let chosen: Vec<&Vec<f64>> =
@@ -147,6 +155,7 @@ proptest! {
         let found = ultrametric(&clocked, None, &context()).unwrap();
         prop_assert!(largest_error(&found, &clocked) < 1e-12);
         prop_assert!(largest_error(&with_clock(&found), &clocked) < 1e-12);
+        prop_assert_eq!(ultrametric_by_pivots(&clocked, None, &context()).unwrap(), found);
     }
 
     #[test]
@@ -164,18 +173,29 @@ proptest! {
         (distances, tree) in matrix_and_tree(2..7),
         power in prop_oneof![Just(0.0), Just(1.5), Just(2.0)],
     ) {
-        let found = fit(&tree, &distances, &FitOptions { power, clock: false }, &context()).unwrap();
+        let found = fit(&tree, &distances, &FitOptions { power, clock: false, weights: None }, &context()).unwrap();
         let columns: Vec<Vec<f64>> = all_splits(&tree).keys().map(|side| parted(&distances, side)).collect();
         let wanted = least_nonnegative(&distances, &columns, power);
         prop_assert!((found.ssq - wanted).abs() <= 1e-8 * (1.0 + wanted), "{} for {}", found.ssq, wanted);
         prop_assert!(found.tree.nodes().skip(1).all(|node| found.tree.length(node).unwrap() >= 0.0));
     }
 
+    #[test]
+    fn given_weights_are_obeyed((distances, tree) in matrix_and_tree(3..7), mut random in any_random()) {
+        let weights = changed(&distances, |_| f64::from(random.random_range(0..4)) * 25.0);
+        prop_assume!(weights.triangle().iter().any(|&weight| weight > 0.0));
+        let shuffled = weights.select_taxa(&(0..weights.len()).rev().collect::<Vec<_>>());
+        let found = fit(&tree, &distances, &FitOptions { weights: Some(shuffled), ..FitOptions::default() }, &context()).unwrap();
+        let columns: Vec<Vec<f64>> = all_splits(&tree).keys().map(|side| parted(&distances, side)).collect();
+        let wanted = least_weighted(&distances, &columns, weights.triangle());
+        prop_assert!((found.ssq - wanted).abs() <= 1e-6 * (1.0 + wanted), "{} for {}", found.ssq, wanted);
+    }
+
     /// At an optimum no branch gains by growing, and none with a length gains by shrinking.
     #[test]
     fn a_large_fit_is_at_an_optimum((distances, tree) in matrix_and_tree(3..70), power in 0..3) {
         let power = f64::from(power);
-        let found = fit(&tree, &distances, &FitOptions { power, clock: false }, &context()).unwrap();
+        let found = fit(&tree, &distances, &FitOptions { power, clock: false, weights: None }, &context()).unwrap();
         let least = distances.triangle().iter().copied().filter(|&d| d > 0.0).reduce(f64::min).unwrap_or(1.0);
         let fitted = paths(&found.tree);
         for (side, edge) in all_splits(&found.tree) {
@@ -208,7 +228,7 @@ proptest! {
             is_closed.then(|| Distances::from_fn(distances.taxa().clone(), meet).triangle().to_vec())
         });
         let wanted = least_nonnegative(&distances, &columns.collect::<Vec<_>>(), power);
-        let found = fit(&tree, &distances, &FitOptions { power, clock: true }, &context()).unwrap();
+        let found = fit(&tree, &distances, &FitOptions { power, clock: true, weights: None }, &context()).unwrap();
         prop_assert!((found.ssq - wanted).abs() <= 1e-8 * (1.0 + wanted), "{} for {}", found.ssq, wanted);
     }
 }
@@ -224,6 +244,7 @@ proptest! {
         let unit = 0.1_f64.powi(decimals);
         prop_assert!(is_metric(&printed, None, &context()).unwrap().holds);
         prop_assert!(largest_error(&ultrametric(&printed, None, &context()).unwrap(), &exact) < 3.0 * unit);
+        prop_assert!(largest_error(&ultrametric_by_pivots(&printed, None, &context()).unwrap(), &exact) < 3.0 * unit);
         for method in [AdditiveMethod::Insert, AdditiveMethod::Trim] {
             let tree = additive(&printed, &AdditiveOptions { method, tolerance: None }, &context()).unwrap();
             prop_assert!(largest_error(&tree, &exact) < 12.0 * unit);
@@ -237,7 +258,7 @@ proptest! {
 
     #[test]
     fn the_search_finds_the_least_squares_of_all_trees(distances in any_distances(1..7), clock: bool) {
-        let criterion = FitOptions { power: 2.0, clock };
+        let criterion = FitOptions { power: 2.0, clock, weights: None };
         let (found, _) = least_squares(&distances, &criterion, &SearchOptions::default(), &context()).unwrap();
         let all = trees::all_trees(distances.taxa(), clock, &context()).unwrap();
         let least = all

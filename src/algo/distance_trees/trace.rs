@@ -7,6 +7,16 @@ use crate::data::{Distances, Tree};
 
 /// The distances among some taxa, each less `trimmed`, with the cells among the `marked` taxa marked.
 pub(super) fn matrix(distances: &Distances, members: Vec<usize>, trimmed: f64, marked: &[usize]) -> Part {
+    Part::Table(grid(distances, members, trimmed, marked))
+}
+
+pub(super) fn weights(weights: &Distances) -> Part {
+    let mut grid = grid(weights, (0..weights.len()).collect(), 0.0, &[]);
+    "Weights".clone_into(&mut grid.title);
+    Part::Table(grid)
+}
+
+fn grid(distances: &Distances, members: Vec<usize>, trimmed: f64, marked: &[usize]) -> Grid {
     let names: Vec<String> = members.iter().map(|&taxon| distances.taxa().name(taxon).to_owned()).collect();
     let places: Vec<usize> = (0..members.len()).filter(|&place| marked.contains(&members[place])).collect();
     let marks =
@@ -15,7 +25,7 @@ pub(super) fn matrix(distances: &Distances, members: Vec<usize>, trimmed: f64, m
     let cell = move |row: usize, column: usize| {
         if row == column { Cell::Empty } else { Cell::Number(distances.get(members[row], members[column]) - trimmed) }
     };
-    Part::Table(Grid::new("Distances", names.clone(), names, cell).marking(marks))
+    Grid::new("Distances", names.clone(), names, cell).marking(marks)
 }
 
 pub(super) fn whole_matrix(distances: &Distances, marked: &[usize]) -> Part {

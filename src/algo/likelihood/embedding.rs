@@ -3,6 +3,7 @@
 //! A polytomy is resolved by branches of length 0. The root hangs from a leaf of missing data, and a
 //! node with one child gets such a leaf as its second, so that every node has a partial vector.
 
+use super::fixed_nodes::stands_for_its_parent;
 use super::topology::{HalfEdge, LONGEST, SHORTEST, TYPICAL_LENGTH, Topology, half_edges_of};
 use crate::data::{NodeId, Tree};
 
@@ -65,7 +66,8 @@ impl Embedding {
 
     /// With the tree's own lengths, of which one that is not positive counts as the shortest.
     pub(super) fn fixed(tree: &Tree, rows: &[usize]) -> Self {
-        Self::new(tree, rows, |node| tree.length(node).filter(|&length| length > 0.0).unwrap_or(SHORTEST))
+        let least = |node| if stands_for_its_parent(tree, node) { 0.0 } else { SHORTEST };
+        Self::new(tree, rows, |node| tree.length(node).filter(|&length| length > 0.0).unwrap_or_else(|| least(node)))
     }
 
     /// With lengths to be estimated: one for each of the `chains`.
@@ -89,7 +91,9 @@ pub(super) struct Chains {
 impl Chains {
     pub(super) fn new(tree: &Tree) -> Self {
         let mut chains = Self { leaders: vec![None; tree.nodes().len()], totals: vec![0.0; tree.nodes().len()] };
-        for node in tree.nodes().filter(|&node| tree.taxa_below(node).len() < tree.taxa().len()) {
+        let is_estimated =
+            |&node: &NodeId| tree.taxa_below(node).len() < tree.taxa().len() && !stands_for_its_parent(tree, node);
+        for node in tree.nodes().filter(is_estimated) {
             let parent = tree.parent(node).unwrap_or(Tree::ROOT);
             let leader = match (chains.leaders[parent], tree.children(parent).take(3).count()) {
                 (Some(above), 1) => above,

@@ -1,5 +1,6 @@
 //! The likelihood of a given tree, with its lengths and its model's open values estimated.
 
+use super::{fixed_nodes, probabilities};
 use std::sync::Arc;
 
 use super::branch::{Optimizer, Tuning};
@@ -34,6 +35,8 @@ named_enum! {
         Optimize = "optimize",
         /// They stay as they are.
         Fixed = "fixed",
+        /// Each is the chance that the two ends of its branch differ, and is turned into a length.
+        Probabilities = "probabilities",
     }
 }
 
@@ -81,15 +84,19 @@ impl Fit {
 /// The likelihood of a tree by Felsenstein's pruning, at the best values of whatever is left open.
 ///
 /// The tree keeps its root, its polytomies and its labels. Estimated lengths lie from 1e-6 to 10.
+/// A row that is named as an inner node fixes the states of that node.
 pub fn likelihood(tree: &Tree, alignment: &Alignment, options: &Options, cx: &Context) -> Result<Fit> {
     let patterns = patterns_of(alignment, cx)?;
     let data = Packed::new(&patterns, Precision::Double, cx)?;
     let fitter = Fitter::new(alignment, &data, options.model.as_deref(), cx)?;
-    let (rows, tree, model) = fitter.fit_given(tree, options, cx)?;
+    let (_, fixed) = cx.quiet().pair_nodes(tree, alignment.taxa())?;
+    let extended = (!fixed.is_empty()).then(|| fixed_nodes::with_leaves_for(tree, &fixed, alignment.taxa()));
+    let (rows, fitted, model) = fitter.fit_given(extended.as_ref().unwrap_or(tree), options, cx)?;
     if cx.is_recording() {
-        trace::record_site(alignment, &data, &tree, &rows, &model, cx)?;
+        trace::record_site(alignment, &data, &fitted, &rows, &model, cx)?;
     }
-    fitter.report(tree, &rows, &model, options.lengths, cx)
+    let fit = fitter.report(fitted, &rows, &model, options.lengths, cx)?;
+    Ok(if extended.is_some() { Fit { tree: fixed_nodes::with_lengths_of(tree, &fit.tree), ..fit } } else { fit })
 }
 
 pub(super) fn patterns_of(alignment: &Alignment, cx: &Context) -> Result<Patterns> {
@@ -140,6 +147,11 @@ impl<'a> Fitter<'a> {
         let rows = cx.pair_taxa((tree.taxa(), "the tree"), (self.alignment.taxa(), "the alignment"))?;
         let (tree, model) = match options.lengths {
             Lengths::Fixed => (tree.clone(), self.fit_model(tree, &rows, cx)?),
+            Lengths::Probabilities => {
+                let tree = probabilities::as_lengths(tree, &self.start, cx)?;
+                let model = self.fit_model(&tree, &rows, cx)?;
+                (tree, model)
+            }
             Lengths::Optimize => self.fit_all(tree, &rows, &self.start, options.optimizer, cx)?,
         };
         Ok((rows, tree, model))

@@ -29,9 +29,10 @@ impl ChangeHistory {
 
 impl ObservedTree<'_> {
     pub(super) fn labelling(&self, sites: Range<usize>, changes: Changes) -> Labelling {
-        match self.characters.costs {
-            None => fitch::Sets::new(self, sites).labelling(self.tree, changes),
-            Some(_) => sankoff::Vectors::new(self, sites).labelling(self),
+        if self.suits_fitch() {
+            fitch::Sets::new(self, sites).labelling(self.tree, changes)
+        } else {
+            sankoff::Vectors::new(self, sites).labelling(self)
         }
     }
 
@@ -40,7 +41,7 @@ impl ObservedTree<'_> {
         let tree = self.tree;
         let characters = self.characters;
         let sites = self.characters.sites();
-        let chunk = if characters.costs.is_some() { 16 } else { 128 };
+        let chunk = if self.suits_fitch() { 128 } else { 16 };
         let inner: Vec<NodeId> = tree.nodes().filter(|&node| keeps_ancestors && !tree.is_leaf(node)).collect();
         memory::require(inner.len() as u128 * sites as u128, format_args!("the states of {} ancestors", inner.len()))?;
         let mut ancestors: Vec<Vec<u8>> = inner.iter().map(|_| Vec::with_capacity(sites)).collect();

@@ -26,12 +26,14 @@ pub(super) struct ObservedTree<'a> {
     pub(super) characters: &'a Characters<'a>,
     /// The alignment's row for each taxon of the tree.
     rows: Vec<usize>,
+    /// The inner nodes that have a row too, in preorder.
+    fixed: Vec<(NodeId, usize)>,
 }
 
 impl<'a> ObservedTree<'a> {
     pub(super) fn new(tree: &'a Tree, characters: &'a Characters<'a>, cx: &Context) -> Result<Self> {
-        let rows = cx.pair_taxa((tree.taxa(), "the tree"), (characters.alignment.taxa(), "the alignment"))?;
-        Ok(Self { tree, characters, rows })
+        let (rows, fixed) = cx.pair_nodes(tree, characters.alignment.taxa())?;
+        Ok(Self { tree, characters, rows, fixed })
     }
 
     /// For a tree on some of the taxa.
@@ -40,7 +42,22 @@ impl<'a> ObservedTree<'a> {
             tree,
             characters,
             rows: cx.find_taxa(tree.taxa().iter(), characters.alignment.taxa(), "the alignment")?,
+            fixed: Vec::new(),
         })
+    }
+
+    /// Whether Fitch's sets are enough, or the nodes need a cost for each state.
+    pub(super) fn suits_fitch(&self) -> bool {
+        self.characters.costs.is_none() && self.fixed.is_empty()
+    }
+
+    /// The cells of a node that has a row.
+    pub(super) fn cells(&self, node: NodeId) -> Option<&[u8]> {
+        if self.tree.is_leaf(node) {
+            return Some(self.row(node));
+        }
+        let place = self.fixed.binary_search_by_key(&node, |&(node, _)| node).ok()?;
+        Some(self.characters.alignment.row(self.fixed[place].1))
     }
 
     /// The cells of a leaf.

@@ -57,7 +57,7 @@ impl ObservedTree<'_> {
         let Labelling { states, scores } = self.labelling(site..site + 1, Changes::Early);
         let symbols = states.iter().map(|&state| characters.symbol(state.into())).collect();
         let mut tracer = SiteTracer::new(named, site, reason, symbols, cx);
-        let result = if characters.costs.is_some() {
+        let result = if !self.suits_fitch() {
             sankoff::Vectors::new(self, site..site + 1).record(self, &states, &mut tracer);
             format!("costs {}", rounded(scores[0]))
         } else {

@@ -26,10 +26,10 @@ impl Vectors {
         let mut cheapest = vec![0.0; sites];
         for node in tree.nodes().rev() {
             let (before, own) = least.split_at_mut(node * size);
-            if tree.is_leaf(node) {
+            if let Some(cells) = observed.cells(node) {
                 for (state, costs) in own[..size].chunks_mut(sites).enumerate() {
-                    for (cost, &cell) in costs.iter_mut().zip(&observed.row(node)[range.clone()]) {
-                        *cost = if characters.set(cell) >> state & 1 == 1 { 0.0 } else { f64::INFINITY };
+                    for (cost, &cell) in costs.iter_mut().zip(&cells[range.clone()]) {
+                        *cost = if characters.set(cell) >> state & 1 == 1 { *cost } else { f64::INFINITY };
                     }
                 }
             }
@@ -92,8 +92,9 @@ impl Vectors {
             let symbols = symbols.clone();
             let children: Vec<Vec<f64>> = tree.children(node).map(vector).collect();
             let least = own.iter().copied().fold(f64::INFINITY, f64::min);
+            let states_allowed = if observed.cells(node).is_some() { "state that its own row allows" } else { "state" };
             let rule = format!(
-                "for each state, the cheapest change to each child plus that child's cost add up to {}",
+                "for each {states_allowed}, the cheapest change to each child plus that child's cost add up to {}",
                 text(node)
             );
             tracer.up(node, &rule, &[("least", least)], move || {
@@ -109,7 +110,7 @@ impl Vectors {
                 };
                 vec![Part::Text {
                     title: "Change + cost below, for each child".to_owned(),
-                    lines: (0..states).map(line).collect(),
+                    lines: (0..states).filter(|&from| own[from].is_finite()).map(line).collect(),
                 }]
             });
         }

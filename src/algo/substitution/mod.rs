@@ -8,9 +8,11 @@ mod model;
 mod notation;
 mod simulate;
 mod tables;
+mod transition;
 
 pub(crate) use eigen::Eigen;
 pub(crate) use matrix::RateMatrix;
 pub(crate) use model::Model;
 pub(crate) use notation::{Frequencies, Spec};
 pub(crate) use simulate::simulate;
+pub(crate) use transition::transition_table;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Eigen, Frequencies, RateMatrix, Spec, frequencies, gamma};
+use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Coding};
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, exact};
@@ -56,6 +57,16 @@ impl Spec {
             invariant: self.invariant.map(|share| share.unwrap_or(0.2)),
             gamma: self.gamma.map(|(categories, shape)| (categories, shape.unwrap_or(0.5))),
         })
+    }
+
+    /// As [`Self::typical`], for a model that has no data: the user is told what was filled in.
+    pub(super) fn filled_in(&self, coding: &Coding, cx: &Context) -> Result<Model> {
+        let model = self.typical(coding)?;
+        self.warn_of_ignored_parts(cx);
+        if self.free_values(coding.states().len()) > 0 {
+            cx.note(format!("took typical values for those not given: {model}"));
+        }
+        Ok(model)
     }
 
     /// As [`Self::typical`], with `+F` counted from the alignment.

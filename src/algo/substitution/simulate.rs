@@ -25,11 +25,7 @@ pub(crate) fn simulate(
     cx: &Context,
 ) -> Result<(Alignment, Model)> {
     let coding = coding_for(spec, states)?;
-    let model = spec.typical(&coding)?;
-    spec.warn_of_ignored_parts(cx);
-    if spec.free_values(coding.states().len()) > 0 {
-        cx.note(format!("took typical values for those not given: {model}"));
-    }
+    let model = spec.filled_in(&coding, cx)?;
     check_lengths(tree, cx)?;
     let taxa = tree.taxa().len();
     memory::require(taxa as u128 * sites as u128, format_args!("an alignment of {taxa} taxa and {sites} sites"))?;
@@ -86,7 +82,7 @@ fn draw(chances: &[f64], random: &mut Random) -> u8 {
     reached.or_else(|| chances.iter().rposition(|&chance| chance > 0.0)).unwrap_or(0) as u8
 }
 
-fn coding_for(spec: &Spec, states: Option<usize>) -> Result<Coding> {
+pub(super) fn coding_for(spec: &Spec, states: Option<usize>) -> Result<Coding> {
     match (spec.matrix.alphabet(), states) {
         (Alphabet::Standard, _) => {
             let implied = if let Frequencies::Fixed(shares) = &spec.frequencies { Some(shares.len()) } else { None };

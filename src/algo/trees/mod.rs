@@ -33,6 +33,7 @@ mod transfer;
 
 pub(crate) use binary::{Binary, Regraft};
 pub use clade::clade;
+pub(crate) use clade::is_monophyletic;
 pub use collapse::{CollapseOptions, collapse};
 pub(crate) use collapse::{collapse_short, collapse_short_clades};
 pub use compare::{CompareOptions, Comparison, compare};
@@ -43,6 +44,7 @@ pub use midpoint::midpoint;
 pub use neighbors::{Move, neighbors};
 pub(crate) use preorder::PreorderTree;
 pub use random::{RandomTreeOptions, random_tree};
+pub(crate) use reshape::resolve;
 pub use reshape::{LadderOrder, ladderize, unroot};
 pub use root::root;
 pub(crate) use root::root_above_ancestor;

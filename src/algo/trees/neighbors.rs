@@ -37,7 +37,7 @@ pub fn neighbors(tree: &Tree, kind: Move, rooted: bool, cx: &Context) -> Result<
     if let Some(node) = plain.nodes().rfind(|&node| plain.children(node).count() > most_children(node)) {
         let clade = clade_name(&plain, node);
         return Err(Error::invalid(format!("only a binary tree has neighbors, and {clade} meet in a polytomy"))
-            .with_hint("`all_trees(names)` lists the binary trees on a few taxa"));
+            .with_hint("`resolve(t)` makes it binary"));
     }
     let leaves = tree.taxa().len() + usize::from(rooted);
     if leaves < 4 {

@@ -1,7 +1,7 @@
-//! Changes of a tree's form that keep its splits: `unroot` and `ladderize`.
+//! Changes of a tree's form that keep its splits: `unroot`, `ladderize` and `resolve`.
 
 use crate::context::Context;
-use crate::data::{NodeId, Tree, TreeBuilder};
+use crate::data::{Edge, NodeId, Tree, TreeBuilder};
 use crate::error::{Result, bail};
 use crate::named::named_enum;
 
@@ -28,6 +28,32 @@ pub fn ladderize(tree: &Tree, order: LadderOrder) -> Tree {
         let sign = if order == LadderOrder::Ascending { 1 } else { -1 };
         children.sort_by_key(|&child| sign * tree.taxa_below(child).len() as isize);
         children.into_iter().for_each(|child| builder.attach(node, child, tree.edge(child)));
+    }
+    *builder.edge_mut(Tree::ROOT) = tree.edge(Tree::ROOT);
+    builder.finish(Tree::ROOT, tree.is_rooted())
+}
+
+/// A binary tree with the same path lengths. The children of a polytomy are joined in neighbouring pairs, and these
+/// in turn, by branches of length 0 that have no support.
+pub(crate) fn resolve(tree: &Tree) -> Tree {
+    let has_unary_node = tree.nodes().any(|node| tree.children(node).take(2).count() == 1);
+    let tree = &if has_unary_node { suppress_unary_nodes(tree) } else { tree.clone() };
+    let added = Edge { length: tree.has_lengths().then_some(0.0), supports: Vec::new() };
+    let mut builder = loose_nodes(tree);
+    for node in tree.nodes() {
+        let most = if node == Tree::ROOT && !tree.is_rooted() { 3 } else { 2 };
+        let mut children: Vec<(usize, Edge)> = tree.children(node).map(|child| (child, tree.edge(child))).collect();
+        while children.len() > most {
+            let pairs = (children.len() / 2).min(children.len() - most);
+            let unpaired = children.split_off(2 * pairs);
+            let mut join = |pair: &[(usize, Edge)]| {
+                let parent = builder.add_inner();
+                pair.iter().for_each(|(child, edge)| builder.attach(parent, *child, edge.clone()));
+                (parent, added.clone())
+            };
+            children = children.chunks(2).map(&mut join).chain(unpaired).collect();
+        }
+        children.into_iter().for_each(|(child, edge)| builder.attach(node, child, edge));
     }
     *builder.edge_mut(Tree::ROOT) = tree.edge(Tree::ROOT);
     builder.finish(Tree::ROOT, tree.is_rooted())

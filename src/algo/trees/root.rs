@@ -15,7 +15,7 @@ pub(super) enum Side {
 }
 
 impl Side {
-    fn node(self) -> NodeId {
+    pub(super) fn node(self) -> NodeId {
         let (Self::Below(node) | Self::Above(node)) = self;
         node
     }
@@ -27,8 +27,11 @@ impl Side {
         }
     }
 
-    fn contains(self, tree: &Tree, taxon: usize) -> bool {
-        tree.taxa_below(self.node()).contains(&taxon) == matches!(self, Self::Below(_))
+    /// The names of its taxa that are not among `members`, which are in ascending order.
+    pub(super) fn intruders<'a>(self, tree: &'a Tree, members: &[usize]) -> Vec<&'a str> {
+        let contains = |taxon: &usize| tree.taxa_below(self.node()).contains(taxon) == matches!(self, Self::Below(_));
+        let others = (0..tree.taxa().len()).filter(|taxon| contains(taxon) && members.binary_search(taxon).is_err());
+        others.map(|taxon| tree.taxa().name(taxon)).collect()
     }
 }
 
@@ -40,9 +43,7 @@ pub fn root(tree: &Tree, outgroup: &[impl AsRef<str>], cx: &Context) -> Result<T
     let members = find_members(tree, outgroup, cx)?;
     let side = outgroup_side(tree, &members)?;
     if side.len(tree) > members.len() {
-        let is_intruder = |&taxon: &usize| side.contains(tree, taxon) && members.binary_search(&taxon).is_err();
-        let intruders =
-            (0..tree.taxa().len()).filter(is_intruder).map(|taxon| format!("`{}`", tree.taxa().name(taxon)));
+        let intruders = side.intruders(tree, &members).into_iter().map(|name| format!("`{name}`"));
         return Err(Error::invalid(format!(
             "the outgroup is no clade: the smallest group around it also has {}",
             listed(intruders)

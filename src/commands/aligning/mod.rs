@@ -67,7 +67,7 @@ fn align(call: &Call) -> Result<Value> {
             call.pin("gap_open", options.gap_open_for(sequences.alphabet()));
             aligning::align(sequences, &options, &call.cx)?
         }
-        Aligner::Mafft => match ["gap_open", "gap_extend"].iter().find(|cost| call.all(cost).next().is_some()) {
+        Aligner::Mafft => match ["gap_open", "gap_extend"].iter().find(|cost| call.is_given(cost)) {
             Some(cost) => bail!("`{cost}` does not apply to with=mafft, which has its own scores"),
             None => mafft::align(sequences, &call.cx)?,
         },

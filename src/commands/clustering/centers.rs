@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::algo::clustering::{self, KmeansMethod, KmeansOptions, MedoidOptions, Medoids};
+use crate::algo::clustering::{self, GivenStart, KmeansMethod, KmeansOptions, MedoidOptions, Medoids};
 use crate::commands::papers;
 use crate::context::Context;
 use crate::data::{Distances, Table};
 use crate::error::{Result, bail};
-use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let k = || Param::new("k", Type::Count(1), "the number of clusters");
@@ -24,10 +24,15 @@ pub(super) fn commands() -> Vec<Command> {
     vec![
         Command::new("kmeans", Family::Clustering, "Clusters a table's rows around k means.", kmeans)
             .param(Param::new("table", Type::Table, "a table without missing cells"))
-            .param(k())
+            .param(Param::new("k", Type::Count(1), "the number of clusters, unless `start` tells it").optional())
             .param(Param::choice("method", KmeansMethod::Lloyd, "move all rows in each round, or the best one"))
             .param(
-                Param::new("start", Type::Names, "k rows to start a single run from, in place of k-means++").optional(),
+                Param::new(
+                    "start",
+                    Type::Either(&Type::Names, &Type::OneOf(&[Kind::Table, Kind::Clustering])),
+                    "k rows, a table of centres or a clustering, to start a single run from in place of k-means++",
+                )
+                .optional(),
             )
             .param(restarts(KmeansOptions::default().restarts))
             .param(
@@ -73,15 +78,24 @@ pub(super) fn commands() -> Vec<Command> {
 fn kmeans(call: &Call) -> Result<Value> {
     let (table, method): (Arc<Table>, KmeansMethod) = (call.get("table")?, call.get("method")?);
     let find = |names: Vec<String>| call.cx.find_taxa(names.iter().map(String::as_str), table.taxa(), "the table");
-    let start = call.optional("start")?.map(find).transpose()?;
-    if start.is_some() && call.all("restarts").any(|restarts| restarts.as_number() != Some(1.0)) {
+    let (start, given) = match call.value("start").map(Value::data) {
+        Some(Data::Table(centers)) => (None, Some(GivenStart::Centers((**centers).clone()))),
+        Some(Data::Clustering(clusters)) => (None, Some(GivenStart::Clusters((**clusters).clone()))),
+        _ => (call.optional("start")?.map(find).transpose()?, None),
+    };
+    let implied = given.as_ref().map(GivenStart::k).or(start.as_ref().map(Vec::len));
+    let Some(k) = call.optional("k")?.or(implied) else {
+        bail!("kmeans needs `k`, the number of clusters, or `start`")
+    };
+    call.pin("k", k);
+    if implied.is_some() && call.all("restarts").any(|restarts| restarts.as_number() != Some(1.0)) {
         call.cx.note("with `start` there is a single run, so `restarts` has no effect");
     }
-    if method == KmeansMethod::Greedy && call.all("rounds").next().is_some() {
+    if method == KmeansMethod::Greedy && call.is_given("rounds") {
         bail!("`rounds` does not apply to method=greedy, which goes on until no move gains");
     }
-    let options = KmeansOptions { method, start, restarts: call.get("restarts")?, rounds: call.get("rounds")? };
-    let found = clustering::kmeans(&table, call.get("k")?, &options, &call.cx)?;
+    let options = KmeansOptions { method, start, given, restarts: call.get("restarts")?, rounds: call.get("rounds")? };
+    let found = clustering::kmeans(&table, k, &options, &call.cx)?;
     Ok(Value::from(found.clustering)
         .with("centers", found.centers)
         .with("distortion", found.distortion)

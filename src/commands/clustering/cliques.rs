@@ -4,22 +4,40 @@ use std::sync::Arc;
 
 use crate::algo::clustering::{self, PccOptions};
 use crate::commands::papers;
-use crate::data::{Clustering, Distances, Graph};
-use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Seeding, Type, Value};
+use crate::context::memory;
+use crate::data::{Clustering, Distances, Graph, Taxa};
+use crate::error::{Result, bail};
+use crate::session::{Call, Command, Family, FromValue, Kind, Param, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let command = |name, summary, run| Command::new(name, Family::Clustering, summary, run);
     let d = || Param::new("d", Type::Distances, "the distances");
     let g = || Param::new("g", Type::Graph, "a graph, as from `graph`");
     vec![
-        command("graph", "Joins the items that are closer than a threshold.", |call| {
-            Ok(clustering::distance_graph(&*distances(call)?, call.get("theta")?, &call.cx)?.into())
-        })
-        .param(d())
-        .param(Param::new("theta", Type::Between(0.0, f64::INFINITY), "an edge needs a distance strictly below this"))
+        command("graph", "Joins the items that are closer than a threshold, or makes a graph of given edges.", make_graph)
+            .param(Param::new("d", Type::Either(&Type::Distances, &Type::Names), "the distances, or the names of the vertices").alias("names"))
+            .param(
+                Param::new(
+                    "theta",
+                    Type::Either(&Type::Between(0.0, f64::INFINITY), &Type::OneOf(&[Kind::List])),
+                    "an edge needs a distance strictly below this; after names, the edges, each a list of two names",
+                )
+                .alias("edges"),
+            )
+            .details("The second form is graph(names, edges), as in graph([\"a\", \"b\", \"c\"], [[\"a\", \"b\"]]).")
         .example(r#"example("textbook") |> graph(18)"#)
         .method("Items closer than {theta} were joined in a graph"),
+        command("cliques", "Lists the maximal cliques of a graph.", cliques)
+            .param(g())
+            .param(Param::new("largest", Type::Bool, "whether to list only the cliques of the greatest size").or(false))
+            .details(
+                "In a clique each two vertices are joined, and it is maximal if no other vertex is joined to all of it. \
+                 The result is a list of lists of names, the largest first. There can be exponentially many.",
+            )
+            .example(r#"cliques(graph(["a", "b", "c", "d"], [["a", "b"], ["a", "c"], ["b", "c"], ["c", "d"]]))"#)
+            .method("The maximal cliques of the graph were listed")
+            .cite(&papers::BRON_KERBOSCH_1973)
+            .traced(),
         command("is_clique_graph", "Tests whether a graph consists of separate cliques.", |call| {
             Ok(clustering::is_clique_graph(&*graph(call)?).into())
         })
@@ -94,6 +112,36 @@ fn distances(call: &Call) -> Result<Arc<Distances>> {
 
 fn graph(call: &Call) -> Result<Arc<Graph>> {
     call.get("g")
+}
+
+fn make_graph(call: &Call) -> Result<Value> {
+    let (names, edges) = match (call.get::<Value>("d")?.kind(), call.get::<Value>("theta")?.kind()) {
+        (Kind::Distances, Kind::Number) => {
+            return Ok(clustering::distance_graph(&*distances(call)?, call.get("theta")?, &call.cx)?.into());
+        }
+        (Kind::Distances, _) => bail!("after distances, graph takes a threshold, not a list"),
+        (_, Kind::Number) => bail!("after names, graph takes a list of edges; a threshold goes with distances"),
+        _ => (Taxa::new(call.get::<Vec<String>>("d")?)?, call.get::<Vec<Value>>("theta")?),
+    };
+    if names.is_empty() {
+        bail!("a graph needs at least one vertex");
+    }
+    memory::require((names.len() as u128).pow(2) / 8, format_args!("a graph of {} vertices", names.len()))?;
+    let ends = |edge: &Value| match Vec::<String>::from_value(edge).as_deref() {
+        Some([a, b]) => call.cx.find_taxa([a.as_str(), b], &names, "the graph").map(|ends| (ends[0], ends[1])),
+        _ => bail!("an edge is a list of two names, such as [\"a\", \"b\"]"),
+    };
+    let edges = edges
+        .iter()
+        .zip(1_usize..)
+        .map(|(edge, number)| ends(edge).map_err(|error| error.at(format_args!("edge {number}"))));
+    Ok(Graph::new(names.clone(), edges.collect::<Result<Vec<_>>>()?)?.into())
+}
+
+fn cliques(call: &Call) -> Result<Value> {
+    let graph = graph(call)?;
+    let found = clustering::maximal_cliques(&graph, call.get("largest")?, &call.cx)?;
+    Ok(Value::list(found.iter().map(|members| Value::from(&graph.taxa().select(members)))))
 }
 
 fn corrupted_cliques(call: &Call) -> Result<Value> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::matrix_param;
-use crate::algo::distance_trees::{self, AdditiveMethod, AdditiveOptions};
+use crate::algo::distance_trees::{self, AdditiveMethod, AdditiveOptions, UltrametricMethod};
 use crate::commands::papers;
 use crate::context::Context;
 use crate::data::Distances;
@@ -64,10 +64,18 @@ pub(super) fn commands() -> Vec<Command> {
             "ultrametric",
             Family::DistanceTrees,
             "Builds the clock tree that fits a matrix exactly.",
-            |call| tolerant(call, distance_trees::ultrametric),
+            |call| match call.get("method")? {
+                UltrametricMethod::Nearest => tolerant(call, distance_trees::ultrametric),
+                UltrametricMethod::Pivot => tolerant(call, distance_trees::ultrametric_by_pivots),
+            },
         )
         .param(matrix_param())
         .param(tolerance())
+        .param(Param::choice(
+            "method",
+            UltrametricMethod::Nearest,
+            "add each taxon beside its nearest, or group the taxa by their distances from the last one",
+        ))
         .details(
             "Two taxa meet at half their distance, and equal heights make a polytomy. A matrix that is not \
              ultrametric is an error that names three taxa.",

@@ -9,8 +9,8 @@ use crate::commands::papers;
 use crate::commands::search::{rounds_param, seconds_param, with_end};
 use crate::commands::trees::{SAMPLE_FIELDS, keeping};
 use crate::data::{Distances, Tree};
-use crate::error::Result;
-use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
+use crate::error::{Result, bail};
+use crate::session::{Call, Command, Family, Kind, Param, Retouch, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
     let fit = Command::new("fit", Family::DistanceTrees, "Gives a tree the branch lengths that fit best.", fit)
@@ -23,6 +23,7 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"fit(newick("(A,C,(B,D));"), example("textbook"), power=2)"#)
         .method("Branch lengths were fitted by non-negative least squares with weights 1/d^{power}")
+        .method_with("weights", "Branch lengths were fitted by non-negative least squares with given weights")
         .keeps_topology(Retouch::Substance);
     let least_squares =
         Command::new("least_squares", Family::DistanceTrees, "Searches for the tree that fits best.", least_squares)
@@ -32,7 +33,8 @@ pub(super) fn commands() -> Vec<Command> {
                  random until that has long gained nothing; a round fits one tree. Gives the fields of `fit`.",
             )
             .example(r#"least_squares(dist(example("apes")), clock=true)"#)
-            .method("The tree was found by a least-squares search with weights 1/d^{power}");
+            .method("The tree was found by a least-squares search with weights 1/d^{power}")
+            .method_with("weights", "The tree was found by a least-squares search with given weights");
     let min_evolution =
         Command::new("min_evolution", Family::DistanceTrees, "Searches for the shortest tree.", min_evolution)
             .param(matrix_param())
@@ -58,7 +60,21 @@ pub(super) fn commands() -> Vec<Command> {
         .method("A tree within three times the least possible largest error was built")
         .cite(&papers::AGARWALA_1999)
         .traced();
-    vec![weighted(fit, 0.0), searching(weighted(least_squares, 2.0)), searching(min_evolution), linf]
+    let weights = || {
+        Param::new(
+            "weights",
+            Type::OneOf(&[Kind::Distances]),
+            "a matrix with each pair's weight, in place of `power`; 0 leaves a pair out",
+        )
+        .optional()
+        .resampled()
+    };
+    vec![
+        weighted(fit, 0.0).param(weights()),
+        searching(weighted(least_squares, 2.0)).param(weights()),
+        searching(min_evolution),
+        linf,
+    ]
 }
 
 fn weighted(command: Command, power: f64) -> Command {
@@ -78,7 +94,11 @@ fn searching(command: Command) -> Command {
 }
 
 fn criterion(call: &Call) -> Result<FitOptions> {
-    Ok(FitOptions { power: call.get("power")?, clock: call.get("clock")? })
+    if call.is_given("weights") && call.is_given("power") {
+        bail!("give `weights` or `power`, not both; `weights=w / d ^ 2` has the effect of both");
+    }
+    let weights = call.optional::<Arc<Distances>>("weights")?.map(Arc::unwrap_or_clone);
+    Ok(FitOptions { power: call.get("power")?, clock: call.get("clock")?, weights })
 }
 
 fn fit_value(fit: Fit) -> Value {

@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod listing;
 mod rows;
 mod save;
 
@@ -54,6 +55,7 @@ pub(super) fn commands() -> Vec<Command> {
                  Any other gives the value's usual format. A save that fails leaves the old file whole.",
             )
             .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),
+        listing::command(),
         Command::new("newick", Family::Data, "Makes a tree from Newick text.", |call| {
             Ok(newick::read_one(&call.get::<String>("text")?, &call.cx)?.into())
         })
@@ -133,9 +135,13 @@ fn suggest_file(error: Error, path: &Path) -> Error {
     let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
     let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.sort_unstable();
-    let error = match std::env::current_dir() {
+    with_working_folder(error, path)
+        .suggesting(&path.file_name().unwrap_or_default().to_string_lossy(), names.iter().map(String::as_str))
+}
+
+fn with_working_folder(error: Error, path: &Path) -> Error {
+    match std::env::current_dir() {
         Ok(here) if path.is_relative() => error.with_hint(format!("paths start from {}", here.display())),
         _ => error,
-    };
-    error.suggesting(&path.file_name().unwrap_or_default().to_string_lossy(), names.iter().map(String::as_str))
+    }
 }

@@ -26,6 +26,7 @@ named_enum! {
         Json = "json",
         Svg = "svg",
         Text = "text",
+        PhylipStrict = "phylip_strict",
     }
 }
 
@@ -56,6 +57,7 @@ impl Target {
         match self {
             Self::Fasta => Some(Format::Fasta),
             Self::Phylip => Some(Format::Phylip),
+            Self::PhylipStrict => Some(Format::PhylipStrict),
             Self::Nexus => Some(Format::Nexus),
             Self::Newick => Some(Format::Newick),
             Self::Csv => Some(Format::Csv),
@@ -101,6 +103,7 @@ pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
     } else {
         formats::write_atomically(&path, fill)?;
     }
+    shell.remember_saved(&path);
     let usual = || content(&value).map(|content| content.formats()[0].to_string());
     let format = target.map(|target| target.to_string()).or_else(usual).map(|format| format!(" as {format}"));
     let size =

@@ -22,7 +22,11 @@ const PAPERS: [(&[&str], &Paper); 14] = [
 
 /// Adds pruning's paper, and those that apply to the parts of the argument `model`.
 pub(super) fn with_models(command: Command) -> Command {
-    PAPERS.iter().fold(with_pruning(command), |command, &(parts, paper)| command.cite_for("model", parts, paper))
+    with_matrices(with_pruning(command))
+}
+
+pub(super) fn with_matrices(command: Command) -> Command {
+    PAPERS.iter().fold(command, |command, &(parts, paper)| command.cite_for("model", parts, paper))
 }
 
 pub(super) fn with_pruning(command: Command) -> Command {

@@ -4,6 +4,7 @@ mod ancestors;
 mod citations;
 mod selection;
 mod simulate;
+mod transitions;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,7 +17,11 @@ use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
-    vec![likelihood_command(), ml_command(), ancestors::command(), selection::command(), simulate::command()]
+    [
+        vec![likelihood_command(), ml_command(), ancestors::command(), selection::command(), simulate::command()],
+        transitions::commands(),
+    ]
+    .concat()
 }
 
 fn alignment_param() -> Param {
@@ -36,7 +41,11 @@ fn on_a_tree(command: Command) -> Command {
 }
 
 fn lengths_param() -> Param {
-    Param::choice("lengths", Lengths::Optimize, "estimate the branch lengths, or take the tree's")
+    Param::choice(
+        "lengths",
+        Lengths::Optimize,
+        "estimate the branch lengths, take the tree's, or take those as chances of change",
+    )
 }
 
 fn likelihood_command() -> Command {
@@ -48,7 +57,7 @@ fn likelihood_command() -> Command {
             "A model is JC, K80, F81, F84, HKY, TN, SYM or GTR; Dayhoff, JTT, WAG or LG; CF or MK; then +F (counted \
              frequencies), +FO (estimated) or +FQ (equal), +I and +G4. Values in braces are fixed, as in \
              \"HKY{4}+G4{0.5}\". The tree gets `.loglik`, `.site_logliks`, `.model` with every value, `.parameters`, \
-             `.aic` and `.bic`. With `site=`, a trace prunes that site.",
+             `.aic` and `.bic`. A row that is named as an inner node fixes that node's states. With `site=`, a trace prunes that site.",
         )
         .example(r#"apes = example("apes"); likelihood(nj(dist(apes)), apes, model="HKY+G4")"#)
         .method("The likelihood of the tree was computed under {model}")

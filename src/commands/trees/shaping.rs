@@ -83,6 +83,30 @@ pub(super) fn commands() -> Vec<Command> {
         )
         .example(r#"clade(newick("(((a,b),c),(d,e));"), ["a", "c"])"#)
         .keeps_topology(Retouch::Substance),
+        Command::new("is_monophyletic", Family::Trees, "Tests whether some taxa form a clade.", |call| {
+            let names = call.get::<Vec<String>>("names")?;
+            Ok(trees::is_monophyletic(&*call.get::<Arc<Tree>>("t")?, &names, &call.cx)?.into())
+        })
+        .param(tree_param())
+        .param(Param::new("names", Type::Names, "the taxa"))
+        .details(
+            "The result is a verdict, whose .witness lists the other taxa in the smallest clade around these. In an \
+             unrooted tree, the taxa must be one side of a branch.",
+        )
+        .example(r#"is_monophyletic(newick("(((a,b),c),d);"), ["a", "c"])"#)
+        .method("The taxa were tested for monophyly")
+        .traced(),
+        Command::new("resolve", Family::Trees, "Makes a tree binary, with new branches of length 0.", |call| {
+            Ok(keeping(trees::resolve(&*call.get::<Arc<Tree>>("t")?), &call.get("t")?, SAMPLE_FIELDS))
+        })
+        .param(tree_param())
+        .details(
+            "This is for the programs and commands that take no polytomy. The children of a polytomy are paired in the \
+             order in which they are drawn, so the new branches mean nothing and get no support.",
+        )
+        .example(r#"resolve(newick("(a:1,b:1,c:1,d:1,e:1);"))"#)
+        .method("Polytomies were resolved arbitrarily, by branches of length 0")
+        .keeps_topology(Retouch::Presentation),
         Command::new("collapse", Family::Trees, "Turns weak or short inner branches into polytomies.", collapse)
             .param(tree_param())
             .param(Param::new("support", Type::Between(0.0, 100.0), "branches with less support go").optional())

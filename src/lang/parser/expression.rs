@@ -4,16 +4,23 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{opt, value};
 use nom::multi::separated_list0;
-use nom::sequence::terminated;
+use nom::sequence::{preceded, terminated};
 
-use super::{Failure, Grammar, MOST_DEPTH, NO_MATCH, Parsed, fail};
+use super::{Failure, Grammar, MOST_DEPTH, NO_MATCH, Parsed, RECORD, fail};
 use crate::error::Error;
 use crate::lang::Span;
-use crate::lang::ast::{Argument, BinaryOp, Expr, ExprKind, UnaryOp};
+use crate::lang::ast::{Argument, BinaryOp, Comprehension, Expr, ExprKind, UnaryOp, Word};
 use crate::named::Named;
 
-const COMPARISONS: [BinaryOp; 6] =
-    [BinaryOp::Equal, BinaryOp::NotEqual, BinaryOp::AtMost, BinaryOp::AtLeast, BinaryOp::Less, BinaryOp::Greater];
+const COMPARISONS: [BinaryOp; 7] = [
+    BinaryOp::Equal,
+    BinaryOp::NotEqual,
+    BinaryOp::AtMost,
+    BinaryOp::AtLeast,
+    BinaryOp::Less,
+    BinaryOp::Greater,
+    BinaryOp::In,
+];
 
 type Rule = for<'a> fn(Grammar, &'a str) -> Parsed<'a, Expr>;
 
@@ -64,23 +71,38 @@ impl Grammar {
     }
 
     fn negation(self, input: &str) -> Parsed<'_, Expr> {
-        self.prefixed(
-            UnaryOp::Not,
-            Self::negation,
-            |grammar, input| grammar.chain(&COMPARISONS, Self::pipeline, input),
-            input,
-        )
+        self.prefixed(UnaryOp::Not, Self::negation, Self::comparison, input)
+    }
+
+    fn comparison(self, input: &str) -> Parsed<'_, Expr> {
+        let (rest, left) = self.chain(&COMPARISONS, Self::pipeline, input)?;
+        let Ok((after, _)) = (self.symbol("not"), self.symbol("in")).parse(rest) else { return Ok((rest, left)) };
+        let (rest, right) = self.require("a value", |input| self.pipeline(input), after)?;
+        let span = left.span.to(right.span);
+        let membership = self.node(ExprKind::Binary(BinaryOp::In, Box::new([left, right])), span)?;
+        Ok((rest, self.node(ExprKind::Unary(UnaryOp::Not, Box::new(membership)), span)?))
+    }
+
+    fn range(self, input: &str) -> Parsed<'_, Expr> {
+        let (rest, range) = self.chain(&[BinaryOp::Range], Self::sum, input)?;
+        let (ExprKind::Binary(BinaryOp::Range, ends), Ok((after, _))) = (&range.kind, self.symbol("by")(rest)) else {
+            return Ok((rest, range));
+        };
+        let (rest, step) = self.require("a step", |input| self.sum(input), after)?;
+        let [first, last] = (**ends).clone();
+        let span = range.span.to(step.span);
+        Ok((rest, self.node(ExprKind::SteppedRange(Box::new([first, last, step])), span)?))
     }
 
     fn pipeline(self, input: &str) -> Parsed<'_, Expr> {
-        let (mut rest, mut piped) = self.chain(&[BinaryOp::Range], Self::sum, input)?;
+        let (mut rest, mut piped) = self.range(input)?;
         let open = self.across_lines();
         while let Ok((after, _)) = open.symbol("|>")(rest) {
             let (after, command) = open.require("a command", |input| open.name(input), after)?;
             let (after, arguments) = opt(|input| self.arguments(input)).parse(after)?;
             let span = piped.span.to(self.span(after, after));
             let arguments = std::iter::once(Argument { name: None, value: piped }).chain(arguments.unwrap_or_default());
-            (rest, piped) = self.suffixes(self.node(ExprKind::Call(command, arguments.collect()), span)?, after)?;
+            (rest, piped) = self.suffixes(self.node(call(command, arguments.collect())?, span)?, after)?;
         }
         Ok((rest, piped))
     }
@@ -92,8 +114,16 @@ impl Grammar {
     }
 
     fn signed(self, input: &str) -> Parsed<'_, Expr> {
-        let postfix: Rule = |grammar, input| grammar.atom(input).and_then(|(rest, atom)| grammar.suffixes(atom, rest));
-        self.prefixed(UnaryOp::Negate, Self::signed, postfix, input)
+        self.prefixed(UnaryOp::Negate, Self::signed, Self::power, input)
+    }
+
+    fn power(self, input: &str) -> Parsed<'_, Expr> {
+        let (rest, base) = self.atom(input).and_then(|(rest, atom)| self.suffixes(atom, rest))?;
+        let Ok((after, _)) = self.symbol("^")(rest) else { return Ok((rest, base)) };
+        let inner = self.nested(after, self.in_brackets)?;
+        let (rest, exponent) = self.require("a value", |input| inner.signed(input), after)?;
+        let span = base.span.to(exponent.span);
+        Ok((rest, self.node(ExprKind::Binary(BinaryOp::Power, Box::new([base, exponent])), span)?))
     }
 
     /// The fields and indices that follow a value.
@@ -121,7 +151,7 @@ impl Grammar {
     }
 
     /// Items between brackets, with commas between them and perhaps one after.
-    fn bracketed<'a, T>(
+    pub(super) fn bracketed<'a, T>(
         self,
         (open, close): (&'static str, &'static str),
         item: fn(Self, &'a str) -> Parsed<'a, T>,
@@ -154,13 +184,48 @@ impl Grammar {
             |input| self.raw_string(input),
             value(ExprKind::Bool(true), self.symbol("true")),
             value(ExprKind::Bool(false), self.symbol("false")),
-            (|input| self.bracketed(("[", "]"), Self::expression, input)).map(ExprKind::List),
+            |input| self.list(input),
             (|input| self.enclosed(("(", ")"), input)).map(|inner| inner.kind),
             |input| self.choice(input),
             |input| self.variable_or_call(input),
         ))
         .parse(input)?;
         Ok((rest, self.node(kind, self.span(input, rest))?))
+    }
+
+    /// Items between square brackets, or one comprehension.
+    fn list(self, input: &str) -> Parsed<'_, ExprKind> {
+        let (rest, mut entries) = self.bracketed(("[", "]"), Self::list_entry, input)?;
+        match entries.iter().find(|(_, is_whole_list)| *is_whole_list) {
+            None => Ok((rest, ExprKind::List(entries.into_iter().map(|(item, _)| item).collect()))),
+            Some(_) if entries.len() == 1 => Ok((rest, entries.remove(0).0.kind)),
+            Some((comprehension, _)) => {
+                let error = Error::invalid("a comprehension needs square brackets of its own");
+                Err(fail(comprehension.span, error.with_hint("`+` joins lists")))
+            }
+        }
+    }
+
+    /// An item, and whether `for` makes a whole list of it.
+    fn list_entry(self, input: &str) -> Parsed<'_, (Expr, bool)> {
+        let (rest, item) = self.expression(input)?;
+        let (rest, Some((variable, items))) = opt(|input| self.loop_head(input)).parse(rest)? else {
+            return Ok((rest, (item, false)));
+        };
+        let (rest, condition) =
+            opt(preceded(self.symbol("if"), |input| self.required_expression(input))).parse(rest)?;
+        let span = item.span.to(self.span(rest, rest));
+        let kind = ExprKind::Comprehension(Box::new(Comprehension { item, variable, items, condition }));
+        Ok((rest, (self.node(kind, span)?, true)))
+    }
+
+    /// `for x in xs`
+    pub(super) fn loop_head(self, input: &str) -> Parsed<'_, (Word, Expr)> {
+        let (rest, _) = self.symbol("for")(input)?;
+        let (rest, variable) = self.require("a name, as in `for x in list`", |input| self.name(input), rest)?;
+        let (rest, _) = self.require("`in`", self.symbol("in"), rest)?;
+        let (rest, items) = self.required_expression(rest)?;
+        Ok((rest, (variable, items)))
     }
 
     fn enclosed<'a>(self, (open, close): (&'static str, &'static str), input: &'a str) -> Parsed<'a, Expr> {
@@ -187,9 +252,28 @@ impl Grammar {
         Ok((
             rest,
             match arguments {
-                Some(arguments) => ExprKind::Call(name, arguments),
+                Some(arguments) => call(name, arguments)?,
                 None => ExprKind::Variable(name.text),
             },
         ))
     }
+}
+
+fn call(name: Word, arguments: Vec<Argument>) -> Result<ExprKind, Failure> {
+    if name.text != RECORD {
+        return Ok(ExprKind::Call(name, arguments));
+    }
+    let mut fields = Vec::<(Word, Expr)>::new();
+    for Argument { name, value } in arguments {
+        let unnamed = || Error::invalid("each field of a record needs a name").with_hint(r#"as in record(a=1, b="x")"#);
+        let name = name.ok_or_else(|| fail(value.span, unnamed()))?;
+        if name.text == "type" {
+            return Err(fail(name.span, Error::invalid("every value has a `type` already").with_hint("try `kind`")));
+        }
+        if fields.iter().any(|(earlier, _)| earlier.text == name.text) {
+            return Err(fail(name.span, Error::invalid(format!("`{}` is given twice", name.text))));
+        }
+        fields.push((name, value));
+    }
+    Ok(ExprKind::Record(fields))
 }

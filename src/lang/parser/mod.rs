@@ -1,5 +1,6 @@
 //! The nom parser. Each rule is a method of [`Grammar`], which knows how deeply it is nested.
 
+mod definition;
 mod expression;
 mod statement;
 mod string;
@@ -9,7 +10,7 @@ mod token;
 
 use nom::Parser;
 pub(crate) use string::quoted;
-pub(crate) use token::{KEYWORDS, SESSION_WORDS, is_name};
+pub(crate) use token::{KEYWORDS, RECORD, SESSION_WORDS, SYNTAX_WORDS, is_name, is_word};
 
 use super::Span;
 use super::ast::Statement;

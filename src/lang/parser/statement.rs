@@ -49,6 +49,7 @@ impl Grammar {
     fn statement(self, input: &str) -> Parsed<'_, StatementKind> {
         alt((
             |input| self.binding(input),
+            |input| self.definition(input),
             |input| self.for_loop(input),
             |input| self.conditional(input),
             |input| self.session_command(input),
@@ -63,7 +64,7 @@ impl Grammar {
         Ok((rest, StatementKind::Bind(bindable(name)?, value)))
     }
 
-    fn block(self, input: &str) -> Parsed<'_, Vec<Statement>> {
+    pub(super) fn block(self, input: &str) -> Parsed<'_, Vec<Statement>> {
         let opening = self.across_lines().skip(input);
         let (rest, _) = self.require("`{`", self.symbol("{"), opening)?;
         let inner = self.nested(rest, false)?;
@@ -72,10 +73,8 @@ impl Grammar {
     }
 
     fn for_loop(self, input: &str) -> Parsed<'_, StatementKind> {
-        let (rest, _) = self.symbol("for")(input)?;
-        let (rest, variable) = self.require("a name, as in `for x in list { ... }`", |input| self.name(input), rest)?;
-        let (rest, _) = self.require("`in`", self.symbol("in"), rest)?;
-        let (rest, (items, body)) = (|input| self.required_expression(input), |input| self.block(input)).parse(rest)?;
+        let (rest, ((variable, items), body)) =
+            (|input| self.loop_head(input), |input| self.block(input)).parse(input)?;
         Ok((rest, StatementKind::For { variable, items, body }))
     }
 
@@ -128,7 +127,7 @@ impl Grammar {
     }
 }
 
-fn bindable(name: Word) -> Result<Word, super::Failure> {
+pub(super) fn bindable(name: Word) -> Result<Word, super::Failure> {
     if super::is_name(&name.text) {
         return Ok(name);
     }

@@ -44,7 +44,9 @@ fn only_open_brackets_and_pipes_ask_for_more() {
 
 #[test]
 fn deep_code_meets_a_stated_limit() {
-    for piece in ["(", "[", "-", "not ", "f(", "if a {", "\"${", "1+", "a|>b+", "x = if a {1} else "] {
+    for piece in
+        ["(", "[", "-", "not ", "f(", "if a {", "\"${", "1+", "2^", "[1 for x in ", "a|>b+", "x = if a {1} else "]
+    {
         let code = if let Some(chain) = piece.strip_prefix("x = ") {
             format!("x = {}", chain.repeat(10_000))
         } else {

@@ -17,6 +17,12 @@ pub(crate) const KEYWORDS: [&str; 9] = ["and", "else", "false", "for", "if", "in
 /// Words that start a statement without brackets. They can still name variables.
 pub(crate) const SESSION_WORDS: [&str; 8] = ["help", "ls", "rm", "undo", "view", "run", "quit", "exit"];
 
+/// What `record(a=1)` starts with. It is syntax, since its arguments have any names.
+pub(crate) const RECORD: &str = "record";
+
+/// Words with a meaning in one place. They can still name variables.
+pub(crate) const SYNTAX_WORDS: [&str; 3] = ["fn", "by", RECORD];
+
 fn continues_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
@@ -25,14 +31,19 @@ fn word(input: &str) -> Parsed<'_, &str> {
     recognize((satisfy(|first| first.is_alphabetic() || first == '_'), take_while(continues_word))).parse(input)
 }
 
+/// Whether a field can have this name.
+pub(crate) fn is_word(text: &str) -> bool {
+    matches!(word(text), Ok(("", _)))
+}
+
 /// Whether a variable can have this name.
 pub(crate) fn is_name(text: &str) -> bool {
-    matches!(word(text), Ok(("", _))) && !KEYWORDS.contains(&text) && text != "_"
+    is_word(text) && !KEYWORDS.contains(&text) && text != "_"
 }
 
 /// The token at the start of `input`, for an error to quote.
 pub(super) fn next_token(input: &str) -> &str {
-    let pair = alt((tag("<-"), tag("|>"), tag("&&"), tag("||"), tag("%>%"), tag("=="), tag("..")));
+    let pair = alt((tag("<-"), tag("|>"), tag("&&"), tag("||"), tag("%>%"), tag("%in%"), tag("=="), tag("..")));
     let token: Parsed<'_, &str> = alt((take_while1(continues_word), pair, recognize(satisfy(|_| true)))).parse(input);
     token.map_or("", |(_, token)| token)
 }
@@ -47,6 +58,8 @@ pub(super) fn advice(token: &str) -> Option<&'static str> {
         "!" => "write `not`",
         "|" | "%>%" => "the pipe is `|>`",
         "|>" => "a pipe needs a value before it; `_` is the last value",
+        "%in%" => "write `in`",
+        "*" => "a power is written `2 ^ 3`",
         "$" => "write `.` before a field",
         ":" => "a range is written `1..10`",
         "\u{201c}" | "\u{201d}" | "\u{2018}" | "\u{2019}" => "write straight quotes: \"",

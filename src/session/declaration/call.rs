@@ -61,6 +61,10 @@ impl Call {
         self.arguments.iter().filter(move |(given, _)| *given == name).map(|(_, value)| value)
     }
 
+    pub(crate) fn is_given(&self, name: &str) -> bool {
+        find(&self.arguments, name).is_some()
+    }
+
     /// A required argument, or one with a default.
     pub(crate) fn get<T: FromValue>(&self, name: &str) -> Result<T> {
         self.optional(name)?.ok_or_else(|| self.misdeclared(name))

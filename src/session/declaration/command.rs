@@ -1,11 +1,12 @@
 //! A command, and the builder that declares it.
 
+use super::assignment::{Mismatch, assign};
 use super::call::Call;
 use super::citation::{Citation, Paper};
 use super::family::Family;
-use super::param::{Need, Param, SEED, Type};
+use super::param::{Param, SEED, Type};
 use super::shell::Shell;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::session::value::{Kind, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +64,8 @@ pub(crate) struct Command {
     /// A sentence for a methods paragraph, without its full stop. `{name}` stands for an argument,
     /// or for a field of the result.
     pub(crate) method: Option<&'static str>,
+    /// A parameter, and the sentence for the calls that give it.
+    pub(crate) other_method: Option<(&'static str, &'static str)>,
     pub(crate) citations: Vec<Citation>,
     pub(crate) seeding: Seeding,
     /// Whether it records steps for `trace`.
@@ -73,6 +76,8 @@ pub(crate) struct Command {
     pub(crate) shortest_branch: Option<f64>,
     /// Whether it can bind names, which only running it tells.
     pub(crate) binds_names: bool,
+    /// Whether no recipe mentions it: its result is a literal, or has the recipe of what it called.
+    pub(crate) is_transparent: bool,
     pub(crate) conversion: Option<Conversion>,
     /// For an effect that reads a file: gives the same result again, or fails if that cannot be had.
     pub(crate) reread: Option<fn(&Call) -> Result<Value>>,
@@ -108,12 +113,14 @@ impl Command {
             params: Vec::new(),
             example: "",
             method: None,
+            other_method: None,
             citations: Vec::new(),
             seeding: Seeding::None,
             is_traced: false,
             retouch: None,
             shortest_branch: None,
             binds_names: false,
+            is_transparent: false,
             conversion: None,
             reread: None,
             action,
@@ -139,6 +146,11 @@ impl Command {
     #[must_use]
     pub(crate) fn method(self, sentence: &'static str) -> Self {
         Self { method: Some(sentence), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn method_with(self, param: &'static str, sentence: &'static str) -> Self {
+        Self { other_method: Some((param, sentence)), ..self }
     }
 
     #[must_use]
@@ -197,6 +209,11 @@ impl Command {
     }
 
     #[must_use]
+    pub(crate) fn transparent(self) -> Self {
+        Self { is_transparent: true, ..self }
+    }
+
+    #[must_use]
     pub(crate) fn converts(self, conversion: Conversion) -> Self {
         Self { conversion: Some(conversion), ..self }
     }
@@ -224,36 +241,8 @@ impl Command {
         self.params.iter().find(|param| param.name == name)
     }
 
-    /// The parameter for each argument, given the arguments' names. An error comes with the
-    /// position of the argument at fault, if one is.
-    pub(crate) fn assign(&self, names: &[Option<&str>]) -> Result<Vec<&Param>, (Option<usize>, Error)> {
-        let usage = |error: Error| error.with_hint(format!("it is called as {}", self.signature()));
-        let mut unnamed = self.params.iter().filter(|param| !names.contains(&Some(param.name))).peekable();
-        let mut assigned: Vec<&Param> = Vec::new();
-        for (position, name) in names.iter().enumerate() {
-            let param = match name {
-                Some(name) if names[..position].contains(&Some(name)) => {
-                    Err(Error::invalid(format!("`{name}` is given twice")))
-                }
-                Some(name) => self.find_param(name).ok_or_else(|| {
-                    let error = usage(Error::invalid(format!("{} has no argument `{name}`", self.name)));
-                    error.suggesting(name, self.params.iter().map(|param| param.name))
-                }),
-                None => match unnamed.peek() {
-                    Some(&param) if matches!(param.need, Need::Rest) => Ok(param),
-                    _ => unnamed.next().ok_or_else(|| {
-                        usage(Error::invalid(format!("this is one argument too many for {}", self.name)))
-                    }),
-                },
-            };
-            assigned.push(param.map_err(|error| (Some(position), error))?);
-        }
-        match unnamed.find(|param| matches!(param.need, Need::Required)) {
-            Some(lacking) => Err((
-                None,
-                usage(Error::invalid(format!("{} needs `{}`, {}", self.name, lacking.name, lacking.accepts.phrase()))),
-            )),
-            None => Ok(assigned),
-        }
+    /// The parameter for each argument, given the arguments' names.
+    pub(crate) fn assign(&self, names: &[Option<&str>]) -> Result<Vec<&Param>, Mismatch> {
+        assign(self.name, &self.params, names, || self.signature())
     }
 }

@@ -35,7 +35,7 @@ impl Family {
             Self::Trees => "Working with trees",
             Self::Clustering => "Clustering",
             Self::Output => "Figures, traces and records of your work",
-            Self::Basics => "Numbers and lists",
+            Self::Basics => "Numbers, lists and strings",
         }
     }
 }

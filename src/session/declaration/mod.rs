@@ -1,5 +1,6 @@
 //! The one declaration of a command, from which checks, help, completion, `cite` and the manual come.
 
+mod assignment;
 mod call;
 mod citation;
 mod command;
@@ -8,6 +9,7 @@ mod param;
 mod registry;
 mod shell;
 
+pub(super) use assignment::{Mismatch, Parameter, assign};
 pub(super) use call::Arguments;
 pub(crate) use call::Call;
 pub(crate) use citation::{Citation, Paper};
@@ -16,4 +18,4 @@ pub(crate) use family::Family;
 pub(super) use param::SEED;
 pub(crate) use param::{Need, Param, Purpose, Role, Type};
 pub(crate) use registry::Registry;
-pub(crate) use shell::{Opened, Shell};
+pub(crate) use shell::{MapRequest, Opened, Shell};

@@ -1,6 +1,7 @@
 //! A command's typed parameters.
 
-use crate::error::{Error, Result};
+use super::assignment::Parameter;
+use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::value::{Data, FromValue, Kind, Value, literal};
 use crate::words::exact;
@@ -38,6 +39,10 @@ pub(crate) enum Type {
     Clustering,
     /// Exactly these kinds.
     OneOf(&'static [Kind]),
+    /// The name of a command or a function, bare or as a string.
+    Callable,
+    /// For a command with two forms. A value that must be converted becomes the first.
+    Either(&'static Self, &'static Self),
 }
 
 impl Type {
@@ -64,6 +69,8 @@ impl Type {
             Self::Graph => Kind::Graph.phrase(),
             Self::Clustering => Kind::Clustering.phrase(),
             Self::OneOf(kinds) => kinds.iter().map(|kind| kind.phrase()).collect::<Vec<_>>().join(" or "),
+            Self::Callable => "the name of a command or a function".into(),
+            Self::Either(first, second) => format!("{}, or {}", first.phrase(), second.phrase()),
         }
     }
 
@@ -78,7 +85,8 @@ impl Type {
             Self::Positive => number(&|number| number > 0.0),
             Self::Count(least) => usize::from_value(value).is_some_and(|count| count >= least),
             Self::Numbers => all(Kind::Number),
-            Self::Text | Self::Path => value.kind() == Kind::Text,
+            Self::Either(first, second) => first.accepts(value) || second.accepts(value),
+            Self::Text | Self::Path | Self::Callable => value.kind() == Kind::Text,
             Self::Names => all(Kind::Text),
             Self::Choice(_) => value.as_str().and_then(|word| self.choice(word)).is_some(),
             Self::Alignment => value.kind() == Kind::Alignment,
@@ -90,6 +98,11 @@ impl Type {
             Self::Clustering => value.kind() == Kind::Clustering,
             Self::OneOf(kinds) => kinds.contains(&value.kind()),
         }
+    }
+
+    /// The type that other values are converted to.
+    pub(in crate::session) fn main_form(self) -> Self {
+        if let Self::Either(first, _) = self { *first } else { self }
     }
 
     /// The choice that a word names, in its declared spelling.
@@ -132,11 +145,14 @@ pub(crate) enum Purpose {
     CladeToExtract,
     /// The cost of each change of state.
     StepCosts,
+    TaxaToKeep,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Param {
     pub(crate) name: &'static str,
+    /// What the second form of its command calls it.
+    pub(crate) alias: Option<&'static str>,
     pub(crate) accepts: Type,
     pub(crate) need: Need,
     pub(crate) role: Role,
@@ -148,7 +164,7 @@ pub(crate) struct Param {
 impl Param {
     /// A required parameter.
     pub(crate) fn new(name: &'static str, accepts: Type, summary: &'static str) -> Self {
-        Self { name, accepts, need: Need::Required, role: Role::Fixed, purpose: None, summary }
+        Self { name, alias: None, accepts, need: Need::Required, role: Role::Fixed, purpose: None, summary }
     }
 
     /// A choice among the variants of an enum, with its default.
@@ -189,6 +205,20 @@ impl Param {
         Self { purpose: Some(purpose), ..self }
     }
 
+    #[must_use]
+    pub(crate) fn alias(self, alias: &'static str) -> Self {
+        Self { alias: Some(alias), ..self }
+    }
+
+    /// Whether a list of trees here makes the command run once for each.
+    pub(crate) fn takes_one_tree(&self) -> bool {
+        let takes_tree = match self.accepts {
+            Type::OneOf(kinds) => kinds.contains(&Kind::Tree) && !kinds.contains(&Kind::List),
+            other => other == Type::Tree,
+        };
+        takes_tree && self.is_required()
+    }
+
     pub(in crate::session) fn default(&self) -> Option<&Value> {
         if let Need::Default(default) = &self.need { Some(default) } else { None }
     }
@@ -212,6 +242,13 @@ impl Param {
 
     /// Fails unless the value is of this parameter's type.
     pub(crate) fn check(&self, command: &str, value: &Value) -> Result<()> {
+        if let (Type::Distances, Data::Distances(matrix)) = (self.accepts.main_form(), value.data())
+            && let Some([i, j]) = matrix.first_negative()
+        {
+            let [a, b] = [i, j].map(|taxon| matrix.taxa().name(taxon));
+            let cell = crate::words::rounded(matrix.get(i, j));
+            bail!("{command} takes no negative distance, but that between `{a}` and `{b}` is {cell}");
+        }
         if self.accepts.accepts(value) {
             return Ok(());
         }
@@ -248,5 +285,27 @@ impl Param {
         let near = crate::words::nearest(word, words.iter().copied()).map(|near| format!("did you mean `{near}`? "));
         let hint = format!("{}`{}` is {}", near.unwrap_or_default(), self.name, self.accepts.phrase());
         Error::invalid(format!("`{word}` is no choice for `{}`", self.name)).with_hint(hint)
+    }
+}
+
+impl Parameter for Param {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn answers_to(&self, word: &str) -> bool {
+        word == self.name || Some(word) == self.alias
+    }
+
+    fn takes_the_rest(&self) -> bool {
+        matches!(self.need, Need::Rest)
+    }
+
+    fn is_required(&self) -> bool {
+        matches!(self.need, Need::Required)
+    }
+
+    fn described(&self) -> String {
+        format!("`{}`, {}", self.name, self.accepts.phrase())
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::command::{Command, Conversion};
-use super::param::{Need, Purpose, Type};
+use super::param::{Need, Param, Purpose, Type};
 use crate::error::{Error, ErrorKind, Result};
 use crate::lang::SESSION_WORDS;
 use crate::session::value::Kind;
@@ -53,17 +53,25 @@ impl Registry {
 
     /// The command that turns a value of one kind into what a parameter wants, if one does.
     pub(in crate::session) fn converter(&self, from: Kind, to: Type) -> Option<(&Command, Conversion)> {
-        let suits = |conversion: &Conversion| conversion.to == to && conversion.from.contains(&from);
+        let suits = |conversion: &Conversion| conversion.to == to.main_form() && conversion.from.contains(&from);
         self.iter().find_map(|command| Some((command, command.conversion.filter(suits)?)))
+    }
+
+    /// Whether the word is a choice of any command.
+    pub(in crate::session) fn has_choice(&self, word: &str) -> bool {
+        self.iter().flat_map(|command| &command.params).any(|param| param.accepts.choice(word).is_some())
+    }
+
+    pub(in crate::session) fn serving(&self, purpose: Purpose) -> Result<(&Command, &Param)> {
+        let serving = self.iter().find_map(|command| {
+            command.params.iter().find(|param| param.purpose == Some(purpose)).map(|param| (command, param))
+        });
+        serving.ok_or_else(|| Error::new(ErrorKind::Bug, format!("nothing serves {purpose:?}")))
     }
 
     /// The code of a call that gives `argument` to the parameter with this purpose, after the `leading` arguments.
     pub(crate) fn code_for(&self, purpose: Purpose, leading: &[&str], argument: &str) -> Result<String> {
-        let serving = self.iter().find_map(|command| {
-            command.params.iter().find(|param| param.purpose == Some(purpose)).map(|param| (command, param))
-        });
-        let (command, param) =
-            serving.ok_or_else(|| Error::new(ErrorKind::Bug, format!("nothing serves {purpose:?}")))?;
+        let (command, param) = self.serving(purpose)?;
         let label = if matches!(param.need, Need::Required) { String::new() } else { format!("{}=", param.name) };
         let leading: String = leading.iter().map(|code| format!("{code}, ")).collect();
         Ok(format!("{}({leading}{label}{argument})", command.name))

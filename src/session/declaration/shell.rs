@@ -22,6 +22,10 @@ pub(crate) trait Shell {
     fn remember_loaded(&mut self, path: &Path);
 
     fn has_loaded(&self, path: &Path) -> bool;
+    /// Lets a warning tell if two items of a list write one file.
+    fn remember_saved(&mut self, path: &Path);
+    /// Calls a command or a function on each item of a list.
+    fn map(&mut self, request: MapRequest) -> Result<Value>;
 
     /// Writes every binding with its recipe. A failure leaves an older file whole.
     fn save_session(&self, path: &Path, cx: &Context) -> Result<()>;
@@ -35,4 +39,15 @@ pub(crate) struct Opened {
     pub(crate) names: Vec<String>,
     /// Those of them that were bound before.
     pub(crate) replaced: Vec<String>,
+}
+
+/// Runs the items of a `map` in another process: from what all of them share and each one's input, to their results.
+pub(crate) type Elsewhere<'a> = &'a dyn Fn(Value, Vec<Value>) -> Result<Vec<Value>>;
+
+pub(crate) struct MapRequest<'a> {
+    pub(crate) list: Value,
+    pub(crate) callee: String,
+    /// Whether an item that fails is left out with a warning.
+    pub(crate) skips_failures: bool,
+    pub(crate) elsewhere: Option<Elsewhere<'a>>,
 }

@@ -1,24 +1,38 @@
 //! `--check`: what can be known of a script without running it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use super::expressions::{assign, undefined};
+use super::calls::{assigned, find_command};
+use super::expressions::undefined;
 use super::{Diagnostic, Script, Topic};
 use crate::error::Error;
-use crate::lang::Span;
 use crate::lang::ast::{Argument, Expr, ExprKind, Statement, StatementKind, UnaryOp, Word};
+use crate::lang::{Source, Span};
 use crate::session::Session;
 use crate::session::declaration::{Param, Registry, Type};
+use crate::session::function::Function;
 use crate::session::value::Value;
 
 impl Session {
     /// Every unknown name, and every argument that its command cannot take.
     pub(crate) fn check(&self, scripts: &[Script]) -> Vec<Diagnostic> {
         let bound = self.state.bindings.keys().cloned().chain(["_".to_owned()]).collect();
-        let mut checker = Checker { registry: self.registry, bound, anything_bound: false, faults: Vec::new() };
+        let functions = self.functions().map(|function| (function.name().to_owned(), function.clone())).collect();
+        let mut checker = Checker {
+            registry: self.registry,
+            source: Source::typed(""),
+            bound,
+            functions,
+            defined: Vec::new(),
+            anything_bound: false,
+            faults: Vec::new(),
+        };
         let mut found = Vec::new();
         for script in scripts {
+            checker.source = script.source.clone();
             checker.statements(&script.statements, true);
+            checker.function_bodies(scripts);
             checker.faults.sort_by_key(|(span, _)| span.start);
             found.extend(checker.faults.drain(..).map(|(span, error)| Diagnostic::new(error, &script.source, span)));
         }
@@ -26,10 +40,15 @@ impl Session {
     }
 }
 
+#[derive(Clone)]
 struct Checker {
     registry: &'static Registry,
+    source: Arc<Source>,
     /// The names that may be bound by now.
     bound: BTreeSet<String>,
+    functions: BTreeMap<String, Function>,
+    /// Those whose bodies are still to be checked.
+    defined: Vec<Function>,
     /// After `run`, `undo` or a command that binds names, only running tells.
     anything_bound: bool,
     faults: Vec<(Span, Error)>,
@@ -58,8 +77,18 @@ impl Checker {
                     }
                     self.statements(otherwise, false);
                 }
+                StatementKind::Define(definition) => {
+                    let function =
+                        Function { definition: definition.clone(), source: self.source.clone(), span: statement.span };
+                    self.functions.insert(function.name().to_owned(), function.clone());
+                    self.defined.push(function);
+                }
                 StatementKind::Remove(names) => {
                     for name in names {
+                        if !self.bound.contains(&name.text) && self.functions.contains_key(&name.text) {
+                            self.functions.retain(|defined, _| !certain || *defined != name.text);
+                            continue;
+                        }
                         self.variable(&name.text, name.span);
                         self.bound.retain(|bound| !certain || *bound != name.text);
                     }
@@ -69,26 +98,40 @@ impl Checker {
                     self.anything_bound = true;
                 }
                 StatementKind::Undo => self.anything_bound = true,
-                StatementKind::Help(Some(topic)) => {
+                StatementKind::Help(Some(topic)) if !self.functions.contains_key(&topic.text) => {
                     self.faults.extend(Topic::find(self.registry, &topic.text).err().map(|error| (topic.span, error)))
                 }
-                StatementKind::Help(None) | StatementKind::List | StatementKind::View(None) | StatementKind::Quit => {}
+                StatementKind::Help(_) | StatementKind::List | StatementKind::View(None) | StatementKind::Quit => {}
             }
+        }
+    }
+
+    /// A function sees the names as they are when it is called, so any that the scripts bind will do.
+    fn function_bodies(&mut self, scripts: &[Script]) {
+        for function in std::mem::take(&mut self.defined) {
+            let mut inner = Self { faults: Vec::new(), ..self.clone() };
+            scripts.iter().for_each(|script| inner.bind_all(&script.statements));
+            inner.functions.insert(function.name().to_owned(), function.clone());
+            inner.bound.extend(function.params().map(|(name, _)| name.to_owned()));
+            let defaults = function.definition.params.iter().flat_map(|param| &param.default);
+            defaults.for_each(|default| inner.function_argument(default));
+            inner.statements(&function.definition.body, false);
+            self.faults.append(&mut inner.faults);
         }
     }
 
     /// A later round of a loop sees all that an earlier one bound.
     fn bind_all(&mut self, statements: &[Statement]) {
-        for statement in statements {
-            match &statement.kind {
-                StatementKind::Bind(name, _) => _ = self.bound.insert(name.text.clone()),
-                StatementKind::For { body, .. } => self.bind_all(body),
-                StatementKind::If { branches, otherwise } => {
-                    branches.iter().map(|(_, body)| body).chain([otherwise]).for_each(|body| self.bind_all(body))
-                }
-                _ => {}
+        for Statement { kind, .. } in statements {
+            if let StatementKind::Bind(name, _) | StatementKind::For { variable: name, .. } = kind {
+                self.bound.insert(name.text.clone());
             }
+            kind.parts().1.into_iter().for_each(|block| self.bind_all(block));
         }
+    }
+
+    fn is_callable(&self, name: &str) -> bool {
+        self.functions.contains_key(name) || self.registry.get(name).is_some()
     }
 
     fn may_be_bound(&self, name: &str) -> bool {
@@ -107,13 +150,29 @@ impl Checker {
             ExprKind::Call(name, arguments) => {
                 self.call(name, arguments, Span { start: name.span.start, end: expression.span.end })
             }
+            ExprKind::Comprehension(parts) => {
+                self.expression(&parts.items);
+                let is_new = self.bound.insert(parts.variable.text.clone());
+                parts.condition.iter().chain([&parts.item]).for_each(|part| self.expression(part));
+                if is_new {
+                    self.bound.remove(&parts.variable.text);
+                }
+            }
             other => other.operands().into_iter().for_each(|operand| self.expression(operand)),
         }
     }
 
     fn call(&mut self, name: &Word, arguments: &[Argument], span: Span) {
-        let command = self.registry.find(&name.text).map_err(|error| (name.span, error));
-        match command.and_then(|command| assign(command, arguments, span)) {
+        if let Some(function) = self.functions.get(&name.text) {
+            self.faults.extend(assigned(arguments, span, |names| function.assign(names)).err());
+        }
+        // A script that was run may have defined it.
+        if self.functions.contains_key(&name.text) || self.anything_bound && !self.is_callable(&name.text) {
+            return arguments.iter().for_each(|argument| self.function_argument(&argument.value));
+        }
+        let command =
+            find_command(self.registry, &name.text, self.functions.keys()).map_err(|error| (name.span, error));
+        match command.and_then(|command| assigned(arguments, span, |names| command.assign(names))) {
             Ok(params) => arguments
                 .iter()
                 .zip(params)
@@ -129,6 +188,13 @@ impl Checker {
         self.anything_bound |= self.registry.get(&name.text).is_some_and(|command| command.binds_names);
     }
 
+    fn function_argument(&mut self, argument: &Expr) {
+        match &argument.kind {
+            ExprKind::Variable(word) if self.registry.has_choice(word) || self.is_callable(word) => {}
+            _ => self.expression(argument),
+        }
+    }
+
     fn argument(&mut self, command: &str, param: &Param, argument: &Expr) {
         match (&argument.kind, param.accepts, constant(argument)) {
             (ExprKind::Variable(word), Type::Choice(_), _) => {
@@ -136,6 +202,13 @@ impl Checker {
                     self.faults.push((argument.span, param.unknown_choice(word)));
                 }
             }
+            (ExprKind::Variable(word), Type::Callable, _) => {
+                if !self.is_callable(word) && !self.may_be_bound(word) {
+                    let unknown = find_command(self.registry, word, self.functions.keys()).err();
+                    self.faults.extend(unknown.map(|error| (argument.span, error)));
+                }
+            }
+            (_, _, Some(value)) if param.takes_one_tree() && value.as_list().is_some_and(<[Value]>::is_empty) => {}
             (_, _, Some(value)) => {
                 self.faults.extend(param.check(command, &value).err().map(|error| (argument.span, error)))
             }

@@ -19,6 +19,11 @@ impl Diagnostic {
         Self { error, source: source.clone(), span }
     }
 
+    /// Puts what led here, such as "item 3", before the cause.
+    pub(super) fn within(self, place: impl fmt::Display) -> Self {
+        Self { error: self.error.at(place), ..self }
+    }
+
     /// The cause.
     pub fn error(&self) -> &Error {
         &self.error

@@ -18,8 +18,11 @@ pub(crate) enum Event {
     Bound(String, Value),
     /// What a command did outside any block or `run`, which only a prompt says.
     Confirmed(String),
-    /// For `ls`.
-    Listed(Vec<(String, Value)>),
+    /// For `ls`. Functions come as their signatures.
+    Listed {
+        bindings: Vec<(String, Value)>,
+        functions: Vec<String>,
+    },
     Help(Topic),
     /// `view`, with or without a value.
     View(Option<Value>),

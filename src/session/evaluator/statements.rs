@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::guard::guarded;
-use super::{Diagnostic, Evaluator, Event, Flow, Outcome, Script, Sink, Topic};
+use super::items::item_of;
+use super::{Diagnostic, Evaluator, Event, Flow, Outcome, Scope, Script, Sink, Topic};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::lang::ast::{Expr, Statement, StatementKind, Word};
 use crate::lang::{Source, Span};
 use crate::session::Session;
-use crate::session::provenance::Operation;
 use crate::session::state::State;
 use crate::session::value::{Kind, Value, operators};
 use crate::words::listed;
@@ -23,28 +23,20 @@ impl Session {
     pub(crate) fn execute(&mut self, source: &Arc<Source>, statement: &Statement, sink: Sink) -> Outcome<Flow> {
         let before = self.state.clone();
         let cx = Context::watched(self.seed, self.monitor.clone());
-        let mut evaluator = Evaluator {
-            cx,
-            source: source.clone(),
-            rescued: None,
-            sink: &mut *sink,
-            committed: before.clone(),
-            blocks: 0,
-            runs: 0,
-            block_notes: 0,
-            session: self,
-        };
+        let scope = Scope::outermost(source.clone(), self.seed);
+        let mut evaluator = Evaluator::new(self, scope, cx, &mut *sink);
         let outcome = guarded(|| evaluator.statement(statement))
             .unwrap_or_else(|bug| Err(Diagnostic::new(bug, source, statement.span)));
         let Evaluator { committed, rescued, .. } = evaluator;
         if outcome.is_err() {
+            let committed = committed.unwrap_or_else(|| before.clone());
             self.state = State { last: rescued.or(committed.last), ..committed };
             self.monitor.reset();
         } else if !matches!(
             statement.kind,
             StatementKind::Help(_) | StatementKind::List | StatementKind::View(None) | StatementKind::Quit
         ) {
-            self.transcript.push(source.slice(statement.span).to_owned());
+            Arc::make_mut(&mut self.transcript).push(source.slice(statement.span).to_owned());
         }
         if statement.kind != StatementKind::Undo {
             self.undo.push(before, &self.state);
@@ -57,16 +49,18 @@ impl Session {
 }
 
 impl Evaluator<'_> {
-    fn emit_at(&mut self, span: Span, event: Event) -> Outcome<()> {
+    pub(super) fn emit_at(&mut self, span: Span, event: Event) -> Outcome<()> {
         let shown = self.emit(event);
         self.at(span, shown)
     }
 
-    fn statement(&mut self, statement: &Statement) -> Outcome<Flow> {
+    pub(super) fn statement(&mut self, statement: &Statement) -> Outcome<Flow> {
         let span = statement.span;
         self.at(span, self.cx.check())?;
+        self.result = Value::NOTHING;
         match &statement.kind {
             StatementKind::Bind(name, expression) => self.binding(name, expression)?,
+            StatementKind::Show(expression) if self.is_confined() => self.result = self.evaluate(expression)?,
             StatementKind::Show(expression) => {
                 let value = self.evaluate(expression)?;
                 if value.kind() != Kind::Nothing || value.recipe().is_some() {
@@ -79,25 +73,30 @@ impl Evaluator<'_> {
             StatementKind::If { branches, otherwise } => {
                 for (condition, body) in branches {
                     if self.condition(condition)? {
-                        return self.block(body);
+                        return self.block(body, span);
                     }
                 }
-                return self.block(otherwise);
+                return self.block(otherwise, span);
             }
+            _ => return self.session_statement(statement),
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// The statements that no function holds.
+    fn session_statement(&mut self, statement: &Statement) -> Outcome<Flow> {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Define(definition) => self.define(definition, span)?,
             StatementKind::Help(word) => {
-                let registry = self.session.registry;
-                let topic = word.as_ref().map_or(Ok(Topic::Overview(registry)), |word| {
-                    self.at(word.span, Topic::find(registry, &word.text))
-                })?;
-                self.emit_at(span, Event::Help(topic))?;
+                let event = self.help(word.as_ref())?;
+                self.emit_at(span, event)?;
             }
-            StatementKind::List => {
-                self.emit_at(span, Event::Listed(self.session.state.bindings.clone().into_iter().collect()))?
-            }
+            StatementKind::List => self.emit_at(span, self.session.listing())?,
             StatementKind::Remove(names) => {
                 for name in names {
-                    if self.session.state.bindings.shift_remove(&name.text).is_none() {
-                        return self.at(name.span, Err(self.session.undefined(&name.text)));
+                    if !self.session.state.remove(&name.text) {
+                        return self.at(name.span, Err(self.undefined(&name.text)));
                     }
                 }
             }
@@ -112,16 +111,38 @@ impl Evaluator<'_> {
             }
             StatementKind::Run(path) => return self.run(path),
             StatementKind::Quit => return Ok(Flow::Quit),
+            _ => {}
         }
         Ok(Flow::Continue)
     }
 
+    fn help(&self, word: Option<&Word>) -> Outcome<Event> {
+        let registry = self.session.registry;
+        let Some(word) = word else { return Ok(Event::Help(Topic::Overview(registry))) };
+        match self.session.state.functions.get(&word.text) {
+            Some(function) => Ok(Event::Printed(vec![function.text().into()])),
+            None => self.at(word.span, Topic::find(registry, &word.text).map(Event::Help)),
+        }
+    }
+
+    fn bind(&mut self, name: &str, value: Value) {
+        match self.scope.locals.iter_mut().find(|(local, _)| local == name) {
+            _ if self.scope.calls == 0 => self.session.state.bind(name, value),
+            Some((_, earlier)) => *earlier = value,
+            None => self.scope.locals.push((name.to_owned(), value)),
+        }
+    }
+
     fn binding(&mut self, name: &Word, expression: &Expr) -> Outcome<()> {
         let value = self.evaluate(expression)?;
-        self.session.state.bind(&name.text, value.clone());
+        self.bind(&name.text, value.clone());
+        if self.is_confined() {
+            self.result = value;
+            return Ok(());
+        }
         self.session.state.last = Some(value.clone());
         self.checkpoint_unless_in_block();
-        if self.blocks + self.runs == 0 {
+        if self.is_outermost() {
             self.emit_at(name.span, Event::Bound(name.text.clone(), value))?;
         }
         Ok(())
@@ -139,10 +160,11 @@ impl Evaluator<'_> {
         self.at(condition.span, operators::truth(&value))
     }
 
-    fn block(&mut self, body: &[Statement]) -> Outcome<Flow> {
+    fn block(&mut self, body: &[Statement], span: Span) -> Outcome<Flow> {
+        self.result = Value::NOTHING;
         self.blocks += 1;
         for statement in body {
-            if self.statement(statement)? == Flow::Quit {
+            if self.deeper(span, |inner| inner.statement(statement))? == Flow::Quit {
                 return Ok(Flow::Quit);
             }
         }
@@ -150,24 +172,31 @@ impl Evaluator<'_> {
         Ok(Flow::Continue)
     }
 
-    fn for_loop(&mut self, variable: &Word, items: &Expr, body: &[Statement]) -> Outcome<Flow> {
+    /// The list that `for` goes through, and its length.
+    pub(super) fn loop_items(&mut self, items: &Expr) -> Outcome<(Value, usize)> {
         let list = self.evaluate(items)?;
         let no_list = || {
             Error::invalid(format!("`for` needs a list, not {}", list.kind().phrase()))
                 .with_hint("such as `1..10` or `x.names`")
         };
         let count = self.at(items.span, list.as_list().map(<[Value]>::len).ok_or_else(no_list))?;
+        Ok((list, count))
+    }
+
+    fn for_loop(&mut self, variable: &Word, items: &Expr, body: &[Statement]) -> Outcome<Flow> {
+        let (list, count) = self.loop_items(items)?;
         let progress = self.cx.progress(&format!("for {}", variable.text), count as u64);
-        for position in 1..=count {
-            let item = self.at(items.span, Operation::Index.evaluate(&[list.clone(), position.into()], &self.cx))?;
+        for position in 0..count {
+            let item = self.at(items.span, item_of(&list, position, &self.cx))?;
             if variable.text != "_" {
-                self.session.state.bind(&variable.text, item);
+                self.bind(&variable.text, item);
             }
-            if self.block(body)? == Flow::Quit {
+            if self.block(body, items.span)? == Flow::Quit {
                 return Ok(Flow::Quit);
             }
             self.at(items.span, progress.advance(1))?;
         }
+        self.result = Value::NOTHING;
         Ok(Flow::Continue)
     }
 
@@ -196,20 +225,20 @@ impl Evaluator<'_> {
             },
         )?;
         let script = Script::parse(source)?;
-        let caller = std::mem::replace(&mut self.source, script.source.clone());
+        let caller = std::mem::replace(&mut self.scope.source, script.source.clone());
         self.runs += 1;
         for statement in &script.statements {
             if self.statement(statement)? == Flow::Quit {
                 return Ok(Flow::Quit);
             }
             if self.blocks == 0 {
-                self.committed = self.session.state.clone();
+                self.committed = Some(self.session.state.clone());
                 self.session.checkpoint();
                 self.block_notes = 0;
             }
         }
         self.runs -= 1;
-        self.source = caller;
+        self.scope.source = caller;
         Ok(Flow::Continue)
     }
 }

@@ -1,7 +1,7 @@
 //! What `help` can be asked about.
 
 use crate::error::{Error, Result};
-use crate::lang::SESSION_WORDS;
+use crate::lang::{KEYWORDS, SESSION_WORDS, SYNTAX_WORDS};
 use crate::named::Named;
 use crate::session::declaration::{Command, Family, Registry};
 
@@ -16,7 +16,11 @@ pub(crate) enum Topic {
 
 impl Topic {
     pub(crate) fn words(registry: &Registry) -> impl Iterator<Item = &'static str> {
-        let general = ["language", "session"].into_iter().chain(SESSION_WORDS).chain(Family::NAMES.iter().copied());
+        let general = ["language", "session"]
+            .into_iter()
+            .chain(SESSION_WORDS)
+            .chain(SYNTAX_WORDS)
+            .chain(Family::NAMES.iter().copied());
         registry.names().chain(general)
     }
 
@@ -25,7 +29,7 @@ impl Topic {
             Ok(Self::Command(command))
         } else if let Some(family) = Family::of_topic(word) {
             Ok(Self::Family(registry, family))
-        } else if word == "language" || crate::lang::KEYWORDS.contains(&word) {
+        } else if word == "language" || KEYWORDS.contains(&word) || SYNTAX_WORDS.contains(&word) {
             Ok(Self::Language)
         } else if word == "session" || SESSION_WORDS.contains(&word) {
             Ok(Self::Session)

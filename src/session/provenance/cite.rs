@@ -18,7 +18,8 @@ pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
     for recipe in &ancestry {
         let Some(command) = recipe.command() else { continue };
         let method = Method { recipe, command, cx };
-        let Some(template) = command.method else { continue };
+        let other = command.other_method.filter(|(param, _)| recipe.argument(param).is_some());
+        let Some(template) = other.map(|(_, sentence)| sentence).or(command.method) else { continue };
         let Some(sentence) = method.filled(template)? else { continue };
         let mut papers = Vec::new();
         for citation in &command.citations {
@@ -112,7 +113,9 @@ fn in_words(value: &Value) -> Option<String> {
         Data::Text(text) => text.to_string(),
         Data::Number(number) => rounded(*number),
         Data::Bool(_) => literal(value),
-        Data::List(items) => crate::words::listed(items.iter().filter_map(in_words)),
+        Data::List(items) if items.first().is_some_and(|first| first.as_list().is_none()) => {
+            crate::words::listed(items.iter().filter_map(in_words))
+        }
         _ => return None,
     })
 }

@@ -30,6 +30,9 @@ pub(in crate::session) enum Operation {
     Literal,
     Call(Arc<Invocation>),
     List,
+    /// With the names of its fields.
+    Record(Arc<[String]>),
+    SteppedRange,
     Template,
     Field(String),
     Index,
@@ -144,11 +147,13 @@ impl Operation {
                 cx.check().map(|()| result)
             }
             (Self::List, _) => operators::list(inputs),
-            (Self::Template, _) => operators::template(inputs),
+            (Self::Record(names), _) => operators::record(names, inputs),
+            (Self::SteppedRange, [first, last, step]) => operators::stepped_range([first, last, step]),
+            (Self::Template, _) => operators::template(inputs, cx),
             (Self::Field(name), [value]) => value.field(name),
             (Self::Index, [value, indices @ ..]) => value.index(indices, cx),
-            (Self::Unary(operator), [operand]) => operators::unary(*operator, operand),
-            (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right),
+            (Self::Unary(operator), [operand]) => operators::unary(*operator, operand, cx),
+            (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right, cx),
             _ => Err(lost_source()),
         }
     }
@@ -173,6 +178,9 @@ fn lost_source() -> Error {
 pub(in crate::session) fn record_call(command: &'static Command, call: Call, result: Value) -> Value {
     if result.kind() == Kind::Nothing {
         return Value::NOTHING;
+    }
+    if command.is_transparent {
+        return result;
     }
     let (arguments, defaults) = call.into_recorded();
     let (params, inputs) = arguments.iter().map(|(name, value)| (*name, Recipe::of(value))).unzip();

@@ -2,11 +2,9 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rand::Rng;
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
 use super::recipe::{Operation, Recipe};
 use crate::algo::trees::{collapse_short, collapse_short_clades};
@@ -14,7 +12,7 @@ use crate::context::{Context, Random, Severity};
 use crate::data::{Alignment, Tree};
 use crate::error::{Error, Result};
 use crate::session::declaration::{Retouch, Role, SEED};
-use crate::session::value::{Data, Kind, Value};
+use crate::session::value::{Data, FromValue, Kind, Value};
 
 /// One value of a replicate.
 enum Slot {
@@ -40,6 +38,17 @@ pub(crate) struct Resampling {
 pub(crate) struct Replicate {
     pub(crate) tree: Arc<Tree>,
     pub(crate) warning: Option<String>,
+}
+
+impl Replicate {
+    /// As a file holds it.
+    pub(crate) fn packed(self) -> Value {
+        Value::from(self.tree).with("warning", self.warning.map_or(Value::NOTHING, Value::from))
+    }
+
+    pub(crate) fn unpacked(packed: &Value) -> Option<Self> {
+        Some(Self { tree: FromValue::from_value(packed)?, warning: String::from_value(&packed.field("warning").ok()?) })
+    }
 }
 
 /// What becomes of an operation's input in a replicate.
@@ -147,10 +156,6 @@ impl Resampling {
         Ok(self.slots.len() - 1)
     }
 
-    pub(crate) fn repeats_rooting(&self) -> bool {
-        self.repeats_rooting
-    }
-
     /// Whether the tree has the root that its method gave it, as each replicate then has.
     pub(crate) fn has_root_of_method(&self, replicates: &[Arc<Tree>]) -> bool {
         self.tree.as_tree().is_some_and(Tree::is_rooted)
@@ -163,41 +168,35 @@ impl Resampling {
         collapse_short_clades(replicate, empty_length(replicate, self.shortest_branch))
     }
 
-    /// The tree first, then the values from which [`Self::of`] gives this plan again without computing.
-    pub(crate) fn ingredients(&self) -> Value {
-        let held = self
-            .slots
-            .iter()
-            .filter_map(|slot| if let Slot::Fixed(value) | Slot::Resampled(value) = slot { Some(value) } else { None });
-        Value::list(std::iter::once(&self.tree).chain(held).cloned())
+    /// The tree, with the values from which [`Self::unpacked`] makes this plan again without computing.
+    pub(crate) fn packed(&self) -> Value {
+        let held = self.slots.iter().filter_map(|slot| match slot {
+            Slot::Fixed(value) | Slot::Resampled(value) => Some(value.clone()),
+            _ => None,
+        });
+        let plan = Value::record().with("tree", self.tree.clone()).with("repeats_rooting", self.repeats_rooting);
+        plan.with("ingredients", Value::list(held))
     }
 
-    /// Hands each of the numbered replicates to `finished`, as many at a time as there are threads.
-    pub(crate) fn run(
-        &self,
-        numbers: &[usize],
-        finished: impl Fn(usize, Replicate) -> Result<()> + Sync,
-        cx: &Context,
-    ) -> Result<()> {
-        // With a task for each replicate, a thread that waits inside one would start others, without bound on memory.
-        let next = AtomicUsize::new(0);
-        let work = |_| {
-            let mut mine = std::iter::from_fn(|| numbers.get(next.fetch_add(1, Relaxed)).copied());
-            let failure = mine.find_map(|number| {
-                Some((number, self.replicate(number, cx).and_then(|replicate| finished(number, replicate)).err()?))
-            });
-            failure.inspect(|_| next.store(numbers.len(), Relaxed))
-        };
-        let first_failure = (0..rayon::current_num_threads())
-            .into_par_iter()
-            .with_max_len(1)
-            .filter_map(work)
-            .min_by_key(|(number, _)| *number);
-        first_failure.map_or(Ok(()), |(number, error)| Err(error.at(format_args!("replicate {}", number + 1))))
+    pub(crate) fn unpacked(packed: &Value, cx: &Context) -> Result<Self> {
+        Self::of(&packed.field("tree")?, packed.field("repeats_rooting")?.as_bool() == Some(true), cx)
     }
 
-    /// It depends on the seed and the number alone.
-    fn replicate(&self, number: usize, cx: &Context) -> Result<Replicate> {
+    /// The columns that a replicate draws, counted from 0 and in order.
+    pub(crate) fn drawn_columns(&self, number: usize, cx: &Context) -> Vec<usize> {
+        let columns = self.slots.iter().find_map(|slot| match slot {
+            Slot::Resampled(value) => shape(value).map(|(columns, _)| columns),
+            _ => None,
+        });
+        draw(columns.unwrap_or(0), 0, &mut cx.random(number as u64)).0
+    }
+
+    /// It depends on the seed and the number, counted from 0, alone.
+    pub(crate) fn replicate(&self, number: usize, cx: &Context) -> Result<Replicate> {
+        self.rerun(number, cx).map_err(|error| error.at(format_args!("replicate {}", number + 1)))
+    }
+
+    fn rerun(&self, number: usize, cx: &Context) -> Result<Replicate> {
         let cx = cx.quiet();
         let mut values = Vec::<Value>::new();
         for slot in &self.slots {
@@ -226,29 +225,36 @@ impl Resampling {
     }
 }
 
+/// The numbers of columns and rows of what can be resampled.
+fn shape(value: &Value) -> Option<(usize, usize)> {
+    match value.data() {
+        Data::Alignment(alignment) => Some((alignment.sites(), alignment.taxa().len())),
+        Data::Table(table) => Some((table.columns().len(), table.taxa().len())),
+        Data::List(weights) => Some((weights.len(), 0)),
+        _ => None,
+    }
+}
+
 /// The rows are shuffled too, so that no tie falls the same way in every replicate.
+fn draw(sites: usize, rows: usize, random: &mut Random) -> (Vec<usize>, Vec<usize>) {
+    let mut columns: Vec<usize> = (0..sites).map(|_| random.random_range(0..sites as u64) as usize).collect();
+    let mut order: Vec<usize> = (0..rows).collect();
+    columns.sort_unstable();
+    order.shuffle(random);
+    (columns, order)
+}
+
 fn resampled(value: &Value, random: &mut Random) -> Value {
-    let mut draw = |sites: usize, rows: usize| {
-        let mut columns: Vec<usize> = (0..sites).map(|_| random.random_range(0..sites as u64) as usize).collect();
-        let mut order: Vec<usize> = (0..rows).collect();
-        columns.sort_unstable();
-        order.shuffle(random);
-        (columns, order)
-    };
+    let (columns, rows) = shape(value).unwrap_or_default();
+    let (columns, order) = draw(columns, rows, random);
     match value.data() {
         Data::Alignment(alignment) => {
-            let (sites, order) = draw(alignment.sites(), alignment.taxa().len());
-            let rows = order
-                .iter()
-                .map(|&taxon| alignment.row(taxon))
-                .map(|row| sites.iter().map(|&site| row[site]).collect());
+            let rows = order.iter().map(|&taxon| alignment.row(taxon));
+            let rows = rows.map(|row| columns.iter().map(|&site| row[site]).collect());
             Alignment::from_cells(alignment.taxa().select(&order), alignment.coding().clone(), rows.collect()).into()
         }
-        Data::Table(table) => {
-            let (columns, order) = draw(table.columns().len(), table.taxa().len());
-            table.select_columns(&columns).select_taxa(&order).into()
-        }
-        Data::List(weights) => Value::list(draw(weights.len(), 0).0.into_iter().map(|site| weights[site].clone())),
+        Data::Table(table) => table.select_columns(&columns).select_taxa(&order).into(),
+        Data::List(weights) => Value::list(columns.into_iter().map(|site| weights[site].clone())),
         _ => value.clone(),
     }
 }

@@ -11,7 +11,7 @@ use crate::VERSION;
 use crate::lang::ast::UnaryOp;
 use crate::lang::quoted;
 use crate::session::declaration::Need;
-use crate::session::value::{Kind, Value, literal};
+use crate::session::value::{Kind, Value, literal, record_code};
 
 /// Deeper expressions are split into statements, well inside the parser's limits.
 const DEEPEST_INLINED: usize = 12;
@@ -99,6 +99,12 @@ fn code_of(recipe: &Recipe, inputs: &[&Code]) -> Code {
         }
         Operation::Call(invocation) => (call(invocation, recipe, inputs), true),
         Operation::List => (format!("[{}]", joined(inputs)), true),
+        Operation::Record(names) => {
+            (record_code(names.iter().map(String::as_str).zip(inputs.iter().map(|code| code.text.clone()))), true)
+        }
+        Operation::SteppedRange => {
+            (format!("{}..{} by {}", inputs[0].operand(), inputs[1].operand(), inputs[2].operand()), false)
+        }
         Operation::Template => (template(recipe, inputs), true),
         Operation::Field(name) => (format!("{}.{name}", inputs[0].operand()), true),
         Operation::Index => (format!("{}[{}]", inputs[0].operand(), joined(&inputs[1..])), true),

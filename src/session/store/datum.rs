@@ -100,7 +100,7 @@ pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
         Datum::Distances { names }
             if numbers.iter().all(|number| number.is_finite()) && numbers.len() == Distances::pairs(names.len()) =>
         {
-            Distances::from_triangle(Taxa::new(names)?, numbers).into()
+            Distances::from_signed_triangle(Taxa::new(names)?, numbers).into()
         }
         Datum::Distances { .. } => bail!("a matrix has the wrong numbers"),
         Datum::Table { names, columns } => Table::new(

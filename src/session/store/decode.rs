@@ -7,9 +7,10 @@ use super::frame::{damaged, too_new};
 use super::record::{Id, Item, Record, StoredFigure, StoredOperation, StoredRecipe, StoredState};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
-use crate::lang::{KEYWORDS, is_name};
+use crate::lang::{is_name, is_word};
 use crate::named::Named;
 use crate::session::declaration::Registry;
+use crate::session::function::Function;
 use crate::session::provenance::{Invocation, Operation, Recipe};
 use crate::session::state::State;
 use crate::session::value::{Figure, Kind, Value};
@@ -56,8 +57,11 @@ pub(super) fn decode(
         let built = if needed { decoder.build(record, numbers).map_err(blame)? } else { None };
         decoder.built.push(built.unwrap_or(Built::Absent));
     }
-    let StoredState { bindings, last, draws, .. } = state;
+    let StoredState { bindings, last, draws, functions, .. } = state;
     let mut state = State { last: last.and_then(|last| decoder.item(last)), draws, ..State::default() };
+    for text in functions {
+        state.define(Function::parse(text).ok_or_else(|| too_new("syntax in a function"))?);
+    }
     let mut lost = Vec::new();
     for (name, item) in bindings {
         match decoder.item(item) {
@@ -219,12 +223,10 @@ impl Decoder<'_> {
                 Operation::Call(self.invocation(&command, &params, defaults, version)?.into())
             }
             StoredOperation::List => Operation::List,
+            StoredOperation::Record { names } if names.len() == inputs => Operation::Record(names.into()),
+            StoredOperation::SteppedRange if inputs == 3 => Operation::SteppedRange,
             StoredOperation::Template => Operation::Template,
-            StoredOperation::Field { name }
-                if inputs == 1 && (is_name(&name) || name == "_" || KEYWORDS.contains(&name.as_str())) =>
-            {
-                Operation::Field(name)
-            }
+            StoredOperation::Field { name } if inputs == 1 && is_word(&name) => Operation::Field(name),
             StoredOperation::Index if inputs > 1 => Operation::Index,
             StoredOperation::Unary { operator } if inputs == 1 => Operation::Unary(named(&operator)?),
             StoredOperation::Binary { operator } if inputs == 2 => Operation::Binary(named(&operator)?),

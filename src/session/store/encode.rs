@@ -43,7 +43,8 @@ impl<W: Write> Encoder<W> {
         self.written.take_dead();
         let bindings = self.named_items(&state.bindings, cx)?;
         let last = state.last.as_ref().map(|last| self.item(last, cx)).transpose()?;
-        self.put(None, &Record::State(StoredState { bindings, last, draws: state.draws, resume }), &[], cx)?;
+        let functions = state.functions.values().map(|function| function.text().to_owned()).collect();
+        self.put(None, &Record::State(StoredState { bindings, last, draws: state.draws, functions, resume }), &[], cx)?;
         self.frames.flush()
     }
 
@@ -115,6 +116,8 @@ impl<W: Write> Encoder<W> {
                 version: call.version.to_string(),
             },
             Operation::List => StoredOperation::List,
+            Operation::Record(names) => StoredOperation::Record { names: names.to_vec() },
+            Operation::SteppedRange => StoredOperation::SteppedRange,
             Operation::Template => StoredOperation::Template,
             Operation::Field(name) => StoredOperation::Field { name: name.clone() },
             Operation::Index => StoredOperation::Index,

@@ -33,6 +33,11 @@ pub(crate) fn write_values(out: &mut dyn Write, values: Value, cx: &Context) -> 
     encoder.state(&State { last: Some(values), ..State::default() }, None, cx)
 }
 
+pub(crate) fn values_to_bytes(values: Value, cx: &Context) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write_values(&mut bytes, values, cx).map(|()| bytes)
+}
+
 /// What [`write_values`] wrote.
 pub(crate) fn read_values(path: &Path, registry: &'static Registry, cx: &Context) -> Result<Value> {
     read(path, registry, cx)?.last.ok_or_else(|| damaged("it holds no value").at(path.display()))

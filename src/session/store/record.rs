@@ -40,6 +40,9 @@ pub(super) struct StoredState {
     pub(super) bindings: Vec<(String, Item)>,
     pub(super) last: Option<Item>,
     pub(super) draws: u64,
+    /// The text of each function's definition.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) functions: Vec<String>,
     /// Only in a journal.
     pub(super) resume: Option<ResumeState>,
 }
@@ -166,6 +169,8 @@ pub(super) enum StoredOperation {
     Literal,
     Call { command: String, params: Vec<String>, defaults: Vec<(String, Item)>, version: String },
     List,
+    Record { names: Vec<String> },
+    SteppedRange,
     Template,
     Field { name: String },
     Index,

@@ -50,8 +50,9 @@ impl Session {
                 listed(lost.iter().map(|name| format!("`{name}`")))
             ));
         }
-        (self.state, self.seed, self.transcript) = (state, resume.seed, resume.typed);
-        self.loaded.extend(resume.loaded.into_iter().map(|bytes| path_from_bytes(bytes.into_vec())));
+        (self.state, self.seed, self.transcript) = (state, resume.seed, resume.typed.into());
+        Arc::make_mut(&mut self.loaded)
+            .extend(resume.loaded.into_iter().map(|bytes| path_from_bytes(bytes.into_vec())));
         Ok(())
     }
 }

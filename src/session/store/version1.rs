@@ -152,7 +152,7 @@ impl From<StoredState> for current::StoredState {
             loaded,
             typed,
         });
-        Self { bindings: by_name(bindings), last: last.map(Into::into), draws, resume }
+        Self { bindings: by_name(bindings), last: last.map(Into::into), draws, resume, ..Self::default() }
     }
 }
 

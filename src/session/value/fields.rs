@@ -74,6 +74,11 @@ impl Value {
         })
     }
 
+    /// A field of a record that physh has stored for itself.
+    pub(crate) fn part<T: FromValue>(&self, name: &str) -> Result<T> {
+        T::from_value(&self.field(name)?).ok_or_else(|| Error::invalid(format!("the stored `{name}` is damaged")))
+    }
+
     /// A key of this value's kind.
     pub(crate) fn key(&self, key: Key) -> Result<Self> {
         let require_cells = |cells: usize| {

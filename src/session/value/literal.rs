@@ -1,7 +1,7 @@
 //! A value that could have been typed, as code.
 
 use super::{Data, Value};
-use crate::lang::quoted;
+use crate::lang::{RECORD, is_word, quoted};
 use crate::words::exact;
 
 /// A literal as code.
@@ -16,9 +16,18 @@ pub(crate) fn literal(value: &Value) -> String {
             }
             _ => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
         },
+        Data::Record => record_code(value.attached().iter().map(|(name, field)| (name.as_str(), literal(field)))),
         // Only a command without a result gives nothing that has no recipe.
         _ => "assert(true)".to_owned(),
     }
+}
+
+/// A record as code, given that of its fields.
+pub(in crate::session) fn record_code<'a>(fields: impl Iterator<Item = (&'a str, String)>) -> String {
+    // Only a damaged session file has other names, and they must not become code.
+    let fields: Vec<String> =
+        fields.filter(|(name, _)| is_word(name)).map(|(name, code)| format!("{name}={code}")).collect();
+    format!("{RECORD}({})", fields.join(", "))
 }
 
 fn is_range(items: &[Value], first: f64) -> bool {

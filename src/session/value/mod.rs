@@ -1,5 +1,6 @@
 //! The values of the language.
 
+pub(crate) mod cellwise;
 mod convert;
 mod fields;
 mod figure;
@@ -18,6 +19,7 @@ pub(crate) use self::fields::Key;
 pub(crate) use self::figure::Figure;
 pub(super) use self::identity::{Identity, IdentityMap};
 pub(crate) use self::literal::literal;
+pub(super) use self::literal::record_code;
 pub(super) use self::size::rough_size;
 use crate::context::Trace;
 use crate::data::{Alignment, Clustering, Distances, Graph, Sequences, Table, Taxa, Tree, Verdict};

@@ -5,6 +5,7 @@ mod cast;
 mod editing;
 mod exact;
 mod graphs;
+mod maximal;
 mod pcc;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ pub use cast::cast;
 pub use editing::corrupted_cliques;
 use fixedbitset::FixedBitSet;
 pub use graphs::{distance_graph, is_clique_graph};
+pub(crate) use maximal::maximal_cliques;
 pub(crate) use pcc::default_core;
 pub use pcc::{PccOptions, pcc};
 

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom as _;
 use super::{Cliques, count_edits, edits_part};
 use crate::algo::clustering::common::{best_restart, members_part, require_k};
 use crate::algo::tracing::ScoreCurve;
-use crate::context::{Context, Progress, Random, Step};
+use crate::context::{Cell, Context, Grid, Part, Progress, Random, Step};
 use crate::data::Graph;
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, listed, significant};
@@ -135,6 +135,11 @@ impl Samples {
     /// The cluster of each vertex, given that of each place in the core. A vertex joins the first of the
     /// clusters to which its affinity, the share of the members that it has an edge to, is greatest.
     fn extend(&self, core_labels: &[usize]) -> Vec<usize> {
+        self.extend_observing(core_labels, |_| ())
+    }
+
+    /// `observe` sees the clusters of the core, and then those of the core and the sample, as bits by place.
+    fn extend_observing(&self, core_labels: &[usize], mut observe: impl FnMut(&[u64])) -> Vec<usize> {
         let words = self.sampled.div_ceil(64);
         let mut by_place = core_labels.to_vec();
         for end in [self.sampled, self.order.len()] {
@@ -144,6 +149,7 @@ impl Samples {
                 members[label * words + place / 64] |= 1 << (place % 64);
                 sizes[label] += 1;
             }
+            observe(&members);
             // The sample was placed on the word of very few, so it is classified again with the rest.
             by_place.truncate(self.core);
             for edges in self.edges[self.core * words..end * words].chunks_exact(words) {
@@ -159,6 +165,42 @@ impl Samples {
         let mut labels = vec![0; by_place.len()];
         self.order.iter().zip(by_place).for_each(|(&vertex, label)| labels[vertex] = label);
         labels
+    }
+
+    /// A table for each of the two extensions that has a vertex to place, with each vertex's choice marked.
+    fn affinities(&self, graph: &Graph, core_labels: &[usize]) -> Vec<Part> {
+        let words = self.sampled.div_ceil(64);
+        let mut stages =
+            [("the core's clusters", self.sampled), ("the clusters of the core and the sample", self.order.len())]
+                .into_iter();
+        let mut parts = Vec::new();
+        self.extend_observing(core_labels, |members| {
+            let Some((clusters, end)) = stages.next().filter(|&(_, end)| end > self.core) else { return };
+            let of_place = |place: usize| {
+                let affinity = |members: &[u64]| {
+                    let edges = members.iter().zip(&self.edges[place * words..]).map(|(a, b)| (a & b).count_ones());
+                    [edges.sum::<u32>(), members.iter().map(|word| word.count_ones()).sum()]
+                };
+                members.chunks_exact(words).map(affinity).collect::<Vec<_>>()
+            };
+            let rows: Vec<Vec<[u32; 2]>> = (self.core..end).map(of_place).collect();
+            let greatest = |row: &Vec<[u32; 2]>| {
+                (1..self.k).fold(
+                    0,
+                    |best, next| if row[next][0] * row[best][1] > row[best][0] * row[next][1] { next } else { best },
+                )
+            };
+            let marks: Vec<(usize, usize)> = rows.iter().map(greatest).enumerate().collect();
+            let names = self.order[self.core..end].iter().map(|&vertex| graph.taxa().name(vertex).to_owned()).collect();
+            let cell = move |row: usize, cluster: usize| {
+                Cell::Text(format!("{}/{}", rows[row][cluster][0], rows[row][cluster][1]))
+            };
+            let columns = (1..=self.k).map(|cluster| cluster.to_string()).collect();
+            parts.push(Part::Table(
+                Grid::new(format!("Affinity (edges/members) to {clusters}"), names, columns, cell).marking(marks),
+            ));
+        });
+        parts
     }
 }
 
@@ -232,7 +274,8 @@ fn record(graph: &Graph, run: Improvements, restarts: usize, cx: &Context) {
                 &records[nth].1,
             );
             let all = members_part("Extended by affinity", graph.taxa(), &labels);
-            vec![core, all, edits_part(graph.clone(), labels), scores.up_to(nth)]
+            let affinities = samples.affinities(graph, &records[nth].1);
+            [vec![core], affinities, vec![all, edits_part(graph.clone(), labels), scores.up_to(nth)]].concat()
         };
         cx.record(|| Step::new(text).number("partition", number as f64).number("edits", edits as f64).showing(parts));
     }

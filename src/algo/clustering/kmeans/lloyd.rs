@@ -23,14 +23,14 @@ const UNKNOWN: Bounds = Bounds { own: f64::INFINITY, other: 0.0 };
 /// The first round's moves are told as if all rows had been in cluster 0.
 pub(super) fn descend<'a>(
     table: &'a Table,
-    seeds: &[usize],
+    first_centers: &Table,
     most: usize,
     observe: Observer,
     cx: &Context,
 ) -> Result<(Partition<'a>, usize, bool)> {
     let count = table.taxa().len();
-    let k = seeds.len();
-    let mut centers: Vec<f64> = seeds.iter().flat_map(|&seed| table.row(seed)).copied().collect();
+    let k = first_centers.taxa().len();
+    let mut centers = first_centers.cells().to_vec();
     let (mut labels, mut bounds) = (vec![0; count], vec![UNKNOWN; count]);
     let mut moves = assign(table, &centers, &vec![0.0; k], &labels, &mut bounds, cx)?;
     moves.iter().for_each(|step| labels[step.row as usize] = step.to);

@@ -4,11 +4,14 @@ mod greedy;
 mod lloyd;
 mod partition;
 mod seeds;
+mod start;
 #[cfg(test)]
 mod tests;
 mod trace;
 
 use partition::{Move, Partition};
+pub(crate) use start::GivenStart;
+use start::Start;
 
 use super::common::{best_restart, require_k};
 use crate::context::{Context, memory};
@@ -41,11 +44,13 @@ pub struct KmeansOptions {
     pub restarts: usize,
     /// The most rounds in one run of Lloyd's method.
     pub rounds: usize,
+    /// In place of `start`.
+    pub(crate) given: Option<GivenStart>,
 }
 
 impl Default for KmeansOptions {
     fn default() -> Self {
-        Self { method: KmeansMethod::Lloyd, start: None, restarts: 10, rounds: 1000 }
+        Self { method: KmeansMethod::Lloyd, start: None, restarts: 10, rounds: 1000, given: None }
     }
 }
 
@@ -65,7 +70,7 @@ pub struct Kmeans {
 
 /// One descent from some centres.
 struct Descent {
-    seeds: Vec<usize>,
+    start: Start,
     labels: Vec<u32>,
     distortion: f64,
     steps: usize,
@@ -88,13 +93,15 @@ type Observer<'a> = &'a mut dyn FnMut(&[Move], &Partition);
 /// ```
 pub fn kmeans(table: &Table, k: usize, options: &KmeansOptions, cx: &Context) -> Result<Kmeans> {
     validate(table, k, options)?;
-    let restarts = if options.start.is_some() { 1 } else { options.restarts };
+    let given = options.given.as_ref().map(|given| Start::given(given, table, k, cx)).transpose()?;
+    let given = given.or_else(|| Some(Start::on_rows(table, options.start.as_ref()?)));
+    let restarts = if given.is_some() { 1 } else { options.restarts };
     let run = |restart| {
-        let seeds = match &options.start {
+        let start = match &given {
             Some(start) => start.clone(),
-            None => seeds::plus_plus(table, k, &mut cx.random(restart), cx)?,
+            None => Start::on_rows(table, &seeds::plus_plus(table, k, &mut cx.random(restart), cx)?),
         };
-        descend(table, seeds, options, &mut |_, _| (), cx)
+        descend(table, start, options, &mut |_, _| (), cx)
     };
     let best = best_restart(restarts, "k-means", |run: &Descent| run.distortion, run, cx)?;
     if !best.has_converged {
@@ -149,20 +156,22 @@ fn validate(table: &Table, k: usize, options: &KmeansOptions) -> Result<()> {
     memory::require(per_run * rayon::current_num_threads().min(options.restarts) as u128, "k-means")
 }
 
-fn descend(
-    table: &Table,
-    seeds: Vec<usize>,
-    options: &KmeansOptions,
-    observe: Observer,
-    cx: &Context,
-) -> Result<Descent> {
+fn descend(table: &Table, start: Start, options: &KmeansOptions, observe: Observer, cx: &Context) -> Result<Descent> {
+    let centers = &start.centers;
     let (partition, steps, has_converged) = match options.method {
-        KmeansMethod::Lloyd => lloyd::descend(table, &seeds, options.rounds, observe, cx)?,
+        KmeansMethod::Lloyd => lloyd::descend(table, centers, options.rounds, observe, cx)?,
         KmeansMethod::Greedy => {
-            let (mut partition, ..) = lloyd::descend(table, &seeds, 1, observe, cx)?;
+            let mut partition = match &start.labels {
+                Some(labels) => {
+                    let partition = Partition::new(table, centers.taxa().len(), labels.clone());
+                    observe(&(0..).zip(labels).map(|(row, &to)| Move { row, to }).collect::<Vec<_>>(), &partition);
+                    partition
+                }
+                None => lloyd::descend(table, centers, 1, observe, cx)?.0,
+            };
             let moves = greedy::descend(&mut partition, observe, cx)?;
             (partition, moves, true)
         }
     };
-    Ok(Descent { seeds, distortion: partition.distortion(), labels: partition.into_labels(), steps, has_converged })
+    Ok(Descent { start, distortion: partition.distortion(), labels: partition.into_labels(), steps, has_converged })
 }

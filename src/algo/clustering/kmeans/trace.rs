@@ -15,7 +15,9 @@ use crate::words::{counted, listed, rounded};
 /// Clusters are numbered as in the result.
 struct Iterations {
     table: Table,
-    seeds: Vec<usize>,
+    first_centers: Table,
+    /// Whether the first step only puts the rows where the user has them.
+    starts_in_given_clusters: bool,
     /// Where all rows are taken to be before the first step.
     first_label: u32,
     moves: Vec<Vec<Move>>,
@@ -30,11 +32,13 @@ pub(super) fn record(
     options: &KmeansOptions,
     cx: &Context,
 ) -> Result<()> {
-    let mut numbers = vec![0; best.seeds.len()];
-    let mut seeds = best.seeds.clone();
+    let k = result.clusters().len();
+    let mut numbers = vec![0; k];
+    let mut labels = vec![0; k];
     for (number, members) in result.clusters().iter().enumerate() {
         let label = best.labels[members[0]] as usize;
-        (numbers[label], seeds[number]) = (number as u32, best.seeds[label]);
+        numbers[label] = number as u32;
+        labels[number] = label;
     }
     let mut moves = Vec::<Vec<Move>>::new();
     let mut distortions = Vec::new();
@@ -42,25 +46,29 @@ pub(super) fn record(
         moves.push(made.iter().map(|step| Move { to: numbers[step.to as usize], ..*step }).collect());
         distortions.push(partition.distortion());
     };
-    descend(table, best.seeds.clone(), options, &mut observe, cx)?;
+    descend(table, best.start.clone(), options, &mut observe, cx)?;
     let history = Iterations {
         table: table.clone(),
-        seeds,
+        first_centers: best.start.centers.select_taxa(&labels),
+        starts_in_given_clusters: best.start.labels.is_some() && options.method == KmeansMethod::Greedy,
         first_label: numbers[0],
         moves,
         distortions: ScoreCurve::of("Distortion", distortions),
     };
     let history = Arc::new(history);
     let origin = match options.restarts {
-        _ if options.start.is_some() => "as given".to_owned(),
+        _ if options.start.is_some() || options.given.is_some() => "as given".to_owned(),
         1 => "drawn by k-means++".to_owned(),
         runs => format!("drawn by k-means++ for the best of {runs} runs"),
     };
     cx.record(|| {
-        let names = listed(history.seeds.iter().map(|&seed| table.taxa().name(seed)));
+        let names = match best.start.labels {
+            Some(_) => format!("the means of {}", counted(k, "cluster", "clusters")),
+            None => listed(history.first_centers.taxa().iter()),
+        };
         let history = history.clone();
         Step::new(format!("Start with centres on {names}, {origin}."))
-            .number("k", history.seeds.len() as f64)
+            .number("k", k as f64)
             .showing(move || vec![history.centers_part("Centres", history.seed_centers())])
     });
     for step in 0..history.moves.len() {
@@ -84,17 +92,17 @@ pub(super) fn record(
 
 impl Iterations {
     fn seed_centers(&self) -> Vec<f64> {
-        self.seeds.iter().flat_map(|&seed| self.table.row(seed)).copied().collect()
+        self.first_centers.cells().to_vec()
     }
 
     fn after(&self, step: usize) -> Partition<'_> {
         let mut labels = vec![self.first_label; self.table.taxa().len()];
         self.moves[..=step].iter().flatten().for_each(|step| labels[step.row as usize] = step.to);
-        Partition::new(&self.table, self.seeds.len(), labels)
+        Partition::new(&self.table, self.first_centers.taxa().len(), labels)
     }
 
     fn cluster_names(&self) -> Vec<String> {
-        (1..=self.seeds.len()).map(|number| number.to_string()).collect()
+        (1..=self.first_centers.taxa().len()).map(|number| number.to_string()).collect()
     }
 
     fn centers_part(&self, title: &str, centers: Vec<f64>) -> Part {
@@ -119,6 +127,7 @@ impl Iterations {
         let distortion = self.distortions.score(step);
         let moved = if step == 0 { self.table.taxa().len() } else { self.moves[step].len() };
         let what = match moved {
+            _ if step == 0 && self.starts_in_given_clusters => "each row is in its given cluster".to_owned(),
             _ if step == 0 => "each row joins its nearest centre".to_owned(),
             0 => "no row changes cluster, so the run ends".to_owned(),
             _ => format!("{} cluster", counted(moved, "row changes", "rows change")),

@@ -1,9 +1,11 @@
 //! Distances between the rows of a table.
 
+mod overlap;
 mod pair;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod trace;
 
 use rayon::prelude::*;
 
@@ -28,12 +30,16 @@ named_enum! {
         Spearman = "spearman",
         /// One less the cosine of the angle between the rows.
         Cosine = "cosine",
+        /// Of the columns in which either row is above 0, the share in which only one is.
+        Jaccard = "jaccard",
+        /// The sum of the absolute differences over the sum of both rows, for counts.
+        BrayCurtis = "braycurtis",
     }
 }
 
 impl Metric {
     fn is_angular(self) -> bool {
-        !matches!(self, Self::Euclidean | Self::Manhattan)
+        matches!(self, Self::Pearson | Self::Spearman | Self::Cosine)
     }
 }
 
@@ -42,18 +48,25 @@ impl Metric {
 /// A column counts for a pair only if both rows have it. `Euclidean` and `Manhattan` sums are then
 /// scaled up to the full number of columns, so that rows with missing cells do not seem closer.
 pub fn row_distances(table: &Table, metric: Metric, undefined: Undefined, cx: &Context) -> Result<Distances> {
-    match row_triangle(table, metric, cx)? {
-        (triangle, 0) => Ok(Distances::from_triangle(table.taxa().clone(), triangle)),
+    let distances = match row_triangle(table, metric, cx)? {
+        (triangle, 0) => Distances::from_triangle(table.taxa().clone(), triangle),
         (triangle, _) => {
             let cause = |first, second| why_undefined(table, metric, first, second);
-            settle_undefined(table.taxa().clone(), triangle, undefined, cause, |_| Ok(0.0), cx)
+            settle_undefined(table.taxa().clone(), triangle, undefined, cause, |_| Ok(0.0), cx)?
         }
-    }
+    };
+    trace::record(table, metric, &distances, cx);
+    Ok(distances)
 }
 
 /// The lower triangle with NaN for each pair that has no distance, and how many such pairs there are.
 fn row_triangle(table: &Table, metric: Metric, cx: &Context) -> Result<(Vec<f64>, usize)> {
     const ROWS_PER_TASK: usize = 64;
+    if matches!(metric, Metric::Jaccard | Metric::BrayCurtis) {
+        let amounts = overlap::amounts(table, metric, cx)?;
+        let (mut triangle, undefined) = row_triangle(&amounts, Metric::Manhattan, cx)?;
+        return overlap::from_manhattan(&mut triangle, &amounts, metric, cx).map(|()| (triangle, undefined));
+    }
     let count = table.taxa().len();
     let mut triangle = memory::triangle(count).map_err(|error| {
         error.with_hint("`most_variable(x, 5000)` keeps the rows that vary most, and `kmeans` needs no matrix")

@@ -25,6 +25,11 @@ fn by_definition(x: &[f64], y: &[f64], metric: Metric) -> f64 {
         Metric::Pearson => cosine(&centred(&x), &centred(&y)),
         Metric::Spearman => cosine(&centred(&ranks(&x)), &centred(&ranks(&y))),
         Metric::Cosine => cosine(&x, &y),
+        _ if shared == 0.0 => NA,
+        Metric::Jaccard => {
+            sum(&x, &y, |x, y| f64::from((x > 0.0) != (y > 0.0))) / sum(&x, &y, |x, y| f64::from(x + y > 0.0)).max(1.0)
+        }
+        Metric::BrayCurtis => sum(&x, &y, |x, y| (x - y).abs()) / sum(&x, &y, |x, y| x + y).max(1e-300),
     }
 }
 
@@ -47,6 +52,10 @@ proptest! {
         };
         let rows: Vec<Vec<f64>> = (0..count).map(|_| (0..width).map(&mut cell).collect()).collect();
         for &metric in Metric::ALL {
+                if matches!(metric, Metric::Jaccard | Metric::BrayCurtis) && rows.iter().flatten().any(|&cell| cell < 0.0) {
+                    prop_assert!(row_triangle(&table(&rows), metric, &context()).is_err());
+                    continue;
+                }
             let (triangle, undefined) = row_triangle(&table(&rows), metric, &context()).unwrap();
             prop_assert_eq!(undefined, triangle.iter().filter(|cell| cell.is_nan()).count());
             for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {

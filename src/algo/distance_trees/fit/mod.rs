@@ -1,6 +1,7 @@
 //! The branch lengths that fit a matrix best, for a given tree.
 
 mod clock;
+mod equations;
 mod local;
 mod nonnegative;
 mod normal;
@@ -15,6 +16,7 @@ use weights::Weighting;
 pub(super) use weights::{Weights, add};
 
 use super::start::require_root;
+use super::trace;
 use crate::algo::distance::path_lengths;
 use crate::algo::tracing::{clade_name, marked, marked_in};
 use crate::algo::trees::{PreorderTree, unroot, with_lengths_of};
@@ -32,6 +34,8 @@ pub struct FitOptions {
     pub power: f64,
     /// Whether all leaves must be equally far from the root.
     pub clock: bool,
+    /// The weight of each pair, in place of the power.
+    pub(crate) weights: Option<Distances>,
 }
 
 /// A tree, and how well its path lengths match a matrix.
@@ -58,18 +62,21 @@ pub fn fit(tree: &Tree, distances: &Distances, options: &FitOptions, cx: &Contex
         require_root(tree)?;
     }
     let progress = cx.progress("fitting lengths", 0);
-    let weights = Weights::new(distances, options.power, cx)?;
-    cx.record(|| weights_step(distances, weights.weighting, options.power));
+    let weights = Weights::new(distances, options, cx)?;
+    cx.record(|| weights_step(distances, &weights.weighting, options));
     let fitted = if options.clock || numbers.len() <= 2 {
         with_clock(tree, &numbers, &weights, cx)?
     } else {
         let plain = unroot(tree);
         let numbers: Vec<usize> =
             plain.taxa().iter().filter_map(|name| Some(numbers[tree.taxa().position(name)?])).collect();
+        if cx.is_recording() {
+            equations::record(&plain, &numbers, distances, &weights, cx)?;
+        }
         with_lengths_of(tree, &without_clock(&plain, &numbers, &weights, cx)?)
     };
     drop((weights, progress));
-    let fit = Fit::measure(fitted, distances, options.power, cx)?;
+    let fit = Fit::measure(fitted, distances, options, cx)?;
     fit.record(distances, cx);
     Ok(fit)
 }
@@ -130,7 +137,11 @@ fn without_clock(tree: &Tree, numbers: &[usize], weights: &Weights, cx: &Context
     Ok(with_lengths(tree, &preorder.lengths, scale))
 }
 
-fn weights_step(distances: &Distances, weighting: Weighting, power: f64) -> Step {
+fn weights_step(distances: &Distances, weighting: &Weighting, options: &FitOptions) -> Step {
+    if let Some(weights) = options.weights.clone() {
+        return Step::new("Each pair has its given weight.").showing(move || vec![trace::weights(&weights)]);
+    }
+    let power = options.power;
     if power == 0.0 {
         return Step::new("All pairs weigh the same.");
     }
@@ -156,15 +167,15 @@ fn shortest_branch(tree: &Tree) -> f64 {
 }
 
 impl Fit {
-    pub(super) fn measure(tree: Tree, distances: &Distances, power: f64, cx: &Context) -> Result<Self> {
-        let weighting = Weighting::new(distances, power)?;
+    pub(super) fn measure(tree: Tree, distances: &Distances, criterion: &FitOptions, cx: &Context) -> Result<Self> {
+        let weighting = Weighting::new(distances, criterion, &cx.quiet())?;
         let (paths, places) = paths(&tree, distances, cx)?;
         let (mut squares, mut linf) = (0.0, 0.0_f64);
         for i in 0..distances.len() {
             cx.check()?;
             for (j, &distance) in distances.row(i).iter().enumerate() {
                 let error = distance - paths.get(places[i], places[j]);
-                squares += weighting.of(distance) * (error / weighting.scale).powi(2);
+                squares += weighting.of([i, j], distance) * (error / weighting.scale).powi(2);
                 linf = linf.max(error.abs());
             }
         }

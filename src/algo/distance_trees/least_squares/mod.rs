@@ -10,8 +10,8 @@ use super::trace::{scaled, tree_and_curve};
 use crate::algo::budget::{Budget, SearchEnd};
 use crate::algo::clustering::{HclustOptions, Linkage, hclust};
 use crate::algo::joining::{self, bionj, nj};
-use crate::algo::tracing::ScoreCurve;
-use crate::algo::trees::{Binary, midpoint};
+use crate::algo::tracing::{ScoreCurve, marked};
+use crate::algo::trees::{Binary, Regraft, midpoint};
 use crate::context::{Context, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
@@ -38,7 +38,7 @@ pub fn least_squares(
     }
     let is_quick = distances.len() <= MOST_TAXA_FITTED_QUICKLY;
     let unfitted = starting_point(&first.1, distances, criterion.clock, cx)?;
-    let measured = |tree| Fit::measure(tree, distances, criterion.power, &Context::new(0));
+    let measured = |tree| Fit::measure(tree, distances, criterion, &Context::new(0));
     let found = match search(distances, criterion, options, (first.0, unfitted.clone()), is_quick, &mut budget)? {
         Some(best) => {
             // The search's lengths are good to about seven digits, and this gives them the rest.
@@ -70,7 +70,7 @@ fn search(
             let (name, tree) = second_start(distances, criterion.clock, &cx)?;
             starts.push((name, starting_point(&tree, distances, criterion.clock, &cx)?));
         }
-        let weights = Weights::new(distances, criterion.power, &cx)?;
+        let weights = Weights::new(distances, criterion, &cx)?;
         let mut fitter = Fitter { weights, clock: criterion.clock, normal: Normal::default() };
         let climbers = search::climbers(&mut fitter, starts, &cx)?;
         Ok((fitter, climbers))
@@ -145,6 +145,23 @@ impl Fitter {
     /// A gain that may be no more than rounding.
     fn negligible(&self) -> f64 {
         1e-11 * self.weights.total
+    }
+
+    /// For a move that led to `tree`, given its sum of squares and that of the tree that stays.
+    fn rejection(&self, tree: &Binary, regraft: Regraft, squares: [f64; 2]) -> Step {
+        let weighting = &self.weights.weighting;
+        let [tried, kept] = squares.map(|squares| weighting.ssq(squares));
+        let text = format!(
+            "Moving {} would give a sum of squares of {}, which is no less than {}.",
+            tree.describe(regraft),
+            rounded(tried),
+            rounded(kept)
+        );
+        Step::new(text).number("tried", tried).showing(marked(
+            "The tree tried",
+            &scaled(tree.to_tree(true), weighting.scale),
+            Vec::new(),
+        ))
     }
 
     /// `action` is the subject of the step's sentence.

@@ -169,7 +169,7 @@ mod tests {
 
     use super::super::Fitter;
     use super::*;
-    use crate::algo::distance_trees::fit::{Accuracy, Normal};
+    use crate::algo::distance_trees::fit::{Accuracy, FitOptions, Normal};
     use crate::algo::distance_trees::start::starting_point;
     use crate::algo::trees::midpoint;
     use crate::testing::{any_distances, any_tree, cases, context};
@@ -183,7 +183,7 @@ mod tests {
             clock: bool,
         ) {
             let cx = context();
-            let weights = Weights::new(&distances, 1.0, &cx).unwrap();
+            let weights = Weights::new(&distances, &FitOptions { power: 1.0, ..FitOptions::default() }, &cx).unwrap();
             let total = weights.total;
             let mut fitter = Fitter { weights, clock, normal: Normal::default() };
             let mut tree = starting_point(&midpoint(&tree, &cx).unwrap(), &distances, clock, &cx).unwrap();

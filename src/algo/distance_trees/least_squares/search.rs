@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Fitter, Start, placement};
 use crate::algo::budget::Budget;
 use crate::algo::distance_trees::fit::Accuracy;
-use crate::algo::tracing::ScoreCurve;
+use crate::algo::tracing::{MOST_LEAVES_WITH_ALL_MOVES, ScoreCurve};
 use crate::algo::trees::{Binary, PreorderTree};
 use crate::context::Context;
 use crate::error::Result;
@@ -176,6 +176,8 @@ impl Search<'_> {
                     if is_traced {
                         self.record(|| format!("Moving {}", climber.tree.describe(regraft)), climber);
                     }
+                } else if is_traced && tree.leaves() <= MOST_LEAVES_WITH_ALL_MOVES {
+                    self.budget.context().record(|| self.fitter.rejection(&tree, regraft, [squares, climber.squares]));
                 }
             }
         }

@@ -5,17 +5,20 @@ mod moves;
 mod windows;
 
 use averages::Averages;
+use indexmap::IndexMap;
+use moves::Moves;
 
 use super::start::{SearchOptions, starting_point};
 use super::tolerance::largest;
 use super::trace::tree_and_curve;
 use crate::algo::budget::{Budget, SearchEnd};
 use crate::algo::joining::{self, nj};
-use crate::algo::tracing::ScoreCurve;
+use crate::algo::tracing::{MOST_LEAVES_WITH_ALL_MOVES, ScoreCurve};
 use crate::algo::trees::{Binary, Move, PreorderTree, Regraft};
-use crate::context::{Context, Step};
+use crate::context::{Cell, Context, Grid, Part, Step};
 use crate::data::{Distances, Tree};
 use crate::error::Result;
+use crate::formats::newick;
 use crate::words::{counted, rounded};
 
 /// Most gains are this near, and finding them costs next to nothing.
@@ -70,6 +73,9 @@ pub fn min_evolution(
             }
             continue;
         }
+        if (4..=MOST_LEAVES_WITH_ALL_MOVES).contains(&distances.len()) {
+            cx.record(|| climber.neighbors_step(kind));
+        }
         let round = budget.round(|cx| climber.improve(kind, cx));
         let Some(made) = budget.catch(round)? else { break };
         is_settled = made.is_empty();
@@ -123,9 +129,37 @@ impl<D: Fn(usize, usize) -> f64 + Sync> Climber<D> {
         Ok(length < limit)
     }
 
+    /// The length of each tree that is one move away.
+    fn neighbors_step(&self, kind: Move) -> Step {
+        let reach = if kind == Move::Nni { 1 } else { usize::MAX };
+        let mut neighbors = IndexMap::new();
+        for offer in Moves::new(&self.preorder, &self.averages, reach).all() {
+            let regraft = moves::independent(&self.preorder, &[offer])[0];
+            let mut tree = self.tree.clone();
+            tree.regraft(regraft);
+            neighbors
+                .entry(newick::write(&tree.to_tree(false)))
+                .or_insert((tree.describe(regraft), self.length - offer.gain));
+        }
+        let (names, lengths): (Vec<String>, Vec<f64>) = neighbors.into_values().unzip();
+        let (least, length) = (lengths[0], self.length);
+        let verdict =
+            if least < length - self.negligible { "which is shorter" } else { "so no move shortens the tree" };
+        let text = format!(
+            "Of the {} trees that are one {} move away, the best has a length of {}, {verdict}.",
+            names.len(),
+            kind.to_string().to_uppercase(),
+            rounded(least)
+        );
+        let step = Step::new(text).number("neighbors", names.len() as f64).number("least", least);
+        let cell = move |row: usize, column: usize| Cell::Number([lengths[row], lengths[row] - length][column]);
+        let table = Grid::new("The moves tried", names, vec!["length".into(), "change".into()], cell).marking([(0, 0)]);
+        step.showing(move || vec![Part::Table(table.clone())])
+    }
+
     /// Makes the best move, and with it others that lie apart. Gives those made: none at an optimum.
     fn improve(&mut self, kind: Move, cx: &Context) -> Result<Vec<Regraft>> {
-        let gains_within = |reach| moves::gains(&self.preorder, &self.averages, reach, self.negligible, cx);
+        let gains_within = |reach| Moves::new(&self.preorder, &self.averages, reach).gains(self.negligible, cx);
         let mut gains = gains_within(if kind == Move::Nni { 1 } else { NEAR })?;
         if gains.is_empty() && kind == Move::Spr {
             gains = gains_within(usize::MAX)?;

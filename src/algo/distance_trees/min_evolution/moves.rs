@@ -42,85 +42,110 @@ struct Traveller {
     weight: f64,
 }
 
-/// For each subtree and direction, the best move across at most `reach` nodes, if it gains more than
-/// `negligible`. The best of all comes first.
-pub(super) fn gains(
-    preorder: &PreorderTree,
-    averages: &Averages,
+/// All moves across at most `reach` nodes.
+pub(super) struct Moves<'a> {
+    preorder: &'a PreorderTree,
+    averages: &'a Averages,
     reach: usize,
-    negligible: f64,
-    cx: &Context,
-) -> Result<Vec<Gain>> {
-    const JOINTS_AT_ONCE: usize = 128;
-    let ways_from = |joint: usize| -> [Heading; 3] { [2 * joint + 1, 2 * (joint + 1), 2 * preorder.ends[joint + 1]] };
-    let joints: Vec<usize> = (1..preorder.len()).filter(|&node| !preorder.is_leaf(node)).collect();
-    let mut crossings = vec![Crossing::default(); 2 * preorder.len()];
-    for ways in joints.iter().map(|&joint| ways_from(joint)) {
-        let [a, b, c] = ways.map(|way| way / 2);
-        let opposite = [averages.get(b, c), averages.get(a, c), averages.get(a, b)];
-        for [from, left, right] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
-            crossings[ways[from] ^ 1] = Crossing {
-                ways: [ways[left] as u32, ways[right] as u32],
-                between: opposite[from],
-                behind: [opposite[right], opposite[left]],
-            };
-        }
-    }
-    let search = |joints: &[usize]| {
-        let mut found = Vec::new();
-        let mut pending = Vec::new();
-        for (joint, ways) in joints.iter().map(|&joint| (joint, ways_from(joint))) {
-            cx.check()?;
-            for [moved, left, ahead] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
-                let (moved, left) = (ways[moved] / 2, ways[left] / 2);
-                let to_behind = averages.get(moved, left);
-                pending.push(Traveller { heading: ways[ahead], crossed: 0, gain: 0.0, to_behind, weight: 0.5 });
-                let (gain, target) = travel(&mut pending, &crossings, [averages.row(moved), averages.row(left)], reach);
-                found.extend((gain > negligible).then_some(Gain { gain, moved, joint, target }));
-            }
-        }
-        Ok(found)
-    };
-    let mut found = if joints.len() <= JOINTS_AT_ONCE {
-        search(&joints)?
-    } else {
-        joints.par_chunks(JOINTS_AT_ONCE).map(search).collect::<Result<Vec<_>>>()?.concat()
-    };
-    found.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-    Ok(found)
+    joints: Vec<usize>,
+    crossings: Vec<Crossing>,
 }
 
-/// The best gain and its branch. The rows are those of the subtree and of the one that it left behind.
-#[inline]
-fn travel(
-    pending: &mut Vec<Traveller>,
-    crossings: &[Crossing],
-    [own, left]: [&[f64]; 2],
-    reach: usize,
-) -> (f64, usize) {
-    let mut best = (0.0, 0);
-    while let Some(Traveller { heading, crossed, gain, to_behind, weight }) = pending.pop() {
-        let Crossing { ways, between, behind } = crossings[heading];
-        if ways[0] == 0 {
-            continue;
-        }
-        // Each crossing is an interchange: the subtree goes with one way and passes the other.
-        for (taken, passed) in [(0, 1), (1, 0)] {
-            let heading = ways[taken] as usize;
-            let aside = ways[passed] as usize / 2;
-            let rest_to_aside = behind[passed] + weight * (left[aside] - own[aside]);
-            let gain = gain + 0.25 * ((to_behind + between) - (own[heading / 2] + rest_to_aside));
-            if gain > best.0 {
-                best = (gain, heading / 2);
+fn ways_from(preorder: &PreorderTree, joint: usize) -> [Heading; 3] {
+    [2 * joint + 1, 2 * (joint + 1), 2 * preorder.ends[joint + 1]]
+}
+
+/// Of the three ways from a joint: that to the subtree, that to what it leaves behind, and the one that it goes.
+const DIRECTIONS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+
+impl<'a> Moves<'a> {
+    pub(super) fn new(preorder: &'a PreorderTree, averages: &'a Averages, reach: usize) -> Self {
+        let joints: Vec<usize> = (1..preorder.len()).filter(|&node| !preorder.is_leaf(node)).collect();
+        let mut crossings = vec![Crossing::default(); 2 * preorder.len()];
+        for ways in joints.iter().map(|&joint| ways_from(preorder, joint)) {
+            let [a, b, c] = ways.map(|way| way / 2);
+            let opposite = [averages.get(b, c), averages.get(a, c), averages.get(a, b)];
+            for [from, left, right] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
+                crossings[ways[from] ^ 1] = Crossing {
+                    ways: [ways[left] as u32, ways[right] as u32],
+                    between: opposite[from],
+                    behind: [opposite[right], opposite[left]],
+                };
             }
-            if crossed + 1 < reach {
-                let to_behind = 0.5 * (to_behind + own[aside]);
-                let weight = if weight > 1e-30 { 0.5 * weight } else { 0.0 };
-                pending.push(Traveller { heading, crossed: crossed + 1, gain, to_behind, weight });
+        }
+        Self { preorder, averages, reach, joints, crossings }
+    }
+
+    /// For each subtree and direction, the best move, if it gains more than `negligible`. The best of all comes first.
+    pub(super) fn gains(&self, negligible: f64, cx: &Context) -> Result<Vec<Gain>> {
+        const JOINTS_AT_ONCE: usize = 128;
+        let search = |joints: &[usize]| {
+            let mut found = Vec::new();
+            let mut pending = Vec::new();
+            for &joint in joints {
+                cx.check()?;
+                for direction in DIRECTIONS {
+                    let mut best = None;
+                    let mut most = negligible;
+                    self.travel(joint, direction, &mut pending, |offer| {
+                        if offer.gain > most {
+                            most = offer.gain;
+                            best = Some(offer);
+                        }
+                    });
+                    found.extend(best);
+                }
+            }
+            Ok(found)
+        };
+        let mut found = if self.joints.len() <= JOINTS_AT_ONCE {
+            search(&self.joints)?
+        } else {
+            self.joints.par_chunks(JOINTS_AT_ONCE).map(search).collect::<Result<Vec<_>>>()?.concat()
+        };
+        found.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        Ok(found)
+    }
+
+    /// Every move, the best first. Several may give one tree.
+    pub(super) fn all(&self) -> Vec<Gain> {
+        let mut found = Vec::new();
+        for (&joint, direction) in self.joints.iter().flat_map(|joint| DIRECTIONS.map(|direction| (joint, direction))) {
+            self.travel(joint, direction, &mut Vec::new(), |offer| found.push(offer));
+        }
+        found.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        found
+    }
+
+    /// Shows `visit` each move of one subtree in one direction. `pending` is room to work in.
+    #[inline]
+    fn travel(&self, joint: usize, direction: [usize; 3], pending: &mut Vec<Traveller>, mut visit: impl FnMut(Gain)) {
+        let ways = ways_from(self.preorder, joint);
+        let [moved, left, ahead] = direction.map(|way| ways[way]);
+        let moved = moved / 2;
+        let to_behind = self.averages.get(moved, left / 2);
+        let [own, left] = [self.averages.row(moved), self.averages.row(left / 2)];
+        pending.push(Traveller { heading: ahead, crossed: 0, gain: 0.0, to_behind, weight: 0.5 });
+        while let Some(Traveller { heading, crossed, gain, to_behind, weight }) = pending.pop() {
+            let Crossing { ways, between, behind } = self.crossings[heading];
+            if ways[0] == 0 {
+                continue;
+            }
+            // Each crossing is an interchange: the subtree goes with one way and passes the other.
+            for (taken, passed) in [(0, 1), (1, 0)] {
+                let heading = ways[taken] as usize;
+                let aside = ways[passed] as usize / 2;
+                let rest_to_aside = behind[passed] + weight * (left[aside] - own[aside]);
+                let gain = gain + 0.25 * ((to_behind + between) - (own[heading / 2] + rest_to_aside));
+                visit(Gain { gain, moved, joint, target: heading / 2 });
+                if crossed + 1 < self.reach {
+                    let to_behind = 0.5 * (to_behind + own[aside]);
+                    let weight = if weight > 1e-30 { 0.5 * weight } else { 0.0 };
+                    pending.push(Traveller { heading, crossed: crossed + 1, gain, to_behind, weight });
+                }
             }
         }
     }
-    best
 }
 
 /// Of the moves in order, those whose paths touch no earlier one's. They can all be made together.

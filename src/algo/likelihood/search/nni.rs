@@ -99,6 +99,9 @@ impl<E: Engine> Climber<'_, E> {
                 self.interchange(moved, partner);
                 around.into_iter().for_each(|end| self.engine.link(end, self.tree().back(end), TYPICAL_LENGTH));
                 let loglik = self.engine.optimize_each(around.repeat(CYCLES), FINE)?;
+                if loglik - self.loglik <= self.least_gain {
+                    self.log.rejection(self.engine.tree(), [moved, partner], loglik, self.loglik);
+                }
                 if self.decide_interchange(half_edge, partner, loglik) {
                     break;
                 }

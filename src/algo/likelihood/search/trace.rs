@@ -27,6 +27,8 @@ pub(super) struct Event {
     /// The tree afterwards, and the nodes that the event is about.
     picture: Option<(Topology, Vec<usize>)>,
     table: Option<Grid>,
+    /// Whether the search only looked at this tree.
+    is_rejected: bool,
 }
 
 /// Keeps nothing unless it has the taxa's names.
@@ -68,6 +70,7 @@ impl EventLog<'_> {
             picture: (tree.leaves <= MOST_DRAWN)
                 .then(|| (tree.clone(), about.iter().map(|&half_edge| node_of(half_edge)).collect())),
             table: None,
+            is_rejected: false,
         });
     }
 
@@ -81,6 +84,20 @@ impl EventLog<'_> {
         self.record(tree, &[a, b], loglik, Some(gain), |log| {
             format!("NNI of {} and {}", log.name(tree, a), log.name(tree, b))
         });
+    }
+
+    /// `tree` is a neighbor that does no better than the present tree's `best`.
+    pub(super) fn rejection(&mut self, tree: &Topology, half_edges: [HalfEdge; 2], loglik: f64, best: f64) {
+        let [a, b] = half_edges.map(|half_edge| tree.back(half_edge));
+        self.record(tree, &[a, b], loglik, None, |log| {
+            format!(
+                "The neighbor that swaps {} and {} does not beat {}",
+                log.name(tree, a),
+                log.name(tree, b),
+                shown(best)
+            )
+        });
+        self.events.last_mut().into_iter().for_each(|event| event.is_rejected = true);
     }
 
     pub(super) fn regraft(&mut self, tree: &Topology, stem: HalfEdge, loglik: f64, gain: f64) {
@@ -135,19 +152,26 @@ impl SearchTracer {
     }
 
     pub(super) fn record(&self, events: Vec<Event>, cx: &Context) {
-        for Event { text, numbers, loglik, picture, table } in events {
+        for Event { text, numbers, loglik, picture, table, is_rejected } in events {
             let (taxa, rows, curve) = (self.taxa.clone(), self.rows.clone(), self.curve.clone());
-            let position = curve.push(loglik);
-            let step = numbers
-                .into_iter()
-                .fold(Step::new(text).number("loglik", loglik), |step, (name, number)| step.number(name, number));
+            let position = if is_rejected { curve.latest() } else { Some(curve.push(loglik)) };
+            let step = numbers.into_iter().fold(
+                Step::new(text).number(if is_rejected { "tried" } else { "loglik" }, loglik),
+                |step, (name, number)| step.number(name, number),
+            );
             let parts = move || {
                 let drawn = picture.as_ref().map(|(tree, about)| {
                     let (tree, places) = tree.to_tree(&taxa, &rows);
                     let marks = about.iter().map(|&node| places[node]).collect();
                     Part::Trees { title: "The tree".into(), trees: vec![Sketch { marks, ..Sketch::new(tree) }] }
                 });
-                table.clone().map(Part::Table).into_iter().chain(drawn).chain([curve.up_to(position)]).collect()
+                table
+                    .clone()
+                    .map(Part::Table)
+                    .into_iter()
+                    .chain(drawn)
+                    .chain(position.map(|position| curve.up_to(position)))
+                    .collect()
             };
             cx.record(|| step.showing(parts));
         }

@@ -44,6 +44,7 @@ pub(super) fn climb<K: Kernel>(
         Strategy::Spr => ("SPR", vec![near, Pass::Regraft(Reach::Everywhere)]),
         _ => ("TBR", vec![near, Pass::Regraft(Reach::Everywhere), Pass::Reconnect]),
     };
+    tracer.arrive(&tree.topology, false);
     let mut fruitless = 0;
     while let Some(&pass) = passes.get(fruitless) {
         state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + passes.len() - fruitless) as u64);
@@ -58,6 +59,7 @@ pub(super) fn climb<K: Kernel>(
         fruitless = if gained { 0 } else { fruitless + 1 };
     }
     let score = tree.matrix.score(tree.score);
+    tracer.arrive(&tree.topology, true);
     tracer.mark(&tree.topology, score, || {
         Step::new(format!("No {name} move lowers the score of {}: the tree is a local optimum.", score_text(score)))
     });

@@ -75,6 +75,23 @@ impl<K: Kernel> Scored<'_, K> {
         Ok(self.score < before)
     }
 
+    /// Each interchange with the score that it would give. Several give the same tree.
+    pub(super) fn interchanges(&mut self) -> Vec<(Move, u64)> {
+        let mut moves = Vec::new();
+        for node in self.tour(0) {
+            self.refocus(node);
+            for clipped in self.topology.around(node) {
+                let mut priced = Vec::new();
+                self.scan(clipped, Reach::Adjacent, |far, change| priced.push((far, change)));
+                moves.extend(priced.into_iter().map(|(far, change)| {
+                    let step = Move { node, clipped, to: self.branch_above(far), by: None, is_adjacent: true };
+                    (step, self.score.wrapping_add_signed(change))
+                }));
+            }
+        }
+        moves
+    }
+
     /// Repeats [`Self::regraft_pass`] while it gains.
     pub(super) fn climb(&mut self, reach: Reach, observer: &impl MoveObserver) -> Result<()> {
         while self.regraft_pass(reach, observer)? {}

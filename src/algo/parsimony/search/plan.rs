@@ -23,7 +23,8 @@ pub(super) fn follow<K: Weighted>(
     bounding: &CharacterMatrix<K>,
     state: &mut SearchState,
 ) -> Result<()> {
-    let tracer = MoveTracer::new(state.context, matrix);
+    let mut tracer = MoveTracer::new(state.context, matrix);
+    tracer.lists_neighbors = state.options.strategy == Strategy::Nni;
     let mut tree = first_tree(matrix, state, &tracer)?;
     let exactly = |matrix, effort, state: &mut SearchState| {
         state.is_proved = prove(matrix, effort, state)?;

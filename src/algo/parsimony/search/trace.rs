@@ -2,12 +2,15 @@
 
 use std::sync::{Arc, Mutex};
 
+use indexmap::IndexMap;
+
 use super::best_trees::score_text;
 use super::matrix::CharacterMatrix;
 use super::moves::{Move, MoveObserver};
+use super::scored::Scored;
 use super::state::SearchContext;
 use super::topology::{Node, Topology};
-use crate::algo::tracing::{ScoreCurve, subtree_name};
+use crate::algo::tracing::{MOST_LEAVES_WITH_ALL_MOVES, ScoreCurve, subtree_name};
 use crate::context::{Part, Sketch, Step, locked};
 use crate::data::Taxa;
 use crate::error::Result;
@@ -51,16 +54,29 @@ pub(super) struct MoveTracer<'a, K> {
     matrix: Option<&'a CharacterMatrix<K>>,
     log: Arc<Mutex<MoveLog>>,
     curve: ScoreCurve,
+    pub(super) lists_neighbors: bool,
 }
 
 impl<'a, K: Kernel> MoveTracer<'a, K> {
     pub(super) fn new(context: SearchContext<'a>, matrix: &'a CharacterMatrix<K>) -> Self {
-        Self { context, matrix: Some(matrix), log: Arc::default(), curve: ScoreCurve::new("Score") }
+        Self {
+            context,
+            matrix: Some(matrix),
+            log: Arc::default(),
+            curve: ScoreCurve::new("Score"),
+            lists_neighbors: false,
+        }
     }
 
     /// The same tracer, for moves whose scores are not the real ones.
     pub(super) fn perturbed(&self) -> Self {
-        Self { context: self.context, matrix: None, log: self.log.clone(), curve: self.curve.clone() }
+        Self {
+            context: self.context,
+            matrix: None,
+            log: self.log.clone(),
+            curve: self.curve.clone(),
+            lists_neighbors: false,
+        }
     }
 
     /// Records a step that shows a tree, from which the moves go on, and adds its score to the curve.
@@ -74,6 +90,52 @@ impl<'a, K: Kernel> MoveTracer<'a, K> {
             }
             step().number("score", score).showing(self.parts(&log, None))
         });
+    }
+
+    /// Records each tree that is one NNI away, with its score.
+    fn record_neighbors(&self, topology: &Topology) {
+        let Some(matrix) = self.matrix.filter(|_| self.context.cx.is_recording()) else { return };
+        let taxa = self.context.characters.alignment.taxa();
+        let mut tree = Scored::new(matrix, topology.clone());
+        let own = matrix.score(tree.score);
+        let mut neighbors = IndexMap::new();
+        for (step, score) in tree.interchanges() {
+            let mut neighbor = topology.clone();
+            step.apply(&mut neighbor);
+            neighbors.entry(neighbor.fingerprint()).or_insert((step, matrix.score(score)));
+        }
+        let topology = Arc::new(topology.clone());
+        let count = neighbors.len();
+        for ((step, score), number) in neighbors.into_values().zip(1_usize..) {
+            let (topology, taxa) = (topology.clone(), taxa.clone());
+            let neighbor = move || {
+                let mut neighbor = Topology::clone(&topology);
+                step.apply(&mut neighbor);
+                neighbor
+            };
+            self.context.cx.record(|| {
+                let [moved, beside] =
+                    [step.clipped, step.to[1]].map(|top| side_text(&neighbor(), top, step.node, &taxa));
+                let text = format!(
+                    "Neighbor {number} of {count} has {moved} beside {beside}, and scores {} against {}.",
+                    score_text(score),
+                    score_text(own)
+                );
+                Step::new(text)
+                    .number("neighbor", number as f64)
+                    .number("tried", score)
+                    .showing(move || vec![drawing("The neighbor", &neighbor(), Some([step.node, step.clipped]), &taxa)])
+            });
+        }
+    }
+
+    /// In an NNI search, records the neighbors of a tree that it has come to: all of them if it is small, and else
+    /// those of the last.
+    pub(super) fn arrive(&self, topology: &Topology, is_last: bool) {
+        let is_small = topology.leaves() <= MOST_LEAVES_WITH_ALL_MOVES;
+        if self.lists_neighbors && is_small != is_last {
+            self.record_neighbors(topology);
+        }
     }
 
     fn last_score(&self) -> Option<f64> {
@@ -139,5 +201,6 @@ impl<K: Kernel> MoveObserver for MoveTracer<'_, K> {
             };
             sentence.showing(self.parts(&log, Some([step.node, step.clipped])))
         });
+        self.arrive(topology, false);
     }
 }

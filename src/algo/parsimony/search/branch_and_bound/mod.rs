@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use self::bounds::LowerBounds;
 use self::partial_tree::PartialTree;
-use self::trace::{BoundTracer, Decision};
+use self::trace::{BoundTracer, Curves, Decision};
 use super::best_trees::BestTrees;
 use super::matrix::CharacterMatrix;
 use super::moves::MoveObserver;
@@ -42,6 +42,7 @@ struct Explorer<'a, K> {
     context: &'a SearchContext<'a>,
     bounds: &'a LowerBounds,
     cuts: bool,
+    curves: &'a Curves,
     tree: Scored<'a, K>,
     /// The partial trees that lead to the one in `tree`, from that of four taxa.
     path: Vec<Arc<PartialTree>>,
@@ -67,6 +68,7 @@ impl<'a, K: Kernel> Explorer<'a, K> {
         bounds: &'a LowerBounds,
         cuts: bool,
         context: &'a SearchContext<'a>,
+        curves: &'a Curves,
         outcome: Outcome,
     ) -> Self {
         let order = &bounds.order;
@@ -82,7 +84,7 @@ impl<'a, K: Kernel> Explorer<'a, K> {
         let path = Vec::new();
         let branches = Vec::new();
         let places = Vec::new();
-        Self { context, bounds, cuts, tree, path, share_views, branches, places, outcome }
+        Self { context, bounds, cuts, curves, tree, path, share_views, branches, places, outcome }
     }
 
     /// The highest score that is still of interest.
@@ -111,6 +113,7 @@ impl<'a, K: Kernel> Explorer<'a, K> {
             context: self.context,
             matrix: self.tree.matrix,
             order: &self.bounds.order,
+            curves: self.curves,
             best_trees: &self.outcome.best_trees,
         }
     }
@@ -219,6 +222,7 @@ pub(super) fn prove<K: Kernel>(matrix: &CharacterMatrix<K>, effort: Effort, stat
         PartialTree { parent: None, taxa: 3, place: [0; 2], score, least: score + bounds.certain[3], share: 1.0 };
     let allowed = (TASK_WORK / (matrix.kernel.width().max(4) * matrix.leaves)).max(8);
     let mut open = vec![Arc::new(star)];
+    let curves = Curves::new();
     let mut expanded = 0;
     let mut has_shares = !cuts;
     while !open.is_empty() {
@@ -230,7 +234,7 @@ pub(super) fn prove<K: Kernel>(matrix: &CharacterMatrix<K>, effort: Effort, stat
             let task = |index: usize| {
                 let open = open.iter().skip(index).step_by(TASKS).cloned().collect();
                 let outcome = Outcome { best_trees: best_trees.offshoot(), open, expanded: 0, examined: 0 };
-                Explorer::new(matrix, &bounds, cuts, context, outcome).explore(allowed)
+                Explorer::new(matrix, &bounds, cuts, context, &curves, outcome).explore(allowed)
             };
             let tasks = 0..TASKS.min(open.len());
             let mut outcomes: Vec<Outcome> = if context.cx.is_recording() {

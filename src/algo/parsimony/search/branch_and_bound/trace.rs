@@ -9,7 +9,7 @@ use crate::algo::parsimony::search::matrix::CharacterMatrix;
 use crate::algo::parsimony::search::state::SearchContext;
 use crate::algo::parsimony::search::topology::{Node, Topology};
 use crate::algo::parsimony::search::trace::{drawing, leaf_name, side_text};
-use crate::algo::tracing::set_name;
+use crate::algo::tracing::{ScoreCurve, set_name};
 use crate::context::{Context, Step};
 use crate::kernels::parsimony::Kernel;
 
@@ -21,7 +21,21 @@ pub(super) enum Decision {
     Complete,
 }
 
+/// The scores of the partial and the complete trees in the order visited, and the bound at each.
+#[derive(Clone)]
+pub(super) struct Curves {
+    scores: ScoreCurve,
+    bounds: ScoreCurve,
+}
+
+impl Curves {
+    pub(super) fn new() -> Self {
+        Self { scores: ScoreCurve::new("Score of each tree visited"), bounds: ScoreCurve::new("Bound") }
+    }
+}
+
 pub(super) struct BoundTracer<'a, K> {
+    pub(super) curves: &'a Curves,
     pub(super) context: &'a SearchContext<'a>,
     pub(super) matrix: &'a CharacterMatrix<K>,
     pub(super) order: &'a [Node],
@@ -92,10 +106,19 @@ impl<K: Kernel> BoundTracer<'_, K> {
         let step = Step::new(format!("{tree} {scores}: {verdict}.")).number("taxa", partial.taxa as f64);
         let step = score.into_iter().fold(step, |step, score| step.number("score", score));
         let order = self.order.to_vec();
+        let curves = self.curves.clone();
+        let position = curves.scores.push(score.unwrap_or(least));
+        curves.bounds.push(if decision == Decision::Complete { best.min(judged) } else { best });
         step.number("least", least).number("bound", best).number("cut", f64::from(decision == Decision::Cut)).showing(
             move || {
                 let title = if decision == Decision::Complete { "Complete tree" } else { "Partial tree" };
-                vec![drawing(title, &partial.topology(&order), (partial.taxa > 3).then_some([node, leaf]), &taxa)]
+                let mut parts =
+                    vec![drawing(title, &partial.topology(&order), (partial.taxa > 3).then_some([node, leaf]), &taxa)];
+                parts.extend((position > 0).then(|| curves.scores.up_to(position)));
+                parts.extend(
+                    (curves.bounds.score(position) < curves.bounds.score(0)).then(|| curves.bounds.up_to(position)),
+                );
+                parts
             },
         )
     }

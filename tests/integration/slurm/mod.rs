@@ -1,4 +1,6 @@
-//! `bootstrap(on=slurm)` against a real Slurm: `scripts/with-slurm cargo test --test integration slurm:: -- --ignored`.
+//! `on=slurm` against a real Slurm: `scripts/with-slurm cargo test --test integration slurm:: -- --ignored`.
+
+mod stand_ins;
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
@@ -89,4 +91,43 @@ fn ctrl_c_cancels_the_job() {
     assert!(queued() > 0);
     terminal.send(CTRL_C).wait_for("cancelled Slurm job");
     assert_eq!((terminal.wait_for_exit().exit_code(), queued()), (130, 0));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_map_gives_the_local_result_and_repeats_only_what_failed_or_changed() {
+    let scratch = Scratch::new();
+    scratch.text("for i in 1..5 { save(sites(example(), 1..100 * i), \"g${i}.fa\") }");
+    scratch.write("g3.fa", ">a\nAC\n>b\nA\n");
+    let code = |settings: &str| {
+        format!(
+            "m = \"k80\"; fn tree(f) {{ t = load(f) |> dist(model=m) |> nj; [t, random_tree(4)] }}
+            ts = map(files(\"g*.fa\"), tree, {settings}); [ts, bootstrap(ts[1][1], 5), random_tree(4)]"
+        )
+    };
+    let path = std::env::var("PATH").unwrap();
+    let (_, error) = run(&scratch, &path, &code("on=slurm, tasks=2"));
+    assert!(error.contains("item 3 of 5, `g3.fa`") && error.contains("not aligned"), "{error}");
+    let (result, notes) = run(&scratch, &path, &code("on=slurm, failed=skip"));
+    assert!(result == Some(scratch.json(&code("failed=skip"))) && notes.contains("4 of 5 items were already"), "{notes}");
+    scratch.write("g3.fa", scratch.read("g1.fa")).write("g5.fa", scratch.read("g2.fa"));
+    let (result, notes) = run(&scratch, &path, &code("on=slurm"));
+    assert!(result == Some(scratch.json(&code(""))) && notes.contains("3 of 5 items were already"), "{notes}");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn variables_for_the_users_own_calls_change_nothing() {
+    let scratch = Scratch::new();
+    let queued = || Command::new("squeue").args(["--noheader", "--all", "--partition=shut"]).output().unwrap().stdout.len();
+    let code = format!("{TREE}; bootstrap(t, on=slurm, partition=\"shut\")");
+    let variables = [("SBATCH_WAIT", "1"), ("SCANCEL_STATE", "RUNNING"), ("SQUEUE_STATES", "R")];
+    let mut killed = scratch.terminal_with(crate::common::PHYSH, &["-e", &code], &variables);
+    killed.wait_for("6 waiting").signal(rustix::process::Signal::KILL).wait_for_exit();
+    let before = queued();
+    let mut terminal = scratch.terminal_with(crate::common::PHYSH, &["-e", &code], &variables);
+    terminal.wait_for("6 waiting");
+    assert_eq!(queued(), before);
+    terminal.send(CTRL_C).wait_for("cancelled Slurm job").wait_for_exit();
+    assert_eq!((before > 0, queued()), (true, 0));
 }

@@ -1,5 +1,9 @@
 //! The language and its everyday commands, through the binary.
 
+mod arithmetic;
+mod functions;
+mod lists;
+
 use crate::common::Scratch;
 use serde_json::json;
 
