@@ -82,6 +82,16 @@ pub(crate) fn bytes(size: u128) -> String {
     format!("{} {}", significant(size as f64 / 1024f64.powi(unit as i32), 3), UNITS[unit])
 }
 
+/// A length of time, as exactly as someone who waits for it cares.
+pub(crate) fn duration(time: std::time::Duration) -> String {
+    match time.as_secs() {
+        seconds @ 0..100 => format!("{seconds} s"),
+        seconds @ 100..6000 => format!("{} min", seconds.div_ceil(60)),
+        seconds @ 6000..259_200 => format!("{} h {} min", seconds / 3600, seconds % 3600 / 60),
+        seconds => format!("{} days", seconds / 86_400),
+    }
+}
+
 /// Whether a terminal would act on the character instead of showing it.
 pub(crate) fn is_unprintable(character: char) -> bool {
     let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -125,6 +125,9 @@ class Bench:
         until: Callable[[str], bool] | None,
     ) -> Run:
         with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as errors:
+            # A run that was stopped must not hand its checkpoint to the next.
+            state = tempfile.TemporaryDirectory()
+            env = {**(os.environ if env is None else env), "XDG_STATE_HOME": state.name}
             given.write(stdin)
             given.seek(0)
             # Linux starts a child's peak memory at its parent's, so ours is first set back to what we now use.
@@ -165,6 +168,7 @@ class Bench:
                 raise
             finally:
                 timer.cancel()
+                state.cleanup()
             seconds = time.perf_counter() - start
             child.returncode = os.waitstatus_to_exitcode(status)
             if child.returncode != 0 and not satisfied and not expired.is_set():

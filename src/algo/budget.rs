@@ -64,17 +64,21 @@ pub(crate) struct Budget {
     /// With the deadline.
     cx: Context,
     start: Instant,
+    /// The time that earlier runs count with.
+    used: Duration,
     rounds: usize,
     stop: Option<Ending>,
     ended_in_set_up: bool,
 }
 
 impl Budget {
-    /// Starts the clock.
+    /// Starts the clock. The time of earlier runs counts, but leaves a tenth for catching up with them.
     pub(crate) fn new(limits: Limits, cx: &Context) -> Self {
+        let used = limits.time.map_or(Duration::ZERO, |time| cx.earlier_time().min(time - time / 10));
         let start = Instant::now();
+        let start = start.checked_sub(used).unwrap_or(start);
         let deadline = limits.time.and_then(|time| start.checked_add(time));
-        Self { limits, cx: cx.until(deadline), start, rounds: 0, stop: None, ended_in_set_up: false }
+        Self { limits, cx: cx.until(deadline), start, used, rounds: 0, stop: None, ended_in_set_up: false }
     }
 
     /// The context for all work that time may cut short.
@@ -113,9 +117,14 @@ impl Budget {
         Ok(())
     }
 
-    /// The time since the search began.
+    /// The time since this run of the search began.
     pub(crate) fn elapsed(&self) -> Duration {
-        self.start.elapsed()
+        self.start.elapsed().saturating_sub(self.used)
+    }
+
+    /// Goes on from a snapshot that was taken after so many rounds.
+    pub(crate) fn resume_at(&mut self, rounds: usize) {
+        self.rounds = rounds;
     }
 
     pub(crate) fn end_round(&mut self) {

@@ -1,5 +1,7 @@
 //! The command line.
 
+use std::time::Duration;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
@@ -34,9 +36,15 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with_all = ["json", "interactive"])]
     pub(super) tui: bool,
 
-    /// Bring back the last interactive session
-    #[arg(long)]
-    pub(super) resume: bool,
+    /// Bring back the interactive session with the newest work, or number N of --sessions
+    #[arg(long, value_name = "N", require_equals = true, value_parser = clap::value_parser!(u16).range(1..))]
+    pub(super) resume: Option<Option<u16>>,
+    /// List the sessions that --resume can bring back
+    #[arg(long, conflicts_with_all = ["files", "code", "tui", "interactive", "resume", "check"])]
+    pub(super) sessions: bool,
+    /// How often a search keeps its state, in seconds, or off [default: from 1 to 60, as it goes on]
+    #[arg(long, value_name = "SECONDS", value_parser = interval)]
+    pub(super) checkpoint: Option<Interval>,
 
     /// Print each value as one line of JSON, and nothing else, on stdout
     #[arg(long)]
@@ -77,6 +85,20 @@ pub(super) struct Arguments {
     /// Run one task of work that was sent to Slurm
     #[arg(long = crate::slurm::TASK_FLAG, value_name = "FILE", hide = true, exclusive = true)]
     pub(super) task: Option<std::path::PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Interval {
+    Off,
+    Every(Duration),
+}
+
+fn interval(text: &str) -> Result<Interval, &'static str> {
+    if text == "off" {
+        return Ok(Interval::Off);
+    }
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.map(Interval::Every).ok_or("write a number of seconds, or off")
 }
 
 fn color_choice() -> impl TypedValueParser<Value = ColorChoice> {

@@ -2,11 +2,13 @@
 
 mod arguments;
 mod plan;
+mod threads;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use arguments::Arguments;
+use arguments::{Arguments, Interval};
 use clap::{CommandFactory, Parser};
 use plan::Plan;
 
@@ -14,9 +16,10 @@ use crate::console::{Console, Style};
 use crate::context::{Context, Severity};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::Isa;
+use crate::lang::Source;
 use crate::os::files::state_folder;
 use crate::os::signals;
-use crate::session::{Diagnostic, Flow, Script, Session, report_panics_as_errors};
+use crate::session::{Diagnostic, Event, Flow, Script, Session, Value, report_panics_as_errors, store};
 use crate::tui::{self, Opening};
 use crate::{repl, slurm};
 
@@ -45,6 +48,10 @@ pub fn main() -> ExitCode {
             if arguments.task.is_some() { Status::Failure } else { Status::WrongCall }
         }
     };
+    // A resumed script leaves its session as it was, so the next one would run the same search again.
+    if status == Status::Success && arguments.resume.is_none() {
+        session.discard_finished_checkpoints();
+    }
     session.close_journal();
     // Freeing a large session only delays the exit.
     std::mem::forget(session);
@@ -60,18 +67,49 @@ fn prepare(arguments: &Arguments, session: &mut Session, console: &Console) -> R
     if arguments.tui && !console.has_screen() {
         return Err(Error::invalid("--tui needs a terminal").with_hint("over SSH, ask for one with `ssh -t`"));
     }
-    // A Slurm task may see every core of its node, though it was given fewer.
-    let granted = || std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse::<u16>().ok().filter(|&cpus| cpus > 0);
-    if let Some(threads) = arguments.threads.or_else(granted) {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        pool.map_err(|cause| Error::limit(format!("cannot start {threads} threads: {cause}")))?;
+    if arguments.sessions {
+        return list_sessions(console).map(|()| None);
     }
+    threads::start(arguments.threads)?
+        .into_iter()
+        .for_each(|warning| session.monitor().say(Severity::Warning, warning));
     signals::survive_the_file_size_limit();
     if let Some(task) = &arguments.task {
         return slurm::run_task(task, session.registry()).map(|()| None);
     }
     session.set_seed(arguments.seed);
+    match arguments.checkpoint {
+        Some(Interval::Off) => {}
+        Some(Interval::Every(interval)) => session.keep_checkpoints(Some(interval)),
+        None => session.keep_checkpoints(None),
+    }
     Plan::of(arguments, session.registry(), &Context::watched(0, session.monitor())).map(Some)
+}
+
+fn sessions_folder() -> Result<PathBuf> {
+    state_folder().map(|folder| folder.join("sessions"))
+}
+
+fn list_sessions(console: &Console) -> Result<()> {
+    let sessions = store::listing(&sessions_folder()?);
+    let advice =
+        if sessions.is_empty() { "there is no session to resume" } else { "`physh --resume=N` brings back number N" };
+    if console.style.json {
+        console.show(&Event::Shown(Value::list(sessions)))?;
+    } else {
+        let text = |session: &Value, name| session.part::<String>(name).unwrap_or_default();
+        for (session, number) in sessions.iter().zip(1_usize..) {
+            let [age, shell, folder, statement] =
+                ["age", "shell", "folder", "statement"].map(|name| text(session, name));
+            let lines = format!(
+                "{number}. {age} ago in {folder} (shell {shell})\n   {}",
+                statement.lines().next().unwrap_or_default()
+            );
+            console.show(&Event::Printed(vec![lines.into()]))?;
+        }
+    }
+    console.write_err(|_| vec![advice.into()]);
+    Ok(())
 }
 
 fn print_manual(arguments: &Arguments) -> io::Result<()> {
@@ -100,9 +138,17 @@ impl Program<'_> {
         if !self.arguments.check {
             // Ctrl-C cancels the running statement. A second one ends a script that is stuck reading.
             signals::catch_interrupts(self.session.monitor().cancel_flag(), !plan.is_interactive);
-            if let Err(error) = self.restore_and_keep(plan.is_interactive) {
-                self.console.report_error(&error);
-                return Status::Failure;
+            match self.restore_and_keep(plan.is_interactive) {
+                Ok(None) => {}
+                Ok(Some(unfinished)) => match self.finish(unfinished, plan.is_interactive) {
+                    Status::Interrupted if !plan.is_interactive => return Status::Interrupted,
+                    _ => {}
+                },
+                Err(error) => {
+                    self.console.show_messages();
+                    self.console.report_error(&error);
+                    return Status::Failure;
+                }
             }
         }
         for (name, value) in &self.arguments.set {
@@ -113,7 +159,7 @@ impl Program<'_> {
             faults.iter().for_each(|fault| self.console.report(fault));
             return if faults.is_empty() { Status::Success } else { Status::Failure };
         }
-        if plan.is_interactive && scripts.len() == 1 && !self.arguments.tui && !self.arguments.resume {
+        if plan.is_interactive && scripts.len() == 1 && !self.arguments.tui && self.arguments.resume.is_none() {
             repl::greet(self.console);
         }
         let lessons = if self.arguments.tui { scripts.split_off(1) } else { Vec::new() };
@@ -133,17 +179,18 @@ impl Program<'_> {
         self.interact(lessons)
     }
 
-    /// Brings back the last session if asked to, and keeps an interactive one for the next time.
-    fn restore_and_keep(&mut self, is_interactive: bool) -> Result<()> {
-        let sessions = || state_folder().map(|folder| folder.join("sessions"));
-        if self.arguments.resume {
-            self.console.watching(|| self.session.resume(&sessions()?))?;
+    /// Brings back a session if asked to, and keeps an interactive one for the next time. Gives the statement that
+    /// the earlier shell did not finish.
+    fn restore_and_keep(&mut self, is_interactive: bool) -> Result<Option<String>> {
+        let mut unfinished = None;
+        if let Some(number) = self.arguments.resume {
+            unfinished = self.console.watching(|| self.session.resume(&sessions_folder()?, number.map(usize::from)))?;
             self.console.show_messages();
             if is_interactive && !self.arguments.tui {
                 self.console.show(&self.session.listing())?;
             }
         }
-        match is_interactive.then(sessions) {
+        match is_interactive.then(sessions_folder) {
             Some(Ok(folder)) => self.session.start_journal(folder),
             Some(Err(error)) => self
                 .session
@@ -152,7 +199,27 @@ impl Program<'_> {
             None => {}
         }
         self.console.show_messages();
-        Ok(())
+        Ok(unfinished.filter(|_| !matches!(self.arguments.checkpoint, Some(Interval::Off))))
+    }
+
+    /// Runs the statement that an earlier shell was killed in.
+    fn finish(&mut self, statement: String, is_interactive: bool) -> Status {
+        let note = format!(
+            "the shell ended during `{statement}`, which now goes on; Ctrl-C stops it, and --checkpoint off leaves it out"
+        );
+        self.session.monitor().say(Severity::Note, note);
+        self.console.show_messages();
+        self.console.is_interactive = is_interactive;
+        match Script::parse(Source::typed(statement))
+            .and_then(|script| repl::run_script(self.session, &script, self.console))
+        {
+            Ok(_) => Status::Success,
+            Err(failure) if is_interactive => {
+                self.console.report(&failure);
+                Status::Failure
+            }
+            Err(failure) => self.failed(&failure),
+        }
     }
 
     fn interact(self, lessons: Vec<Script>) -> Status {

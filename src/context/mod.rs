@@ -1,5 +1,6 @@
 //! What every long computation is given: a seed, cancellation, progress, messages and a recorder.
 
+mod checkpoint;
 mod matching;
 pub(crate) mod memory;
 mod monitor;
@@ -11,6 +12,7 @@ use std::time::Instant;
 
 use rand::SeedableRng;
 
+pub(crate) use checkpoint::Checkpoint;
 pub use monitor::{Message, Monitor, Severity};
 pub(crate) use monitor::{Progress, ProgressReport, locked};
 pub(crate) use step::{Cell, Grid, Part, Sketch, Step, Trace};
@@ -34,6 +36,7 @@ pub struct Context {
     monitor: Monitor,
     deadline: Option<Instant>,
     recorder: Option<Arc<Recorder>>,
+    checkpoint: Option<Arc<Checkpoint>>,
 }
 
 #[derive(Debug)]
@@ -49,7 +52,7 @@ impl Context {
     }
 
     pub(crate) fn watched(seed: u64, monitor: Monitor) -> Self {
-        Self { seed, monitor, deadline: None, recorder: None }
+        Self { seed, monitor, deadline: None, recorder: None, checkpoint: None }
     }
 
     /// The handle that cancels the work and collects its notes and warnings.
@@ -75,12 +78,16 @@ impl Context {
     /// For a part of the work: it is cancelled with the whole, but shows no progress, records no
     /// steps, and keeps its messages in a monitor of its own.
     pub(crate) fn quiet(&self) -> Self {
-        Self { monitor: self.monitor.apart(), ..self.unrecorded() }
+        Self { monitor: self.monitor.apart(), checkpoint: None, ..self.unrecorded() }
     }
 
     /// For work that is done again: it shows its progress, but does not repeat its messages.
     pub(crate) fn muted(&self) -> Self {
-        Self { monitor: self.monitor.muted(), ..self.unrecorded() }
+        Self { monitor: self.monitor.muted(), checkpoint: None, ..self.unrecorded() }
+    }
+
+    pub(crate) fn with_checkpoint(&self, checkpoint: Arc<Checkpoint>) -> Self {
+        Self { checkpoint: Some(checkpoint), ..self.clone() }
     }
 
     /// The same context, in which [`Self::check`] also fails from `deadline` on, if there is one.

@@ -103,7 +103,7 @@ impl Monitor {
         self.users_messages.as_ref().unwrap_or(&self.messages)
     }
 
-    pub(super) fn say_once(&self, severity: Severity, text: String) {
+    pub(crate) fn say_once(&self, severity: Severity, text: String) {
         if locked(&self.said_once).insert(text.clone()) {
             locked(self.users_messages()).push(Message { severity, text });
         }

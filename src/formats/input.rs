@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::packing::{Packing, Unpacked};
 use crate::context::{Context, Progress, locked, memory};
 use crate::error::{Error, Result};
+use crate::os::files::{is_readable_soon, open_at_once};
 use crate::os::memory::zeroed;
 use crate::words::bytes;
 
@@ -35,6 +36,25 @@ impl Read for Hashed<'_> {
     }
 }
 
+/// A pipe or a terminal, which Ctrl-C stops waiting for.
+struct Stream {
+    file: File,
+    cx: Context,
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            self.cx.check().map_err(io::Error::other)?;
+            match is_readable_soon(&self.file).then(|| self.file.read(buffer)) {
+                Some(Err(cause)) if cause.kind() == io::ErrorKind::WouldBlock => {}
+                Some(outcome) => return outcome,
+                None => {}
+            }
+        }
+    }
+}
+
 pub(super) struct Input<'a> {
     stream: Box<dyn Read + Send + 'a>,
     packing: Option<Packing>,
@@ -48,13 +68,13 @@ pub(super) struct Input<'a> {
 impl<'a> Input<'a> {
     /// `-` is the standard input.
     pub(super) fn open(path: &Path, cx: &Context) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::new(Box::new(io::stdin()), None, cx);
-        }
         let failed = |cause| Error::io("cannot be read", &cause);
-        let file = File::open(path).map_err(failed)?;
+        let file = open_at_once(path).map_err(failed)?;
         let about = file.metadata().map_err(failed)?;
-        Self::new(Box::new(file), about.is_file().then_some(about.len()), cx)
+        if about.is_file() {
+            return Self::new(Box::new(file), (path != Path::new("-")).then_some(about.len()), cx);
+        }
+        Self::new(Box::new(Stream { file, cx: cx.clone() }), None, cx)
     }
 
     pub(super) fn new(source: Box<dyn Read + Send + 'a>, size: Option<u64>, cx: &Context) -> Result<Self> {

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::error::{Error, Result};
-use crate::os::files::{copy_permissions, names_a_descriptor};
+use crate::os::files::{close, copy_permissions, is_local, names_a_descriptor};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -37,7 +37,8 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
     let old = fs::metadata(path).ok();
     let target = follow_links(path)?;
     let Some(target) = target.filter(|_| old.as_ref().is_none_or(fs::Metadata::is_file)) else {
-        return buffered(&File::options().append(true).open(path).map_err(write_failed)?, fill);
+        let file = File::options().append(true).open(path).map_err(write_failed)?;
+        return buffered(&file, fill).and_then(|()| close(file).map_err(write_failed));
     };
     if old.is_some() {
         // Renaming would succeed even over a file that is protected from writing.
@@ -55,15 +56,19 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
         copy_permissions(old, draft.as_file());
     }
     buffered(draft.as_file(), fill)?;
-    // A network file system reports a full disk only now. For a large file the wait would be most of the work.
-    if old.is_some() && draft.as_file().metadata().is_ok_and(|new| new.len() <= MOST_SYNCED) {
-        draft
-            .as_file()
-            .sync_data()
-            .or_else(|cause| if cause.kind() == io::ErrorKind::InvalidInput { Ok(()) } else { Err(cause) })
-            .map_err(write_failed)?;
+    let (file, draft) = draft.into_parts();
+    // Across a network, a full disk may show only now. For a large local file the wait would be most of the work.
+    let is_large = file.metadata().is_ok_and(|new| new.len() > MOST_SYNCED);
+    if !(is_large && is_local(&file)) {
+        match file.sync_data() {
+            Err(cause) if !matches!(cause.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => {
+                return Err(write_failed(cause));
+            }
+            _ => {}
+        }
     }
-    draft.persist(&target).map(drop).map_err(|failure| write_failed(failure.error))
+    close(file).map_err(write_failed)?;
+    draft.persist(&target).map_err(|failure| write_failed(failure.error))
 }
 
 /// Where a chain of links ends, whether or not a file is there. There is no such place for an open

@@ -1,6 +1,7 @@
 //! How much memory the process may still take, and large buffers.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 /// The bytes left under the tightest of the machine's memory, the cgroup's and the address space's limit.
 pub(crate) fn room() -> Option<u64> {
@@ -18,6 +19,26 @@ pub(crate) fn room() -> Option<u64> {
         .chain(rlimit(rustix::process::Resource::Data, "VmData:"))
         .min()
 }
+
+/// Whether `ulimit -v` or `ulimit -d` is set, under which an allocation fails instead of being granted on credit.
+pub(crate) fn is_address_space_limited() -> bool {
+    static IS_LIMITED: LazyLock<bool> = LazyLock::new(|| {
+        let resources = [rustix::process::Resource::As, rustix::process::Resource::Data];
+        resources.into_iter().any(|resource| rustix::process::getrlimit(resource).current.is_some())
+    });
+    *IS_LIMITED
+}
+
+/// glibc gives each thread an arena of its own unless told otherwise, and each takes 64 MiB of address space.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+pub(crate) fn limit_arenas(count: u16) {
+    // SAFETY: this only sets a number in the allocator.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, count.into()) };
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub(crate) fn limit_arenas(_: u16) {}
 
 fn kibibytes(text: &str, key: &str) -> Option<u64> {
     let rest = text.lines().find_map(|line| line.strip_prefix(key))?;

@@ -51,6 +51,21 @@ pub(crate) fn run(
     Ok(Finished { status, stdout: contents(stdout).map_err(failed)?, stderr })
 }
 
+pub(crate) fn host_name() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+/// Whether one of the user's processes on this machine has this number.
+pub(crate) fn is_alive(id: u32) -> bool {
+    i32::try_from(id).ok().and_then(Pid::from_raw).is_some_and(|id| rustix::process::test_kill_process(id).is_ok())
+}
+
+/// A number that tells most builds of one version apart.
+pub(crate) fn own_program_size() -> u64 {
+    let about = std::fs::metadata("/proc/self/exe").or_else(|_| std::env::current_exe()?.metadata());
+    about.map_or(0, |about| about.len())
+}
+
 pub(crate) fn user_id() -> u32 {
     rustix::process::getuid().as_raw()
 }

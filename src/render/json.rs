@@ -88,7 +88,7 @@ fn object<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok, S::Error
                     &Lazy(all().map(|i| Lazy(all().map(move |j| Number(distances.get(i, j)))))),
                 )?;
             }
-            _ => object.serialize_entry(key.name(), &Json(&value.key(key).map_err(S::Error::custom)?))?,
+            _ => object.serialize_entry(key.name(), &Json(&value.field(key.name()).map_err(S::Error::custom)?))?,
         }
     }
     value.attached().iter().try_for_each(|(name, field)| object.serialize_entry(name, &Json(field)))?;

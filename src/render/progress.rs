@@ -5,7 +5,7 @@ use ratatui::text::Line;
 
 use super::Look;
 use crate::context::ProgressReport;
-use crate::words::printable;
+use crate::words::{duration, printable};
 
 /// One line, narrower than the terminal, for work that has run for `elapsed`.
 pub(crate) fn progress(report: Option<&ProgressReport>, elapsed: Duration, look: &Look) -> Line<'static> {
@@ -13,8 +13,8 @@ pub(crate) fn progress(report: Option<&ProgressReport>, elapsed: Duration, look:
     let fraction = report.and_then(|report| report.fraction);
     let mut status = fraction.map(|done| format!(" {:.0}%", (100.0 * done).floor())).unwrap_or_default();
     status += &match report.and_then(|report| report.time_left) {
-        Some(left) => format!(", {} left", clock(left + Duration::from_secs(1))),
-        None => format!(" for {}", clock(elapsed)),
+        Some(left) => format!(", {} left", duration(left + Duration::from_secs(1))),
+        None => format!(" for {}", duration(elapsed)),
     };
     if let Some(report) = report.filter(|report| !report.detail.is_empty()) {
         status += &format!("; {}", report.detail);
@@ -27,12 +27,4 @@ pub(crate) fn progress(report: Option<&ProgressReport>, elapsed: Duration, look:
     let full = (done * cells as f64) as usize;
     let (ink, blank) = if look.ascii { ("#", "-") } else { ("█", "░") };
     Line::from(vec![(label + " ").into(), ink.repeat(full).cyan(), blank.repeat(cells - full).dim(), status.into()])
-}
-
-fn clock(time: Duration) -> String {
-    match time.as_secs() {
-        seconds @ 0..100 => format!("{seconds} s"),
-        seconds @ 100..6000 => format!("{} min", seconds.div_ceil(60)),
-        seconds => format!("{} h {} min", seconds / 3600, seconds % 3600 / 60),
-    }
 }

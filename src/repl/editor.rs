@@ -13,7 +13,10 @@ use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 use unicode_width::UnicodeWidthStr;
 
 use crate::console::Style;
+use crate::context::Severity;
 use crate::error::{Error, ErrorKind, Result};
+use crate::os::signals;
+use crate::os::terminal::Holder;
 use crate::prompt::{self, Completer, History};
 use crate::render::{self, Colors, Look};
 use crate::session::{Registry, Session};
@@ -60,11 +63,13 @@ impl LineEditor {
             registry: session.registry(),
             style: self.style,
         }));
-        let line = self.editor.readline(PROMPT);
+        let line = signals::holding_terminal(Holder::Prompt, || self.editor.readline(PROMPT));
         self.editor.set_helper(None);
         match line {
             Ok(code) => {
-                history.add(&code);
+                if let Err(error) = history.add(&code) {
+                    session.monitor().say_once(Severity::Warning, error.to_string());
+                }
                 self.editor.add_history_entry(&code).map_err(failed)?;
                 Ok(Input::Code(code))
             }

@@ -54,25 +54,29 @@ impl Function {
 
     /// All words in it that could name a variable or another function.
     pub(super) fn words(&self) -> BTreeSet<&str> {
-        let mut expressions: Vec<&Expr> = self.definition.params.iter().flat_map(|param| &param.default).collect();
-        let mut blocks = vec![self.definition.body.as_slice()];
-        while let Some(block) = blocks.pop() {
-            for (own, inner) in block.iter().map(|statement| statement.kind.parts()) {
-                expressions.extend(own);
-                blocks.extend(inner);
-            }
-        }
-        let mut words = BTreeSet::new();
-        while let Some(Expr { kind, .. }) = expressions.pop() {
-            match kind {
-                ExprKind::Variable(word) | ExprKind::Text(word) => _ = words.insert(word.as_str()),
-                ExprKind::Call(name, _) => _ = words.insert(&name.text),
-                _ => {}
-            }
-            expressions.extend(kind.operands());
-        }
-        words
+        words_in(&self.definition.body, self.definition.params.iter().flat_map(|param| &param.default).collect())
     }
+}
+
+/// All words in some statements and expressions that could name a variable, a function or a command.
+pub(super) fn words_in<'a>(statements: &'a [Statement], mut expressions: Vec<&'a Expr>) -> BTreeSet<&'a str> {
+    let mut blocks = vec![statements];
+    while let Some(block) = blocks.pop() {
+        for (own, inner) in block.iter().map(|statement| statement.kind.parts()) {
+            expressions.extend(own);
+            blocks.extend(inner);
+        }
+    }
+    let mut words = BTreeSet::new();
+    while let Some(Expr { kind, .. }) = expressions.pop() {
+        match kind {
+            ExprKind::Variable(word) | ExprKind::Text(word) => _ = words.insert(word.as_str()),
+            ExprKind::Call(name, _) => _ = words.insert(&name.text),
+            _ => {}
+        }
+        expressions.extend(kind.operands());
+    }
+    words
 }
 
 impl Parameter for FunctionParam {

@@ -51,6 +51,7 @@ pub struct Session {
     /// The statements that succeeded.
     transcript: Arc<Vec<String>>,
     journal: Option<store::Journal>,
+    checkpoints: Option<Arc<store::Checkpoints>>,
 }
 
 impl Session {
@@ -66,6 +67,7 @@ impl Session {
             loaded: Arc::default(),
             transcript: Arc::default(),
             journal: None,
+            checkpoints: None,
         }
     }
 

@@ -112,7 +112,10 @@ fn interact(
     let mut is_changed = true;
     let mut stored = app.history.len();
     loop {
-        app.history[std::mem::replace(&mut stored, app.history.len())..].iter().for_each(|entry| history.add(entry));
+        let typed = &app.history[std::mem::replace(&mut stored, app.history.len())..];
+        if let Err(error) = typed.iter().try_for_each(|entry| history.add(entry)) {
+            app.say(&error.to_string());
+        }
         is_changed |= app.is_moving();
         exchange(app, &jobs, &replies);
         if let Some(flow) = app.exit {

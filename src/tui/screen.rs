@@ -3,11 +3,9 @@
 use std::io::{self, Write};
 
 use crossterm::cursor::{Hide, MoveTo, Show};
-use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::event::EnableBracketedPaste;
 use crossterm::style::Print;
-use crossterm::terminal::{
-    self, Clear, ClearType, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
-};
+use crossterm::terminal::{self, Clear, ClearType, DisableLineWrap, EnterAlternateScreen};
 use crossterm::{execute, queue};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -19,7 +17,6 @@ use crate::render::{self, Colors, Look};
 
 /// Clicks and the wheel. crossterm's own command also asks for every move of the mouse, which floods a slow link.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
-const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 /// A buffer for a larger terminal would only waste memory.
 const LARGEST_SIDE: u16 = 1000;
 
@@ -34,7 +31,7 @@ pub(super) struct Screen {
 /// Puts the terminal as it was. With the terminal gone, there is nothing to be done about a failure.
 pub(super) fn restore(out: &mut impl Write) {
     _ = terminal::disable_raw_mode();
-    _ = execute!(out, Print(MOUSE_OFF), DisableBracketedPaste, EnableLineWrap, Show, LeaveAlternateScreen);
+    _ = execute!(out, Print(os::terminal::LEAVE_WORKBENCH));
 }
 
 impl Screen {

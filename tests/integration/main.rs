@@ -1,6 +1,7 @@
 //! The tests that use physh from outside, linked as one program.
 
 mod aligning;
+mod checkpoints;
 mod clustering;
 mod common;
 mod compatibility;
@@ -10,6 +11,7 @@ mod files;
 mod language;
 mod layers;
 mod likelihood;
+mod limits;
 mod mafft;
 mod manual;
 mod parsimony;
@@ -18,8 +20,10 @@ mod recipes;
 mod released;
 mod released_api;
 mod repl;
+mod resuming;
 mod searches;
 mod sessions;
+mod signals;
 mod slurm;
 mod textbook;
 mod trees;

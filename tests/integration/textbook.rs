@@ -27,7 +27,8 @@ fn a_row_for_an_inner_node_fixes_its_states() {
     assert!((chance(r#""1", "?""#) - 0.5 * 0.1 * 0.2 * (0.3 * 0.4 + 0.7 * 0.6)).abs() < 1e-14);
     // With every node known, each length is the corrected distance between its ends.
     let rows = r#"["0000000011", "0000000000", "1110000001", "0000000001", "1000000001"]"#;
-    let fitted = scratch.json(&format!("{data}; f = likelihood(t, alignment(names, {rows})); [f.parameters, f.length, len(f)]"));
+    let fitted =
+        scratch.json(&format!("{data}; f = likelihood(t, alignment(names, {rows})); [f.parameters, f.length, len(f)]"));
     let wanted = -0.5 * (3.0 * 0.8_f64.ln() + 0.6_f64.ln());
     assert!(fitted[0] == 4 && (fitted[1].as_f64().unwrap() - wanted).abs() < 1e-3 && fitted[2] == 3, "{fitted}");
     assert!(scratch.error("likelihood(newick(\"(a:0.6,b:0.1);\"), alignment([\"a\", \"b\"], [\"00\", \"01\"]), lengths=probabilities)").contains("from 0 to 0.5"));
@@ -41,7 +42,8 @@ fn graphs_and_clusterings_can_be_typed_in() {
     assert!(scratch.error(r#"graph(["a", "b"], [["a", "c"]])"#).contains("edge 1: the graph has no taxon `c`"));
     assert!(scratch.error(r#"clustering([["a"], ["b", "a"]])"#).contains("again in cluster 2"));
     let table = r#"x = table(["a", "b", "c", "d"], ["u", "v"], [[0, 0], [0, 1], [4, 0], [4, 1]])"#;
-    let clusters = |arguments: &str| scratch.json(&format!("{table}; c = kmeans(x, {arguments}); t = trace(c); c.clusters"));
+    let clusters =
+        |arguments: &str| scratch.json(&format!("{table}; c = kmeans(x, {arguments}); t = trace(c); c.clusters"));
     let by_rows = r#"start=clustering([["a", "c"], ["b", "d"]])"#;
     assert_eq!(clusters(by_rows), json!([["a", "c"], ["b", "d"]]));
     assert_eq!(clusters(&format!("{by_rows}, method=greedy")), json!([["a", "b"], ["c", "d"]]));
@@ -62,7 +64,10 @@ fn traces_show_the_working() {
         a = alignment(["w", "x", "y", "z"], ["AAAAACGT", "AAAAACGA", "CCAAACGT", "CCAAATGT"])
         five = dist(keep(example(), example().names[1..5]))"#;
     for (method, wanted) in [
-        ("is_additive(d)", &["d(A, B) + d(C, D) = 6 + 11 = 17", "4 + 9 = 13", "11 + 6 = 17", "two largest are equal"][..]),
+        (
+            "is_additive(d)",
+            &["d(A, B) + d(C, D) = 6 + 11 = 17", "4 + 9 = 13", "11 + 6 = 17", "two largest are equal"][..],
+        ),
         ("is_ultrametric(d)", &["d(A, B) = 6, d(A, C) = 4 and d(B, C) = 6. The two largest are equal", "differ by 2"]),
         ("is_metric(d)", &["does not exceed 4 + 6 = 10"]),
         (
@@ -78,7 +83,10 @@ fn traces_show_the_working() {
         ("pcc(graph(dist(example()), 0.06), 2, core=3)", &["Affinity (edges/members)"]),
         ("dist(a)", &["w and y differ at 2 of 8 sites, so p = 0.25", "-0.75 ln(1 - 1.33333 * 2/8) = 0.304099"]),
         ("dist(a, model=k80)", &["-0.5 ln(1 - 2 * 1/8 - 2/8) - 0.25 ln(1 - 2 * 2/8)"]),
-        ("bootstrap(nj(dist(a, model=p)), 3)", &["Replicate 3 draws the columns", "The replicate's tree", "of 3 trees"]),
+        (
+            "bootstrap(nj(dist(a, model=p)), 3)",
+            &["Replicate 3 draws the columns", "The replicate's tree", "of 3 trees"],
+        ),
         (
             r#"ultrametric(distances(["B", "C", "F", "G"], [[28.4], [1, 28.4], [12.5, 28.4, 12.5]]), method=pivot)"#,
             &["From G, the distance to {B, F} is 12.5", "height 6.25", "From F, the distance to B is 1"],

@@ -1,5 +1,8 @@
 //! All that a search knows of how likelihoods are computed.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::branch::Tuning;
 use super::topology::{HalfEdge, Topology};
 use crate::context::{Context, Random};
@@ -64,7 +67,7 @@ pub(super) trait Engine {
 /// The data and the present model of a search, which gives each of its tasks an [`Engine`].
 pub(super) trait Objective: Sync {
     type Engine: Engine;
-    type Model: Clone + Sync;
+    type Model: Clone + Sync + Serialize + DeserializeOwned;
 
     fn sites(&self) -> usize;
 
@@ -79,7 +82,9 @@ pub(super) trait Objective: Sync {
     /// The tree with lengths from which estimates can start.
     fn with_start_lengths(&self, tree: Topology, cx: &Context) -> Result<Topology>;
 
-    /// Improves the model on a tree, whose lengths it may scale, and gives the new log-likelihood;
+    /// A better model for a tree, with the tree as it scales its lengths and the new log-likelihood;
     /// nothing if the model has no open value.
-    fn improve_model(&mut self, tree: &mut Topology, cx: &Context) -> Result<Option<f64>>;
+    fn improved_model(&self, tree: &Topology, cx: &Context) -> Result<Option<(Self::Model, Topology, f64)>>;
+
+    fn set_model(&mut self, model: Self::Model);
 }

@@ -54,7 +54,7 @@ impl<'a> Objective for DenseObjective<'a> {
         Ok(self.fitter.best_start(tree, &Process::new(&self.model, self.fitter.data), cx)?.0)
     }
 
-    fn improve_model(&mut self, tree: &mut Topology, cx: &Context) -> Result<Option<f64>> {
+    fn improved_model(&self, tree: &Topology, cx: &Context) -> Result<Option<(Model, Topology, f64)>> {
         const STEPS: usize = 6;
         const ENOUGH: f64 = 0.5;
         let mut parameters = Parameters::new(&self.fitter.spec, &self.model, true, self.fitter.data);
@@ -63,9 +63,11 @@ impl<'a> Objective for DenseObjective<'a> {
         }
         let better = parameters.improve(tree, &self.model, STEPS, ENOUGH, cx)?;
         cx.record(|| model_step(&better.model, better.loglik));
-        self.process = Arc::new(Process::new(&better.model, self.data));
-        self.model = better.model;
-        *tree = better.tree;
-        Ok(Some(better.loglik))
+        Ok(Some((better.model, better.tree, better.loglik)))
+    }
+
+    fn set_model(&mut self, model: Model) {
+        self.process = Arc::new(Process::new(&model, self.data));
+        self.model = model;
     }
 }

@@ -1,5 +1,7 @@
 //! An unrooted binary tree that can be rearranged in constant time.
 
+use serde::{Deserialize, Serialize};
+
 use crate::data::{Edge, NodeId, Taxa, Tree, TreeBuilder};
 use crate::kernels::likelihood::Form;
 use fixedbitset::FixedBitSet;
@@ -30,7 +32,7 @@ pub(super) fn beside(half_edge: HalfEdge) -> [HalfEdge; 2] {
     [first + (half_edge + 1) % 3, first + (half_edge + 2) % 3]
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Link {
     pub(super) back: HalfEdge,
     /// Exactly 0 for a branch that only resolves a polytomy, and is never estimated.
@@ -38,13 +40,15 @@ pub(super) struct Link {
 }
 
 /// The leaves are the first nodes, in the order of the alignment's rows.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Topology {
     pub(super) leaves: usize,
     /// The leaf that walks start from.
     pub(super) anchor: usize,
     pub(super) links: Vec<Link>,
     /// The half-edges of the branches of no length that join large parts of a polytomy.
+    // The trees of a search, which are the ones that are stored, have none.
+    #[serde(skip)]
     pub(super) wide_joins: FixedBitSet,
 }
 

@@ -7,6 +7,7 @@ use crate::named::{Named, named_enum};
 
 named_enum! {
     /// The part of a model that says how readily each pair of states is exchanged.
+    #[derive(serde::Serialize, serde::Deserialize)]
     pub(crate) enum RateMatrix {
         Jc = "JC",
         K80 = "K80",

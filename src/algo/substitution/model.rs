@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Eigen, Frequencies, RateMatrix, Spec, frequencies, gamma};
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Coding};
@@ -9,7 +11,7 @@ use crate::error::{Error, Result, bail};
 use crate::words::{counted, exact};
 
 /// A model with every value filled in. It prints in the notation that [`Spec`] reads.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Model {
     pub(crate) matrix: RateMatrix,
     pub(crate) rates: Vec<f64>,

@@ -10,14 +10,16 @@ use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 
 const NONE: usize = usize::MAX;
 
+/// Each node's neighbours, with the length of the branch to each.
+pub(crate) type Links = Vec<[(usize, f64); 3]>;
+
 /// An unrooted binary tree with at least two leaves. The taxa are the first nodes. A rooted tree has
 /// one more leaf after them, which stands above its root.
 #[derive(Clone, Debug)]
 pub(crate) struct Binary {
     taxa: Taxa,
     rooted: bool,
-    /// Each node's neighbours, with the length of the branch to each.
-    links: Vec<[(usize, f64); 3]>,
+    links: Links,
 }
 
 /// Cuts `joint` out of its branch, with all that hangs from it through `moved`, and puts it on another.
@@ -72,6 +74,15 @@ impl Binary {
 
     pub(crate) fn taxa(&self) -> &Taxa {
         &self.taxa
+    }
+
+    /// All that differs between the trees of one search.
+    pub(crate) fn links(&self) -> Links {
+        self.links.clone()
+    }
+
+    pub(crate) fn with_links(&self, links: Links) -> Self {
+        Self { taxa: self.taxa.clone(), rooted: self.rooted, links }
     }
 
     fn add_fork(&mut self, first: (usize, f64), second: (usize, f64)) -> usize {

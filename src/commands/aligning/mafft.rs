@@ -8,6 +8,7 @@ use crate::context::{Context, Step};
 use crate::data::{Alignment, Alphabet, Coding, Sequences};
 use crate::error::{Error, ErrorKind, Result};
 use crate::os::process::{self, Finished};
+use crate::os::signals;
 use crate::words::counted;
 
 pub(super) fn align(sequences: &Sequences, cx: &Context) -> Result<Alignment> {
@@ -28,7 +29,11 @@ pub(super) fn align(sequences: &Sequences, cx: &Context) -> Result<Alignment> {
         input.extend(rows[row].iter().map(|&cell| coding.state(cell).map_or(unknown, |state| coding.states()[state])));
         input.push(b'\n');
     }
-    let output = if sent.len() > 1 { run(&input, kind, cx)? } else { input };
+    let output = if sent.len() > 1 {
+        signals::cleaning_up(|may_go_on| run(&input, kind, || cx.check().and(may_go_on()), cx))?
+    } else {
+        input
+    };
     let aligned = with_gaps_of(&output, &rows).ok_or_else(|| {
         Error::new(ErrorKind::Io, "MAFFT's output is no alignment of the sequences that it was given")
             .with_hint("try with=builtin")
@@ -63,7 +68,7 @@ fn with_gaps_of(fasta: &[u8], rows: &[Vec<u8>]) -> Option<Vec<Vec<u8>>> {
     aligned.into_iter().zip(rows).map(|row| complete(row).filter(|cells| cells.len() == sites)).collect()
 }
 
-fn run(input: &[u8], kind: &str, cx: &Context) -> Result<Vec<u8>> {
+fn run(input: &[u8], kind: &str, may_wait: impl Fn() -> Result<()>, cx: &Context) -> Result<Vec<u8>> {
     let in_scratch = |cause: io::Error| Error::io("cannot use a temporary folder for MAFFT", &cause);
     let folder = tempfile::Builder::new().prefix("physh-mafft").tempdir().map_err(in_scratch)?;
     std::fs::write(folder.path().join("in.fasta"), input).map_err(in_scratch)?;
@@ -86,7 +91,7 @@ fn run(input: &[u8], kind: &str, cx: &Context) -> Result<Vec<u8>> {
         )
     };
     let _progress = cx.progress("running MAFFT", 0);
-    let Finished { status, stdout, stderr } = process::run(&mut command, not_installed, || cx.check())?;
+    let Finished { status, stdout, stderr } = process::run(&mut command, not_installed, may_wait)?;
     if !status.success() {
         return Err(Error::new(ErrorKind::Io, format!("MAFFT failed ({status}){}", last_words(&stderr)))
             .with_hint("try with=builtin"));

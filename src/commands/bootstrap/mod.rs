@@ -2,15 +2,19 @@
 
 mod trace;
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use serde_bytes::ByteBuf;
 
 use super::REGISTRY;
 use super::slurm_params::{slurm_request, with_slurm_params};
 use crate::algo::trees::{ConsensusRule, SupportKind, consensus, rooted_consensus, rooted_support, support};
 use crate::commands::papers;
-use crate::context::{Context, memory, try_in_parallel};
+use crate::context::{Context, locked, memory, try_in_parallel};
 use crate::data::Tree;
 use crate::error::{Error, Result};
+use crate::session::store::{values_from_bytes, values_to_bytes};
 use crate::session::{Call, Command, Family, Param, Replicate, Resampling, Retouch, Seeding, Type, Value};
 use crate::slurm;
 
@@ -43,6 +47,7 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
             .traced()
+            .checkpointed()
             .cite(&papers::FELSENSTEIN_1985)
             .cite_for("kind", &["transfer"], &papers::LEMOINE_2018),
     ]
@@ -90,10 +95,29 @@ fn bootstrap(call: &Call) -> Result<Value> {
     Ok(Value::from(supported?).with_fields_of(&given).with("trees", Value::list(trees)).with("consensus", majority?))
 }
 
+/// A snapshot holds the replicates that have finished since the one before.
 fn run_here(plan: &Resampling, count: usize, cx: &Context) -> Result<Vec<Replicate>> {
+    const STAGE: &str = "replicates";
     let progress = cx.progress("bootstrap", count as u64);
+    let mut earlier = HashMap::new();
+    while let Some((numbers, bytes)) = cx.recall::<(Vec<usize>, ByteBuf)>(STAGE) {
+        let packed = values_from_bytes(&bytes, &REGISTRY, cx)?;
+        earlier.extend(
+            numbers.into_iter().zip(packed.as_list().unwrap_or_default().iter().filter_map(Replicate::unpacked)),
+        );
+    }
+    let unsaved = Mutex::new(Vec::new());
     try_in_parallel(count, |number| {
+        if let Some(replicate) = earlier.get(&number) {
+            return progress.advance(1).map(|()| replicate.clone());
+        }
         let replicate = plan.replicate(number, cx)?;
+        let mut unsaved = locked(&unsaved);
+        unsaved.push((number, replicate.clone().packed()));
+        cx.snapshot(STAGE, || {
+            let (numbers, packed): (Vec<usize>, Vec<Value>) = unsaved.drain(..).unzip();
+            (numbers, ByteBuf::from(values_to_bytes(Value::list(packed), &Context::new(0)).expect("nothing stops it")))
+        });
         progress.advance(1).map(|()| replicate)
     })
 }

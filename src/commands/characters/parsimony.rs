@@ -119,6 +119,7 @@ fn search_command() -> Command {
         .cite_for("search", &["auto"], &papers::GOLOBOFF_1999)
         .cite_for("search", &["ratchet"], &papers::NIXON_1999)
         .cite_for("search", &["mst"], &papers::PRIM_1957)
+        .checkpointed()
         .traced()
 }
 

@@ -91,6 +91,7 @@ fn searching(command: Command) -> Command {
         .param(rounds_param())
         .param(seconds_param())
         .seeded(Seeding::Steady)
+        .checkpointed()
 }
 
 fn criterion(call: &Call) -> Result<FitOptions> {

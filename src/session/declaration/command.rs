@@ -70,6 +70,8 @@ pub(crate) struct Command {
     pub(crate) seeding: Seeding,
     /// Whether it records steps for `trace`.
     pub(crate) is_traced: bool,
+    /// Whether it keeps its state, so that a run that was killed can go on.
+    pub(crate) is_checkpointed: bool,
     /// Present if the result has the topology of the first argument, so that `bootstrap` can pass it by.
     pub(crate) retouch: Option<Retouch>,
     /// The length that its trees have for a branch that nothing supports, if that is not 0.
@@ -117,6 +119,7 @@ impl Command {
             citations: Vec::new(),
             seeding: Seeding::None,
             is_traced: false,
+            is_checkpointed: false,
             retouch: None,
             shortest_branch: None,
             binds_names: false,
@@ -185,6 +188,11 @@ impl Command {
     #[must_use]
     pub(crate) fn traced(self) -> Self {
         Self { is_traced: true, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn checkpointed(self) -> Self {
+        Self { is_checkpointed: true, ..self }
     }
 
     #[must_use]

@@ -128,11 +128,18 @@ impl Evaluator<'_> {
             let seed = if command.seeding == Seeding::Fresh { self.fresh_seed() } else { self.session.seed };
             arguments.push((SEED, (seed as f64).into()));
         }
-        let call = Call::new(command.name, &command.params, arguments, &self.cx);
+        let checkpoints = self.session.checkpoints.clone().filter(|_| command.is_checkpointed);
+        let checkpoint = checkpoints.as_ref().map(|all| all.open(command.name, &arguments, &self.cx)).transpose()?;
+        self.flush_messages()?;
+        let cx = checkpoint.clone().map(|checkpoint| self.cx.with_checkpoint(checkpoint));
+        let call = Call::new(command.name, &command.params, arguments, cx.as_ref().unwrap_or(&self.cx));
         let result = match command.action {
             Action::Pure(run) => run(&call),
             Action::Effect(run) => run(&call, self),
         };
+        if let Some((all, checkpoint)) = checkpoints.zip(checkpoint) {
+            all.close(&checkpoint, !self.cx.is_cancelled(), &self.cx);
+        }
         let result = record_call(command, call, result?);
         self.flush_messages()?;
         if self.cx.is_cancelled() && result.was_interrupted() && self.scope.item_levels == 0 {

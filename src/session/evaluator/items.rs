@@ -20,6 +20,7 @@ use crate::session::Session;
 use crate::session::declaration::{Purpose, Registry};
 use crate::session::provenance::{Operation, Recipe};
 use crate::session::state::State;
+use crate::session::store::Checkpoints;
 use crate::session::value::{Data, Value, literal};
 
 /// Lists within this many others are gone through in turn, since the outer ones keep the threads busy.
@@ -70,6 +71,7 @@ pub(super) struct Surroundings {
     pub(super) seed: u64,
     pub(super) loaded: Arc<HashSet<PathBuf>>,
     pub(super) transcript: Arc<Vec<String>>,
+    pub(super) checkpoints: Option<Arc<Checkpoints>>,
     pub(super) scope: Scope,
     /// Where a bug is reported.
     pub(super) span: Span,
@@ -78,8 +80,15 @@ pub(super) struct Surroundings {
 impl Surroundings {
     /// A session and a context for one thread.
     pub(super) fn worker(&self, cx: &Context) -> (Session, Context) {
-        let (state, loaded, transcript) = (self.state.clone(), self.loaded.clone(), self.transcript.clone());
-        (Session { state, seed: self.seed, loaded, transcript, ..Session::with_registry(self.registry) }, cx.quiet())
+        let session = Session {
+            state: self.state.clone(),
+            seed: self.seed,
+            loaded: self.loaded.clone(),
+            transcript: self.transcript.clone(),
+            checkpoints: self.checkpoints.clone(),
+            ..Session::with_registry(self.registry)
+        };
+        (session, cx.quiet())
     }
 
     /// The seed from which an item draws fresh ones. It is small enough to be a number of the language.
@@ -147,6 +156,7 @@ impl Evaluator<'_> {
             seed: session.seed,
             loaded: session.loaded.clone(),
             transcript: session.transcript.clone(),
+            checkpoints: session.checkpoints.clone(),
             scope: self.scope.clone(),
             span,
         }
@@ -161,7 +171,7 @@ impl Evaluator<'_> {
         let cx = &self.cx;
         let progress = cx.progress(pass.label, count as u64);
         let one = |worker: &mut _, position| {
-            let item = cx.check().and_then(|()| item_of(pass.list, position, cx));
+            let item = cx.check().and_then(|()| memory::watch()).and_then(|()| item_of(pass.list, position, cx));
             let result = surroundings.run(worker, item, surroundings.stream(position), work);
             let is_fatal = result.outcome.as_ref().is_err_and(|failure| !pass.skips(failure));
             _ = progress.advance(1);

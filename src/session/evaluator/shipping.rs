@@ -117,6 +117,7 @@ impl ShippedMap {
             seed: self.seed,
             loaded: Arc::new(paths(input, "protected")?.into_iter().collect()),
             transcript: Arc::default(),
+            checkpoints: None,
             scope: Scope::outermost(Source::typed(""), self.seed),
             span,
         };

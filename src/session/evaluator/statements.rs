@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::guard::guarded;
 use super::items::item_of;
 use super::{Diagnostic, Evaluator, Event, Flow, Outcome, Scope, Script, Sink, Topic};
-use crate::context::Context;
+use crate::context::{Context, memory};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::lang::ast::{Expr, Statement, StatementKind, Word};
 use crate::lang::{Source, Span};
 use crate::session::Session;
+use crate::session::function::{Function, words_in};
 use crate::session::state::State;
+use crate::session::store::Occasion;
 use crate::session::value::{Kind, Value, operators};
 use crate::words::listed;
 
@@ -21,6 +25,7 @@ const MOST_RUN_DEPTH: usize = 16;
 impl Session {
     /// Runs one statement. If it fails, the bindings are as they were.
     pub(crate) fn execute(&mut self, source: &Arc<Source>, statement: &Statement, sink: Sink) -> Outcome<Flow> {
+        self.begin(source, statement);
         let before = self.state.clone();
         let cx = Context::watched(self.seed, self.monitor.clone());
         let scope = Scope::outermost(source.clone(), self.seed);
@@ -28,6 +33,7 @@ impl Session {
         let outcome = guarded(|| evaluator.statement(statement))
             .unwrap_or_else(|bug| Err(Diagnostic::new(bug, source, statement.span)));
         let Evaluator { committed, rescued, .. } = evaluator;
+        let mut occasion = if rescued.is_some() { Occasion::Work } else { Occasion::NoWork };
         if outcome.is_err() {
             let committed = committed.unwrap_or_else(|| before.clone());
             self.state = State { last: rescued.or(committed.last), ..committed };
@@ -37,14 +43,36 @@ impl Session {
             StatementKind::Help(_) | StatementKind::List | StatementKind::View(None) | StatementKind::Quit
         ) {
             Arc::make_mut(&mut self.transcript).push(source.slice(statement.span).to_owned());
+            occasion = Occasion::Work;
         }
         if statement.kind != StatementKind::Undo {
             self.undo.push(before, &self.state);
         }
-        self.checkpoint();
+        if self.write_journal(occasion) && outcome.is_ok() {
+            self.discard_finished_checkpoints();
+        }
         // The statement's own outcome matters more than a failure to show its messages.
         self.monitor.take_messages().into_iter().for_each(|message| _ = sink(Event::Message(message)));
         outcome
+    }
+
+    /// Before a statement that stands by itself.
+    fn begin(&mut self, source: &Source, statement: &Statement) {
+        self.checkpoints.iter().for_each(|checkpoints| checkpoints.begin_statement());
+        if self.journal.is_some() && self.checkpoints.is_some() && self.may_search(statement) {
+            self.write_journal(Occasion::Starting(source.slice(statement.span)));
+        }
+    }
+
+    /// Whether a statement names a command that keeps checkpoints, by itself or through functions.
+    fn may_search(&self, statement: &Statement) -> bool {
+        let mut words: IndexSet<&str> = words_in(std::slice::from_ref(statement), Vec::new()).into_iter().collect();
+        let mut next = 0;
+        while let Some(&word) = words.get_index(next) {
+            words.extend(self.state.functions.get(word).into_iter().flat_map(Function::words));
+            next += 1;
+        }
+        words.into_iter().filter_map(|word| self.registry.get(word)).any(|command| command.is_checkpointed)
     }
 }
 
@@ -65,7 +93,7 @@ impl Evaluator<'_> {
                 let value = self.evaluate(expression)?;
                 if value.kind() != Kind::Nothing || value.recipe().is_some() {
                     self.session.state.last = Some(value.clone());
-                    self.checkpoint_unless_in_block();
+                    self.keep_unless_in_block();
                     self.emit_at(span, Event::Shown(value))?;
                 }
             }
@@ -141,7 +169,7 @@ impl Evaluator<'_> {
             return Ok(());
         }
         self.session.state.last = Some(value.clone());
-        self.checkpoint_unless_in_block();
+        self.keep_unless_in_block();
         if self.is_outermost() {
             self.emit_at(name.span, Event::Bound(name.text.clone(), value))?;
         }
@@ -149,9 +177,9 @@ impl Evaluator<'_> {
     }
 
     /// A result is kept before it is shown, since showing it can hang on a dead connection.
-    fn checkpoint_unless_in_block(&mut self) {
+    fn keep_unless_in_block(&mut self) {
         if self.blocks == 0 {
-            self.session.checkpoint();
+            self.session.write_journal(Occasion::Work);
         }
     }
 
@@ -194,7 +222,7 @@ impl Evaluator<'_> {
             if self.block(body, items.span)? == Flow::Quit {
                 return Ok(Flow::Quit);
             }
-            self.at(items.span, progress.advance(1))?;
+            self.at(items.span, progress.advance(1).and_then(|()| memory::watch()))?;
         }
         self.result = Value::NOTHING;
         Ok(Flow::Continue)
@@ -228,12 +256,15 @@ impl Evaluator<'_> {
         let caller = std::mem::replace(&mut self.scope.source, script.source.clone());
         self.runs += 1;
         for statement in &script.statements {
+            if self.blocks == 0 {
+                self.session.begin(&script.source, statement);
+            }
             if self.statement(statement)? == Flow::Quit {
                 return Ok(Flow::Quit);
             }
             if self.blocks == 0 {
                 self.committed = Some(self.session.state.clone());
-                self.session.checkpoint();
+                self.session.write_journal(Occasion::Work);
                 self.block_notes = 0;
             }
         }

@@ -150,7 +150,7 @@ impl Operation {
             (Self::Record(names), _) => operators::record(names, inputs),
             (Self::SteppedRange, [first, last, step]) => operators::stepped_range([first, last, step]),
             (Self::Template, _) => operators::template(inputs, cx),
-            (Self::Field(name), [value]) => value.field(name),
+            (Self::Field(name), [value]) => value.field_or_stop(name, cx),
             (Self::Index, [value, indices @ ..]) => value.index(indices, cx),
             (Self::Unary(operator), [operand]) => operators::unary(*operator, operand, cx),
             (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right, cx),

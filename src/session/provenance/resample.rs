@@ -35,6 +35,7 @@ pub(crate) struct Resampling {
 }
 
 /// A replicate's tree, and the first warning that making it gave.
+#[derive(Clone)]
 pub(crate) struct Replicate {
     pub(crate) tree: Arc<Tree>,
     pub(crate) warning: Option<String>,

@@ -7,10 +7,10 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 
 use super::datum;
-use super::frame::{FrameReader, FrameWriter};
+use super::frame::{CUT_OFF, FrameReader, FrameWriter};
 use super::record::Record;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::session::value::{Data, Identity, IdentityMap, Value, rough_size};
 
 /// Smaller data is written in less time than anyone notices.
@@ -97,9 +97,14 @@ fn write(path: &Path, data: &Data) -> Result<()> {
     frames.flush()
 }
 
-/// A datum, if it was written whole.
+/// A datum, if it was written whole. Damage, unlike a file that is absent or cut off, gets a warning.
 pub(super) fn read(folder: &Path, number: u64, cx: &Context) -> Option<Value> {
-    match FrameReader::open(&file(folder, number)).ok()?.read(cx).ok()?? {
+    let path = file(folder, number);
+    let frame = FrameReader::open(&path).ok()?.read(cx);
+    if frame.as_ref().is_err_and(|error| error.kind() == ErrorKind::Invalid && !error.to_string().ends_with(CUT_OFF)) {
+        cx.warn(format!("{} is damaged, so its value is made again from its recipe", path.display()));
+    }
+    match frame.ok()?? {
         (Record::Datum(stored), numbers) => datum::restore(stored, numbers).ok(),
         _ => None,
     }

@@ -54,7 +54,11 @@ pub(super) fn decode(
     let blame = |error: Error| if error.kind() == ErrorKind::Invalid { damaged(error) } else { error };
     for ((record, numbers), needed) in records.into_iter().zip(needed) {
         cx.check()?;
-        let built = if needed { decoder.build(record, numbers).map_err(blame)? } else { None };
+        let built = match needed.then(|| decoder.build(record, numbers)) {
+            // In a damaged journal, a record may lack one that it refers to.
+            Some(Err(error)) if error.kind() == ErrorKind::Invalid && decoder.recovery.is_some() => None,
+            built => built.transpose().map_err(blame)?.flatten(),
+        };
         decoder.built.push(built.unwrap_or(Built::Absent));
     }
     let StoredState { bindings, last, draws, functions, .. } = state;
@@ -164,7 +168,7 @@ impl Decoder<'_> {
         match (whole, self.recipe_at(id)) {
             (Some(whole), Some(recipe)) => Some(recipe.attach_to(whole)),
             (None, Some(recipe)) => self.recovery.as_mut()?.value(&recipe),
-            (_, None) => None,
+            (whole, None) => whole.filter(|_| self.recovery.is_some()),
         }
     }
 

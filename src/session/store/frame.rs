@@ -10,12 +10,16 @@ use super::record::Record;
 use super::version1;
 use crate::context::{Context, memory};
 use crate::error::{Error, ErrorKind, Result};
+use crate::os::files::open_at_once;
 use crate::os::memory::zeroed;
 
 const MAGIC: &[u8] = b"PHYSH-SESSION\n";
 const VERSION: u32 = 2;
+pub(super) const HEADER_BYTES: usize = MAGIC.len() + size_of::<u32>();
 /// The numbers handled between two looks at Ctrl-C.
 const CHUNK: usize = 1 << 17;
+
+pub(super) const CUT_OFF: &str = "it ends too early";
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("the session file is damaged: {cause}"))
@@ -67,19 +71,25 @@ impl<W: Write> FrameWriter<W> {
     }
 }
 
-pub(super) struct FrameReader {
-    file: BufReader<File>,
+pub(super) struct FrameReader<R> {
+    file: R,
     /// The bytes not yet read, which no length in the file may exceed.
     left: u64,
     version: u32,
     checksum: u64,
 }
 
-impl FrameReader {
+impl FrameReader<BufReader<File>> {
     pub(super) fn open(path: &Path) -> Result<Self> {
-        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        let (left, file) = opened.map_err(|cause| Error::io("cannot read it", &cause))?;
-        let mut reader = Self { file: BufReader::new(file), left, version: 0, checksum: 0 };
+        let opened = open_at_once(path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (length, file) = opened.map_err(|cause| Error::io("cannot read it", &cause))?;
+        Self::new(BufReader::new(file), length)
+    }
+}
+
+impl<R: Read> FrameReader<R> {
+    pub(super) fn new(file: R, length: u64) -> Result<Self> {
+        let mut reader = Self { file, left: length, version: 0, checksum: 0 };
         let mut magic = [0; MAGIC.len()];
         let mut version = [0; 4];
         if reader.fill(&mut magic).is_err() || magic != MAGIC {
@@ -98,8 +108,12 @@ impl FrameReader {
         }
     }
 
+    pub(super) fn version(&self) -> u32 {
+        self.version
+    }
+
     fn require(&self, bytes: u128) -> Result<()> {
-        if bytes > u128::from(self.left) { Err(damaged("it ends too early")) } else { Ok(()) }
+        if bytes > u128::from(self.left) { Err(damaged(CUT_OFF)) } else { Ok(()) }
     }
 
     fn fill(&mut self, buffer: &mut [u8]) -> Result<()> {
@@ -138,9 +152,12 @@ impl FrameReader {
         if self.checksum != u64::from_le_bytes(checksum) {
             return Err(damaged("a checksum does not match"));
         }
-        let record = if self.version == 1 { version1::decode(&head).map_err(damaged)? } else { decode(&head)? };
-        Ok(Some((record, numbers)))
+        Ok(Some((decode_version(&head, self.version)?, numbers)))
     }
+}
+
+pub(super) fn decode_version(bytes: &[u8], version: u32) -> Result<Record> {
+    if version == 1 { version1::decode(bytes).map_err(damaged) } else { decode(bytes) }
 }
 
 /// For bytes whose checksum holds, so that a name which is not known here is a newer physh's.

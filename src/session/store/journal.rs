@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use super::blobs::BlobStore;
 use super::encode::Encoder;
-use super::folders;
+use super::folders::{self, OwnFolder};
 use super::record::ResumeState;
 use crate::context::{Context, Severity};
 use crate::error::{Error, Result};
@@ -21,11 +21,13 @@ use crate::session::value::Value;
 
 /// A journal is written anew once it is this much larger than twice what it then was.
 const SLACK: u64 = 64 << 20;
+/// Of a statement in the list of sessions.
+const LONGEST_LISTED: usize = 200;
 
 pub(in crate::session) struct Journal {
     base: PathBuf,
     /// Made when there is first something to keep, so that an idle shell hides no earlier session.
-    folder: Option<(PathBuf, File)>,
+    folder: Option<OwnFolder>,
     /// Absent after a failure, which may have left half a frame.
     encoder: Option<Encoder<BufWriter<File>>>,
     /// Here while there is no encoder to hold it.
@@ -63,16 +65,22 @@ impl Session {
 
     /// Waits until the large values are written too.
     pub(crate) fn close_journal(&mut self) {
-        if let Some(Journal { encoder, blobs, pruning, .. }) = self.journal.take() {
+        if let Some(Journal { encoder, blobs, pruning, folder, .. }) = self.journal.take() {
             encoder.and_then(|encoder| encoder.blobs).or(blobs).into_iter().for_each(BlobStore::finish);
             _ = pruning.map(std::thread::JoinHandle::join);
+            if let Some(mut folder) = folder {
+                folder.about.has_ended = true;
+                _ = folder.publish();
+            }
         }
     }
 
-    /// Brings the journal up to date. A failure is a warning, once, and the next statement tries again.
-    pub(in crate::session) fn checkpoint(&mut self) {
-        let Some(mut journal) = self.journal.take() else { return };
-        if let Some(error) = journal.keep(self).err().filter(|_| !std::mem::replace(&mut journal.has_warned, true)) {
+    /// Brings the journal up to date, and says whether it is. A failure is a warning, once, and the next statement
+    /// tries again.
+    pub(in crate::session) fn write_journal(&mut self, occasion: Occasion) -> bool {
+        let Some(mut journal) = self.journal.take() else { return false };
+        let kept = journal.keep(self, occasion);
+        if let Some(error) = kept.as_ref().err().filter(|_| !std::mem::replace(&mut journal.has_warned, true)) {
             let place = journal.base.display();
             self.monitor.say(
                 Severity::Warning,
@@ -80,17 +88,28 @@ impl Session {
             );
         }
         self.journal = Some(journal);
+        kept.is_ok()
     }
 }
 
+/// Why the journal is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::session) enum Occasion<'a> {
+    /// This statement may take long, so `--resume` is to run it again unless it ends.
+    Starting(&'a str),
+    /// A statement has given a result.
+    Work,
+    /// A statement has failed, or only shown something.
+    NoWork,
+}
+
 impl Journal {
-    fn keep(&mut self, session: &Session) -> Result<()> {
+    fn keep(&mut self, session: &Session, occasion: Occasion) -> Result<()> {
         let is_new_result =
             |last: &Value| last.recipe().is_some() && !self.inherited.last.as_ref().is_some_and(|old| old.is(last));
-        if self.folder.is_none()
-            && self.inherited.differences(&session.state).is_empty()
-            && !session.state.last.as_ref().is_some_and(is_new_result)
-        {
+        let has_changed = !self.inherited.differences(&session.state).is_empty()
+            || session.state.last.as_ref().is_some_and(is_new_result);
+        if self.folder.is_none() && !has_changed && !matches!(occasion, Occasion::Starting(_)) {
             return Ok(());
         }
         let appended = match &mut self.encoder {
@@ -102,6 +121,19 @@ impl Journal {
         }
         (self.inherited, self.kept_statements) = (State::default(), session.transcript.len());
         appended?;
+        if let Some(folder) = &mut self.folder {
+            if occasion != Occasion::NoWork {
+                folder.move_to_front();
+            }
+            let about = &mut folder.about;
+            about.is_empty &= !has_changed;
+            about.folder = std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned();
+            about.statement =
+                session.transcript.last().map(|text| text.chars().take(LONGEST_LISTED).collect()).unwrap_or_default();
+            about.running =
+                if let Occasion::Starting(statement) = occasion { Some(statement.to_owned()) } else { None };
+            folder.publish()?;
+        }
         let Some(blobs) = self.encoder.as_mut().and_then(|encoder| encoder.blobs.as_mut()) else { return Ok(()) };
         blobs.tidy();
         blobs.failure().map_or(Ok(()), Err)
@@ -114,10 +146,10 @@ impl Journal {
     /// Writes all that is still bound to a new file, which then takes the old one's place.
     fn rewrite(&mut self, session: &Session) -> Result<()> {
         self.drop_encoder();
-        let (folder, _) = match &mut self.folder {
+        let OwnFolder { path: folder, .. } = match &mut self.folder {
             Some(made) => made,
             absent => {
-                let made = absent.insert(folders::create(&self.base)?);
+                let made = absent.insert(OwnFolder::create(&self.base)?);
                 let base = self.base.clone();
                 self.pruning = Some(std::thread::spawn(move || folders::prune(&base)));
                 made

@@ -1,6 +1,8 @@
-//! Sessions on disk: the versioned file of `save_session`, and the journal behind `--resume`.
+//! Work on disk: the versioned file of `save_session`, the journal behind `--resume`, and the files of checkpoints.
 
+mod about;
 mod blobs;
+mod checkpoints;
 mod datum;
 mod decode;
 mod encode;
@@ -9,14 +11,17 @@ mod frame;
 mod journal;
 mod record;
 mod resume;
+mod salvage;
 mod version1;
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
+pub(super) use checkpoints::Checkpoints;
 use encode::Encoder;
-use frame::{FrameReader, damaged};
-pub(super) use journal::Journal;
+pub(crate) use folders::listing;
+use frame::{CUT_OFF, FrameReader, damaged};
+pub(super) use journal::{Journal, Occasion};
 use record::Record;
 
 use super::declaration::Registry;
@@ -43,20 +48,28 @@ pub(crate) fn read_values(path: &Path, registry: &'static Registry, cx: &Context
     read(path, registry, cx)?.last.ok_or_else(|| damaged("it holds no value").at(path.display()))
 }
 
+/// What [`values_to_bytes`] gave.
+pub(crate) fn values_from_bytes(bytes: &[u8], registry: &'static Registry, cx: &Context) -> Result<Value> {
+    let state = read_frames(FrameReader::new(bytes, bytes.len() as u64)?, registry, cx)?;
+    state.last.ok_or_else(|| damaged("it holds no value"))
+}
+
 /// What a session file holds.
 pub(super) fn read(path: &Path, registry: &'static Registry, cx: &Context) -> Result<State> {
-    let whole = || {
-        let mut frames = FrameReader::open(path)?;
-        let mut records = Vec::new();
-        while let Some(record) = frames.read(cx)? {
-            records.push(record);
-        }
-        match records.pop() {
-            Some((Record::State(state), _)) => Ok(decode::decode(records, state, registry, None, cx)?.0),
-            _ => Err(damaged("it ends too early")),
-        }
-    };
-    whole().map_err(|error| error.at(path.display()))
+    FrameReader::open(path)
+        .and_then(|frames| read_frames(frames, registry, cx))
+        .map_err(|error| error.at(path.display()))
+}
+
+fn read_frames(mut frames: FrameReader<impl Read>, registry: &'static Registry, cx: &Context) -> Result<State> {
+    let mut records = Vec::new();
+    while let Some(record) = frames.read(cx)? {
+        records.push(record);
+    }
+    match records.pop() {
+        Some((Record::State(state), _)) => Ok(decode::decode(records, state, registry, None, cx)?.0),
+        _ => Err(damaged(CUT_OFF)),
+    }
 }
 
 /// Writes every binding with its recipe. A failure leaves an older file whole.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::blobs;
 use super::decode::{Recovery, decode};
-use super::folders::{self, Folder};
-use super::frame::FrameReader;
+use super::folders::{self, Folder, Shell};
 use super::record::{Record, ResumeState, StoredState};
+use super::salvage::{Salvaged, salvage};
 use crate::context::Context;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::os::files::path_from_bytes;
 use crate::session::Session;
 use crate::session::provenance::{Operation, Recipe};
@@ -17,21 +17,38 @@ use crate::session::value::Value;
 use crate::words::listed;
 
 impl Session {
-    /// Takes on the last session that was kept under `base`, and moves to its working folder.
-    pub(crate) fn resume(&mut self, base: &Path) -> Result<()> {
+    /// Takes on a session that was kept under `base`, by its number in their list or else the first, and moves to its
+    /// working folder. Gives the statement that its shell was killed in, if that is worth running again.
+    pub(crate) fn resume(&mut self, base: &Path, number: Option<usize>) -> Result<Option<String>> {
         let cx = Context::watched(self.seed, self.monitor.clone());
         let _progress = cx.progress("resuming", 0);
-        for folder in folders::resumable(base) {
-            if let Some(journal) = read(&folder.path, &cx)? {
-                return self.adopt(&folder, journal, &cx);
+        let folders = folders::resumable(base);
+        let listed = "`physh --sessions` lists them";
+        let chosen = match number {
+            Some(number) => folders.get(number - 1..number).ok_or_else(|| {
+                Error::invalid(format!("there is no session {number}, but only {}", folders.len())).with_hint(listed)
+            })?,
+            None => &folders,
+        };
+        for folder in chosen {
+            let Some(journal) = read(&folder.path, &cx)? else { continue };
+            self.adopt(folder, journal, &cx)?;
+            // Those of shells that were left in the usual way are no news.
+            let dropped = folders
+                .iter()
+                .filter(|other| other.path != folder.path && other.about.process != 0 && !other.about.has_ended);
+            if number.is_none() && dropped.count() > 0 {
+                cx.note(format!("this is the session with the newest work, and there are others; {listed}"));
             }
+            return Ok(folder.about.running.clone().filter(|_| folder.shell != Shell::Running));
         }
         Err(Error::invalid("there is no session to resume").with_hint("one is kept once a name is bound at the prompt"))
     }
 
     fn adopt(&mut self, folder: &Folder, Contents { records, state, resume }: Contents, cx: &Context) -> Result<()> {
-        if folder.is_live {
-            cx.note("that session's shell is still running; this is a copy of it");
+        if folder.shell == Shell::Running {
+            let busy = folder.about.running.as_ref().map(|statement| format!(", and at work on `{statement}`"));
+            cx.note(format!("that session's shell is still running{}; this is a copy of it", busy.unwrap_or_default()));
         }
         let working = path_from_bytes(resume.folder.into_vec());
         if std::env::current_dir().ok().as_ref() != Some(&working) {
@@ -46,7 +63,7 @@ impl Session {
         let (state, lost) = decode(records, state, self.registry, Some(&mut recovery), cx)?;
         if !lost.is_empty() {
             cx.warn(format!(
-                "{} had not been written yet, and could not be rebuilt",
+                "{} could be neither read nor rebuilt",
                 listed(lost.iter().map(|name| format!("`{name}`")))
             ));
         }
@@ -64,25 +81,42 @@ struct Contents {
     resume: ResumeState,
 }
 
-/// A journal up to its last whole state, if it has one. What follows was cut off by the shell's end.
+/// A journal up to its last whole state, if it has one.
 fn read(folder: &Path, cx: &Context) -> Result<Option<Contents>> {
-    let Ok(mut frames) = FrameReader::open(&folder.join(folders::JOURNAL)) else { return Ok(None) };
+    let path = folder.join(folders::JOURNAL);
+    let bytes = match std::fs::read(&path) {
+        Ok(bytes) => bytes,
+        Err(cause) => {
+            cx.warn(
+                Error::io(format_args!("a session is passed over, since {} cannot be read", path.display()), &cause)
+                    .to_string(),
+            );
+            return Ok(None);
+        }
+    };
+    let Salvaged { records: frames, is_damaged } = salvage(&bytes, cx)?;
     let mut records = Vec::new();
     let mut latest = None;
     let mut resume = ResumeState::default();
-    loop {
-        match frames.read(cx) {
-            Ok(Some((Record::State(mut state), _))) => {
+    let placeholder = || (Record::State(StoredState::default()), Vec::new());
+    for frame in frames {
+        records.push(match frame {
+            Some((Record::State(mut state), _)) => {
                 let mut newer = state.resume.take().unwrap_or_default();
                 resume.typed.append(&mut newer.typed);
-                (latest, resume) = (Some(state), ResumeState { typed: resume.typed, ..newer });
-                records.push((Record::State(StoredState::default()), Vec::new()));
+                resume = ResumeState { typed: resume.typed, ..newer };
+                latest = Some(state);
+                placeholder()
             }
-            Ok(Some(record)) => records.push(record),
-            Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Limit) => return Err(error),
-            Ok(None) | Err(_) => return Ok(latest.map(|state| Contents { records, state, resume })),
-        }
+            other => other.unwrap_or_else(placeholder),
+        });
     }
+    if latest.is_none() {
+        cx.warn(format!("a session is passed over, since {} is damaged from its start", path.display()));
+    } else if is_damaged {
+        cx.warn(format!("{} is damaged; all that could be read is back, but a binding, a recipe or the latest changes may be missing", path.display()));
+    }
+    Ok(latest.map(|state| Contents { records, state, resume }))
 }
 
 struct Rebuilder<'a> {

@@ -56,11 +56,16 @@ impl Value {
 
     /// What `value.name` gives in the language.
     pub fn field(&self, name: &str) -> Result<Self> {
+        self.field_or_stop(name, &Context::new(0))
+    }
+
+    /// As [`Self::field`], for Ctrl-C to stop: the cells of a large matrix take seconds to list.
+    pub(in crate::session) fn field_or_stop(&self, name: &str, cx: &Context) -> Result<Self> {
         if let Some(field) = self.attached().get(name) {
             return Ok(field.clone());
         }
         if let Some(&key) = self.kind().keys().iter().find(|key| key.name() == name) {
-            return self.key(key);
+            return self.key(key, cx);
         }
         if name == "type" {
             return Ok(self.kind().name().into());
@@ -80,7 +85,10 @@ impl Value {
     }
 
     /// A key of this value's kind.
-    pub(crate) fn key(&self, key: Key) -> Result<Self> {
+    fn key(&self, key: Key, cx: &Context) -> Result<Self> {
+        let rows = |count: usize, row: &dyn Fn(usize) -> Self| {
+            (0..count).map(|position| cx.check().map(|()| row(position))).collect::<Result<Vec<_>>>().map(Self::list)
+        };
         let require_cells = |cells: usize| {
             memory::require(cells as u128 * size_of::<Self>() as u128, format_args!("the list `.{key}`"))
         };
@@ -94,13 +102,12 @@ impl Value {
             (Data::Sequences(sequences), _) => sequence_key(sequences, key),
             (Data::Distances(distances), _) => {
                 require_cells(distances.len() * distances.len())?;
-                let all = || 0..distances.len();
-                Self::list(all().map(|i| Self::list(all().map(|j| distances.get(i, j)))))
+                rows(distances.len(), &|i| Self::list((0..distances.len()).map(|j| distances.get(i, j))))?
             }
             (Data::Table(table), Key::Columns) => Self::list(table.columns().iter().map(String::as_str)),
             (Data::Table(table), _) => {
                 require_cells(table.cells().len())?;
-                Self::list((0..table.taxa().len()).map(|row| Self::list(table.row(row).iter().copied())))
+                rows(table.taxa().len(), &|row| Self::list(table.row(row).iter().copied()))?
             }
             (Data::Tree(tree), Key::Newick) => newick::write(tree).into(),
             (Data::Tree(tree), Key::Rooted) => tree.is_rooted().into(),

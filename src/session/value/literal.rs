@@ -18,7 +18,8 @@ pub(crate) fn literal(value: &Value) -> String {
         },
         Data::Record => record_code(value.attached().iter().map(|(name, field)| (name.as_str(), literal(field)))),
         // Only a command without a result gives nothing that has no recipe.
-        _ => "assert(true)".to_owned(),
+        Data::Nothing => "assert(true)".to_owned(),
+        _ => "assert(false, \"the recipe of this value was lost in a damaged journal\")".to_owned(),
     }
 }
 

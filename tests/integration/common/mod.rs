@@ -1,5 +1,6 @@
 //! Runs the real binary in a scratch folder.
 
+pub(crate) mod faults;
 pub(crate) mod terminal;
 
 use std::path::{Path, PathBuf};
@@ -37,7 +38,12 @@ impl Scratch {
     }
 
     pub(crate) fn physh(&self) -> Command {
-        let mut command = Command::new(PHYSH);
+        self.program(PHYSH).into()
+    }
+
+    /// Any program, such as a shell that starts physh.
+    pub(crate) fn program(&self, program: &str) -> std::process::Command {
+        let mut command = std::process::Command::new(program);
         command.current_dir(self.0.path()).env("HOME", self.0.path()).env("LC_ALL", "C.UTF-8").env("COLUMNS", "80");
         command.env_remove("XDG_STATE_HOME").env_remove("NO_COLOR").env_remove("RUST_BACKTRACE");
         command

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use crate::common::Scratch;
 
-const DATA: &str = r#"x = table(["g", "h"], ["u", "v"], [[0, 3], ["NA", 7]]); d = distances(["a", "b", "c"], [[99], [85, 86]])"#;
+const DATA: &str =
+    r#"x = table(["g", "h"], ["u", "v"], [[0, 3], ["NA", 7]]); d = distances(["a", "b", "c"], [[99], [85, 86]])"#;
 
 #[test]
 fn formulas_have_their_values() {
@@ -15,7 +16,10 @@ fn formulas_have_their_values() {
         (r#"["ell" in "hello", 2 in 1..3, "a" in d, "z" not in d]"#, json!([true, true, true, true])),
         ("[log10([1, [1000]]), sqrt(16), exp(0)]", json!([[0, [3]], 4, 1])),
         ("log2(x + 1).values", json!([[0, 2], [null, 3]])),
-        ("[(100 - d).values[1], (1 / (d - 84))[2], abs(d - 100)[1]]", json!([[0, 1, 15], [1.0 / 15.0, 0, 0.5], [0, 1, 15]])),
+        (
+            "[(100 - d).values[1], (1 / (d - 84))[2], abs(d - 100)[1]]",
+            json!([[0, 1, 15], [1.0 / 15.0, 0, 0.5], [0, 1, 15]]),
+        ),
         (r#"(x - table(["h", "g"], ["v", "u"], [[1, 2], [3, 4]])).values"#, json!([[-4, 0], [null, 6]])),
         (r#"(d - distances(["c", "b", "a"], [[6], [5, 9]]))[1]"#, json!([0, 90, 80])),
         ("[sum(x), mean(d), max(d, x), min(x)]", json!([10, 90, 99, 0])),

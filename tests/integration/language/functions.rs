@@ -51,7 +51,10 @@ fn an_error_names_the_item_and_the_call() {
     scratch.write("g1.fa", ">a\nAC\n>b\nAA\n").write("g2.fa", ">a\nAC\n>b\nA\n").write("g3.fa", ">a\nA\n>b\nAC\n");
     for code in ["[tree(load(f)) for f in files(\"g*.fa\")]", "map(map(files(\"g*.fa\"), load), tree)"] {
         let error = scratch.error(&format!("{TREE}; {code}"));
-        assert!(["item 2 of 3", "`g2.fa`", "call of `tree`", "not aligned"].iter().all(|part| error.contains(part)), "{error}");
+        assert!(
+            ["item 2 of 3", "`g2.fa`", "call of `tree`", "not aligned"].iter().all(|part| error.contains(part)),
+            "{error}"
+        );
     }
     assert!(scratch.error("files(\"none*\")").contains("no file matches `none*`"));
 }

@@ -11,11 +11,17 @@ fn lists_and_strings_have_their_values() {
     let scratch = Scratch::new();
     for (code, wanted) in [
         (r#"join(sort(unique(split("b,a,b,B", ","))), "+")"#, json!("B+a+b")),
-        (r#"[split("é,,x", ","), split("éx", ""), reverse("abc"), reverse(1..3)]"#, json!([["é", "", "x"], ["é", "x"], "cba", [3, 2, 1]])),
+        (
+            r#"[split("é,,x", ","), split("éx", ""), reverse("abc"), reverse(1..3)]"#,
+            json!([["é", "", "x"], ["é", "x"], "cba", [3, 2, 1]]),
+        ),
         (r#"sort(["x", "y", "z"], by=[[2, 1], [1, 5], [2, 1]])"#, json!(["y", "x", "z"])),
         (r#"sort(table(["g"], ["a", "b", "c"], [["NA", 3, -1]])["g"])"#, json!([-1, 3, null])),
         (r#"unique([1, "1", [1], 1, [1], 0, -0])"#, json!([1, "1", [1], 0])),
-        (r#"[replace("a_12_b", '_(\d+)_', '-$1-'), stem("x/y.v2.fasta.gz"), stem("z")]"#, json!(["a-12-b", "y.v2", "z"])),
+        (
+            r#"[replace("a_12_b", '_(\d+)_', '-$1-'), stem("x/y.v2.fasta.gz"), stem("z")]"#,
+            json!(["a-12-b", "y.v2", "z"]),
+        ),
     ] {
         assert_eq!(scratch.json(code), wanted, "{code}");
     }
@@ -42,14 +48,21 @@ fn each_tree_of_a_list_is_asked_for_the_names_that_it_has() {
         (r#"root(ts[1..2], ["c", "o1"])[2].newick"#, json!("(c,((b,o2),a));")),
         ("collapse([ts[1], newick(\"(a,b,c);\")], support=50)[1].newick", json!("((a,b)90,c,o1,o2);")),
         (r#"[v.holds for v in is_monophyletic(ts, ["a", "b"])]"#, json!([true, false, true])),
-        (r#"[t.score for t in fitch(ts[2..3], alignment(["a", "b", "c", "d", "o2"], ["A", "A", "C", "C", "C"]))]"#, json!([2, 1])),
+        (
+            r#"[t.score for t in fitch(ts[2..3], alignment(["a", "b", "c", "d", "o2"], ["A", "A", "C", "C", "C"]))]"#,
+            json!([2, 1]),
+        ),
     ] {
         assert_eq!(scratch.json(&format!("{GENES}; {code}")), wanted, "{code}");
     }
     for code in [r#"drop(ts, "o3")"#, r#"root(ts, "o3")"#] {
         assert!(scratch.error(&format!("{GENES}; {code}")).contains("has a taxon `o3`"), "{code}");
     }
-    assert!(scratch.messages(&format!(r#"{GENES}; x = keep(ts, "o1")"#)).contains("left out 2 items with no taxon left: 2, 3"));
+    assert!(
+        scratch
+            .messages(&format!(r#"{GENES}; x = keep(ts, "o1")"#))
+            .contains("left out 2 items with no taxon left: 2, 3")
+    );
 }
 
 #[test]
@@ -58,7 +71,8 @@ fn resolving_keeps_the_paths_and_monophyly_names_the_intruders() {
     let code = r#"t = newick("((a:1,b:2,c:3,d:4,e:5)70:1,f:1,g:1,h:1);"); r = resolve(t)
         [summary(r).polytomies, max(abs(dist(r) - dist(t))), len(neighbors(r)), collapse(r, length=0) == t]"#;
     assert_eq!(scratch.json(code), json!([0, 0, 10, true]));
-    let witness = |tree: &str, names: &str| scratch.json(&format!("is_monophyletic(newick(\"{tree}\"), {names}).witness"));
+    let witness =
+        |tree: &str, names: &str| scratch.json(&format!("is_monophyletic(newick(\"{tree}\"), {names}).witness"));
     assert_eq!(witness("(((a,b),c),d);", r#"["c", "d"]"#), json!(["a", "b"]));
     assert_eq!(witness("((a,b),c,d);", r#"["c", "d"]"#), json!([]));
 }

@@ -109,7 +109,10 @@ fn a_map_gives_the_local_result_and_repeats_only_what_failed_or_changed() {
     let (_, error) = run(&scratch, &path, &code("on=slurm, tasks=2"));
     assert!(error.contains("item 3 of 5, `g3.fa`") && error.contains("not aligned"), "{error}");
     let (result, notes) = run(&scratch, &path, &code("on=slurm, failed=skip"));
-    assert!(result == Some(scratch.json(&code("failed=skip"))) && notes.contains("4 of 5 items were already"), "{notes}");
+    assert!(
+        result == Some(scratch.json(&code("failed=skip"))) && notes.contains("4 of 5 items were already"),
+        "{notes}"
+    );
     scratch.write("g3.fa", scratch.read("g1.fa")).write("g5.fa", scratch.read("g2.fa"));
     let (result, notes) = run(&scratch, &path, &code("on=slurm"));
     assert!(result == Some(scratch.json(&code(""))) && notes.contains("3 of 5 items were already"), "{notes}");
@@ -119,7 +122,8 @@ fn a_map_gives_the_local_result_and_repeats_only_what_failed_or_changed() {
 #[ignore = "needs Slurm"]
 fn variables_for_the_users_own_calls_change_nothing() {
     let scratch = Scratch::new();
-    let queued = || Command::new("squeue").args(["--noheader", "--all", "--partition=shut"]).output().unwrap().stdout.len();
+    let queued =
+        || Command::new("squeue").args(["--noheader", "--all", "--partition=shut"]).output().unwrap().stdout.len();
     let code = format!("{TREE}; bootstrap(t, on=slurm, partition=\"shut\")");
     let variables = [("SBATCH_WAIT", "1"), ("SCANCEL_STATE", "RUNNING"), ("SQUEUE_STATES", "R")];
     let mut killed = scratch.terminal_with(crate::common::PHYSH, &["-e", &code], &variables);

@@ -45,7 +45,11 @@ impl Cluster {
     #[track_caller]
     fn assert_succeeds_with(&self, submissions: usize, cancellations: usize) {
         let (is_right, said) = self.bootstrap();
-        assert_eq!((is_right, self.calls("sbatch").len(), self.calls("scancel").len()), (true, submissions, cancellations), "{said}");
+        assert_eq!(
+            (is_right, self.calls("sbatch").len(), self.calls("scancel").len()),
+            (true, submissions, cancellations),
+            "{said}"
+        );
     }
 }
 
@@ -58,7 +62,10 @@ fn files_that_show_late_are_waited_for() {
 fn a_job_on_another_cluster_is_watched_and_cancelled_there() {
     let cluster = Cluster::new("echo '7;far'", "[[ $* = *--clusters=far* ]] && echo 'PENDING|InvalidQOS|0'");
     assert!(cluster.bootstrap().1.contains("would never start job 7 on far"));
-    assert_eq!((cluster.calls("sbatch").len(), cluster.calls("scancel")), (1, vec!["scancel --clusters=far 7".to_owned()]));
+    assert_eq!(
+        (cluster.calls("sbatch").len(), cluster.calls("scancel")),
+        (1, vec!["scancel --clusters=far 7".to_owned()])
+    );
 }
 
 #[test]
@@ -82,7 +89,8 @@ fn tasks_that_are_held_after_a_failed_launch_are_sent_again() {
 
 #[test]
 fn a_job_whose_sbatch_timed_out_is_looked_for_before_it_is_sent_again() {
-    let timeout = "echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2; exit 1";
+    let timeout =
+        "echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2; exit 1";
     Cluster::new(timeout, "[[ $* = *--name=physh-* ]] && { tasks; echo 7; }").assert_succeeds_with(1, 0);
     Cluster::new(&format!("[[ $n = 1 ]] && {{ {timeout}; }}; tasks; echo 7"), "").assert_succeeds_with(2, 0);
 }
@@ -97,15 +105,18 @@ fn a_submit_limit_points_to_tasks() {
 fn the_tasks_run_although_the_program_was_replaced() {
     let cluster = Cluster::new("echo broken >new; mv new installed; tasks; echo 7", "");
     // A file that this process wrote could still be open in a child that another test is starting.
-    let code = format!("cp {} installed; ./installed -e '{TREE}; b = bootstrap(t, 3, on=slurm); len(bootstrap(t, 6, on=slurm).trees)'", crate::common::PHYSH);
-    let mut shell = std::process::Command::new("sh");
-    let output = shell.args(["-c", &code]).current_dir(cluster.scratch.path("")).env("PATH", &cluster.path).output().unwrap();
+    let code = format!(
+        "cp {} installed; ./installed -e '{TREE}; b = bootstrap(t, 3, on=slurm); len(bootstrap(t, 6, on=slurm).trees)'",
+        crate::common::PHYSH
+    );
+    let output = cluster.scratch.program("sh").args(["-c", &code]).env("PATH", &cluster.path).output().unwrap();
     assert_eq!(output.stdout, b"6\n", "{}", String::from_utf8_lossy(&output.stderr));
 }
 
 #[test]
 fn nodes_with_other_instructions_are_made_known() {
     let said = Cluster::new("PHYSH_ISA=portable tasks; echo 7", "").bootstrap().1;
-    let has_vectors = Scratch::new().physh().env("PHYSH_ISA", "avx2").args(["-e", "1"]).output().unwrap().status.success();
+    let has_vectors =
+        Scratch::new().physh().env("PHYSH_ISA", "avx2").args(["-e", "1"]).output().unwrap().status.success();
     assert_eq!(said.contains("6 replicates ran with other processor instructions (portable)"), has_vectors, "{said}");
 }

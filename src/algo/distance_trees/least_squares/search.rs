@@ -91,8 +91,16 @@ pub(super) fn run(fitter: Fitter, mut climbers: Vec<Start<Climber>>, budget: &mu
 
 impl Search<'_> {
     /// Fits a tree as one round, and gives its sum of squares; nothing once the search must stop.
-    fn fit_round(&mut self, tree: &mut Binary) -> Result<Option<f64>> {
-        let round = self.budget.round(|cx| self.fitter.fit(tree, Accuracy::RANKING, cx));
+    /// A checkpoint keeps the lengths only of a tree that gets below `wanted`.
+    fn fit_round(&mut self, tree: &mut Binary, wanted: f64) -> Result<Option<f64>> {
+        let round = self.budget.round(|cx| {
+            let (squares, links) = cx.replayable("fit", || {
+                let squares = self.fitter.fit(tree, Accuracy::RANKING, cx)?;
+                Ok((squares, (squares < wanted).then(|| tree.links())))
+            })?;
+            links.into_iter().for_each(|links| *tree = tree.with_links(links));
+            Ok(squares)
+        });
         self.budget.catch(round)
     }
 
@@ -113,7 +121,7 @@ impl Search<'_> {
             progress.set_detail(format!("SSQ {}", rounded(self.fitter.weights.weighting.ssq(best.squares))));
             let mut shaken = best.clone();
             shaken.tree.shake(self.effort.shake, &mut random);
-            let Some(squares) = self.fit_round(&mut shaken.tree)? else {
+            let Some(squares) = self.fit_round(&mut shaken.tree, f64::INFINITY)? else {
                 break;
             };
             shaken.squares = squares;
@@ -167,7 +175,7 @@ impl Search<'_> {
                 }
                 let mut tree = climber.tree.clone();
                 tree.regraft(regraft);
-                let Some(squares) = self.fit_round(&mut tree)? else {
+                let Some(squares) = self.fit_round(&mut tree, climber.squares)? else {
                     return Ok(false);
                 };
                 failures += 1;

@@ -27,6 +27,7 @@ const NEAR: usize = 8;
 /// Shaking the parts of the tree ends after this many passes in a row without a gain, or this many in all.
 const IDLE_PASSES: usize = 3;
 const MOST_PASSES: usize = 10;
+const STAGE: &str = "shortening";
 
 /// An unrooted tree that no move of the given kind makes shorter, with its balanced lengths.
 ///
@@ -60,8 +61,14 @@ pub fn min_evolution(
         });
     };
     record(&|| format!("The {name} tree has"), &climber.tree, climber.length);
-    let (mut idle, mut passes, mut is_settled) = (0, 0, false);
+    let (mut idle, mut passes, mut is_settled) = (0_usize, 0_usize, false);
+    if let Some((links, rounds, counts)) = cx.last_snapshot(STAGE) {
+        climber.offer(climber.tree.with_links(links), f64::INFINITY, cx)?;
+        budget.resume_at(rounds);
+        (idle, passes, is_settled) = counts;
+    }
     while idle < IDLE_PASSES && (!is_settled || passes < MOST_PASSES) {
+        cx.snapshot(STAGE, || (climber.tree.links(), budget.rounds(), (idle, passes, is_settled)));
         if is_settled {
             let round = budget.round(|cx| climber.polish(kind, passes, cx));
             let Some(changed) = budget.catch(round)? else { break };

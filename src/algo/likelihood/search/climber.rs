@@ -1,5 +1,7 @@
 //! A tree under improvement, and which parts of it are still worth a look.
 
+use serde::{Deserialize, Serialize};
+
 use super::trace::EventLog;
 use crate::algo::likelihood::branch::Tuning;
 use crate::algo::likelihood::engine::{Engine, WIDEST_RADIUS};
@@ -33,7 +35,7 @@ impl Reach {
 }
 
 /// A tree between two rounds.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct CandidateTree {
     pub(super) tree: Topology,
     pub(super) loglik: f64,

@@ -67,8 +67,17 @@ impl<'a, O: Objective> Rounds<'a, O> {
         EventLog { taxa: self.cx.is_recording().then(|| self.alignment.taxa()), events: Vec::new() }
     }
 
-    /// Works on each candidate, in parallel where the memory allows.
+    /// Works on each candidate, or takes the outcome from a checkpoint.
     fn each(
+        &self,
+        candidates: Vec<CandidateTree>,
+        work: impl Fn(usize, &mut Climber<O::Engine>) -> Result<()> + Sync,
+    ) -> Result<Vec<CandidateTree>> {
+        self.cx.replayable("candidates", || self.run_each(candidates, work))
+    }
+
+    /// In parallel where the memory allows.
+    fn run_each(
         &self,
         candidates: Vec<CandidateTree>,
         work: impl Fn(usize, &mut Climber<O::Engine>) -> Result<()> + Sync,
@@ -113,7 +122,10 @@ impl<'a, O: Objective> Rounds<'a, O> {
         if candidate.loglik < self.fitted_at + MODEL_IS_STALE {
             return Ok(false);
         }
-        let Some(loglik) = self.objective.improve_model(&mut candidate.tree, &self.cx)? else { return Ok(false) };
+        let improved = self.cx.replayable("model", || self.objective.improved_model(&candidate.tree, &self.cx))?;
+        let Some((model, tree, loglik)) = improved else { return Ok(false) };
+        self.objective.set_model(model);
+        candidate.tree = tree;
         candidate.loglik = loglik;
         self.fitted_at = loglik;
         Ok(true)
@@ -248,17 +260,24 @@ impl<'a, O: Objective> Rounds<'a, O> {
 
     /// Adds the taxa in the order of their rows, as one round.
     pub(super) fn add_stepwise(&mut self) -> Result<CandidateTree> {
+        const STAGE: &str = "addition";
         let taxa = self.alignment.taxa().len();
-        let built = self.one(CandidateTree::new(dnaml::first_three(taxa)), |climber| {
-            climber.settle(0.001)?;
-            climber.log.record(climber.engine.tree(), &[], climber.loglik, None, |_| {
-                "The first three taxa have one tree".to_owned()
-            });
-            (3..taxa).try_for_each(|leaf| {
+        let earlier: Option<(usize, CandidateTree)> = self.cx.last_snapshot(STAGE);
+        let (placed, start) = earlier.unwrap_or_else(|| (3, CandidateTree::new(dnaml::first_three(taxa))));
+        let built = self.one(start, |climber| {
+            if placed == 3 {
+                climber.settle(0.001)?;
+                climber.log.record(climber.engine.tree(), &[], climber.loglik, None, |_| {
+                    "The first three taxa have one tree".to_owned()
+                });
+            }
+            for leaf in placed..taxa {
                 self.progress.set((leaf * leaf) as u64, (taxa * taxa) as u64);
                 self.progress.set_detail(format!("{leaf} taxa, ln L {}", shown(climber.loglik)));
-                climber.add_taxon(leaf)
-            })
+                climber.add_taxon(leaf)?;
+                self.cx.snapshot(STAGE, || (leaf + 1, climber.candidate()));
+            }
+            Ok(())
         })?;
         self.finish_round(&built, 0)?;
         Ok(built)

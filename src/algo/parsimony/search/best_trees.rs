@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::topology::Topology;
 use crate::words::significant;
 
@@ -13,7 +15,7 @@ pub(super) fn score_text(score: f64) -> String {
 }
 
 /// The distinct trees with the best score so far, in the order found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct BestTrees {
     pub(super) score: f64,
     trees: Vec<(u128, Arc<Topology>)>,

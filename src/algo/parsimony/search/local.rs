@@ -46,6 +46,10 @@ pub(super) fn climb<K: Kernel>(
     };
     tracer.arrive(&tree.topology, false);
     let mut fruitless = 0;
+    if let Some((stance, count)) = state.resume("climb") {
+        tree.take_stance(stance);
+        fruitless = count;
+    }
     while let Some(&pass) = passes.get(fruitless) {
         state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + passes.len() - fruitless) as u64);
         let gained = state.round(|context, best_trees| {
@@ -57,6 +61,7 @@ pub(super) fn climb<K: Kernel>(
             Ok(gained)
         })?;
         fruitless = if gained { 0 } else { fruitless + 1 };
+        state.snapshot("climb", || (tree.stance(), fruitless));
     }
     let score = tree.matrix.score(tree.score);
     tracer.arrive(&tree.topology, true);
@@ -73,7 +78,13 @@ pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, state: &mut SearchState, t
     let schedule = Schedule::new(tree.matrix, tree.score);
     let passes = matrix.leaves.div_ceil(4).min(32);
     let mut random = Stream::Moves.random(state.context.cx, 0);
-    for stage in 0..TEMPERATURES {
+    let mut done = 0;
+    if let Some((stance, drawn, count)) = state.resume("anneal") {
+        tree.take_stance(stance);
+        random.set_word_pos(drawn);
+        done = count;
+    }
+    for stage in done..TEMPERATURES {
         state.progress.set(stage as u64, TEMPERATURES as u64);
         let temperature = schedule.temperature(stage as f64 / (TEMPERATURES - 1) as f64);
         state.round(|context, best_trees| {
@@ -91,6 +102,7 @@ pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, state: &mut SearchState, t
             }
             Ok(())
         })?;
+        state.snapshot("anneal", || (tree.stance(), random.get_word_pos(), stage + 1));
     }
     if let Some(best) = state.best_trees.trees().last() {
         tree.load(best);
@@ -112,11 +124,17 @@ pub(super) fn ratchet<K: Weighted>(
     let schedule = Schedule::new(tree.matrix, tree.score);
     let patience = state.options.ratchet_patience(matrix.leaves);
     let mut random = Stream::Moves.random(state.context.cx, 0);
-    state.round(|context, best_trees| {
-        tree.polish(schedule, tracer)?;
-        context.offer(best_trees, matrix, &tree.topology, tree.score)
-    })?;
     let mut fruitless = 0;
+    if let Some((stance, drawn, count)) = state.resume("ratchet") {
+        tree.take_stance(stance);
+        random.set_word_pos(drawn);
+        fruitless = count;
+    } else {
+        state.round(|context, best_trees| {
+            tree.polish(schedule, tracer)?;
+            context.offer(best_trees, matrix, &tree.topology, tree.score)
+        })?;
+    }
     while fruitless < patience && !state.is_at_floor(matrix) {
         state.progress.set(state.budget.rounds() as u64, (state.budget.rounds() + patience - fruitless) as u64);
         let before = state.best_trees.score;
@@ -143,6 +161,7 @@ pub(super) fn ratchet<K: Weighted>(
             context.offer(best_trees, matrix, &tree.topology, tree.score)
         })?;
         fruitless = if state.best_trees.score < before { 0 } else { fruitless + 1 };
+        state.snapshot("ratchet", || (tree.stance(), random.get_word_pos(), fruitless));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The default search: several trees are annealed side by side and fused, round after round.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::addition::random_addition;
 use super::annealing::Schedule;
@@ -25,8 +26,9 @@ const MOST_PASSES_WITH_COSTS: usize = 32;
 const PATIENCE: usize = 3;
 /// The search ends once this many fresh starts have reached the best score without fusing.
 const HITS: usize = 6;
+const STAGE: &str = "population";
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Member {
     topology: Topology,
     score: u64,
@@ -97,7 +99,12 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, t
     let patience = state.options.patience.unwrap_or(PATIENCE);
     let enough_hits = if state.options.patience.is_some() { usize::MAX } else { HITS };
     let mut members = vec![Member::of(best)];
-    let (mut generation, mut fruitless, mut hits) = (0, 0, 0);
+    let (mut generation, mut fruitless, mut hits) = (0_usize, 0_usize, 0_usize);
+    if let Some((stance, pool, counts)) = state.resume(STAGE) {
+        best.take_stance(stance);
+        members = pool;
+        (generation, fruitless, hits) = counts;
+    }
     while fruitless < patience && hits < enough_hits && !state.is_at_floor(matrix) {
         let passes = (8 << (2 * generation).min(16)).min(longest);
         state.progress.set(generation as u64, (generation + patience - fruitless) as u64);
@@ -130,6 +137,7 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, t
             fruitless += 1;
         }
         hits += annealed[heirs..].iter().filter(|&&score| score == best.score).count();
+        state.snapshot(STAGE, || (best.stance(), &members, (generation, fruitless, hits)));
         tracer.mark(&best.topology, matrix.score(best.score), || {
             let [low, high, fused] = [annealed.iter().min(), annealed.iter().max(), Some(&best.score)]
                 .map(|score| score_text(matrix.score(score.copied().unwrap_or(0))));

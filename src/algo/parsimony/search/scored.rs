@@ -29,6 +29,8 @@ pub(super) struct Prepared {
     pub(super) view: usize,
 }
 
+pub(super) type Stance = (Topology, Node);
+
 pub(super) struct Scored<'a, K> {
     pub(super) matrix: &'a CharacterMatrix<K>,
     pub(super) topology: Topology,
@@ -60,8 +62,21 @@ impl<'a, K: Kernel> Scored<'a, K> {
 
     /// Computes all views and the score anew.
     pub(super) fn rescore(&mut self) {
-        self.focus = self.topology.leaves();
-        let focus = self.focus;
+        self.rescore_from(self.topology.leaves());
+    }
+
+    /// The tree as it stands, since the focus and the order of each node's neighbors decide ties.
+    pub(super) fn stance(&self) -> Stance {
+        (self.topology.clone(), self.focus)
+    }
+
+    pub(super) fn take_stance(&mut self, (topology, focus): Stance) {
+        self.topology = topology;
+        self.rescore_from(focus);
+    }
+
+    fn rescore_from(&mut self, focus: Node) {
+        self.focus = focus;
         let around = self.topology.around(self.focus);
         let order: Vec<_> = around.iter().flat_map(|&top| self.topology.preorder(top, focus)).collect();
         self.score = 0;

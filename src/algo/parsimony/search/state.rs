@@ -2,6 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::best_trees::{BestTrees, score_text};
 use super::matrix::CharacterMatrix;
 use super::moves::MoveObserver;
@@ -101,6 +104,20 @@ impl<'a> SearchState<'a> {
         self.budget.end_round();
         self.best_trees = best_trees;
         Ok(result)
+    }
+
+    /// Keeps the state of a loop between two of its rounds, if a checkpoint is due.
+    pub(super) fn snapshot<T: Serialize>(&self, stage: &str, own: impl FnOnce() -> T) {
+        self.context.cx.snapshot(stage, || (self.budget.rounds(), self.examined, &self.best_trees, own()));
+    }
+
+    /// Goes on from the last [`Self::snapshot`] of an earlier run, and gives the loop's own part of it.
+    pub(super) fn resume<T: DeserializeOwned>(&mut self, stage: &str) -> Option<T> {
+        let (rounds, examined, best_trees, own) = self.context.cx.last_snapshot(stage)?;
+        self.budget.resume_at(rounds);
+        self.examined = examined;
+        self.best_trees = best_trees;
+        Some(own)
     }
 
     /// Each tied tree gets its lengths after the search, which for large ones takes much of a short time limit.

@@ -1,6 +1,7 @@
 //! Unrooted binary trees as lists of neighbors.
 
 use rand::Rng;
+use serde::{Deserialize, Serialize};
 
 use crate::algo::split_key::SplitKey;
 use crate::context::Random;
@@ -13,7 +14,7 @@ pub(super) type Branch = [Node; 2];
 const NONE: u32 = u32::MAX;
 
 /// A tree on some or all of the leaves `0..leaves`. The inner nodes follow them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Topology {
     /// A leaf uses only the first.
     links: Vec<[u32; 3]>,

@@ -25,6 +25,7 @@ use crate::error::Result;
 use crate::kernels::parsimony::Kernel;
 
 const TASKS: usize = 32;
+const STAGE: &str = "branch and bound";
 /// What a task does in a round, in lines of views times leaves.
 const TASK_WORK: usize = 1 << 17;
 
@@ -223,8 +224,16 @@ pub(super) fn prove<K: Kernel>(matrix: &CharacterMatrix<K>, effort: Effort, stat
     let allowed = (TASK_WORK / (matrix.kernel.width().max(4) * matrix.leaves)).max(8);
     let mut open = vec![Arc::new(star)];
     let curves = Curves::new();
-    let mut expanded = 0;
+    let mut expanded = 0_usize;
     let mut has_shares = !cuts;
+    if let Some((earlier, count, had_shares)) = state.resume(STAGE) {
+        open = earlier;
+        expanded = count;
+        if had_shares && !has_shares {
+            bounds.deal_shares(matrix, &state.context)?;
+            has_shares = true;
+        }
+    }
     while !open.is_empty() {
         let outcomes = state.round(|context, best_trees| {
             if !has_shares && expanded >= TASKS_BEFORE_SHARES * allowed {
@@ -261,6 +270,7 @@ pub(super) fn prove<K: Kernel>(matrix: &CharacterMatrix<K>, effort: Effort, stat
         if effort == Effort::Brief && !open.is_empty() && (spent > BRIEF_TASKS || seems_hopeless) {
             return Ok(false);
         }
+        state.snapshot(STAGE, || (&open, expanded, has_shares));
     }
     Ok(true)
 }

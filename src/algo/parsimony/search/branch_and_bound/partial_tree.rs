@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::algo::parsimony::search::topology::{Branch, Node, Topology};
 
 /// A tree on the first taxa of the order, as the place of the last on the tree of the others.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct PartialTree {
     pub(super) parent: Option<Arc<PartialTree>>,
     pub(super) taxa: usize,
