@@ -22,6 +22,9 @@ pub fn write(
     if matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict | Format::Csv | Format::Tsv) {
         mention_what_rows_lose(content, format, cx);
     }
+    if matches!(content, Content::Distances(distances) if distances.first_negative().is_some()) {
+        cx.warn("the matrix has negative cells, so the file cannot be loaded as distances");
+    }
     let separator = if format == Format::Tsv { b'\t' } else { b',' };
     let sheet = |out| Sheet::new(out, separator, digits, cx);
     let labels = |taxa| {

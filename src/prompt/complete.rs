@@ -49,8 +49,14 @@ impl Frame<'_> {
         params.filter(|(name, _)| !self.named.contains(name)).skip(self.unnamed)
     }
 
-    fn param(&self) -> Option<&'static Param> {
-        self.current.map_or_else(|| self.open_params().next(), |name| self.command?.find_param(name))
+    fn param(&self, completer: &Completer) -> Option<&'static Param> {
+        match (self.function, self.current) {
+            (Some(function), Some(name)) => function.word_param(name, completer.registry, &|name| {
+                completer.functions.iter().find(|other| other.name() == name)
+            }),
+            (None, Some(name)) => self.command?.find_param(name),
+            (_, None) => self.open_params().next(),
+        }
     }
 }
 
@@ -100,7 +106,7 @@ impl Completer {
                     frame.open_params().map(Param::usage).chain(frame.open_function_params().map(|(_, usage)| usage));
                 Some(usages.collect::<Vec<_>>().join(", ") + ")")
             }
-            Class::Symbol('=') => frame.param().map(|param| match param.accepts {
+            Class::Symbol('=') => frame.param(self).map(|param| match param.accepts {
                 Type::Choice(words) => words.join("|"),
                 _ => param.summary.to_owned(),
             }),
@@ -179,7 +185,7 @@ impl Completer {
             (Some("rm"), _) => return variables().chain(functions()).collect(),
             _ => {}
         }
-        match (frame.and_then(Frame::param).map(|param| param.accepts), last) {
+        match (frame.and_then(|frame| frame.param(self)).map(|param| param.accepts), last) {
             (Some(Type::Choice(words)), Some(Class::Symbol('='))) => return owned(&mut words.iter().copied()),
             (Some(Type::Callable), Some(Class::Symbol('=' | ',' | '('))) => return callables(),
             (Some(Type::Bool), Some(Class::Symbol('='))) => return vec!["true".into(), "false".into()],
@@ -213,7 +219,7 @@ impl Completer {
         let (mark, typed) = code[quote..].split_at(1);
         let spelt = |text: &str| if mark == "'" { format!("{text}'") } else { quoted(text)[1..].to_owned() };
         let indexed = frames.last().and_then(|frame| self.variable(frame.indexed?));
-        let param = frames.iter().rev().find(|frame| frame.command.is_some()).and_then(Frame::param);
+        let param = frames.iter().rev().find(|frame| frame.command.is_some()).and_then(|frame| frame.param(self));
         match (indexed, param.map(|param| param.accepts)) {
             (None, Some(Type::Choice(words))) => return words.iter().map(|word| spelt(word)).collect(),
             (None, Some(Type::Path)) => return paths(typed, spelt),

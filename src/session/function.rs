@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::declaration::{Mismatch, Parameter, assign};
-use crate::lang::ast::{Definition, Expr, ExprKind, FunctionParam, Statement, StatementKind};
+use indexmap::IndexSet;
+
+use super::declaration::{Mismatch, Param, Parameter, Registry, Type, assign};
+use crate::lang::ast::{Argument, Definition, Expr, ExprKind, FunctionParam, Statement, StatementKind};
 use crate::lang::{self, Source, Span};
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,39 @@ impl Function {
         assign(self.name(), &self.definition.params, names, || self.signature())
     }
 
+    /// The parameter of a command that takes bare words, if the function passes its own `param` on to one.
+    pub(crate) fn word_param<'a>(
+        &self,
+        param: &str,
+        registry: &'static Registry,
+        functions: &dyn Fn(&str) -> Option<&'a Self>,
+    ) -> Option<&'static Param> {
+        let mut pending = IndexSet::from([(self.name(), param)]);
+        let mut next = 0;
+        while let Some(&(name, param)) = pending.get_index(next) {
+            let function = if next == 0 { self } else { functions(name)? };
+            for kind in expressions_in(&function.definition.body, Vec::new()) {
+                let ExprKind::Call(callee, arguments) = kind else { continue };
+                let is_param =
+                    |argument: &Argument| matches!(&argument.value.kind, ExprKind::Variable(word) if word == param);
+                let Some(position) = arguments.iter().position(is_param) else { continue };
+                let names: Vec<Option<&str>> =
+                    arguments.iter().map(|argument| Some(argument.name.as_ref()?.text.as_str())).collect();
+                if let Some(inner) = functions(&callee.text) {
+                    pending.extend(
+                        inner.assign(&names).ok().map(|params| (inner.name(), params[position].name.text.as_str())),
+                    );
+                } else if let Some(Ok(params)) = registry.get(&callee.text).map(|command| command.assign(&names))
+                    && matches!(params[position].accepts, Type::Choice(_) | Type::Callable)
+                {
+                    return Some(params[position]);
+                }
+            }
+            next += 1;
+        }
+        None
+    }
+
     /// All words in it that could name a variable or another function.
     pub(super) fn words(&self) -> BTreeSet<&str> {
         words_in(&self.definition.body, self.definition.params.iter().flat_map(|param| &param.default).collect())
@@ -59,24 +94,29 @@ impl Function {
 }
 
 /// All words in some statements and expressions that could name a variable, a function or a command.
-pub(super) fn words_in<'a>(statements: &'a [Statement], mut expressions: Vec<&'a Expr>) -> BTreeSet<&'a str> {
+pub(super) fn words_in<'a>(statements: &'a [Statement], expressions: Vec<&'a Expr>) -> BTreeSet<&'a str> {
+    let word = |kind: &'a ExprKind| match kind {
+        ExprKind::Variable(word) | ExprKind::Text(word) => Some(word.as_str()),
+        ExprKind::Call(name, _) => Some(name.text.as_str()),
+        _ => None,
+    };
+    expressions_in(statements, expressions).filter_map(word).collect()
+}
+
+/// Those in the statements, the `pending` ones, and all their parts.
+fn expressions_in<'a>(statements: &'a [Statement], mut pending: Vec<&'a Expr>) -> impl Iterator<Item = &'a ExprKind> {
     let mut blocks = vec![statements];
     while let Some(block) = blocks.pop() {
         for (own, inner) in block.iter().map(|statement| statement.kind.parts()) {
-            expressions.extend(own);
+            pending.extend(own);
             blocks.extend(inner);
         }
     }
-    let mut words = BTreeSet::new();
-    while let Some(Expr { kind, .. }) = expressions.pop() {
-        match kind {
-            ExprKind::Variable(word) | ExprKind::Text(word) => _ = words.insert(word.as_str()),
-            ExprKind::Call(name, _) => _ = words.insert(&name.text),
-            _ => {}
-        }
-        expressions.extend(kind.operands());
-    }
-    words
+    std::iter::from_fn(move || {
+        let kind = &pending.pop()?.kind;
+        pending.extend(kind.operands());
+        Some(kind)
+    })
 }
 
 impl Parameter for FunctionParam {

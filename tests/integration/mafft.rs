@@ -61,7 +61,11 @@ fn an_absent_failing_or_garbling_mafft_is_reported() {
 }
 
 #[test]
-fn ctrl_c_ends_mafft_and_what_it_started() {
+fn a_signal_ends_mafft_and_what_it_started_and_removes_its_folder() {
+    [Signal::INT, Signal::HUP, Signal::TERM].into_iter().for_each(mafft_is_ended_by);
+}
+
+fn mafft_is_ended_by(signal: Signal) {
     // The child of the script holds a pipe open for as long as it lives.
     let (scratch, path) = with_stand_in(r#"sleep 600 > "$HOME/pipe" & wait"#);
     assert!(std::process::Command::new("mkfifo").arg(scratch.path("pipe")).status().unwrap().success());
@@ -69,6 +73,7 @@ fn ctrl_c_ends_mafft_and_what_it_started() {
     let mut physh = command
         .env("PATH", path)
         .env("HOME", scratch.path(""))
+        .env("TMPDIR", scratch.path(""))
         .args(["-e", PAIR])
         .stderr(Stdio::null())
         .spawn()
@@ -83,7 +88,14 @@ fn ctrl_c_ends_mafft_and_what_it_started() {
     });
     let next = || seen.recv_timeout(Duration::from_secs(120));
     assert_eq!(next(), Ok("started"));
-    kill_process(Pid::from_child(&physh), Signal::INT).unwrap();
+    kill_process(Pid::from_child(&physh), signal).unwrap();
     assert_eq!(next(), Ok("ended"));
     assert!(!physh.wait().unwrap().success());
+    assert!(
+        !scratch.path("").read_dir().unwrap().any(|file| file
+            .unwrap()
+            .file_name()
+            .to_string_lossy()
+            .starts_with("physh-mafft"))
+    );
 }

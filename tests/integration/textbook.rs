@@ -68,7 +68,10 @@ fn traces_show_the_working() {
             "is_additive(d)",
             &["d(A, B) + d(C, D) = 6 + 11 = 17", "4 + 9 = 13", "11 + 6 = 17", "two largest are equal"][..],
         ),
-        ("is_ultrametric(d)", &["d(A, B) = 6, d(A, C) = 4 and d(B, C) = 6. The two largest are equal", "differ by 2"]),
+        (
+            "is_ultrametric(d)",
+            &["d(A, B) = 6, d(A, C) = 4 and d(B, C) = 6. The two largest are equal", "The two largest differ by 2"],
+        ),
         ("is_metric(d)", &["does not exceed 4 + 6 = 10"]),
         (
             r#"perfect_phylogeny(alignment(["1", "2", "3", "4", "5"], ["101", "010", "000", "010", "100"]))"#,
@@ -81,7 +84,7 @@ fn traces_show_the_working() {
         ("fit(newick(\"(A,C,(B,D));\"), d)", &["A, B: x1 + x3 + x4 = 6", "3 x1 + 1 x2 + 2 x3 + 1 x4 + 1 x5 = 21"]),
         ("parsimony(a, search=bnb)", &["Score of each tree visited"]),
         ("pcc(graph(dist(example()), 0.06), 2, core=3)", &["Affinity (edges/members)"]),
-        ("dist(a)", &["w and y differ at 2 of 8 sites, so p = 0.25", "-0.75 ln(1 - 1.33333 * 2/8) = 0.304099"]),
+        ("dist(a)", &["w and y differ at 2 of 8 sites, so p = 0.25", "-0.75 ln(1 - 4/3 * 2/8) = 0.304099"]),
         ("dist(a, model=k80)", &["-0.5 ln(1 - 2 * 1/8 - 2/8) - 0.25 ln(1 - 2 * 2/8)"]),
         (
             "bootstrap(nj(dist(a, model=p)), 3)",

@@ -30,7 +30,7 @@ pub fn perfect_phylogeny(alignment: &Alignment, options: &Options, cx: &Context)
     let characters = Characters::new(alignment, &options.scoring(), cx)?;
     let all = Column::all(&characters, cx)?;
     if cx.is_recording() && all.iter().all(|column| column.states.len() <= 2 && column.doubt == Doubt::None) {
-        tables::record(&all, alignment.taxa(), cx);
+        tables::record(&all, alignment, cx);
     }
     let columns: Vec<&Column> = all.iter().filter(|column| column.is_informative()).collect();
     cx.record(|| {

@@ -2,30 +2,49 @@
 //!
 //! The test itself keeps only each taxon's latest entry of L, and skips the sites that any tree fits.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::columns::Column;
-use super::nesting::Clade;
 use crate::algo::tracing::set_name;
 use crate::context::{Cell, Context, Grid, Part, Step};
-use crate::data::Taxa;
+use crate::data::{Alignment, Taxa};
+
+/// The taxa with the rarer state of a site.
+struct Set {
+    taxa: FixedBitSet,
+    site: usize,
+    symbol: char,
+}
 
 struct Tables {
     taxa: Taxa,
     /// A set for each site, from the largest.
-    sets: Vec<Clade>,
+    sets: Vec<Set>,
 }
 
 /// For columns with at most two states and no doubt.
-pub(super) fn record(columns: &[Column], taxa: &Taxa, cx: &Context) {
-    let clades = columns.iter().filter(|column| column.states.len() == 2).map(Clade::of_rarer_state);
-    let by_site =
-        |clade: Clade| clade.sites.into_iter().map(move |site| Clade { taxa: clade.taxa.clone(), sites: vec![site] });
-    let mut sets: Vec<Clade> = clades.flat_map(by_site).collect();
+pub(super) fn record(columns: &[Column], alignment: &Alignment, cx: &Context) {
+    let taxa = alignment.taxa();
+    let mut sets = Vec::new();
+    for column in columns.iter().filter(|column| column.states.len() == 2) {
+        for &site in &column.sites {
+            let with_symbol = |members: &FixedBitSet| {
+                let symbol = char::from(alignment.row(members.minimum().unwrap_or(0))[site]);
+                Set { taxa: members.clone(), site, symbol }
+            };
+            // Of two states that are equally common, a 1 stays a 1.
+            sets.extend(
+                column.states.iter().map(with_symbol).min_by_key(|set| (set.taxa.count_ones(..), Reverse(set.symbol))),
+            );
+        }
+    }
     if sets.is_empty() {
         return;
     }
-    sets.sort_by_cached_key(|set| (std::cmp::Reverse(set.taxa.count_ones(..)), set.sites[0]));
+    sets.sort_by_cached_key(|set| (Reverse(set.taxa.count_ones(..)), set.site));
     let tables = Arc::new(Tables { taxa: taxa.clone(), sets });
     let clash = tables.first_clash();
     let shared = tables.clone();
@@ -62,7 +81,7 @@ pub(super) fn record(columns: &[Column], taxa: &Taxa, cx: &Context) {
 impl Tables {
     /// An entry of L, in which columns count from 1.
     fn link(&self, taxon: usize, column: usize) -> isize {
-        let has = |set: &Clade| set.taxa.contains(taxon);
+        let has = |set: &Set| set.taxa.contains(taxon);
         if has(&self.sets[column]) {
             self.sets[..column].iter().rposition(has).map_or(-1, |earlier| earlier as isize + 1)
         } else {
@@ -91,13 +110,14 @@ impl Tables {
     }
 
     fn listing(&self) -> Part {
-        let line = |(set, number): (&Clade, usize)| {
+        let line = |(set, number): (&Set, usize)| {
             let names: Vec<&str> = set.taxa.ones().map(|taxon| self.taxa.name(taxon)).collect();
             format!(
-                "O({number}) = {}, of size {}, from site {}",
+                "O({number}) = {}, of size {}, has the state {} at site {}",
                 set_name(names.iter().copied()),
                 names.len(),
-                set.sites[0] + 1
+                set.symbol,
+                set.site + 1
             )
         };
         Part::Text { title: "The sets".to_owned(), lines: self.sets.iter().zip(1..).map(line).collect() }

@@ -84,7 +84,11 @@ impl Correction {
                 ],
             };
             let part = |&(factor, count): &(f64, f64)| {
-                let factor = if factor == 1.0 { String::new() } else { format!("{} * ", rounded(factor)) };
+                let factor = match rounded(factor).as_str() {
+                    "1" => String::new(),
+                    _ if self.model == Model::Jc69 => "4/3 * ".to_owned(),
+                    digits => format!("{digits} * "),
+                };
                 format!(" - {factor}{count}/{}", counts.compared)
             };
             let left: String = parts.iter().filter(|(factor, _)| *factor != 0.0).map(part).collect();

@@ -3,7 +3,7 @@
 use super::trace;
 use super::verdicts::{digits, pair_text};
 use crate::context::{Context, Step};
-use crate::data::Distances;
+use crate::data::{Distances, Verdict, Witness};
 
 /// Up to this many taxa, a trace works through every triple or quartet.
 pub(super) const MOST_WORKED_OUT: usize = 7;
@@ -23,17 +23,27 @@ pub(super) fn quartets(count: usize) -> impl Iterator<Item = [usize; 4]> {
     (0..count).flat_map(|d| triples(d).map(move |[a, b, c]| [a, b, c, d]))
 }
 
-/// Records the tests in turn, up to the first that fails.
+/// Records the tests in turn, as long as they hold.
 pub(super) fn record(tests: impl IntoIterator<Item = Test>, distances: &Distances, tolerance: f64, cx: &Context) {
-    if !cx.is_recording() {
-        return;
-    }
-    for test in tests {
-        let (step, holds) = test.step(distances, tolerance);
-        cx.record(|| step);
-        if !holds {
-            return;
-        }
+    let steps = tests.into_iter().take_while(|_| cx.is_recording()).map(|test| test.step(distances, tolerance));
+    steps.take_while(|(_, holds)| *holds).for_each(|(step, _)| cx.record(|| step));
+}
+
+/// Records the test that a verdict's witness fails. `of_three` makes that of three taxa.
+pub(super) fn record_witness(
+    verdict: &Verdict,
+    of_three: fn([usize; 3]) -> Test,
+    distances: &Distances,
+    tolerance: f64,
+    cx: &Context,
+) {
+    let Witness::Taxa(names) = &verdict.witness else { return };
+    let mut members: Vec<usize> = names.iter().filter_map(|name| distances.taxa().position(name)).collect();
+    members.sort_unstable();
+    match members[..] {
+        [a, b, c] => cx.record(|| of_three([a, b, c]).step(distances, tolerance).0),
+        [a, b, c, d] => cx.record(|| Test::FourPoint([a, b, c, d]).step(distances, tolerance).0),
+        _ => {}
     }
 }
 

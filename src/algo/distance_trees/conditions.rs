@@ -62,6 +62,10 @@ impl Condition {
         }
         let verdict =
             self.breach(distances, tolerance.allowed, &if is_worked_out { cx.unrecorded() } else { cx.clone() })?;
+        let of_three = if self == Self::Additive { Test::Triangle } else { Test::ThreePoint };
+        verdict
+            .iter()
+            .for_each(|verdict| arithmetic::record_witness(verdict, of_three, distances, tolerance.allowed, cx));
         Ok(concluded(verdict.unwrap_or_else(|| Verdict::yes(holds.to_owned() + &tolerance.proviso())), distances, cx))
     }
 

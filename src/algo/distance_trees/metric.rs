@@ -43,6 +43,7 @@ pub fn is_metric(distances: &Distances, tolerance: Option<f64>, cx: &Context) ->
             break;
         }
     }
+    arithmetic::record_witness(&verdict, Test::Triangle, distances, tolerance.allowed, cx);
     Ok(concluded(verdict, distances, cx))
 }
 

@@ -78,8 +78,13 @@ pub(crate) fn ultrametric_by_pivots(distances: &Distances, tolerance: Option<f64
             placed.push(next);
             if cx.is_recording() {
                 let distance = distances.get(pivot, next);
+                let stand_in = if group.len() > 1 {
+                    format!(" For now {} stands for that group.", name(next))
+                } else {
+                    String::new()
+                };
                 let text = format!(
-                    "From {}, the distance to {} is {}, so on the way up that branches off at height {}.",
+                    "From {}, the distance to {} is {}, so on the way up that branches off at height {}.{stand_in}",
                     name(pivot),
                     subtree_name(group.iter().map(|&taxon| name(taxon))),
                     rounded(distance),
@@ -87,7 +92,7 @@ pub(crate) fn ultrametric_by_pivots(distances: &Distances, tolerance: Option<f64
                 );
                 steps.push((
                     Step::new(text).number("distance", distance).number("height", distance / 2.0),
-                    [pivot, next],
+                    [&*group, &[pivot]].concat(),
                 ));
             }
             pending.push_back(group.to_vec());
@@ -95,11 +100,11 @@ pub(crate) fn ultrametric_by_pivots(distances: &Distances, tolerance: Option<f64
     }
     let tree = Arc::new(growing.finish());
     let order: Arc<[usize]> = placed.into();
-    for ((step, pair), place) in steps.into_iter().zip(1..) {
+    for ((step, marked), place) in steps.into_iter().zip(1..) {
         let (tree, distances, order) = (tree.clone(), distances.clone(), order.clone());
         cx.record(|| {
             step.showing(move || {
-                vec![trace::whole_matrix(&distances, &pair), trace::tree_so_far(&tree, &distances, &order[..=place])]
+                vec![trace::whole_matrix(&distances, &marked), trace::tree_so_far(&tree, &distances, &order[..=place])]
             })
         });
     }

@@ -32,7 +32,13 @@ impl Grammar {
         match (kind, self.expression(tail)) {
             (StatementKind::Show(Expr { kind: ExprKind::Variable(name), .. }), Ok((rest, _))) => {
                 let error = Error::invalid("expected the end of the statement, found a value");
-                fail(self.span(tail, rest), error.with_hint(format!("a command takes brackets: `{name}(...)`")))
+                fail(
+                    self.span(tail, rest),
+                    error.with_hint(match name.as_str() {
+                        "return" => "the result of a function is the value of its last statement".to_owned(),
+                        _ => format!("a command takes brackets: `{name}(...)`"),
+                    }),
+                )
             }
             _ => self.expected("the end of the statement", tail),
         }

@@ -44,6 +44,9 @@ impl Registry {
     pub(crate) fn find(&self, name: &str) -> Result<&Command> {
         self.get(name).ok_or_else(|| {
             let error = Error::invalid(format!("there is no command `{name}`"));
+            if name == "log" {
+                return error.with_hint("`ln` is the natural logarithm, and there are `log2` and `log10`");
+            }
             if SESSION_WORDS.contains(&name) {
                 return error.with_hint(format!("`{name}` stands at the start of a statement; see `help {name}`"));
             }
@@ -55,11 +58,6 @@ impl Registry {
     pub(in crate::session) fn converter(&self, from: Kind, to: Type) -> Option<(&Command, Conversion)> {
         let suits = |conversion: &Conversion| conversion.to == to.main_form() && conversion.from.contains(&from);
         self.iter().find_map(|command| Some((command, command.conversion.filter(suits)?)))
-    }
-
-    /// Whether the word is a choice of any command.
-    pub(in crate::session) fn has_choice(&self, word: &str) -> bool {
-        self.iter().flat_map(|command| &command.params).any(|param| param.accepts.choice(word).is_some())
     }
 
     pub(in crate::session) fn serving(&self, purpose: Purpose) -> Result<(&Command, &Param)> {

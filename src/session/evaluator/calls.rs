@@ -84,7 +84,7 @@ impl Evaluator<'_> {
     }
 
     /// A bare word names a choice or a command if it can, and otherwise a variable.
-    fn bare_word(&self, param: &Param, argument: &Expr) -> Outcome<Option<Value>> {
+    pub(super) fn bare_word(&self, param: &Param, argument: &Expr) -> Outcome<Option<Value>> {
         let ExprKind::Variable(word) = &argument.kind else { return Ok(None) };
         match (param.accepts, param.accepts.choice(word), self.variable(word)) {
             (Type::Callable, ..) if self.local(word).and_then(Value::as_str).is_some() => Ok(None),

@@ -113,8 +113,9 @@ impl Checker {
             scripts.iter().for_each(|script| inner.bind_all(&script.statements));
             inner.functions.insert(function.name().to_owned(), function.clone());
             inner.bound.extend(function.params().map(|(name, _)| name.to_owned()));
-            let defaults = function.definition.params.iter().flat_map(|param| &param.default);
-            defaults.for_each(|default| inner.function_argument(default));
+            for param in &function.definition.params {
+                param.default.iter().for_each(|default| inner.function_argument(&function, &param.name.text, default));
+            }
             inner.statements(&function.definition.body, false);
             self.faults.append(&mut inner.faults);
         }
@@ -163,12 +164,19 @@ impl Checker {
     }
 
     fn call(&mut self, name: &Word, arguments: &[Argument], span: Span) {
-        if let Some(function) = self.functions.get(&name.text) {
-            self.faults.extend(assigned(arguments, span, |names| function.assign(names)).err());
+        if let Some(function) = self.functions.get(&name.text).cloned() {
+            match assigned(arguments, span, |names| function.assign(names)) {
+                Ok(params) => arguments
+                    .iter()
+                    .zip(params)
+                    .for_each(|(argument, param)| self.function_argument(&function, &param.name.text, &argument.value)),
+                Err(fault) => self.fault_in_call(fault, arguments),
+            }
+            return;
         }
         // A script that was run may have defined it.
-        if self.functions.contains_key(&name.text) || self.anything_bound && !self.is_callable(&name.text) {
-            return arguments.iter().for_each(|argument| self.function_argument(&argument.value));
+        if self.anything_bound && !self.is_callable(&name.text) {
+            return arguments.iter().for_each(|argument| self.expression(&argument.value));
         }
         let command =
             find_command(self.registry, &name.text, self.functions.keys()).map_err(|error| (name.span, error));
@@ -177,20 +185,21 @@ impl Checker {
                 .iter()
                 .zip(params)
                 .for_each(|(argument, param)| self.argument(&name.text, param, &argument.value)),
-            Err(fault) => {
-                self.faults.push(fault);
-                // A bare word may have been meant as a choice.
-                let no_words =
-                    arguments.iter().filter(|argument| !matches!(argument.value.kind, ExprKind::Variable(_)));
-                no_words.for_each(|argument| self.expression(&argument.value));
-            }
+            Err(fault) => self.fault_in_call(fault, arguments),
         }
         self.anything_bound |= self.registry.get(&name.text).is_some_and(|command| command.binds_names);
     }
 
-    fn function_argument(&mut self, argument: &Expr) {
-        match &argument.kind {
-            ExprKind::Variable(word) if self.registry.has_choice(word) || self.is_callable(word) => {}
+    fn fault_in_call(&mut self, fault: (Span, Error), arguments: &[Argument]) {
+        self.faults.push(fault);
+        // A bare word may have been meant as a choice.
+        let no_words = arguments.iter().filter(|argument| !matches!(argument.value.kind, ExprKind::Variable(_)));
+        no_words.for_each(|argument| self.expression(&argument.value));
+    }
+
+    fn function_argument(&mut self, function: &Function, param: &str, argument: &Expr) {
+        match (&argument.kind, function.word_param(param, self.registry, &|name| self.functions.get(name))) {
+            (ExprKind::Variable(_), Some(taker)) => self.argument(function.name(), taker, argument),
             _ => self.expression(argument),
         }
     }

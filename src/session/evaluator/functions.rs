@@ -30,21 +30,20 @@ impl Evaluator<'_> {
             .or_else(|(place, error)| self.at(place, Err(error)))?;
         let mut given = Vec::new();
         for (argument, param) in arguments.iter().zip(params) {
-            given.push((param.name.text.clone(), self.function_argument(&argument.value)?));
+            given.push((param.name.text.clone(), self.function_argument(function, &param.name.text, &argument.value)?));
         }
         self.run_function(function, given, span)
     }
 
-    /// A bare word that is no variable stands for itself, if a command would take it so.
-    fn function_argument(&mut self, argument: &Expr) -> Outcome<Value> {
-        match &argument.kind {
-            ExprKind::Variable(word)
-                if self.variable(word).is_none()
-                    && (self.session.registry.has_choice(word) || self.is_callable(word)) =>
-            {
-                Ok(word.as_str().into())
-            }
-            _ => self.evaluate(argument),
+    /// A bare word is read as the command would read it that the function passes it to.
+    fn function_argument(&mut self, function: &Function, param: &str, argument: &Expr) -> Outcome<Value> {
+        let functions = &self.session.state.functions;
+        let is_word = matches!(&argument.kind, ExprKind::Variable(word) if self.local(word).is_none());
+        let taker =
+            is_word.then(|| function.word_param(param, self.session.registry, &|name| functions.get(name))).flatten();
+        match taker.map(|taker| self.bare_word(taker, argument)).transpose()?.flatten() {
+            Some(word) => Ok(word),
+            None => self.evaluate(argument),
         }
     }
 
@@ -60,7 +59,7 @@ impl Evaluator<'_> {
         }
         let inner = Scope { source: function.source.clone(), locals, calls: self.scope.calls + 1, ..self.scope };
         let outer = std::mem::replace(&mut self.scope, inner);
-        let outcome = self.body(&function.definition);
+        let outcome = self.body(function);
         self.scope = outer;
         // The place of the failure shows the innermost function.
         outcome.map_err(|failure| match self.scope.calls {
@@ -76,10 +75,11 @@ impl Evaluator<'_> {
         format!("in the call of `{}`{}", function.name(), line.unwrap_or_default())
     }
 
-    fn body(&mut self, definition: &Definition) -> Outcome<Value> {
+    fn body(&mut self, function: &Function) -> Outcome<Value> {
+        let definition = &function.definition;
         for param in &definition.params {
             if let Some(default) = param.default.as_ref().filter(|_| self.local(&param.name.text).is_none()) {
-                let value = self.function_argument(default)?;
+                let value = self.function_argument(function, &param.name.text, default)?;
                 self.scope.locals.push((param.name.text.clone(), value));
             }
         }

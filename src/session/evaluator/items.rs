@@ -207,7 +207,7 @@ impl Evaluator<'_> {
             match outcome {
                 Ok(value) => values.extend(value),
                 Err(failure) if pass.skips(&failure) => {
-                    self.cx.warn(format!("left out {}: {}", phrase(), failure.error))
+                    self.cx.warn(format!("left out {}, so the later ones move up: {}", phrase(), failure.error))
                 }
                 Err(failure) if self.scope.item_levels >= MOST_LEVELS_NAMED => return Err(*failure),
                 Err(failure) => return Err(failure.within(phrase())),

@@ -3,7 +3,7 @@
 use super::items::Pass;
 use super::{Evaluator, Outcome};
 use crate::data::Taxa;
-use crate::error::{Result, bail};
+use crate::error::{ErrorKind, Result};
 use crate::lang::Span;
 use crate::session::declaration::{Arguments, Command, Purpose, Retouch, Type};
 use crate::session::value::{FromValue, Kind, Value};
@@ -30,31 +30,50 @@ impl Evaluator<'_> {
         let work = |inner: &mut Evaluator, tree: Value| {
             let mut arguments = given.clone();
             arguments[position].1 = tree.clone();
-            let narrowed = tree.taxa().map_or(Ok(true), |taxa| inner.narrow(command, &mut arguments, taxa));
-            if inner.at(span, narrowed)? {
-                inner.run_command(command, arguments, span).map(Some)
-            } else {
-                Ok(Some(tree))
-            }
+            let Some(taxa) = tree.taxa() else { return Ok(Some(tree)) };
+            let narrowed = inner.narrow(command, &mut arguments, taxa);
+            let is_rooting = command.retouch == Some(Retouch::Root)
+                && given.iter().any(|argument| names_in(command, argument).is_some());
+            let cause = match inner.at(span, narrowed)? {
+                Some(lacking) => lacking,
+                None => match inner.run_command(command, arguments, span) {
+                    Err(failure) if is_rooting && failure.error.kind() == ErrorKind::Invalid => {
+                        failure.error.to_string()
+                    }
+                    outcome => return outcome.map(Some),
+                },
+            };
+            // One discordant gene must not stop the others, nor move them up in the list.
+            inner.cx.warn(format!(
+                "{cause}, so {}",
+                if is_rooting { "the tree was left as it is" } else { "it has no result" }
+            ));
+            Ok(Some(if is_rooting { tree } else { Value::NOTHING }))
         };
         self.on_each_item(Pass { list, label: command.name, skips_failures: false, span }, &work)
     }
 
-    /// Cuts names and data down to the taxa of a tree. Says whether the command has anything to do.
-    fn narrow(&mut self, command: &Command, arguments: &mut Arguments, taxa: &Taxa) -> Result<bool> {
+    /// Cuts names and data down to the taxa of a tree. Gives the reason if that leaves the command nothing to do.
+    fn narrow(&mut self, command: &Command, arguments: &mut Arguments, taxa: &Taxa) -> Result<Option<String>> {
         for argument in arguments {
             if let Some(names) = names_in(command, argument) {
                 let found = self.cx.match_names(names.iter().map(String::as_str), taxa);
-                let lacking =
-                    || format!("the tree has none of {}", listed(names.iter().map(|name| format!("`{name}`"))));
-                match found.iter().any(Option::is_some) {
-                    true => argument.1 = Value::list(found.into_iter().flatten().map(|taxon| taxa.name(taxon))),
-                    false if command.retouch == Some(Retouch::Root) => {
-                        self.cx.warn(format!("{}, and was left as it is", lacking()));
-                        return Ok(false);
+                let present: Vec<&str> = found.into_iter().flatten().map(|taxon| taxa.name(taxon)).collect();
+                match present[..] {
+                    [] => {
+                        return Ok(Some(format!(
+                            "the tree has none of {}",
+                            listed(names.iter().map(|name| format!("`{name}`")))
+                        )));
                     }
-                    false => bail!("{}", lacking()),
+                    [only] if names.len() > 1 && command.retouch != Some(Retouch::Root) => {
+                        self.cx.warn(format!(
+                            "of these taxa the tree has only `{only}`, which is always a clade by itself"
+                        ));
+                    }
+                    _ => {}
                 }
+                argument.1 = Value::list(present);
             } else if matches!(argument.1.kind(), Kind::Alignment | Kind::Distances)
                 && command.find_param(argument.0).is_some_and(|param| param.purpose != Some(Purpose::StepCosts))
                 && argument.1.taxa().is_some_and(|own| own.len() > taxa.len())
@@ -64,6 +83,6 @@ impl Evaluator<'_> {
                     self.invoke(keep, vec![(keep.params[0].name, argument.1.clone()), (names.name, taxa.into())])?;
             }
         }
-        Ok(true)
+        Ok(None)
     }
 }

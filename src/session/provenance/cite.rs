@@ -7,7 +7,7 @@ use super::script::versions;
 use crate::context::Context;
 use crate::error::Result;
 use crate::session::declaration::{Citation, Command, Need, Type};
-use crate::session::value::{Data, Value, literal};
+use crate::session::value::{Data, Kind, Value, literal};
 use crate::words::rounded;
 
 /// The paragraph, then the papers that it names.
@@ -16,6 +16,12 @@ pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
     let mut references = Vec::new();
     let ancestry = Recipe::of(value).ancestry(|_, _| true);
     for recipe in &ancestry {
+        if recipe.is_formula() {
+            let subject = if recipe.kind == Kind::Table { "values" } else { "distances" };
+            let sentence =
+                format!("The {subject} were transformed by a formula, which the script of the analysis gives.");
+            sentences.extend((!sentences.contains(&sentence)).then_some(sentence));
+        }
         let Some(command) = recipe.command() else { continue };
         let method = Method { recipe, command, cx };
         let other = command.other_method.filter(|(param, _)| recipe.argument(param).is_some());

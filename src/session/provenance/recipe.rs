@@ -8,7 +8,7 @@ use crate::VERSION;
 use crate::context::{Context, locked};
 use crate::error::{Error, Result};
 use crate::lang::ast::{BinaryOp, UnaryOp};
-use crate::session::declaration::{Action, Call, Command, Purpose};
+use crate::session::declaration::{Action, Call, Command, Family, Purpose};
 use crate::session::value::{Kind, Value, WeakValue, operators};
 
 /// An operation on the results of other recipes. It keeps literals and loaded files alive, and any
@@ -91,6 +91,13 @@ impl Recipe {
 
     pub(crate) fn argument_serving(&self, purpose: Purpose) -> Option<&Arc<Self>> {
         self.argument(self.command()?.params.iter().find(|param| param.purpose == Some(purpose))?.name)
+    }
+
+    /// Whether it is arithmetic on the cells of a table or a matrix.
+    pub(super) fn is_formula(&self) -> bool {
+        let is_function = self.command().is_some_and(|command| command.family == Family::Basics);
+        matches!(self.kind, Kind::Table | Kind::Distances)
+            && (is_function || matches!(self.operation, Operation::Unary(_) | Operation::Binary(_)))
     }
 
     /// Tells recipes apart while they live.

@@ -34,9 +34,11 @@ impl Recipe {
         self.operation.apply(&inputs, cx)
     }
 
-    /// This recipe, then its first input, that one's first input, and so on.
+    /// This recipe, then its first input, that one's first input, and so on. In a formula, numbers are passed over.
     pub(crate) fn lineage(self: &Arc<Self>) -> impl Iterator<Item = &Arc<Self>> {
-        std::iter::successors(Some(self), |recipe| recipe.inputs.first())
+        std::iter::successors(Some(self), |recipe| {
+            recipe.inputs.iter().find(|input| input.kind == recipe.kind || !recipe.is_formula())
+        })
     }
 }
 
@@ -60,7 +62,9 @@ impl Value {
             return Err(Error::invalid(format!("{cause} has no steps to show"))
                 .with_hint("trace the result of a method, as in `trace(nj(d))`"));
         };
-        if let Some(maker) = maker.filter(|maker| maker.name != command.name) {
+        if recipe.is_formula() {
+            cx.note(format!("a formula has no steps of its own; these are those of `{}` before it", command.name));
+        } else if let Some(maker) = maker.filter(|maker| maker.name != command.name) {
             cx.note(format!(
                 "`{}` has no steps of its own; these are those of `{}` before it",
                 maker.name, command.name

@@ -89,7 +89,8 @@ pub(in crate::session) fn binary(operator: BinaryOp, left: &Value, right: &Value
             return Err(match operator {
                 Add if has(Kind::Text) => error.with_hint("\"text ${x}\" puts a value into a string"),
                 Add | Subtract | Multiply | Divide | Power if has(Kind::List) && has(Kind::Number) => {
-                    error.with_hint(format!("`[x {operator} 2 for x in xs]` works on each item"))
+                    let [a, b] = [left, right].map(|side| side.as_number().map_or("x".to_owned(), bracketed));
+                    error.with_hint(format!("`[{a} {operator} {b} for x in xs]` works on each item"))
                 }
                 _ => error,
             });

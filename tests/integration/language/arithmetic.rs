@@ -51,3 +51,13 @@ fn the_bootstrap_goes_through_a_formula() {
         [compare(x, built_in.trees[1]).rf for x in by_hand.trees] == [compare(x, built_in.trees[1]).rf for x in built_in.trees]"#;
     assert_eq!(Scratch::new().json(code), true);
 }
+
+#[test]
+fn cite_and_trace_own_up_to_a_formula() {
+    let scratch = Scratch::new();
+    assert_eq!(
+        scratch.json(r#"["transformed" in cite(nj(d)) for d in [dist(example()), sqrt(dist(example()))]]"#),
+        json!([false, true])
+    );
+    assert!(scratch.messages("x = trace(1 - 2 * dist(example()))").contains("those of `dist` before it"));
+}

@@ -18,6 +18,10 @@ fn functions_and_comprehensions_have_their_values() {
         ("x = 1; fn f() { x = x + 1; x }; [f(), [x for x in [5]], x]", json!([2, [5], 1])),
         ("fn double(x) { 2 * x }; [map(1..3, double), map([[1], [2, 3]], len)]", json!([[2, 4, 6], [1, 2]])),
         ("fn nj(x) { 1 }; a = nj(0); rm nj; [a, len(nj(example(\"textbook\")))]", json!([1, 4])),
+        (
+            "fn g(a, m) { dist(a, model=m).model }; fn f(m=p) { g(example(), m) }; p = 1; [f(), f(k80)]",
+            json!(["p", "k80"]),
+        ),
         ("fn inverse(x) { 1 / x }; map([2, 0, 4], inverse, failed=skip)", json!([0.5, 0.25])),
     ] {
         assert_eq!(scratch.json(code), wanted, "{code}");
@@ -56,6 +60,7 @@ fn an_error_names_the_item_and_the_call() {
             "{error}"
         );
     }
+    assert!(scratch.error("fn f(x) { len(x) }; f(table)").contains("`table` is not defined"));
     assert!(scratch.error("files(\"none*\")").contains("no file matches `none*`"));
 }
 

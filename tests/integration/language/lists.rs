@@ -46,6 +46,8 @@ fn each_tree_of_a_list_is_asked_for_the_names_that_it_has() {
         (r#"["x" in t for t in rename(ts, "o2", "x")]"#, json!([true, true, false])),
         (r#"[t.rooted for t in root(ts[2..3], ["o1", "o2"][2])]"#, json!([true, false])),
         (r#"root(ts[1..2], ["c", "o1"])[2].newick"#, json!("(c,((b,o2),a));")),
+        (r#"[t.rooted for t in root(ts[2..3], ["a", "b"])]"#, json!([false, true])),
+        (r#"[v.type for v in is_monophyletic(ts, ["o1", "o2"])]"#, json!(["verdict", "verdict", "nothing"])),
         ("collapse([ts[1], newick(\"(a,b,c);\")], support=50)[1].newick", json!("((a,b)90,c,o1,o2);")),
         (r#"[v.holds for v in is_monophyletic(ts, ["a", "b"])]"#, json!([true, false, true])),
         (
