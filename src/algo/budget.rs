@@ -72,9 +72,9 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// Starts the clock. The time of earlier runs counts, but leaves a tenth for catching up with them.
+    /// Starts the clock. The time of earlier runs counts, but leaves half, since the set-up is done again.
     pub(crate) fn new(limits: Limits, cx: &Context) -> Self {
-        let used = limits.time.map_or(Duration::ZERO, |time| cx.earlier_time().min(time - time / 10));
+        let used = limits.time.map_or(Duration::ZERO, |time| cx.earlier_time().min(time / 2));
         let start = Instant::now();
         let start = start.checked_sub(used).unwrap_or(start);
         let deadline = limits.time.and_then(|time| start.checked_add(time));

@@ -26,8 +26,8 @@ pub(super) fn warn_of_empty_rows(alignment: &Alignment, cx: &Context) {
 pub(super) fn warn_if_no_site_is_constant(alignment: &Alignment, cx: &Context) {
     if alignment.sites() >= FEWEST_EXPECTED_TO_HAVE_CONSTANT && !has_constant_site(alignment) {
         cx.warn(
-            "the alignment has no constant site; if they were left out, as in an alignment of SNPs, all lengths \
-             will be far too long",
+            "the alignment has no constant site; if they were left out, as in an alignment of SNPs, all lengths will \
+             be far too long",
         );
     }
 }

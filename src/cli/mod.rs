@@ -101,8 +101,9 @@ fn list_sessions(console: &Console) -> Result<()> {
         for (session, number) in sessions.iter().zip(1_usize..) {
             let [age, shell, folder, statement] =
                 ["age", "shell", "folder", "statement"].map(|name| text(session, name));
+            let state = if session.part("finished")? { "" } else { ", statement unfinished" };
             let lines = format!(
-                "{number}. {age} ago in {folder} (shell {shell})\n   {}",
+                "{number}. {age} ago in {folder} (shell {shell}{state})\n   {}",
                 statement.lines().next().unwrap_or_default()
             );
             console.show(&Event::Printed(vec![lines.into()]))?;
@@ -181,7 +182,7 @@ impl Program<'_> {
 
     /// Brings back a session if asked to, and keeps an interactive one for the next time. Gives the statement that
     /// the earlier shell did not finish.
-    fn restore_and_keep(&mut self, is_interactive: bool) -> Result<Option<String>> {
+    fn restore_and_keep(&mut self, is_interactive: bool) -> Result<Option<store::Unfinished>> {
         let mut unfinished = None;
         if let Some(number) = self.arguments.resume {
             unfinished = self.console.watching(|| self.session.resume(&sessions_folder()?, number.map(usize::from)))?;
@@ -202,13 +203,31 @@ impl Program<'_> {
         Ok(unfinished.filter(|_| !matches!(self.arguments.checkpoint, Some(Interval::Off))))
     }
 
-    /// Runs the statement that an earlier shell was killed in.
-    fn finish(&mut self, statement: String, is_interactive: bool) -> Status {
-        let note = format!(
-            "the shell ended during `{statement}`, which now goes on; Ctrl-C stops it, and --checkpoint off leaves it out"
+    /// Runs the statement that an earlier shell was killed in, unless it could overwrite a file.
+    fn finish(&mut self, unfinished: store::Unfinished, is_interactive: bool) -> Status {
+        let store::Unfinished { statement, writes, place } = unfinished;
+        let monitor = self.session.monitor();
+        if let Some(place) = place {
+            monitor.say(
+                Severity::Warning,
+                format!("the shell ended on {place}, and the rest of that script has not been run"),
+            );
+        }
+        let outcome = match writes {
+            true => {
+                "which may save files and so is not run unasked; if you enter it again, its searches go on from their \
+                 checkpoints"
+            }
+            false => "which now goes on; Ctrl-C stops it, and --checkpoint off leaves it out",
+        };
+        monitor.say(
+            if writes { Severity::Warning } else { Severity::Note },
+            format!("the shell ended during `{statement}`, {outcome}"),
         );
-        self.session.monitor().say(Severity::Note, note);
         self.console.show_messages();
+        if writes {
+            return Status::Success;
+        }
         self.console.is_interactive = is_interactive;
         match Script::parse(Source::typed(statement))
             .and_then(|script| repl::run_script(self.session, &script, self.console))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::arguments::Arguments;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats;
 use crate::lang::{SESSION_WORDS, Source, is_name, quoted};
 use crate::session::{Purpose, Registry};
@@ -29,6 +29,10 @@ impl Plan {
             formats::read_script(path, cx).map(|text| Source::new(if path == "-" { "<stdin>" } else { path }, text))
         };
         for path in &arguments.files {
+            if arguments.resume == Some(None) && path.parse::<u16>().is_ok() && !Path::new(path).exists() {
+                return Err(Error::invalid(format!("there is no file `{path}`"))
+                    .with_hint(format!("`--resume={path}` brings back that session")));
+            }
             // A pipe cannot be looked into twice, so it is a script unless other code is given.
             let is_stream =
                 path == "-" || Path::new(path).metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());

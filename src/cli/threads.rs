@@ -38,8 +38,11 @@ pub(super) fn start(asked: Option<u16>) -> Result<Option<String>> {
     pool.spawn_handler(hand_over)
         .build_global()
         .map_err(|cause| Error::limit(format!("cannot start {count} threads: {cause}")))?;
-    Ok((asked.is_some() && count < wanted)
-        .then(|| format!("the limits of this process leave room for only {count} of the {wanted} threads")))
+    Ok((asked.is_some() && count < wanted).then(|| {
+        format!(
+            "the limits of this process, which `ulimit -a` lists, leave room for only {count} of the {wanted} threads"
+        )
+    }))
 }
 
 fn waiting_thread() -> Option<mpsc::Sender<ThreadBuilder>> {

@@ -42,8 +42,9 @@ pub(super) fn commands() -> Vec<Command> {
             ))
             .details(
                 "The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for \
-                 unaligned sequences and euclidean for a table. Correlations are given as 1 - r. For a table of presences or counts there are jaccard and braycurtis. The result has \
-                 .model, and for an alignment .sites, the number of sites at which rows were compared.",
+                 unaligned sequences and euclidean for a table. Correlations are given as 1 - r. For a table of \
+                 presences or counts there are jaccard and braycurtis. The result has .model, and for an alignment \
+                 .sites, the number of sites at which rows were compared.",
             )
             .example(r#"example("apes") |> dist(model=k80)"#)
             .converts(Conversion {
@@ -63,7 +64,10 @@ pub(super) fn commands() -> Vec<Command> {
             .cite_for("model", &["lg"], &papers::LE_GASCUEL_2008)
             .cite_for("model", &["edit"], &papers::MYERS_1999)
             .cite_for("model", &["score"], &papers::GOTOH_1982)
-            .cite_for("model", &["cf"], &papers::CAVENDER_1978).cite_for("model", &["jaccard"], &papers::JACCARD_1912).cite_for("model", &["braycurtis"], &papers::BRAY_CURTIS_1957).traced(),
+            .cite_for("model", &["cf"], &papers::CAVENDER_1978)
+            .cite_for("model", &["jaccard"], &papers::JACCARD_1912)
+            .cite_for("model", &["braycurtis"], &papers::BRAY_CURTIS_1957)
+            .traced(),
     ]
 }
 

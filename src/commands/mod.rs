@@ -15,6 +15,7 @@ mod joining;
 mod likelihood;
 #[cfg(test)]
 mod manual;
+mod metadata;
 mod papers;
 mod records;
 mod search;
@@ -43,6 +44,7 @@ pub(crate) static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         characters::commands(),
         likelihood::commands(),
         trees::commands(),
+        metadata::commands(),
         bootstrap::commands(),
         clustering::commands(),
         drawing::commands(),

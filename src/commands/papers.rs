@@ -154,6 +154,9 @@ papers! {
     PUPKO_2000 = "Pupko et al. 2000":
         "Pupko T, Pe'er I, Shamir R, Graur D (2000). A fast algorithm for joint reconstruction of ancestral amino \
          acid sequences. Molecular Biology and Evolution 17:890-896.";
+    RAMBAUT_2016 = "Rambaut et al. 2016":
+        "Rambaut A, Lam TT, Carvalho LM, Pybus OG (2016). Exploring the temporal structure of heterochronous \
+         sequences using TempEst (formerly Path-O-Gen). Virus Evolution 2:vew007.";
     ROBINSON_FOULDS_1981 = "Robinson and Foulds 1981":
         "Robinson DF, Foulds LR (1981). Comparison of phylogenetic trees. Mathematical Biosciences 53:131-147.";
     ROUSSEEUW_1987 = "Rousseeuw 1987":
@@ -186,6 +189,9 @@ papers! {
     TAVARE_1986 = "Tavaré 1986":
         "Tavaré S (1986). Some probabilistic and statistical problems in the analysis of DNA sequences. Lectures on \
          Mathematics in the Life Sciences 17:57-86.";
+    TO_2016 = "To et al. 2016":
+        "To TH, Jung M, Lycett S, Gascuel O (2016). Fast dating using least-squares criteria and algorithms. \
+         Systematic Biology 65:82-97.";
     WARD_1963 = "Ward 1963":
         "Ward JH (1963). Hierarchical grouping to optimize an objective function. Journal of the American \
          Statistical Association 58:236-244.";

@@ -21,7 +21,7 @@ pub(super) fn commands() -> Vec<Command> {
             )
             .example(r#"example("textbook") |> nj |> trace"#),
         Command::new("script", Family::Output, "Gives the least script that rebuilds a value.", |call| {
-            Ok(script(&call.get("x")?).into())
+            Ok(script(&call.get("x")?)?.into())
         })
         .param(Param::new("x", Type::Any, "any value"))
         .details(
@@ -48,6 +48,7 @@ pub(super) fn commands() -> Vec<Command> {
         .param(Param::new("x", Type::Any, "any value"))
         .example(r#"example("apes") |> dist(model=k80) |> nj |> cite"#),
         Command::effect("save_session", Family::Output, "Saves every binding with its recipe.", save_session)
+            .writes()
             .param(Param::new("path", Type::Path, "the file, which by custom ends in .physh"))
             .param(Param::new("force", Type::Bool, "whether to overwrite a file that `load` has read").or(false))
             .details("The file also holds the data that was loaded, so it needs no other. Every later physh opens it.")

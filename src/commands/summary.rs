@@ -1,6 +1,6 @@
 //! `summary`: the figures that describe a value.
 
-use crate::data::{Alignment, Coding, Sequences, Tree};
+use crate::data::{Alignment, Coding, Entry, Sequences, Tree};
 use crate::error::Result;
 use crate::named::Named;
 use crate::session::{Call, Command, Data, Family, Param, Type, Value};
@@ -40,6 +40,12 @@ fn summary(call: &Call) -> Result<Value> {
                 "",
                 known,
             )
+        }
+        Data::Metadata(metadata) => {
+            let cells = (0..metadata.columns().len()).flat_map(|column| metadata.entries(column));
+            record
+                .with("columns", metadata.columns().len())
+                .with("missing", cells.filter(|cell| **cell == Entry::Missing).count())
         }
         Data::Tree(tree) => branches(record, tree),
         Data::Graph(graph) => {

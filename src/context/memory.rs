@@ -45,9 +45,11 @@ pub(crate) fn watch() -> Result<()> {
     NEXT_LOOK.store(now + (room / FASTEST).clamp(1000, 200_000), Relaxed);
     // Memory that was freed is used again without showing as room, so only a loop that takes more is stopped.
     if room < LAST_ROOM.swap(room, Relaxed) && room < RESERVE {
-        return Err(Error::limit("this loop is using up the memory that the process may have").with_hint(
-            "a value keeps the recipe of every step that led to it; `sum([... for ...])` takes fewer than a running total",
-        ));
+        return Err(Error::limit("this loop is using up the memory that the machine, the job or `ulimit -v` allows")
+            .with_hint(
+                "a value keeps the recipe of every step that led to it; `sum([... for ...])` takes fewer than a \
+                 running total",
+            ));
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Wanted;
 use crate::context::{Context, memory};
-use crate::data::{Alignment, Distances, Graph, Sequences, Table, Tree};
+use crate::data::{Alignment, Distances, Graph, Metadata, Sequences, Table, Tree};
 use crate::error::{Error, Result};
 
 /// The data of one file.
@@ -23,7 +23,22 @@ pub enum Content {
     Graph(Arc<Graph>),
     /// Trees; a file that is read has at least one.
     Trees(Vec<Arc<Tree>>),
+    /// A sheet of samples.
+    Metadata(Arc<Metadata>),
+    /// One name from each line.
+    Names(Vec<String>),
 }
+
+/// What a file says about its content.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Description {
+    /// The columns that a table leaves out.
+    pub(crate) metadata: Option<Metadata>,
+    pub(crate) site_sets: SiteSets,
+}
+
+/// Each name with its sites, counted from 0 and in ascending order.
+pub(crate) type SiteSets = Vec<(String, Vec<usize>)>;
 
 macro_rules! content_from {
     ($($name:ident),+) => {$(
@@ -34,7 +49,7 @@ macro_rules! content_from {
         }
     )+};
 }
-content_from!(Alignment, Sequences, Distances, Table, Graph);
+content_from!(Alignment, Sequences, Distances, Table, Graph, Metadata);
 
 impl From<Tree> for Content {
     fn from(tree: Tree) -> Self {
@@ -59,6 +74,8 @@ impl Content {
             Self::Distances(_) => "distances",
             Self::Table(_) => "a table",
             Self::Graph(_) => "a graph",
+            Self::Metadata(_) => "metadata",
+            Self::Names(_) => "names",
             Self::Trees(trees) if trees.len() == 1 => "a tree",
             Self::Trees(_) => "trees",
         }
@@ -92,6 +109,8 @@ impl Content {
             | (same @ Self::Distances(_), Wanted::Distances)
             | (same @ Self::Table(_), Wanted::Table)
             | (same @ Self::Graph(_), Wanted::Graph)
+            | (same @ Self::Metadata(_), Wanted::Metadata)
+            | (same @ Self::Names(_), Wanted::Names)
             | (same @ Self::Trees(_), Wanted::Tree | Wanted::Trees) => Ok(same),
             (other, _) => {
                 let error =

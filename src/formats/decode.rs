@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::packing::Packing;
-use super::text::line_at;
+use super::text::{at_line, line_at};
 use crate::context::Context;
 use crate::error::{Error, Result, bail};
 
@@ -29,6 +29,21 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"%PDF-", "a PDF document", "copy the data into a text file"),
     (b"{\\rtf", "a rich text document", "save it as plain text"),
 ];
+
+/// From the encoding with one of the WHATWG's labels, such as `windows-1251` or `shift_jis`, to UTF-8.
+pub(super) fn transcode(bytes: &[u8], label: &str) -> Result<Vec<u8>> {
+    let encoding = Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        Error::invalid(format!("there is no encoding `{label}`"))
+            .with_hint("common ones are windows-1250, windows-1251, macintosh, gbk, big5, shift_jis and euc-kr")
+    })?;
+    match encoding.decode(bytes) {
+        (text, _, false) => Ok(text.into_owned().into_bytes()),
+        (text, ..) => {
+            let line = line_at(text.as_bytes(), text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
+            Err(at_line(line, format!("this is no {} text", encoding.name())))
+        }
+    }
+}
 
 pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
     if let Some((what, hint)) = foreign(&bytes) {
@@ -62,7 +77,7 @@ pub(super) fn decode(mut bytes: Vec<u8>, cx: &Context) -> Result<String> {
             .windows(4)
             .any(|run| run.iter().all(|byte| !byte.is_ascii()) && str::from_utf8(run).is_err())
         {
-            true => cx.warn(format!("{said}; if names look garbled, save the file as UTF-8")),
+            true => cx.warn(format!("{said}; if names look garbled, give `encoding=` or save the file as UTF-8")),
             false => cx.note(said),
         }
         from_legacy(failure.as_bytes())

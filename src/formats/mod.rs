@@ -19,6 +19,7 @@ mod content;
 mod decode;
 mod detect;
 mod dots;
+mod entries;
 mod fasta;
 mod grid;
 mod input;
@@ -26,6 +27,7 @@ mod lexer;
 mod matrix;
 mod mega;
 mod msf;
+mod name_list;
 mod names;
 pub(crate) mod newick;
 mod nexus;
@@ -42,7 +44,9 @@ mod symbols;
 mod text;
 mod write;
 
+pub(crate) use annotated::leaf_columns::with_leaf_columns;
 pub use content::Content;
+pub(crate) use entries::typed_column;
 
 pub(crate) use grid::write::Sheet;
 pub use options::{DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, WriteOptions};

@@ -1,6 +1,6 @@
 //! What a caller may say about a file; all of it is otherwise found from the content.
 
-use crate::data::Alphabet;
+use crate::data::{Alphabet, DayOrder};
 use crate::named::named_enum;
 
 named_enum! {
@@ -44,7 +44,7 @@ named_enum! {
         Phyloxml = "phyloxml",
         /// Trees; only read.
         Nexml = "nexml",
-        /// The JSON trees of Nextstrain; only read.
+        /// The JSON trees of Nextstrain.
         Auspice = "auspice",
     }
 }
@@ -66,6 +66,10 @@ named_enum! {
         Trees = "trees",
         /// A graph, from its edges or its adjacency matrix.
         Graph = "graph",
+/// A sheet of samples.
+Metadata = "metadata",
+/// One name from each line.
+Names = "names",
     }
 }
 
@@ -133,6 +137,10 @@ pub struct ReadOptions {
     pub columns: Option<Vec<String>>,
     /// How many lines above the cells to leave out.
     pub skip: usize,
+    /// How to read dates such as 03/01/2020. They are then kept as 2020-01-03 or 2020-03-01.
+    pub date_order: Option<DayOrder>,
+    /// The encoding of a text that is not in UTF-8, UTF-16 or Windows-1252, by a label such as `shift_jis`.
+    pub encoding: Option<String>,
 }
 
 /// Choices for writing.

@@ -1,5 +1,6 @@
 //! From a file to its content: unpack, decode, detect, and call the format's reader.
 
+use super::content::Description;
 use std::path::Path;
 
 use super::annotated::{auspice, nexml, phyloxml};
@@ -9,7 +10,9 @@ use super::input::Input;
 use super::matrix::{Measure, warn_of_similarities};
 use super::phylip::{self, Header};
 use super::text::{filled_lines, in_file, unread};
-use super::{Content, Duplicates, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, msf, newick, nexus};
+use super::{
+    Content, Duplicates, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, msf, name_list, newick, nexus,
+};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 
@@ -26,6 +29,7 @@ pub struct Loaded {
     pub format: String,
     /// The hash of the raw bytes: "xxh128:" and what `xxhsum -H2` prints.
     pub checksum: String,
+    pub(crate) description: Description,
 }
 
 /// Reads a file, or the standard input for `-`. What was decided or left out is told to the context's monitor.
@@ -43,14 +47,16 @@ pub fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions, cx: &Context) -> Res
 fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<Loaded> {
     let head = input.take(HEAD_BYTES)?;
     let may_stream = head.len() == HEAD_BYTES
+        && options.encoding.is_none()
         && Measure::of(options) == Measure::Distance
         && matches!((options.format, options.wanted), (None | Some(Format::Phylip), None | Some(Wanted::Distances)));
     let streamed = if may_stream { phylip::stream::read(&head, &mut input, cx)? } else { None };
+    let mut description = Description::default();
     let (mut content, mut format) = match streamed {
         Some((distances, format)) => (distances.into(), format),
         // A terminal ends its input only once, so nothing is asked for after the end.
-        None if head.len() < HEAD_BYTES => read_bytes(head, options, cx)?,
-        None => read_bytes(input.rest_after(head)?, options, cx)?,
+        None if head.len() < HEAD_BYTES => read_bytes(head, options, &mut description, cx)?,
+        None => read_bytes(input.rest_after(head)?, options, &mut description, cx)?,
     };
     if let Some(wanted) = options.wanted {
         content = content.into_wanted(wanted, cx)?;
@@ -68,20 +74,30 @@ fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<L
     if let Some(packing) = input.packing() {
         format += &format!(", {packing}");
     }
-    Ok(Loaded { content, format, checksum: input.checksum() })
+    Ok(Loaded { content, format, checksum: input.checksum(), description })
 }
 
-fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+fn read_bytes(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    about: &mut Description,
+    cx: &Context,
+) -> Result<(Content, String)> {
     if workbook::is_workbook(&bytes) || options.format == Some(Format::Xlsx) {
         let (grid, sheet) = workbook::read(&bytes, options, cx)?;
-        return read_grid(grid, format!("workbook, sheet {sheet}"), options, cx);
+        return read_grid(grid, format!("workbook, sheet {sheet}"), options, about, cx);
     }
     if options.sheet.is_some() {
         bail!("`sheet=` is for workbooks, and this is none");
     }
-    let text = decode::decode(bytes, cx)?;
+    let transcoded = options.encoding.as_ref().map(|label| decode::transcode(&bytes, label)).transpose()?;
+    let text = decode::decode(transcoded.unwrap_or(bytes), cx)?;
     let Some(first_line) = filled_lines(&text).next() else { bail!("the file is empty") };
-    let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph));
+    let names = || Ok((Content::Names(name_list::read(&text, options.header, cx)?), "one name a line".to_owned()));
+    if options.wanted == Some(Wanted::Names) {
+        return names();
+    }
+    let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph | Wanted::Metadata));
     let format = match options.format.map_or_else(|| guess(&text), Guess::Known) {
         Guess::Known(Format::Phylip | Format::Newick) if is_cells && options.format.is_none() => None,
         _ if options.skip > 0 && options.format.is_none() => None,
@@ -103,7 +119,7 @@ fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Co
         Some(Format::Clustal) => rows(blocks::read_clustal(&text, options, cx)?, "Clustal"),
         Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options, cx)?, "Stockholm"),
         Some(Format::Mega) => mega::read(&text, options, cx),
-        Some(Format::Nexus) => nexus::read(&text, options, cx),
+        Some(Format::Nexus) => nexus::read(&text, options, about, cx),
         Some(Format::Selex) => rows(blocks::read_selex(&text, options, cx)?, "SELEX"),
         Some(Format::Msf) => rows(msf::read(&text, options, cx)?, "MSF"),
         Some(Format::Newick) => trees(newick::read(&text, cx)?, "Newick"),
@@ -112,12 +128,17 @@ fn read_bytes(bytes: Vec<u8>, options: &ReadOptions, cx: &Context) -> Result<(Co
         Some(Format::Auspice) => trees(auspice::read(&text, cx)?, "Auspice JSON"),
         None | Some(Format::Csv | Format::Tsv | Format::Spaces | Format::Xlsx) => {
             if let Some((grid, phrase)) = envelope::open(&text, cx)? {
-                return read_grid(grid, phrase.to_owned(), options, cx);
+                return read_grid(grid, phrase.to_owned(), options, about, cx);
+            }
+            let is_unspecified =
+                format.is_none() && options.wanted.is_none() && options.alphabet.is_none() && options.skip == 0;
+            if is_unspecified && name_list::fits(&text) {
+                return names();
             }
             // Blank lines in their place keep the numbers of the others.
             let below = text.splitn(options.skip + 1, '\n').nth(options.skip).unwrap_or_default();
             let text = if options.skip == 0 { text } else { "\n".repeat(options.skip.min(text.len())) + below };
-            read_cells(&text, Separator::of(&text, format), options, cx)
+            read_cells(&text, Separator::of(&text, format), options, about, cx)
         }
         Some(
             Format::Phylip
@@ -154,7 +175,7 @@ fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context)
     {
         return matrix().or_else(|error| match Separator::of(text, None) {
             separator @ (Separator::Comma | Separator::Semicolon) => {
-                or_else(error, &|| read_cells(text, separator, options, cx))
+                or_else(error, &|| read_cells(text, separator, options, &mut Description::default(), cx))
             }
             _ => Err(error),
         });
@@ -166,11 +187,23 @@ fn read_phylip(text: &str, header: &Header, options: &ReadOptions, cx: &Context)
     }
 }
 
-fn read_cells(text: &str, separator: Separator, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
-    read_grid(grid::split(text, separator, cx)?, separator.phrase().to_owned(), options, cx)
+fn read_cells(
+    text: &str,
+    separator: Separator,
+    options: &ReadOptions,
+    about: &mut Description,
+    cx: &Context,
+) -> Result<(Content, String)> {
+    read_grid(grid::split(text, separator, cx)?, separator.phrase().to_owned(), options, about, cx)
 }
 
-fn read_grid(grid: Grid, format: String, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
-    let (content, arrangement) = grid.read(options, cx)?;
+fn read_grid(
+    grid: Grid,
+    format: String,
+    options: &ReadOptions,
+    about: &mut Description,
+    cx: &Context,
+) -> Result<(Content, String)> {
+    let (content, arrangement) = grid.read(options, about, cx)?;
     Ok((content, arrangement.map_or(format.clone(), |arrangement| format!("{format}, {arrangement}"))))
 }

@@ -1,5 +1,6 @@
 //! From content to a format's writer.
 
+use super::annotated::auspice_write;
 use std::io::Write;
 
 use super::{Content, Format, Sheet, WriteOptions, fasta, newick, nexus, phylip};
@@ -53,6 +54,12 @@ pub fn write(
         (Content::Distances(distances), Format::Nexus) => nexus::write::distances(out, distances, digits, cx),
         (Content::Distances(distances), Format::Csv | Format::Tsv) => sheet(out).distances(distances),
         (Content::Table(table), Format::Csv | Format::Tsv) => sheet(out).table(table),
+        (Content::Metadata(metadata), Format::Csv | Format::Tsv) => sheet(out).metadata(metadata),
+        (Content::Names(names), Format::Csv | Format::Tsv) => {
+            let mut sheet = sheet(out);
+            names.iter().try_for_each(|name| sheet.text_row([name]))
+        }
+        (Content::Trees(trees), Format::Auspice) if trees.len() == 1 => auspice_write::write(out, &trees[0], cx),
         (Content::Graph(graph), Format::Csv | Format::Tsv) => sheet(out).graph(graph),
         // PHYLIP's own tree files are Newick.
         (Content::Trees(trees), Format::Newick | Format::Phylip) => newick::write_file(out, trees, digits, cx),
@@ -77,7 +84,8 @@ fn mention_what_rows_lose(content: &Content, format: Format, cx: &Context) {
     let set = (0..=u8::MAX).find(|&cell| Coding::is_stand_in(cell) && counts[usize::from(cell)] > 0);
     if let Some(cell) = set.filter(|_| matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict)) {
         cx.warn(format!(
-            "sets of states, such as {}, are no part of this format, so other programs will refuse the file; NEXUS holds them",
+            "sets of states, such as {}, are no part of this format, so other programs will refuse the file; NEXUS \
+             holds them",
             rows.coding().text(&[cell])
         ));
     }
@@ -94,7 +102,7 @@ impl Content {
             Self::Alignment(_) => &[Format::Fasta, Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
             Self::Sequences(_) => &[Format::Fasta, Format::Csv, Format::Tsv],
             Self::Distances(_) => &[Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
-            Self::Table(_) | Self::Graph(_) => &[Format::Csv, Format::Tsv],
+            Self::Table(_) | Self::Graph(_) | Self::Metadata(_) | Self::Names(_) => &[Format::Csv, Format::Tsv],
             Self::Trees(_) => &[Format::Newick, Format::Nexus],
         }
     }

@@ -1,10 +1,11 @@
 //! Completion and the signature hint.
 
+use super::columns;
 use std::path::PathBuf;
 
 use super::scan::{Class, Token, scan};
 use crate::lang::{KEYWORDS, RECORD, SESSION_WORDS, quoted};
-use crate::session::{Command, Function, Need, Param, Registry, Session, Topic, Type, Value};
+use crate::session::{Command, Function, Kind, Need, Param, Purpose, Registry, Session, Topic, Type, Value};
 
 const MOST_CANDIDATES: usize = 500;
 
@@ -80,7 +81,8 @@ impl Completer {
         let frames = self.frames(code, &tokens);
         let (start, mut candidates) = match partial {
             Some(Token { class: Class::Text { closed: false }, bytes }) => {
-                (bytes.start + 1, self.in_string(code, bytes.start, &tokens, &frames))
+                let (offset, candidates) = self.in_string(code, bytes.start, &tokens, &frames);
+                (bytes.start + 1 + offset, candidates)
             }
             Some(Token { class: Class::Word, bytes }) => {
                 (bytes.start, self.words(code, &tokens, frames.last(), &code[bytes]))
@@ -214,26 +216,43 @@ impl Completer {
         candidates
     }
 
-    /// Paths or taxa for the string that opens at `quote`.
-    fn in_string(&self, code: &str, quote: usize, tokens: &[Token], frames: &[Frame]) -> Vec<String> {
+    /// Paths, taxa, columns or cells for the string that opens at `quote`, and where in it they start.
+    fn in_string(&self, code: &str, quote: usize, tokens: &[Token], frames: &[Frame]) -> (usize, Vec<String>) {
         let (mark, typed) = code[quote..].split_at(1);
         let spelt = |text: &str| if mark == "'" { format!("{text}'") } else { quoted(text)[1..].to_owned() };
         let indexed = frames.last().and_then(|frame| self.variable(frame.indexed?));
         let param = frames.iter().rev().find(|frame| frame.command.is_some()).and_then(|frame| frame.param(self));
         match (indexed, param.map(|param| param.accepts)) {
-            (None, Some(Type::Choice(words))) => return words.iter().map(|word| spelt(word)).collect(),
-            (None, Some(Type::Path)) => return paths(typed, spelt),
-            (None, None) if word_before(code, tokens) == Some("run") => return paths(typed, spelt),
+            (None, Some(Type::Choice(words))) => return (0, words.iter().map(|word| spelt(word)).collect()),
+            (None, Some(Type::Path)) => return (0, paths(typed, spelt)),
+            (None, None) if word_before(code, tokens) == Some("run") => return (0, paths(typed, spelt)),
             _ => {}
         }
-        let mentioned = tokens.iter().filter_map(|token| self.variable(&code[token.bytes.clone()]));
-        let mut owners: Vec<_> =
-            indexed.into_iter().chain(mentioned.filter(|_| indexed.is_none())).filter_map(Value::taxa).collect();
-        if owners.is_empty() {
-            owners.extend(self.bindings.iter().filter_map(|(_, value)| value.taxa()));
+        let owners = |suits: &dyn Fn(&Value) -> bool| {
+            let mentioned = tokens.iter().filter_map(|token| self.variable(&code[token.bytes.clone()]));
+            let mut owners: Vec<&Value> = indexed.into_iter().chain(mentioned.filter(|_| indexed.is_none())).collect();
+            owners.retain(|owner| suits(owner));
+            if owners.is_empty() {
+                owners.extend(self.bindings.iter().map(|(_, value)| value).filter(|value| suits(value)));
+            }
+            owners
+        };
+        let with_columns = || owners(&|value| !columns::headings(value).is_empty());
+        let is_second_index = indexed.is_some_and(|value| matches!(value.kind(), Kind::Metadata | Kind::Table))
+            && frames.last().is_some_and(|frame| frame.unnamed == 1);
+        match param.filter(|_| indexed.is_none()).and_then(|param| param.purpose) {
+            Some(Purpose::Condition) => columns::in_condition(typed, &with_columns()),
+            purpose if is_second_index || purpose == Some(Purpose::Column) => {
+                (0, with_columns().into_iter().flat_map(columns::headings).map(spelt).collect())
+            }
+            _ => {
+                let names = owners(&|value| value.taxa().is_some())
+                    .into_iter()
+                    .filter_map(Value::taxa)
+                    .flat_map(|taxa| taxa.iter());
+                (0, names.filter(|name| name.starts_with(typed)).take(MOST_CANDIDATES).map(spelt).collect())
+            }
         }
-        let matching = owners.into_iter().flat_map(|taxa| taxa.iter()).filter(|name| name.starts_with(typed));
-        matching.take(MOST_CANDIDATES).map(spelt).collect()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What the REPL and the workbench share at their input line: completion, hints, colours and history.
 
+mod columns;
 mod complete;
 mod highlight;
 mod history;

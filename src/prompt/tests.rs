@@ -11,6 +11,24 @@ fn completer() -> Completer {
 }
 
 #[test]
+fn columns_and_their_cells_complete() {
+    let mut session = Session::new();
+    session
+        .run(r#"t = extract(newick("(Peru_1,Palau_2,Chad_3);"), '(?<country>.*)_(?<count>.)'); m = t.metadata"#)
+        .unwrap();
+    let completer = Completer::new(&session);
+    for (code, wanted) in [
+        ("keep(t, where='count > 1 and cou", &["count", "country"][..]),
+        ("t |> drop(where='country in [\"Chad\", \"P", &["Palau\"", "Peru\""]),
+        ("subsample(t, 2, by=\"countr", &["country\""]),
+        ("m[\"Peru_1\", \"countr", &["country\""]),
+        ("m[\"Ch", &["Chad_3\""]),
+    ] {
+        assert_eq!(completer.complete(code).1, wanted, "{code}");
+    }
+}
+
+#[test]
 fn each_place_has_its_own_candidates() {
     let completer = completer();
     for (code, wanted) in [

@@ -14,8 +14,9 @@ use super::summary::summary;
 use super::text::{clipped, columns, left_aligned, remark, right_aligned, shortened};
 use super::{Colors, Lines, Look};
 use crate::context::{Cell, Grid};
-use crate::data::{Distances, Table, Taxa};
+use crate::data::{Distances, Entry, Metadata, Table, Taxa};
 use crate::session::{Data, Kind, Value};
+use crate::words::printable;
 
 /// The positions of the rows in the order shown.
 pub(crate) type Order = Arc<[usize]>;
@@ -91,6 +92,16 @@ impl Sheet {
             digits: Some(Digits::for_data(table.cells())),
             ..Self::new(Grid::new("", names, table.columns().to_vec(), cell))
         }
+    }
+
+    pub(crate) fn of_metadata(metadata: &Arc<Metadata>, order: Option<Order>) -> Self {
+        let (names, shared) = (names(metadata.taxa(), order.as_ref()), metadata.clone());
+        let cell = move |row, column| match shared.entry(placed(order.as_ref(), row), column) {
+            Entry::Missing => Cell::Empty,
+            Entry::Number(number) => Cell::Number(*number),
+            Entry::Text(text) => Cell::Text(printable(text).into_owned()),
+        };
+        Self::new(Grid::new("", names, metadata.columns().map(str::to_owned).collect(), cell))
     }
 
     /// A row for each record, if the value is a list of records.

@@ -75,6 +75,13 @@ fn described(value: &Value) -> String {
             let columns = counted(table.columns().len(), "column", "columns");
             format!("table, {} x {columns}", counted(taxa, "row", "rows"))
         }
+        Data::Metadata(metadata) => {
+            format!(
+                "metadata, {} x {}",
+                counted(taxa, "row", "rows"),
+                counted(metadata.columns().len(), "column", "columns")
+            )
+        }
         Data::Tree(tree) => {
             format!(
                 "{} tree, {}",
@@ -110,7 +117,7 @@ fn alphabet(sequences: &Sequences) -> String {
 pub(super) fn list(items: &[Value]) -> String {
     let kind = items.first().map(Value::kind).filter(|&kind| items.iter().all(|item| item.kind() == kind));
     let (one, many) = match kind {
-        None | Some(Kind::Nothing | Kind::Sequences) => ("item".to_owned(), "items".to_owned()),
+        None | Some(Kind::Nothing | Kind::Sequences | Kind::Metadata) => ("item".to_owned(), "items".to_owned()),
         Some(Kind::Distances) => ("matrix".to_owned(), "matrices".to_owned()),
         Some(kind) => (kind.to_string(), format!("{kind}s")),
     };

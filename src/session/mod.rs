@@ -1,5 +1,6 @@
 //! Values, and the language that works on them. Every front end drives one [`Session`].
 
+mod condition;
 mod declaration;
 mod evaluator;
 mod function;
@@ -12,6 +13,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(crate) use condition::{column_word, rows_where};
 #[cfg(test)]
 pub(crate) use declaration::{Action, Role};
 pub(crate) use declaration::{

@@ -104,7 +104,12 @@ pub(super) fn submit(array: &Array, request: &Request) -> Result<Job> {
     arguments.extend_from_slice(array.command);
     let answer = run("sbatch", &arguments, None).map_err(|error| {
         let words = error.to_string().to_lowercase();
-        if words.contains("maxsubmit") || words.contains("grpsubmit") || words.contains("submit limit") {
+        // The general words about a "submit limit" also follow the name of any other limit.
+        let names_another = ["perjob", "pernode", "wall"].iter().any(|limit| words.contains(limit));
+        if words.contains("maxsubmit")
+            || words.contains("grpsubmit")
+            || words.contains("submit limit") && !names_another
+        {
             error
                 .with_hint(format!("each of the {} tasks counts as a job, so ask for fewer with `tasks=`", array.tasks))
         } else {

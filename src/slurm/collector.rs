@@ -9,7 +9,7 @@ use super::queue::Queue;
 use super::task::{Finished, TASK_FLAG, Unit, Work, keys_in, share};
 use crate::context::{Context, Progress};
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernels::Isa;
+use crate::kernels::{Isa, Level};
 use crate::named::Named;
 use crate::session::{Registry, ShippedMap, Value};
 use crate::words::{counted, listed};
@@ -72,10 +72,8 @@ impl Collector<'_> {
         if let Some(open) = self.folder.open_job() {
             for job in self.find(&open)? {
                 self.cx.note(format!("{job} of an earlier run is taken over"));
-                let queue = self.wait_for(&job)?;
-                if queue.failed.is_empty() {
-                    self.wait_for_files(&self.dealt_to(&open))?;
-                }
+                let failed = self.wait_for(&job)?.failed;
+                self.wait_for_files(&self.dealt_to(&open, &failed))?;
             }
             self.folder.set_open_job(None)?;
         }
@@ -97,9 +95,9 @@ impl Collector<'_> {
         Ok(())
     }
 
-    /// The positions of the units that the tasks of a job were given.
-    fn dealt_to(&self, open: &OpenJob) -> Vec<usize> {
-        let keys = keys_in(&self.folder.path.join(&open.name), self.registry, self.cx);
+    /// The positions of the units that the tasks of a job were given, but for those that failed.
+    fn dealt_to(&self, open: &OpenJob, failed: &BTreeSet<usize>) -> Vec<usize> {
+        let keys = keys_in(&self.folder.path.join(&open.name), failed, self.registry, self.cx);
         (0..self.results.len()).filter(|&position| keys.contains(&self.batch.units[position].key)).collect()
     }
 
@@ -160,7 +158,14 @@ impl Collector<'_> {
         self.cx.check()?;
         // Written first, so that a job is found again even if this shell ends before it hears the number.
         self.folder.set_open_job(Some(&open))?;
-        let (job, may_have_twins) = self.submit(&array, &open, request)?;
+        let (job, may_have_twins) = self.submit(&array, &open, request).inspect_err(|error| {
+            if error.kind() == ErrorKind::Interrupted {
+                let name = &open.name;
+                self.cx.warn(format!(
+                    "Slurm may yet take the job; `scancel --name={name}` cancels it, and running this again finds it"
+                ));
+            }
+        })?;
         open.cluster.clone_from(&job.cluster);
         self.folder.set_open_job(Some(&open)).inspect_err(|_| _ = job.cancel())?;
         let queue = self.wait_for(&job);
@@ -307,12 +312,14 @@ impl Collector<'_> {
             self.results.iter().flatten().map(|finished| finished.isa.as_str()).filter(|&isa| isa != own).collect();
         let [noun, nouns] = self.batch.work.nouns();
         if !others.is_empty() {
+            let lowest = Level::NAMES.iter().find(|&&isa| isa == own || others.contains(&isa)).unwrap_or(&own);
             self.cx.warn(format!(
                 "{} ran with other processor instructions ({}) than this machine's {own}, so a likelihood search may \
-                 have ended in another tree than it would here; starting physh with PHYSH_ISA={} makes them alike",
+                 have ended in another tree than it would here; to make them alike, delete {} and start physh with \
+                 PHYSH_ISA={lowest}",
                 counted(others.len(), noun, nouns),
                 listed(others.iter().collect::<BTreeSet<_>>()),
-                others[0]
+                self.folder.path.display()
             ));
         }
     }

@@ -33,6 +33,16 @@ pub(super) struct Queue {
     pub(super) failed: BTreeSet<usize>,
 }
 
+/// Tasks that never started share one line, as `0-6:2,9%4`. What follows `%` is how many may run at once.
+fn task_numbers(list: &str) -> impl Iterator<Item = usize> {
+    fn range(text: &str) -> Option<impl Iterator<Item = usize> + use<>> {
+        let (ends, step) = text.split_once(':').unwrap_or((text, "1"));
+        let (first, last) = ends.split_once('-').unwrap_or((ends, ends));
+        Some((first.parse().ok()?..=last.parse().ok()?).step_by(step.parse().ok().filter(|&step| step > 0)?))
+    }
+    list.split('%').take(1).flat_map(|list| list.split(',')).filter_map(range).flatten()
+}
+
 impl Queue {
     pub(super) fn parse(listing: &str) -> Self {
         let mut queue = Self::default();
@@ -45,7 +55,7 @@ impl Queue {
                     && (words.contains("requeued") && words.contains("held") || words == "JobHoldMaxRequeue");
             queue.held += usize::from(is_held);
             if is_held || FAILED_STATES.contains(&state) {
-                queue.failed.extend(task.parse::<usize>());
+                queue.failed.extend(task_numbers(task));
             } else if state == "PENDING" {
                 queue.waiting += 1;
                 if queue.waiting == 1 {
@@ -91,6 +101,7 @@ mod tests {
         let queue =
             Queue::parse("CLUSTER: b\nPENDING|launch failed requeued held|2\nCOMPLETED|None|0\nTIMEOUT|TimeLimit|1");
         assert!(queue.has_ended() && queue.held == 1 && queue.failed == BTreeSet::from([1, 2]), "{queue:?}");
+        assert_eq!(Queue::parse("CANCELLED|None|0-4:2,7%3").failed, BTreeSet::from([0, 2, 4, 7]));
         assert!(!Queue::parse("PENDING|JobHeldUser|0").has_ended() && !Queue::parse("COMPLETING|None|0").has_ended());
     }
 }

@@ -1,6 +1,7 @@
 //! What a compute node does with its share of the work.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
+use std::fs::DirEntry;
 use std::path::Path;
 
 use super::folder::Folder;
@@ -52,8 +53,15 @@ pub(super) fn share<'a>(units: impl Iterator<Item = &'a Unit>) -> Value {
 }
 
 /// The keys of all units in a folder of shares, as far as they can be read.
-pub(super) fn keys_in(shares: &Path, registry: &'static Registry, cx: &Context) -> HashSet<String> {
-    let files = shares.read_dir().into_iter().flatten().flatten();
+pub(super) fn keys_in(
+    shares: &Path,
+    failed: &BTreeSet<usize>,
+    registry: &'static Registry,
+    cx: &Context,
+) -> HashSet<String> {
+    let has_failed =
+        |file: &DirEntry| file.file_name().to_string_lossy().parse().is_ok_and(|task| failed.contains(&task));
+    let files = shares.read_dir().into_iter().flatten().flatten().filter(|file| !has_failed(file));
     let units = files.filter_map(|file| read_values(&file.path(), registry, cx).ok()?.part::<Vec<Value>>("units").ok());
     units.flatten().filter_map(|unit| unit.part("key").ok()).collect()
 }

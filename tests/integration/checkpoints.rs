@@ -115,3 +115,20 @@ fn resume_goes_on_with_the_statement_that_was_running() {
     scratch.terminal(&["--resume"]).wait_for("t: unrooted").wait_for_prompt().enter("quit").wait_for_exit();
     assert!(files(&scratch).is_empty() && !scratch.outputs(&["--resume", "-e", "t"], 0).1.contains("goes on"));
 }
+
+#[test]
+fn resume_saves_nothing_unasked_and_says_where_a_script_stopped() {
+    let scratch = Scratch::new();
+    assert!(scratch.program("mkfifo").arg("gate").status().unwrap().success());
+    scratch.write("job.phy", "n = 1\nif true { save(n, \"n.txt\"); ml(example(), patience=1); load(\"gate\") }\nn = 2");
+    let mut terminal = scratch.terminal(&["--checkpoint", "0"]);
+    terminal.wait_for_prompt().enter("run \"job.phy\"");
+    wait_for_a_checkpoint(&scratch);
+    terminal.signal(Signal::KILL).wait_for_exit();
+    scratch.write("n.txt", "newer work");
+    assert!(scratch.outputs(&["--sessions"], 0).0.contains("statement unfinished"));
+    let (printed, said) = scratch.outputs(&["--resume", "-e", "n"], 0);
+    assert!(printed == "1\n" && said.contains("line 2 of job.phy") && said.contains("unasked"), "{said}");
+    assert_eq!(scratch.read("n.txt"), "newer work");
+    assert!(scratch.outputs(&["--resume", "2"], 2).1.contains("--resume=2"));
+}

@@ -14,6 +14,7 @@ mod likelihood;
 mod limits;
 mod mafft;
 mod manual;
+mod metadata;
 mod parsimony;
 mod program;
 mod recipes;

@@ -23,8 +23,8 @@ fn every_kind_of_value_comes_back_with_its_recipe() {
 const VERSIONS: [&str; 2] = ["version1", "version2"];
 
 /// What the JSON beside each version's files holds.
-const STORED: &str = "[a, s, m, x, d, t, b, g, c, v, steps, r, n, items, figure.type, heat.type, \
-                      len(bootstrap(b, replicates=2).trees)]";
+const STORED: &str =
+    "[a, s, m, x, d, t, b, g, c, v, steps, r, n, items, figure.type, heat.type, len(bootstrap(b, replicates=2).trees)]";
 
 fn stored_values(version: &str) -> Value {
     serde_json::from_str(&std::fs::read_to_string(fixture(&format!("{version}.json"))).unwrap()).unwrap()

@@ -31,7 +31,14 @@ fn a_row_for_an_inner_node_fixes_its_states() {
         scratch.json(&format!("{data}; f = likelihood(t, alignment(names, {rows})); [f.parameters, f.length, len(f)]"));
     let wanted = -0.5 * (3.0 * 0.8_f64.ln() + 0.6_f64.ln());
     assert!(fitted[0] == 4 && (fitted[1].as_f64().unwrap() - wanted).abs() < 1e-3 && fitted[2] == 3, "{fitted}");
-    assert!(scratch.error("likelihood(newick(\"(a:0.6,b:0.1);\"), alignment([\"a\", \"b\"], [\"00\", \"01\"]), lengths=probabilities)").contains("from 0 to 0.5"));
+    assert!(
+        scratch
+            .error(
+                "likelihood(newick(\"(a:0.6,b:0.1);\"), alignment([\"a\", \"b\"], [\"00\", \"01\"]), \
+                 lengths=probabilities)"
+            )
+            .contains("from 0 to 0.5")
+    );
 }
 
 #[test]

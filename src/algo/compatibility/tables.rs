@@ -50,11 +50,16 @@ pub(super) fn record(columns: &[Column], alignment: &Alignment, cx: &Context) {
     let shared = tables.clone();
     cx.record(|| {
         Step::new(
-            "The matrix M has a 1 for the rarer state of each site that varies. O(i) is the set of the taxa with a 1 in \
-             column i, and the columns are sorted from the largest set to the smallest.",
+            "The matrix M has a 1 for the rarer state of each site that varies. O(i) is the set of the taxa with a 1 \
+             in column i, and the columns are sorted from the largest set to the smallest.",
         )
         .number("columns", tables.sets.len() as f64)
-        .showing(move || vec![shared.grid("M", |tables, taxon, column| isize::from(tables.sets[column].taxa.contains(taxon)), &[]), shared.listing()])
+        .showing(move || {
+            vec![
+                shared.grid("M", |tables, taxon, column| isize::from(tables.sets[column].taxa.contains(taxon)), &[]),
+                shared.listing(),
+            ]
+        })
     });
     cx.record(|| {
         let verdict = match clash {

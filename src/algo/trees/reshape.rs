@@ -76,6 +76,11 @@ pub(super) fn common_ancestor(tree: &Tree, members: &[usize]) -> NodeId {
     ancestry(tree, tree.leaf(members[0])).find(|&node| tree.taxa_below(node).contains(&last)).unwrap_or(Tree::ROOT)
 }
 
+/// The last common ancestor of the named taxa.
+pub(crate) fn ancestor_of(tree: &Tree, names: &[String], cx: &Context) -> Result<NodeId> {
+    Ok(common_ancestor(tree, &find_members(tree, names, cx)?))
+}
+
 /// A node and all above it.
 pub(crate) fn ancestry(tree: &Tree, node: NodeId) -> impl Iterator<Item = NodeId> {
     std::iter::successors(Some(node), |&node| tree.parent(node))

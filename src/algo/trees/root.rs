@@ -62,6 +62,11 @@ pub(crate) fn root_above_ancestor(tree: &Tree, names: &[impl AsRef<str>], cx: &C
     Ok(root_beside(tree, side, cx))
 }
 
+/// Roots a tree `share` of the way up the branch above a node, which must not have all taxa below it.
+pub(crate) fn root_on_branch(tree: &Tree, node: NodeId, share: f64) -> Tree {
+    reroot(tree, Side::Below(node), share)
+}
+
 fn outgroup_side(tree: &Tree, members: &[usize]) -> Result<Side> {
     match smallest_side(tree, members) {
         Some(side) => Ok(side),

@@ -4,8 +4,13 @@ mod lists;
 mod numbers;
 pub(super) mod strings;
 
+use std::sync::LazyLock;
+
 use crate::error::{Error, Result};
-use crate::session::{Call, Command, Data, Family, Kind, Param, Shell, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Registry, Shell, Type, Value};
+
+/// The commands that `where=` may call.
+pub(super) static IN_CONDITIONS: LazyLock<Registry> = LazyLock::new(|| Registry::new(commands()));
 
 pub(super) fn commands() -> Vec<Command> {
     [lists::commands(), strings::commands(), numbers::commands(), statements()].concat()

@@ -12,8 +12,8 @@ pub(super) fn commands() -> Vec<Command> {
     };
     let may_fail = |command: Command| {
         command.details(
-            "A result that is not finite is an error that names its cell. Missing cells stay missing, and the diagonal \
-             of a matrix stays 0.",
+            "A result that is not finite is an error that names its cell. Missing cells stay missing, and the \
+             diagonal of a matrix stays 0.",
         )
     };
     let of_all = |name, summary, run| {

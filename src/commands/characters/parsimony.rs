@@ -36,8 +36,8 @@ pub(super) fn commands() -> Vec<Command> {
             "Gives the tree with each branch's changes as its length, and .score, .site_scores (without the weights), \
              .ancestors (a row for each named inner node), .ci and .ri (the consistency and retention indices; \
              nothing where they are 0/0). An ambiguous cell is a set of states, and a polytomy counts as a true one. \
-             A row that is named as an inner node fixes that node's states. A node keeps its parent's state if that is in its set, and else takes the first. trace(x, site=3) shows \
-             the sets.",
+             A row that is named as an inner node fixes that node's states. A node keeps its parent's state if that \
+             is in its set, and else takes the first. trace(x, site=3) shows the sets.",
         )
         .example(r#"a = example("apes"); fitch(nj(a), a).score"#)
         .method("The changes on the tree were counted by Fitch parsimony")

@@ -14,25 +14,36 @@ pub(super) fn commands() -> Vec<Command> {
     let d = || Param::new("d", Type::Distances, "the distances");
     let g = || Param::new("g", Type::Graph, "a graph, as from `graph`");
     vec![
-        command("graph", "Joins the items that are closer than a threshold, or makes a graph of given edges.", make_graph)
-            .param(Param::new("d", Type::Either(&Type::Distances, &Type::Names), "the distances, or the names of the vertices").alias("names"))
-            .param(
-                Param::new(
-                    "theta",
-                    Type::Either(&Type::Between(0.0, f64::INFINITY), &Type::OneOf(&[Kind::List])),
-                    "an edge needs a distance strictly below this; after names, the edges, each a list of two names",
-                )
-                .alias("edges"),
+        command(
+            "graph",
+            "Joins the items that are closer than a threshold, or makes a graph of given edges.",
+            make_graph,
+        )
+        .param(
+            Param::new(
+                "d",
+                Type::Either(&Type::Distances, &Type::Names),
+                "the distances, or the names of the vertices",
             )
-            .details("The second form is graph(names, edges), as in graph([\"a\", \"b\", \"c\"], [[\"a\", \"b\"]]).")
+            .alias("names"),
+        )
+        .param(
+            Param::new(
+                "theta",
+                Type::Either(&Type::Between(0.0, f64::INFINITY), &Type::OneOf(&[Kind::List])),
+                "an edge needs a distance strictly below this; after names, the edges, each a list of two names",
+            )
+            .alias("edges"),
+        )
+        .details("The second form is graph(names, edges), as in graph([\"a\", \"b\", \"c\"], [[\"a\", \"b\"]]).")
         .example(r#"example("textbook") |> graph(18)"#)
         .method("Items closer than {theta} were joined in a graph"),
         command("cliques", "Lists the maximal cliques of a graph.", cliques)
             .param(g())
             .param(Param::new("largest", Type::Bool, "whether to list only the cliques of the greatest size").or(false))
             .details(
-                "In a clique each two vertices are joined, and it is maximal if no other vertex is joined to all of it. \
-                 The result is a list of lists of names, the largest first. There can be exponentially many.",
+                "In a clique each two vertices are joined, and it is maximal if no other vertex is joined to all of \
+                 it. The result is a list of lists of names, the largest first. There can be exponentially many.",
             )
             .example(r#"cliques(graph(["a", "b", "c", "d"], [["a", "b"], ["a", "c"], ["b", "c"], ["c", "d"]]))"#)
             .method("The maximal cliques of the graph were listed")

@@ -4,12 +4,16 @@ mod taxa;
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use crate::algo::editing::{concat, trim};
 use crate::context::memory;
-use crate::data::Alignment;
+use crate::data::{Alignment, Metadata};
 use crate::error::{Error, Result};
-use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Type, Value};
-use crate::words::exact;
+use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Purpose, Type, Value};
+use crate::words::{exact, listed};
+
+pub(super) use taxa::SITE_SETS;
 
 pub(super) fn commands() -> Vec<Command> {
     [taxa::commands(), site_commands()].concat()
@@ -18,8 +22,23 @@ pub(super) fn commands() -> Vec<Command> {
 fn site_commands() -> Vec<Command> {
     vec![
         Command::new("sites", Family::Data, "Takes some sites of an alignment, or columns of a table.", sites)
-            .param(Param::new("aln", Type::OneOf(&[Kind::Alignment, Kind::Table]), "the alignment or table"))
-            .param(Param::new("positions", Type::Numbers, "counted from 1, in the order wanted; they may repeat"))
+            .param(Param::new(
+                "aln",
+                Type::OneOf(&[Kind::Alignment, Kind::Table, Kind::Metadata]),
+                "the alignment, table or metadata",
+            ))
+            .param(
+                Param::new(
+                    "positions",
+                    Type::Either(&Type::Numbers, &Type::Names),
+                    "counted from 1, in the order wanted; or the names of columns, or of sets of sites",
+                )
+                .serving(Purpose::Column),
+            )
+            .details(
+                "Positions may repeat. The sets of sites are those of a NEXUS file's CHARSET commands, which `load` \
+                 puts in .sets.",
+            )
             .example(r#"example("apes") |> sites(1..30)"#),
         Command::new("trim", Family::Data, "Removes the sites with too many gaps.", trimmed)
             .param(Param::new("aln", Type::Alignment, "the alignment"))
@@ -52,18 +71,52 @@ fn site_commands() -> Vec<Command> {
     ]
 }
 
+/// The positions, counted from 1, that a name stands for in a value.
+fn named_positions(x: &Value, name: &str) -> Result<Vec<f64>> {
+    let headings: Vec<&str> = match x.data() {
+        Data::Table(table) => table.columns().iter().map(String::as_str).collect(),
+        Data::Metadata(metadata) => metadata.columns().collect(),
+        _ => {
+            let sets = x.attached().get(SITE_SETS).unwrap_or(&Value::NOTHING).attached();
+            let unknown = || {
+                let hint = if sets.is_empty() {
+                    "sets come from the CHARSET commands of a NEXUS file".to_owned()
+                } else {
+                    format!("its sets are {}", listed(sets.keys()))
+                };
+                Error::invalid(format!("the alignment has no set of sites `{name}`"))
+                    .with_hint(hint)
+                    .suggesting(name, sets.keys().map(String::as_str))
+            };
+            return sets.get(name).and_then(Vec::from_value).ok_or_else(unknown);
+        }
+    };
+    let unknown = || Error::invalid(format!("there is no column `{name}`")).suggesting(name, headings.iter().copied());
+    Ok(vec![headings.iter().position(|&heading| heading == name).ok_or_else(unknown)? as f64 + 1.0])
+}
+
 fn sites(call: &Call) -> Result<Value> {
+    let (x, asked) = (call.get::<Value>("aln")?, call.get::<Value>("positions")?);
+    let asked = match Vec::<String>::from_value(&asked) {
+        Some(names) => names.iter().map(|name| named_positions(&x, name)).collect::<Result<Vec<_>>>()?.concat(),
+        None => call.get::<Vec<f64>>("positions")?,
+    };
     let positions = |count: usize, noun: &str| {
-        let checked = |position: f64| match position.fract() == 0.0 && (1.0..=count as f64).contains(&position) {
+        let checked = |&position: &f64| match position.fract() == 0.0 && (1.0..=count as f64).contains(&position) {
             true => Ok(position as usize - 1),
             false => Err(Error::invalid(format!("there is no {noun} {}", exact(position)))
                 .with_hint(format!("they run from 1 to {count}"))),
         };
-        let positions = call.get::<Vec<f64>>("positions")?.into_iter().map(checked).collect::<Result<Vec<usize>>>()?;
+        let positions = asked.iter().map(checked).collect::<Result<Vec<usize>>>()?;
         if positions.is_empty() { Err(Error::invalid(format!("no {noun} is chosen"))) } else { Ok(positions) }
     };
-    match call.get::<Value>("aln")?.data() {
+    match x.data() {
         Data::Table(table) => Ok(table.select_columns(&positions(table.columns().len(), "column")?).into()),
+        Data::Metadata(metadata) => {
+            let distinct: IndexSet<usize> = positions(metadata.columns().len(), "column")?.into_iter().collect();
+            let columns = distinct.into_iter().map(|column| metadata.column(column)).collect();
+            Ok(Metadata::new(metadata.key(), metadata.taxa().clone(), columns).into())
+        }
         _ => {
             let alignment: Arc<Alignment> = call.get("aln")?;
             let positions = positions(alignment.sites(), "site")?;

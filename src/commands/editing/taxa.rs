@@ -2,12 +2,17 @@
 
 use regex::Regex;
 
+use crate::algo::editing;
+use crate::commands::basics;
 use crate::commands::basics::strings::{Replacement, regex};
 use crate::context::memory;
-use crate::data::Taxa;
+use crate::data::{Metadata, Period, Taxa, calendar_date, periods};
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Retouch, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Retouch, Seeding, Type, Value, rows_where};
 use crate::words::{counted, listed};
+
+/// The field of an alignment that holds its named sets of sites.
+pub(in crate::commands) const SITE_SETS: &str = "sets";
 
 pub(super) fn commands() -> Vec<Command> {
     let subject = || Param::new("x", Type::Any, "a value with taxa, or a list of such values").resampled();
@@ -20,7 +25,16 @@ pub(super) fn commands() -> Vec<Command> {
                 Param::new("matching", Type::Text, "a regular expression, for the taxa whose names contain a match")
                     .optional(),
             )
-            .details("The taxa stay in their order, and a tree keeps its path lengths. In a list, an item may lack some of the names.")
+            .param(
+                Param::new("where", Type::Text, "a condition on the columns of the metadata, such as 'year > 2020'")
+                    .optional()
+                    .serving(Purpose::Condition),
+            )
+            .details(
+                "The taxa stay in their order, and a tree keeps its path lengths. In a list, an item may lack some of \
+                 the names. A condition does not hold for a taxon whose cell is missing; 'missing(country)' finds \
+                 those.",
+            )
             .keeps_topology(Retouch::Substance)
     };
     vec![
@@ -34,13 +48,43 @@ pub(super) fn commands() -> Vec<Command> {
         Command::new("rename", Family::Data, "Gives taxa other names.", rename)
             .param(subject())
             .param(Param::new("from", Type::Names, "the old names").optional())
-            .param(Param::new(
-                "to",
-                Type::Names,
-                "as many new names; with `matching`, what replaces each match, where $1 is its first group",
-            ))
+            .param(
+                Param::new(
+                    "to",
+                    Type::Names,
+                    "as many new names; with `matching`, what replaces each match, where $1 is its first group",
+                )
+                .optional(),
+            )
             .param(Param::new("matching", Type::Text, "a regular expression, in place of `from`").optional())
+            .param(
+                Param::new(
+                    "column",
+                    Type::Text,
+                    "instead: the column of metadata with the new names; a missing cell keeps the old one",
+                )
+                .optional()
+                .serving(Purpose::Column),
+            )
             .example(r#"example("apes") |> rename("Human", "Homo sapiens")"#),
+        Command::new("subsample", Family::Data, "Draws some of the taxa, evenly from each group.", subsample)
+            .param(subject())
+            .param(Param::new("n", Type::Count(1), "the most taxa to keep"))
+            .param(
+                Param::new("by", Type::Names, "the columns of metadata whose values make the groups")
+                    .optional()
+                    .serving(Purpose::Column),
+            )
+            .seeded(Seeding::Steady)
+            .details(
+                "Each group gives one taxon in turn, so a small group is kept whole. The taxa with a missing cell are \
+                 a group too. Where the metadata has a column `date`, \"year\" and \"month\" group by it. The draw \
+                 depends on the names and the seed alone.",
+            )
+            .example(r#"example("apes") |> extract("^(?<initial>.)") |> subsample(4, by="initial")"#)
+            .method("At most {n} taxa were drawn at random")
+            .method_with("by", "At most {n} taxa were drawn at random, evenly over the groups of the metadata")
+            .keeps_topology(Retouch::Substance),
     ]
 }
 
@@ -52,6 +96,7 @@ macro_rules! with_each_kind {
             Data::Sequences($data) => Value::from($changed),
             Data::Distances($data) => Value::from($changed),
             Data::Table($data) => Value::from($changed),
+            Data::Metadata($data) => Value::from($changed),
             Data::Tree($data) => Value::from($changed),
             Data::Graph($data) => Value::from($changed),
             Data::Clustering($data) => Value::from($changed),
@@ -83,6 +128,16 @@ fn each(
         let error = Error::invalid(format!("no name matches `{pattern}`"));
         return Err(error.with_hint(format!("the names are {}", listed(all.take(1).flat_map(Taxa::iter)))));
     }
+    let change = |value: &Value, taxa: &Taxa, found| {
+        let with_sets = |changed: Value| {
+            value
+                .attached()
+                .get(SITE_SETS)
+                .into_iter()
+                .fold(changed, |changed, sets| changed.with(SITE_SETS, sets.clone()))
+        };
+        Ok::<_, Error>(change(value, taxa, found)?.map(|changed| with_sets(changed).inheriting([value], cx)))
+    };
     let nothing_left = || Error::invalid("no taxon would be left");
     let Some(items) = x.as_list() else {
         let taxa = taxa_of(&x)?;
@@ -120,23 +175,71 @@ fn pattern(call: &Call) -> Result<Option<Regex>> {
 fn choose(call: &Call, keeps_named: bool) -> Result<Value> {
     let names = call.optional::<Vec<String>>("names")?;
     let pattern = pattern(call)?;
-    if names.is_none() && pattern.is_none() {
-        bail!("give `names`, or `matching=` with a regular expression");
+    match (call.optional::<String>("where")?, names.is_some() || pattern.is_some()) {
+        (None, false) => bail!("give `names`, `matching=` with a regular expression, or `where=` with a condition"),
+        (Some(_), true) => bail!("give `where=` alone; a second call can narrow the taxa further"),
+        (condition, _) => each(call, &names.unwrap_or_default(), pattern.as_ref(), |value, taxa, found| {
+            let mut is_named: Vec<bool> = match &condition {
+                Some(condition) => rows_where(condition, &*value.sheet()?, &basics::IN_CONDITIONS, &call.cx)?,
+                None => {
+                    taxa.iter().map(|name| pattern.as_ref().is_some_and(|pattern| pattern.is_match(name))).collect()
+                }
+            };
+            found.into_iter().flatten().for_each(|taxon| is_named[taxon] = true);
+            selected(value, &(0..taxa.len()).filter(|&taxon| is_named[taxon] == keeps_named).collect::<Vec<_>>())
+        }),
     }
-    each(call, &names.unwrap_or_default(), pattern.as_ref(), |value, taxa, found| {
-        let mut is_named: Vec<bool> =
-            taxa.iter().map(|name| pattern.as_ref().is_some_and(|pattern| pattern.is_match(name))).collect();
-        found.into_iter().flatten().for_each(|taxon| is_named[taxon] = true);
-        let kept: Vec<usize> = (0..taxa.len()).filter(|&taxon| is_named[taxon] == keeps_named).collect();
-        if value.kind() == Kind::Distances {
-            memory::require(4 * (kept.len() as u128).pow(2), format_args!("a distance matrix of {} taxa", kept.len()))?;
+}
+
+fn selected(value: &Value, kept: &[usize]) -> Result<Option<Value>> {
+    if value.kind() == Kind::Distances {
+        memory::require(4 * (kept.len() as u128).pow(2), format_args!("a distance matrix of {} taxa", kept.len()))?;
+    }
+    Ok((!kept.is_empty()).then(|| with_each_kind!(value, data => data.select_taxa(kept))))
+}
+
+/// Each taxon's group by one column, or by the year or month of its date.
+fn groups(sheet: &Metadata, heading: &str) -> Result<Vec<Option<String>>> {
+    let characters =
+        [("year", 4), ("month", 7)].into_iter().find(|(unit, _)| *unit == heading).map(|(_, characters)| characters);
+    match (sheet.named(heading), characters, sheet.named("date")) {
+        (Err(_), Some(characters), Ok(dates)) => {
+            let unit = |date: f64| calendar_date(date).map(|day| day[..characters].to_owned());
+            let group =
+                |period: Period| unit(period.earliest).filter(|first| Some(first) == unit(period.latest).as_ref());
+            Ok(periods(&dates, sheet.taxa(), sheet.day_order("date"))?
+                .into_iter()
+                .map(|period| group(period?))
+                .collect())
         }
-        Ok((!kept.is_empty()).then(|| with_each_kind!(value, data => data.select_taxa(&kept))))
+        (column, ..) => Ok(column?.entries.iter().map(|entry| entry.text().map(Into::into)).collect()),
+    }
+}
+
+fn subsample(call: &Call) -> Result<Value> {
+    let headings = call.optional::<Vec<String>>("by")?.unwrap_or_default();
+    each(call, &[], None, |value, taxa, _| {
+        let columns = headings.iter().map(|heading| groups(&*value.sheet()?, heading)).collect::<Result<Vec<_>>>()?;
+        let group = |taxon: usize| columns.iter().map(|column| &column[taxon]).collect::<Vec<_>>();
+        selected(value, &editing::subsample(taxa, group, call.get("n")?, call.cx.seed()))
     })
 }
 
 fn rename(call: &Call) -> Result<Value> {
-    let to = call.get::<Vec<String>>("to")?;
+    if let Some(heading) = call.optional::<String>("column")? {
+        if ["from", "to", "matching"].iter().any(|other| call.is_given(other)) {
+            bail!("give `column=` alone");
+        }
+        return each(call, &[], None, |value, taxa, _| {
+            let cells = value.sheet()?.named(&heading)?.entries;
+            renamed(
+                value,
+                cells.iter().zip(taxa.iter()).map(|(cell, old)| cell.text().unwrap_or(old.into()).into()).collect(),
+            )
+            .map(Some)
+        });
+    }
+    let Some(to) = call.optional::<Vec<String>>("to")? else { bail!("rename needs `to`, the new names, or `column=`") };
     match (call.optional::<Vec<String>>("from")?, pattern(call)?, &to[..]) {
         (Some(from), None, _) if from.len() == to.len() => {
             Taxa::new(from.iter().map(String::as_str)).map_err(|error| error.at("`from`"))?;
@@ -166,6 +269,9 @@ fn renamed(value: &Value, names: Vec<String>) -> Result<Value> {
     memory::require(names.iter().map(|name| name.len() as u128).sum(), "keeping the new names")?;
     let taxa = Taxa::new(names).map_err(|error| error.at("after renaming"))?;
     // Larger fields hold the old names.
-    let renamed = with_each_kind!(value, data => data.with_taxa(taxa));
+    let mut renamed = with_each_kind!(value, data => data.with_taxa(taxa.clone()));
+    if let Some(metadata) = value.metadata() {
+        renamed = renamed.with(Value::METADATA, metadata.with_taxa(taxa));
+    }
     Ok(value.scalar_fields().fold(renamed, |value, (name, field)| value.with(name, field.clone())))
 }

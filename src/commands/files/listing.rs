@@ -10,8 +10,8 @@ pub(super) fn command() -> Command {
     Command::effect("files", Family::Data, "Lists the paths that match a pattern.", files)
         .param(Param::new("pattern", Type::Path, "a path in which * stands for any text and ? for any character"))
         .details(
-            "The paths come sorted, and it is an error if there is none. [abc] stands for one of those characters, and \
-             ** for any depth of folders. A name that starts with a dot matches only a pattern that does.",
+            "The paths come sorted, and it is an error if there is none. [abc] stands for one of those characters, \
+             and ** for any depth of folders. A name that starts with a dot matches only a pattern that does.",
         )
         .example("save(example(\"apes\"), \"gene1.fasta\")\n[load(f) for f in files(\"gene*.fasta\")]")
         .transparent()

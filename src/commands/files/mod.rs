@@ -4,9 +4,10 @@ mod listing;
 mod rows;
 mod save;
 
+use super::editing::SITE_SETS;
 use std::path::Path;
 
-use crate::data::Alphabet;
+use crate::data::{Alphabet, DayOrder};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::{self, Content, DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, newick};
 use crate::named::Named;
@@ -38,10 +39,16 @@ pub(super) fn commands() -> Vec<Command> {
                 Param::new("columns", Type::Names, "the headings of the columns that hold a table's data").optional(),
             )
             .param(Param::new("skip", Type::Count(0), "how many lines above a table to leave out").or(0_usize))
+            .param(choice("date_order", DayOrder::NAMES, "how to read 03/01/2020, where no other date tells"))
+            .param(
+                Param::new("encoding", Type::Text, "that of an older text file, such as \"windows-1251\" or \"gbk\"")
+                    .optional(),
+            )
             .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
             .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#)
             .rereads(reload),
         Command::effect("save", Family::Data, "Writes a value to a file, in the format of its ending.", save::save)
+            .writes()
             .param(Param::new("x", Type::Any, "the value"))
             .param(Param::new("path", Type::Path, "the file; \"-\" is the standard output"))
             .param(choice("format", save::Target::NAMES, "overrides the ending"))
@@ -51,8 +58,8 @@ pub(super) fn commands() -> Vec<Command> {
                     .optional(),
             )
             .details(
-                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json and .svg, each also with .gz. \
-                 Any other gives the value's usual format. A save that fails leaves the old file whole.",
+                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json, .auspice.json and .svg, each \
+                 also with .gz. Any other gives the value's usual format. A save that fails leaves the old file whole.",
             )
             .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),
         listing::command(),
@@ -117,13 +124,26 @@ fn read(call: &Call) -> Result<(Value, String)> {
         duplicates: call.get("duplicates")?,
         columns: call.optional("columns")?,
         skip: call.get("skip")?,
+        date_order: call.optional("date_order")?,
+        encoding: call.optional("encoding")?,
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
     let value = match loaded.content {
         Content::Trees(trees) if options.wanted == Some(Wanted::Trees) => Value::list(trees),
         content => content.into(),
     };
-    Ok((value.with("format", loaded.format), loaded.checksum))
+    let mut value = value.with("format", loaded.format);
+    if let Some(metadata) = loaded.description.metadata {
+        value = value.with(Value::METADATA, metadata);
+    }
+    if value.kind() == Kind::Alignment && !loaded.description.site_sets.is_empty() {
+        let sets = loaded.description.site_sets.into_iter();
+        let with_set = |sets: Value, (name, sites): (String, Vec<usize>)| {
+            sets.with(&name, Value::list(sites.into_iter().map(|site| site + 1)))
+        };
+        value = value.with(SITE_SETS, sets.fold(Value::record(), with_set));
+    }
+    Ok((value, loaded.checksum))
 }
 
 /// Where there is no such file, hints at the one that was probably meant.

@@ -27,6 +27,7 @@ named_enum! {
         Svg = "svg",
         Text = "text",
         PhylipStrict = "phylip_strict",
+Auspice = "auspice",
     }
 }
 
@@ -59,6 +60,7 @@ impl Target {
             Self::Phylip => Some(Format::Phylip),
             Self::PhylipStrict => Some(Format::PhylipStrict),
             Self::Nexus => Some(Format::Nexus),
+            Self::Auspice => Some(Format::Auspice),
             Self::Newick => Some(Format::Newick),
             Self::Csv => Some(Format::Csv),
             Self::Tsv => Some(Format::Tsv),
@@ -83,6 +85,9 @@ pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
         Some(target) => Some(target),
         // A string is text under any ending, since scripts end in .phy too.
         None if value.kind() == Kind::Text && ending != "json" => Some(Target::Text),
+        None if value.kind() == Kind::Tree && lowercase.trim_end_matches(".gz").ends_with(".auspice.json") => {
+            Some(Target::Auspice)
+        }
         None => Target::of_ending(&ending)?,
     };
     let options = WriteOptions { digits: call.optional("digits")? };
@@ -129,6 +134,14 @@ fn write(
             .and_then(|()| writeln!(out))
             .map_err(write_failed),
         (Some(Target::Svg), _) => out.write_all(render::svg::figure(value)?.as_bytes()).map_err(write_failed),
+        (Some(target @ (Target::Nexus | Target::Auspice)), Some(Content::Trees(mut trees))) => {
+            let format = target.format().unwrap_or(Format::Nexus);
+            for (tree, item) in trees.iter_mut().zip(value.as_list().unwrap_or(std::slice::from_ref(value))) {
+                item.metadata()
+                    .inspect(|metadata| *tree = formats::with_leaf_columns(tree, metadata, format, cx).into());
+            }
+            formats::write(out, &Content::Trees(trees), format, options, cx)
+        }
         (None, Some(content)) => formats::write(out, &content, content.formats()[0], options, cx),
         (Some(target), Some(content)) if target != Target::Text => {
             formats::write(out, &content, target.format().unwrap_or(content.formats()[0]), options, cx)
@@ -163,6 +176,7 @@ fn content(value: &Value) -> Option<Content> {
         Data::Distances(distances) => Content::Distances(distances),
         Data::Table(table) => Content::Table(table),
         Data::Graph(graph) => Content::Graph(graph),
+        Data::Metadata(metadata) => Content::Metadata(metadata),
         _ => Content::Trees(Vec::<Arc<Tree>>::from_value(value).filter(|trees| !trees.is_empty())?),
     })
 }

@@ -57,7 +57,8 @@ fn likelihood_command() -> Command {
             "A model is JC, K80, F81, F84, HKY, TN, SYM or GTR; Dayhoff, JTT, WAG or LG; CF or MK; then +F (counted \
              frequencies), +FO (estimated) or +FQ (equal), +I and +G4. Values in braces are fixed, as in \
              \"HKY{4}+G4{0.5}\". The tree gets `.loglik`, `.site_logliks`, `.model` with every value, `.parameters`, \
-             `.aic` and `.bic`. A row that is named as an inner node fixes that node's states. With `site=`, a trace prunes that site.",
+             `.aic` and `.bic`. A row that is named as an inner node fixes that node's states. With `site=`, a trace \
+             prunes that site.",
         )
         .example(r#"apes = example("apes"); likelihood(nj(dist(apes)), apes, model="HKY+G4")"#)
         .method("The likelihood of the tree was computed under {model}")

@@ -101,8 +101,8 @@ pub(super) fn commands() -> Vec<Command> {
         })
         .param(tree_param())
         .details(
-            "This is for the programs and commands that take no polytomy. The children of a polytomy are paired in the \
-             order in which they are drawn, so the new branches mean nothing and get no support.",
+            "This is for the programs and commands that take no polytomy. The children of a polytomy are paired in \
+             the order in which they are drawn, so the new branches mean nothing and get no support.",
         )
         .example(r#"resolve(newick("(a:1,b:1,c:1,d:1,e:1);"))"#)
         .method("Polytomies were resolved arbitrarily, by branches of length 0")

@@ -45,6 +45,16 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
+    /// The annotations of a time tree: a node's date as a number and as a day, and the ends of its interval.
+    pub(crate) const DATE: &'static str = "date";
+    pub(crate) const CALENDAR_DATE: &'static str = "calendar_date";
+    pub(crate) const EARLIEST: &'static str = "earliest";
+    pub(crate) const LATEST: &'static str = "latest";
+    /// The interval as FigTree draws it, in time before the last leaf.
+    pub(crate) const HEIGHT_INTERVAL: &'static str = "height_interval";
+    /// The distance from the root before the lengths became times.
+    pub(crate) const DIVERGENCE: &'static str = "divergence";
+
     /// Whether an annotation, by the customs of the programs that write it, describes the branch above its node.
     pub(crate) fn is_about_branch(key: &str) -> bool {
         const KEYS: [&str; 10] =
@@ -168,6 +178,19 @@ impl Tree {
 
     pub(crate) fn notes(&self, node: NodeId) -> Option<&Notes> {
         self.nodes[node].notes.as_deref()
+    }
+
+    pub(crate) fn annotation(&self, node: NodeId, key: &str) -> Option<&str> {
+        self.notes(node)?.annotations.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
+    }
+
+    /// Sets an annotation, or with no value removes it.
+    pub(crate) fn annotate(&mut self, node: NodeId, key: &str, value: Option<String>) {
+        if value.is_some() || self.annotation(node, key).is_some() {
+            let annotations = &mut self.nodes[node].notes.get_or_insert_default().annotations;
+            annotations.retain(|(own, _)| own != key);
+            annotations.extend(value.map(|value| (key.to_owned(), value)));
+        }
     }
 
     /// Whether any branch has a length.

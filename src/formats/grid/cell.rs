@@ -63,7 +63,7 @@ pub(super) fn plain_state(cell: &str) -> &str {
     cell.strip_suffix(".0").filter(|digit| matches!(digit.as_bytes(), [b'0'..=b'9'])).unwrap_or(cell)
 }
 
-pub(super) fn is_datum(cell: &str) -> bool {
+pub(in crate::formats) fn is_datum(cell: &str) -> bool {
     is_number(cell) || is_state(cell) || number::is_missing(cell)
 }
 
@@ -121,6 +121,11 @@ impl Notation {
         Ok(mark.map_or(Self::Unknown, Self::Known))
     }
 
+    /// The number in a cell, if it surely is one.
+    pub(super) fn number(self, cell: &str) -> Option<f64> {
+        is_number(cell).then(|| self.read(cell, 0, String::new).ok()).flatten()
+    }
+
     /// The number in a cell, or NaN if it is missing. `place` reads like "row `a`, column `b`".
     #[inline]
     pub(super) fn read(self, cell: &str, line: usize, place: impl Fn() -> String) -> Result<f64> {
@@ -141,9 +146,9 @@ impl Notation {
             (_, Some(number), Self::Known(DecimalMark::Comma)) | (Some(number), ..) | (_, Some(number), _) => {
                 Ok(number)
             }
-            (None, None, _) => {
-                Err(failure("is no number").with_hint("numbers go up to 1e100; a missing one is empty or NA"))
-            }
+            (None, None, _) => Err(failure("is no number").with_hint(
+                "numbers go up to 1e100; a missing one is empty or NA, and `as=metadata` reads a sheet with text",
+            )),
         }
     }
 }

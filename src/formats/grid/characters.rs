@@ -37,7 +37,9 @@ fn is_symbol(cell: &str) -> bool {
 }
 
 fn holds_whole_rows(frame: &Frame) -> bool {
-    let is_long = |row: &Row| row.cell(1).len() >= 20 && !row.cell(1).contains(' ') && !is_number(row.cell(1));
+    let is_long = |row: &Row| {
+        row.cell(1).len() >= 20 && !row.cell(1).contains([' ', '_', '/', '|', ':']) && !is_number(row.cell(1))
+    };
     frame.width == 2
         && (["sequence", "seq"].contains(&frame.heading(1).to_lowercase().as_str()) || frame.rows.iter().all(is_long))
 }

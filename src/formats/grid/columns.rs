@@ -147,6 +147,15 @@ impl Columns {
         Ok(Self { names, data, texts, annotations })
     }
 
+    /// The columns that hold no data, and those of data that would lose something as numbers, as `007` does.
+    pub(super) fn left_out(&self, frame: &Frame) -> Vec<usize> {
+        const WIDEST_SHEET: usize = 100;
+        let codes = self.data.iter().filter(|&&column| frame.width <= WIDEST_SHEET && frame.has_codes(column));
+        let mut columns: Vec<usize> = self.texts.iter().chain(&self.annotations).chain(codes).copied().collect();
+        columns.sort_unstable();
+        columns
+    }
+
     pub(super) fn mention(&self, frame: &Frame, options: &ReadOptions, cx: &Context) {
         if self.names.is_none() && options.row_names.is_none() {
             cx.note("the first column was taken for data, and the rows were numbered; `row_names=true` says otherwise");
@@ -160,7 +169,10 @@ impl Columns {
             ));
         }
         if !self.texts.is_empty() {
-            cx.note(format!("columns without data were left out: {}", frame.listed_headings(&self.texts)));
+            cx.note(format!(
+                "columns without data were left out: {}; they are in `.metadata`",
+                frame.listed_headings(&self.texts)
+            ));
         }
         if !self.annotations.is_empty() {
             let headings = frame.listed_headings(&self.annotations);

@@ -219,7 +219,7 @@ fn count_titles(rows: &[Row], is_spaced: bool) -> usize {
         let is_outdone = |next: &Row| {
             let is_apart = is_spaced || next.follows_blank || next.filled() > row.filled() || is_comment(row);
             let is_data = row.extent() > 1 && row.from(1).all(is_number);
-            let is_likelier = is_spaced && heads_names(row.cell(0)) && !heads_names(next.cell(0));
+            let is_likelier = (is_spaced || is_comment(row)) && heads_names(row.cell(0)) && !heads_names(next.cell(0));
             is_text(next)
                 && !is_likelier
                 && !is_narrow(next)

@@ -24,7 +24,7 @@ const OTHER_HEADINGS: [&str; 14] = [
 ];
 
 /// Whether a heading is one that a column of names would have.
-pub(super) fn heads_names(heading: &str) -> bool {
+pub(in crate::formats) fn heads_names(heading: &str) -> bool {
     let heading = heading.trim_start_matches('#').to_lowercase();
     let last_word = heading.rsplit([' ', '_', '.', '-']).next().unwrap_or_default();
     OTHER_HEADINGS.iter().chain(&TAXON_HEADINGS).chain(&EDGE_HEADINGS).any(|known| *known == heading)

@@ -1,5 +1,5 @@
 //! Cells in rows and columns, from delimited text or a workbook. What they hold shows by their
-//! arrangement: distances, characters, edges, or else a table.
+//! arrangement: distances, characters, edges, a table, or else a sheet of samples.
 
 mod cell;
 mod characters;
@@ -9,6 +9,7 @@ mod frame;
 mod graph;
 mod header;
 mod headings;
+mod metadata;
 mod omissions;
 mod pairs;
 mod row_names;
@@ -20,16 +21,19 @@ mod table;
 pub(super) mod workbook;
 pub(super) mod write;
 
+use super::content::Description;
+pub(super) use cell::is_datum;
 use csv::StringRecord;
 use frame::Frame;
 use headings::TABLE_CORNER;
+pub(super) use headings::heads_names;
 pub(super) use separator::Separator;
 pub(super) use split::{is_tabular, split};
 
 use super::text::at_line;
 use super::{Content, ReadOptions, Wanted};
 use crate::context::Context;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 
 pub(super) struct Grid {
     /// None is empty.
@@ -105,7 +109,12 @@ impl Row {
 
 impl Grid {
     /// The content, and what the format's phrase should add about it.
-    pub(super) fn read(self, options: &ReadOptions, cx: &Context) -> Result<(Content, Option<&'static str>)> {
+    pub(super) fn read(
+        self,
+        options: &ReadOptions,
+        about: &mut Description,
+        cx: &Context,
+    ) -> Result<(Content, Option<&'static str>)> {
         if self.rows.is_empty() {
             bail!("every cell is empty");
         }
@@ -123,7 +132,7 @@ impl Grid {
         }
         frame.take_header(options)?;
         frame.account(cx)?;
-        interpret(&mut frame, wanted, options, cx)
+        interpret(&mut frame, wanted, options, about, cx)
     }
 }
 
@@ -131,13 +140,23 @@ fn interpret(
     frame: &mut Frame,
     wanted: Option<Wanted>,
     options: &ReadOptions,
+    about: &mut Description,
     cx: &Context,
 ) -> Result<(Content, Option<&'static str>)> {
-    let table = |frame: &mut Frame| Ok((table::read(frame, options, cx)?.into(), None));
+    let mut table = |frame: &mut Frame, cx: &Context| {
+        let (table, left_out) = table::read(frame, options, cx)?;
+        about.metadata = left_out;
+        Ok((table.into(), None))
+    };
+    let metadata = |frame: &mut Frame| Ok((metadata::read(frame, options, cx)?.into(), None));
     let characters = |frame: &Frame| Ok((Content::of_rows(characters::read(frame, options, cx)?)?, None));
     let graph = |frame: &Frame| Ok((graph::read(frame, cx)?.into(), None));
     match wanted {
-        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(frame),
+        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(frame, cx),
+        Some(Wanted::Metadata) => return metadata(frame),
+        Some(Wanted::Names) => {
+            bail!("`as=names` is for text; `column(load(path), heading)` gives a column of a workbook")
+        }
         Some(Wanted::Alignment | Wanted::Sequences) => return characters(frame),
         Some(Wanted::Graph) => return graph(frame),
         None if frame.announces_edges() => return graph(frame),
@@ -150,7 +169,10 @@ fn interpret(
     {
         return Ok((distances.into(), Some(shape.phrase())));
     }
-    if pairs::fits(frame, is_asked) {
+    // A sheet may have two columns of names, and name some samples alike in both.
+    let is_sheet =
+        |frame: &Frame| !is_asked && frame.has_descriptions() && pairs::read(frame, options, &cx.quiet()).is_err();
+    if pairs::fits(frame, is_asked) && !is_sheet(frame) {
         return Ok((pairs::read(frame, options, cx)?.into(), Some("one pair a line")));
     }
     if is_asked {
@@ -158,5 +180,11 @@ fn interpret(
         return Err(Error::invalid(format!("its {size} are neither a matrix of distances nor a list of pairs"))
             .with_hint("a matrix names its rows and columns alike; `dist` computes distances from a table"));
     }
-    if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) { characters(frame) } else { table(frame) }
+    if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) {
+        return characters(frame);
+    }
+    let is_no_table = |frame: &mut Frame| {
+        table::read(frame, options, &cx.quiet()).is_err_and(|error| error.kind() == ErrorKind::Invalid)
+    };
+    if frame.is_like_metadata() && is_no_table(frame) { metadata(frame) } else { table(frame, cx) }
 }

@@ -45,7 +45,10 @@ impl Separator {
         // Spaces also part the words of a name, so another separator wins if it is nearly as good.
         let by_data = fits.iter().position(|fit| best >= 0.2 && fit.data >= 0.75 * best);
         let by_cells = || fits.iter().position(|fit| fit.parted > 0.5).or(fits.iter().position(|fit| fit.parted > 0.0));
-        candidates[by_data.or_else(by_cells).unwrap_or(candidates.len() - 1)]
+        let chosen = by_data.or_else(by_cells).unwrap_or(candidates.len() - 1);
+        // In a sheet of text, the only numbers may be those within cells, as in `Ward 3`.
+        let is_more_even = |fit: &Fit| fit.even >= 0.8 && fit.even > fits[chosen].even;
+        candidates[fits[..chosen].iter().position(is_more_even).unwrap_or(chosen)]
     }
 }
 
@@ -55,6 +58,8 @@ struct Fit {
     data: f64,
     /// The lines with more than one cell.
     parted: f64,
+    /// The lines with as many cells as the last, if that has several.
+    even: f64,
     lines: usize,
 }
 
@@ -75,7 +80,9 @@ impl Fit {
             cells.clone().filter(|cell| is_datum(cell)).count() as f64 / cells.count().max(1) as f64
         };
         let mean = |measure: &dyn Fn(&Row) -> f64| rows.iter().map(measure).sum::<f64>() / rows.len().max(1) as f64;
-        Self { data: mean(&share_of_data), parted: mean(&|row| f64::from(row.len() > 1)), lines: rows.len() }
+        let width = rows.last().map(Row::len).filter(|&width| width > 1);
+        let even = mean(&|row| f64::from(Some(row.len()) == width));
+        Self { even, data: mean(&share_of_data), parted: mean(&|row| f64::from(row.len() > 1)), lines: rows.len() }
     }
 }
 

@@ -181,7 +181,10 @@ fn with_header(frame: &Frame, is_asked: bool, cx: &Context) -> Result<Option<(Di
         return by_position(frame, header, is_asked, cx).map(|layout| layout.read(cx)).transpose();
     };
     if !is_asked && 2 * layout.zeros() < layout.names.len() {
-        cx.warn("rows and columns have the same names, but the diagonal is not 0, so this was read as a table; `similarity=true` turns identities into distances");
+        cx.warn(
+            "rows and columns have the same names, but the diagonal is not 0, so this was read as a table; \
+             `similarity=true` turns identities into distances",
+        );
         return Ok(None);
     }
     match layout.read(cx) {

@@ -1,5 +1,6 @@
 //! A table of numbers.
 
+use super::metadata;
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
@@ -8,7 +9,7 @@ use super::frame::Frame;
 use super::headings::TABLE_CORNER;
 use super::row_names::{is_counter, warn_of_dates};
 use crate::context::{Context, memory};
-use crate::data::{Name, Table};
+use crate::data::{Metadata, Name, Table};
 use crate::error::Result;
 use crate::formats::matrix::is_whole;
 use crate::formats::repeats::number_repeats;
@@ -16,7 +17,8 @@ use crate::formats::text::{first_repeat, taxa_on_lines};
 use crate::formats::{Duplicates, ReadOptions};
 use crate::words::{counted, listed};
 
-pub(super) fn read(frame: &mut Frame, options: &ReadOptions, cx: &Context) -> Result<Table> {
+/// The table, and the columns that it leaves out.
+pub(super) fn read(frame: &mut Frame, options: &ReadOptions, cx: &Context) -> Result<(Table, Option<Metadata>)> {
     if frame.corner() != TABLE_CORNER {
         drop_counters(frame, cx);
     }
@@ -62,7 +64,14 @@ pub(super) fn read(frame: &mut Frame, options: &ReadOptions, cx: &Context) -> Re
     if frame.header.is_none() && options.wanted.is_none() && is_like_similarities(&table) {
         cx.warn("this square was read as a table; if it holds identities, `similarity=true` turns them into distances");
     }
-    Ok(table)
+    let left_out = columns.left_out(frame);
+    // Rows that were merged have no one text.
+    if left_out.is_empty() || table.taxa().len() < frame.rows.len() {
+        return Ok((table, None));
+    }
+    let texts = metadata::columns(frame, &left_out, table.taxa(), options, cx)?;
+    let left_out = Metadata::new(metadata::key(frame, columns.names), table.taxa().clone(), texts);
+    Ok((table, Some(left_out)))
 }
 
 fn drop_counters(frame: &mut Frame, cx: &Context) {

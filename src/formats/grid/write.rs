@@ -5,7 +5,7 @@ use std::io::Write;
 use super::TABLE_CORNER;
 use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS};
 use crate::context::Context;
-use crate::data::{Alignment, Distances, Graph, Sequences, Table};
+use crate::data::{Alignment, Distances, Entry, Graph, Metadata, Sequences, Table};
 use crate::error::Result;
 use crate::formats::names::{Unfit, require_names};
 use crate::formats::symbols::cells;
@@ -91,6 +91,24 @@ impl<'a> Sheet<'a> {
             self.text(name);
             table.row(row).iter().for_each(|&cell| self.number(cell));
             self.end_row().and(progress.advance(1))?;
+        }
+        Ok(())
+    }
+
+    /// A missing cell is left empty, since `NA` may be a text.
+    pub(in crate::formats) fn metadata(&mut self, metadata: &Metadata) -> Result<()> {
+        let key = Some(metadata.key()).filter(|key| !key.is_empty());
+        self.text_row(key.into_iter().chain(metadata.columns()))?;
+        for (row, name) in metadata.taxa().iter().enumerate() {
+            key.inspect(|_| self.text(name));
+            for column in 0..metadata.columns().len() {
+                match metadata.entry(row, column) {
+                    Entry::Missing => self.symbol(""),
+                    Entry::Number(number) => self.number(*number),
+                    Entry::Text(text) => self.text(text),
+                }
+            }
+            self.end_row()?;
         }
         Ok(())
     }

@@ -108,8 +108,8 @@ pub(in crate::formats) fn warn_of_similarities(distances: &Distances, cx: &Conte
         triples >= 10 && least > 0.0 && 10 * as_similarities >= 7 * triples && 20 * as_distances <= triples;
     if most <= 100.0 && (is_like_ani || are_high && as_similarities > 2 * as_distances || is_overwhelming) {
         cx.warn(format!(
-            "these numbers, such as {}, look like similarities, but were read as distances; `similarity=true` converts \
-             them, and `similarity=false` says that they are distances",
+            "these numbers, such as {}, look like similarities, but were read as distances; `similarity=true` \
+             converts them, and `similarity=false` says that they are distances",
             rounded(most)
         ));
     }

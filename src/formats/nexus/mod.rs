@@ -5,9 +5,11 @@ mod directives;
 mod distances;
 mod document;
 mod matrix;
+mod sets;
 mod trees;
 pub(super) mod write;
 
+use super::content::Description;
 use document::{Block, Document};
 
 use super::matrix::Measure;
@@ -60,7 +62,12 @@ impl Holding {
 }
 
 /// The content, and a phrase for the format.
-pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+pub(super) fn read(
+    text: &str,
+    options: &ReadOptions,
+    about: &mut Description,
+    cx: &Context,
+) -> Result<(Content, String)> {
     let document = Document::of(text, cx)?;
     let blocks =
         |holding| document.blocks.iter().filter(|block| Holding::of(block) == Some(holding)).collect::<Vec<_>>();
@@ -87,6 +94,13 @@ pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(C
     }
     if options.wanted.is_none() && held.len() > 1 {
         cx.note(format!("the file also holds {}", listed(held[1..].iter().map(|holding| holding.offer()))));
+    }
+    if let Content::Alignment(alignment) = &content {
+        // The sets count the sites of the whole matrix, of which `alphabet=` may have picked a part.
+        let promised = chosen[0].settings("dimensions").and_then(|settings| settings.count("nchar")).ok().flatten();
+        if chosen.len() == 1 && promised.is_none_or(|sites| sites == alignment.sites()) {
+            about.site_sets = sets::read(&document, alignment.sites(), cx);
+        }
     }
     if taken != Holding::Trees {
         directives::warn_of_directives(&document.blocks, cx);

@@ -61,6 +61,11 @@ impl Call {
         self.arguments.iter().filter(move |(given, _)| *given == name).map(|(_, value)| value)
     }
 
+    /// Runs a command's function. The result has the metadata that the arguments have of its taxa.
+    pub(in crate::session) fn run(&self, function: fn(&Self) -> Result<Value>) -> Result<Value> {
+        Ok(function(self)?.inheriting(self.arguments.iter().map(|(_, value)| value), &self.cx))
+    }
+
     pub(crate) fn is_given(&self, name: &str) -> bool {
         find(&self.arguments, name).is_some()
     }

@@ -76,6 +76,8 @@ pub(crate) struct Command {
     pub(crate) retouch: Option<Retouch>,
     /// The length that its trees have for a branch that nothing supports, if that is not 0.
     pub(crate) shortest_branch: Option<f64>,
+    /// Whether it writes a file.
+    pub(crate) writes: bool,
     /// Whether it can bind names, which only running it tells.
     pub(crate) binds_names: bool,
     /// Whether no recipe mentions it: its result is a literal, or has the recipe of what it called.
@@ -122,6 +124,7 @@ impl Command {
             is_checkpointed: false,
             retouch: None,
             shortest_branch: None,
+            writes: false,
             binds_names: false,
             is_transparent: false,
             conversion: None,
@@ -209,6 +212,11 @@ impl Command {
     #[must_use]
     pub(crate) fn shortest_branch(self, length: f64) -> Self {
         Self { shortest_branch: Some(length), ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn writes(self) -> Self {
+        Self { writes: true, ..self }
     }
 
     #[must_use]

@@ -146,6 +146,10 @@ pub(crate) enum Purpose {
     /// The cost of each change of state.
     StepCosts,
     TaxaToKeep,
+    /// The headings of columns of metadata.
+    Column,
+    /// An expression over such columns.
+    Condition,
 }
 
 #[derive(Clone, Debug)]

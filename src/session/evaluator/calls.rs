@@ -134,7 +134,7 @@ impl Evaluator<'_> {
         let cx = checkpoint.clone().map(|checkpoint| self.cx.with_checkpoint(checkpoint));
         let call = Call::new(command.name, &command.params, arguments, cx.as_ref().unwrap_or(&self.cx));
         let result = match command.action {
-            Action::Pure(run) => run(&call),
+            Action::Pure(run) => call.run(run),
             Action::Effect(run) => run(&call, self),
         };
         if let Some((all, checkpoint)) = checkpoints.zip(checkpoint) {

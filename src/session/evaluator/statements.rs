@@ -13,9 +13,10 @@ use crate::formats;
 use crate::lang::ast::{Expr, Statement, StatementKind, Word};
 use crate::lang::{Source, Span};
 use crate::session::Session;
+use crate::session::declaration::Command;
 use crate::session::function::{Function, words_in};
 use crate::session::state::State;
-use crate::session::store::Occasion;
+use crate::session::store::{Occasion, Unfinished};
 use crate::session::value::{Kind, Value, operators};
 use crate::words::listed;
 
@@ -25,7 +26,7 @@ const MOST_RUN_DEPTH: usize = 16;
 impl Session {
     /// Runs one statement. If it fails, the bindings are as they were.
     pub(crate) fn execute(&mut self, source: &Arc<Source>, statement: &Statement, sink: Sink) -> Outcome<Flow> {
-        self.begin(source, statement);
+        self.begin(source, statement, None);
         let before = self.state.clone();
         let cx = Context::watched(self.seed, self.monitor.clone());
         let scope = Scope::outermost(source.clone(), self.seed);
@@ -56,23 +57,28 @@ impl Session {
         outcome
     }
 
-    /// Before a statement that stands by itself.
-    fn begin(&mut self, source: &Source, statement: &Statement) {
+    /// Before a statement that stands by itself. `script` is the one that `run` took it from.
+    fn begin(&mut self, source: &Source, statement: &Statement, script: Option<&str>) {
         self.checkpoints.iter().for_each(|checkpoints| checkpoints.begin_statement());
-        if self.journal.is_some() && self.checkpoints.is_some() && self.may_search(statement) {
-            self.write_journal(Occasion::Starting(source.slice(statement.span)));
+        let is_kept = self.journal.is_some() && self.checkpoints.is_some();
+        if is_kept && self.may_call(statement, |command| command.is_checkpointed) {
+            self.write_journal(Occasion::Starting(&Unfinished {
+                statement: source.slice(statement.span).to_owned(),
+                writes: self.may_call(statement, |command| command.writes),
+                place: script.map(|script| format!("line {} of {script}", source.position(statement.span.start).0)),
+            }));
         }
     }
 
-    /// Whether a statement names a command that keeps checkpoints, by itself or through functions.
-    fn may_search(&self, statement: &Statement) -> bool {
+    /// Whether a statement names such a command, by itself or through functions.
+    fn may_call(&self, statement: &Statement, is_such: fn(&Command) -> bool) -> bool {
         let mut words: IndexSet<&str> = words_in(std::slice::from_ref(statement), Vec::new()).into_iter().collect();
         let mut next = 0;
         while let Some(&word) = words.get_index(next) {
             words.extend(self.state.functions.get(word).into_iter().flat_map(Function::words));
             next += 1;
         }
-        words.into_iter().filter_map(|word| self.registry.get(word)).any(|command| command.is_checkpointed)
+        words.into_iter().filter_map(|word| self.registry.get(word)).any(is_such)
     }
 }
 
@@ -257,7 +263,7 @@ impl Evaluator<'_> {
         self.runs += 1;
         for statement in &script.statements {
             if self.blocks == 0 {
-                self.session.begin(&script.source, statement);
+                self.session.begin(&script.source, statement, value.as_str());
             }
             if self.statement(statement)? == Flow::Quit {
                 return Ok(Flow::Quit);

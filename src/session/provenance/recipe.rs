@@ -149,7 +149,7 @@ impl Operation {
         match (self, inputs) {
             (Self::Call(invocation), _) => {
                 let Action::Pure(run) = invocation.command.action else { return Err(lost_source()) };
-                let result = run(&invocation.call(inputs, cx)?)?;
+                let result = invocation.call(inputs, cx)?.run(run)?;
                 // A search that is cancelled gives its best so far, which is not the recipe's result.
                 cx.check().map(|()| result)
             }
@@ -157,10 +157,12 @@ impl Operation {
             (Self::Record(names), _) => operators::record(names, inputs),
             (Self::SteppedRange, [first, last, step]) => operators::stepped_range([first, last, step]),
             (Self::Template, _) => operators::template(inputs, cx),
-            (Self::Field(name), [value]) => value.field_or_stop(name, cx),
+            (Self::Field(name), [value]) => Ok(value.field_or_stop(name, cx)?.inheriting(inputs, cx)),
             (Self::Index, [value, indices @ ..]) => value.index(indices, cx),
-            (Self::Unary(operator), [operand]) => operators::unary(*operator, operand, cx),
-            (Self::Binary(operator), [left, right]) => operators::binary(*operator, left, right, cx),
+            (Self::Unary(operator), [operand]) => Ok(operators::unary(*operator, operand, cx)?.inheriting(inputs, cx)),
+            (Self::Binary(operator), [left, right]) => {
+                Ok(operators::binary(*operator, left, right, cx)?.inheriting(inputs, cx))
+            }
             _ => Err(lost_source()),
         }
     }

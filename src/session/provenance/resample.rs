@@ -11,7 +11,7 @@ use crate::algo::trees::{collapse_short, collapse_short_clades};
 use crate::context::{Context, Random, Severity};
 use crate::data::{Alignment, Tree};
 use crate::error::{Error, Result};
-use crate::session::declaration::{Retouch, Role, SEED};
+use crate::session::declaration::{Family, Retouch, Role, SEED};
 use crate::session::value::{Data, FromValue, Kind, Value};
 
 /// One value of a replicate.
@@ -64,8 +64,10 @@ enum Treatment {
 
 fn treatment(recipe: &Recipe, position: usize) -> Treatment {
     let param = recipe.invocation().and_then(|call| call.command.find_param(call.params[position]));
+    let is_choosing_data = recipe.command().is_some_and(|command| command.family == Family::Data);
     match (param.map(|param| param.role), recipe.inputs[position].kind) {
-        _ if param.is_some_and(|param| param.name == SEED) => Treatment::Seed,
+        // A draw of taxa must be the same in every replicate.
+        _ if param.is_some_and(|param| param.name == SEED) && !is_choosing_data => Treatment::Seed,
         (Some(Role::PerSite), _) | (Some(Role::Resampled), Kind::Alignment | Kind::Table) => Treatment::Resample,
         (Some(Role::Fixed), _) | (_, Kind::Nothing | Kind::Bool | Kind::Number | Kind::Text) => Treatment::Keep,
         _ => Treatment::Follow,
@@ -205,7 +207,7 @@ impl Resampling {
             let mut random = cx.random(number as u64);
             values.push(match slot {
                 Slot::Fixed(value) => value.clone(),
-                Slot::Resampled(value) => resampled(value, &mut random),
+                Slot::Resampled(value) => resampled(value, &mut random).inheriting([value], &cx),
                 Slot::Seed => random.random_range(0..1_000_000_000_usize).into(),
                 Slot::Computed(operation, inputs) => {
                     operation.apply(&inputs.iter().map(|&input| values[input].clone()).collect::<Vec<_>>(), &cx)?

@@ -8,6 +8,8 @@ use indexmap::IndexSet;
 use super::invocation::Invocation;
 use super::recipe::{Operation, Recipe};
 use crate::VERSION;
+use crate::context::memory;
+use crate::error::Result;
 use crate::lang::ast::UnaryOp;
 use crate::lang::quoted;
 use crate::session::declaration::Need;
@@ -37,9 +39,11 @@ pub(super) fn versions(recipes: &[Arc<Recipe>]) -> String {
 }
 
 /// Statements that rebuild `value`, the last of which prints it.
-pub(crate) fn script(value: &Value) -> String {
+pub(crate) fn script(value: &Value) -> Result<String> {
+    const BYTES_A_STEP: u128 = 600;
     let goal = Recipe::of(value);
     let order = goal.ancestry(|_, _| true);
+    memory::require(BYTES_A_STEP * order.len() as u128, format_args!("a script of {} steps", order.len()))?;
     let mut uses: HashMap<usize, usize> = HashMap::new();
     order.iter().flat_map(|recipe| &recipe.inputs).for_each(|input| *uses.entry(input.id()).or_default() += 1);
     let mut lines = format!("# Made with physh {}.\n", versions(&order));
@@ -56,7 +60,7 @@ pub(crate) fn script(value: &Value) -> String {
         }
         codes.insert(recipe.id(), code);
     }
-    lines + &codes[&goal.id()].operand_unless_whole() + "\n"
+    Ok(lines + &codes[&goal.id()].operand_unless_whole() + "\n")
 }
 
 impl Code {

@@ -19,13 +19,23 @@ pub(super) struct About {
     /// The latest that succeeded.
     pub(super) statement: String,
     /// A statement with a search or a bootstrap in it, for as long as it runs.
-    pub(super) running: Option<String>,
+    pub(super) running: Option<Unfinished>,
     /// Whether it holds no work.
     pub(super) is_empty: bool,
     pub(super) host: String,
     pub(super) process: u32,
     pub(super) has_lock: bool,
     pub(super) has_ended: bool,
+}
+
+/// A statement that a shell has begun.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Unfinished {
+    pub(crate) statement: String,
+    /// Whether it may write files, which may hold newer work by the time that it is resumed.
+    pub(crate) writes: bool,
+    /// Such as "line 2 of job.phy", if `run` took it from a script.
+    pub(crate) place: Option<String>,
 }
 
 pub(super) fn milliseconds(time: SystemTime) -> u64 {

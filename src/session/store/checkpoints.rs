@@ -13,6 +13,8 @@ use super::write_values;
 use crate::VERSION;
 use crate::context::{Checkpoint, Context, locked};
 use crate::error::{Error, Result};
+use crate::kernels::Isa;
+use crate::named::Named;
 use crate::os::files::{state_folder, state_folder_path};
 use crate::os::process::own_program_size;
 use crate::session::Session;
@@ -72,13 +74,20 @@ impl Checkpoints {
         // The start of the name spares nearly all calls the hash.
         let size = arguments.iter().filter_map(|(_, value)| value.taxa()).map(|taxa| taxa.len()).max();
         let prefix = format!("{command}-{}-", size.unwrap_or(0));
-        let has_relatives =
-            locked(&self.files).listing.get_or_insert_with(list).iter().any(|name| name.starts_with(&prefix));
+        let is_relative = |name: &&String| name.starts_with(&prefix);
+        let relatives: Vec<String> =
+            locked(&self.files).listing.get_or_insert_with(list).iter().filter(is_relative).cloned().collect();
         let arguments = arguments.clone();
-        let name = move |cx: &Context| Ok(format!("{prefix}{:032x}", hash(arguments, cx)?));
-        let folder = has_relatives.then(state_folder).and_then(Result::ok);
-        let earlier = folder.map(|folder| name.clone()(cx).map(|name| folder.join(FOLDER).join(name))).transpose()?;
-        let locate = Box::new(move || Ok(make_room()?.join(name(&Context::new(0))?)));
+        let stem = move |cx: &Context| Ok(format!("{prefix}{:032x}.", hash(arguments, cx)?));
+        let own_isa = Isa::chosen().level().name();
+        let earlier = match (!relatives.is_empty()).then(state_folder).and_then(Result::ok) {
+            Some(folder) => {
+                let stem: String = stem.clone()(cx)?;
+                relatives.iter().find(|name| name.starts_with(&stem)).map(|name| folder.join(FOLDER).join(name))
+            }
+            None => None,
+        };
+        let locate = Box::new(move || Ok(make_room()?.join(stem(&Context::new(0))? + own_isa)));
         let mut checkpoint = Checkpoint::new(locate, self.interval);
         let Some(path) = earlier.filter(|path| path.exists() && !locked(&self.files).finished.contains(path)) else {
             return Ok(checkpoint.into());
@@ -89,10 +98,14 @@ impl Checkpoints {
             Err(cause) => cx.warn(Error::io(format_args!("cannot use {}", path.display()), &cause).to_string()),
         }
         if !checkpoint.earlier_time().is_zero() {
-            cx.note(format!(
-                "{command} goes on from where an earlier run was after {}",
-                duration(checkpoint.earlier_time())
-            ));
+            let time = duration(checkpoint.earlier_time().max(Duration::from_secs(1)));
+            cx.note(format!("{command} goes on from the checkpoint of an earlier run, which saves up to {time}"));
+            if let Some(isa) = path.extension().filter(|&isa| isa != own_isa).map(|isa| isa.display()) {
+                cx.warn(format!(
+                    "that run used other processor instructions ({isa}) than this machine's {own_isa}, so a \
+                     likelihood search may end in another tree than an unbroken one; `--checkpoint off` starts anew"
+                ));
+            }
         }
         Ok(checkpoint.into())
     }

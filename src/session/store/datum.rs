@@ -4,17 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use serde_bytes::ByteBuf;
 
-use super::record::{Datum, StoredNode, StoredRows, StoredStep};
+use super::record::{Datum, Item, StoredNode, StoredRows, StoredStep};
 use crate::context::{Step, Trace, memory};
 use crate::data::{
-    Alphabet, Clustering, Coding, Distances, Edge, Graph, Notes, Sequences, Table, Taxa, Tree, TreeBuilder, Verdict,
-    Witness,
+    Alphabet, Clustering, Coding, Column, Distances, Edge, Entry, Graph, Metadata, Notes, Sequences, Table, Taxa, Tree,
+    TreeBuilder, Verdict, Witness,
 };
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::value::{Data, Value};
 
-fn names(taxa: &Taxa) -> Vec<String> {
+pub(super) fn names(taxa: &Taxa) -> Vec<String> {
     taxa.iter().map(str::to_owned).collect()
 }
 
@@ -29,6 +29,17 @@ pub(super) fn store(data: &Data) -> Option<(Datum, &[f64])> {
                 Datum::Table { names: names(table.taxa()), columns: table.columns().to_vec() },
                 table.cells(),
             ));
+        }
+        Data::Metadata(metadata) => {
+            let item = |entry: &Entry| match entry {
+                Entry::Missing => Item::Nothing,
+                Entry::Number(number) => Item::Number(*number),
+                Entry::Text(text) => Item::Text(text.to_string()),
+            };
+            let column =
+                |(column, name): (usize, &str)| (name.to_owned(), metadata.entries(column).map(item).collect());
+            let columns = metadata.columns().enumerate().map(column).collect();
+            Datum::Metadata { key: metadata.key().to_owned(), names: names(metadata.taxa()), columns }
         }
         Data::Text(text) => Datum::Text { text: text.to_string() },
         Data::Alignment(alignment) => Datum::Alignment(store_rows(alignment.sequences())),
@@ -109,6 +120,18 @@ pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
             numbers.into_iter().map(|cell| Some(cell).filter(|cell| !cell.is_nan())),
         )?
         .into(),
+        Datum::Metadata { key, names, columns } => {
+            if names.is_empty() || columns.iter().any(|(_, cells)| cells.len() != names.len()) {
+                bail!("a column of metadata has the wrong number of cells");
+            }
+            let entry = |item: Item| match item {
+                Item::Number(number) => Entry::of_number(Some(number)),
+                Item::Text(text) => Entry::Text(text.into()),
+                _ => Entry::Missing,
+            };
+            let columns = columns.into_iter().map(|(name, cells)| Column::new(name, cells.into_iter().map(entry)));
+            Metadata::new(key, Taxa::new(names)?, columns.collect()).into()
+        }
         Datum::Tree { rooted, preorder } => restore_tree(preorder, rooted)?.into(),
         Datum::Graph { names, earlier } => {
             memory::require((names.len() as u128).pow(2) / 8, "a graph in the session")?;
@@ -138,6 +161,18 @@ pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
                 .into()
         }
     })
+}
+
+pub(super) fn restore_rows_of(sheet: &Value, names: Vec<String>, rows: Vec<Option<u32>>) -> Result<Value> {
+    let fits = |sheet: &Metadata| {
+        rows.len() == names.len() && rows.iter().flatten().all(|&row| (row as usize) < sheet.taxa().len())
+    };
+    match sheet.data() {
+        Data::Metadata(sheet) if fits(sheet) => {
+            Ok(sheet.rows_as(Taxa::new(names)?, rows.into_iter().map(|row| row.map(|row| row as usize))).into())
+        }
+        _ => bail!("some rows of metadata are in no sheet"),
+    }
 }
 
 fn restore_rows(StoredRows { names, alphabet, states, stand_ins, rows }: StoredRows) -> Result<Sequences> {

@@ -140,6 +140,9 @@ impl Decoder<'_> {
             Record::List { items } => {
                 items.into_iter().map(|item| self.item(item)).collect::<Option<Vec<_>>>().map(Value::list)
             }
+            Record::RowsOf { sheet, names, rows } => {
+                self.item(sheet).map(|sheet| datum::restore_rows_of(&sheet, names, rows)).transpose()?
+            }
             Record::Figure(figure) => self.figure(figure).map(Value::from),
             Record::Value { data, fields, recipe } => self.annotated(data, fields, recipe),
             Record::Recipe(stored) => return Ok(self.recipe(stored)?.map(Built::Recipe)),

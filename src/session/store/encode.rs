@@ -83,6 +83,11 @@ impl<W: Write> Encoder<W> {
             Data::List(items) => {
                 (Record::List { items: items.iter().map(|item| self.item(item, cx)).collect::<Result<_>>()? }, &[][..])
             }
+            Data::Metadata(metadata) if metadata.as_rows_of().is_some() => {
+                let sheet = self.bare(&Data::Metadata(metadata.holder().clone()), cx)?;
+                let rows = metadata.as_rows_of().map(|(_, rows)| rows.to_vec()).unwrap_or_default();
+                (Record::RowsOf { sheet, names: datum::names(metadata.taxa()), rows }, &[][..])
+            }
             Data::Figure(figure) => (Record::Figure(self.figure(figure, cx)?), &[][..]),
             _ => match self.blobs.as_mut().and_then(|blobs| blobs.take(data)) {
                 Some(number) => (Record::Blob { number }, &[][..]),

@@ -130,7 +130,8 @@ pub(crate) fn listing(base: &Path) -> Vec<Value> {
             Shell::Unknown => format!("was on {}", about.host),
         };
         let record = Value::record().with("number", number).with("age", duration(about.age())).with("shell", shell);
-        record.with("folder", about.folder).with("statement", about.running.unwrap_or(about.statement))
+        let record = record.with("folder", about.folder).with("finished", about.running.is_none());
+        record.with("statement", about.running.map_or(about.statement, |running| running.statement))
     };
     resumable(base).into_iter().zip(1..).map(record).collect()
 }

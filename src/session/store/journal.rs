@@ -4,6 +4,7 @@
 //! finished is lost. Large values follow in the background; one that was not written yet is
 //! rebuilt from its recipe.
 
+use super::about::Unfinished;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::PathBuf;
@@ -96,7 +97,7 @@ impl Session {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::session) enum Occasion<'a> {
     /// This statement may take long, so `--resume` is to run it again unless it ends.
-    Starting(&'a str),
+    Starting(&'a Unfinished),
     /// A statement has given a result.
     Work,
     /// A statement has failed, or only shown something.
@@ -130,8 +131,7 @@ impl Journal {
             about.folder = std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned();
             about.statement =
                 session.transcript.last().map(|text| text.chars().take(LONGEST_LISTED).collect()).unwrap_or_default();
-            about.running =
-                if let Occasion::Starting(statement) = occasion { Some(statement.to_owned()) } else { None };
+            about.running = if let Occasion::Starting(statement) = occasion { Some(statement.clone()) } else { None };
             folder.publish()?;
         }
         let Some(blobs) = self.encoder.as_mut().and_then(|encoder| encoder.blobs.as_mut()) else { return Ok(()) };

@@ -17,6 +17,7 @@ mod version1;
 use std::io::{Read, Write};
 use std::path::Path;
 
+pub(crate) use about::Unfinished;
 pub(super) use checkpoints::Checkpoints;
 use encode::Encoder;
 pub(crate) use folders::listing;

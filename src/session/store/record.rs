@@ -25,6 +25,12 @@ pub(super) enum Record {
         items: Vec<Item>,
     },
     Figure(StoredFigure),
+    /// Metadata that shares the cells of other metadata.
+    RowsOf {
+        sheet: Item,
+        names: Vec<String>,
+        rows: Vec<Option<u32>>,
+    },
     /// Bare data with fields and a recipe.
     Value {
         data: Item,
@@ -86,6 +92,11 @@ pub(super) enum Datum {
     Table {
         names: Vec<String>,
         columns: Vec<String>,
+    },
+    Metadata {
+        key: String,
+        names: Vec<String>,
+        columns: Vec<(String, Vec<Item>)>,
     },
     Tree {
         rooted: bool,
@@ -197,6 +208,7 @@ impl Record {
             Self::State(state) => return state.references(),
             Self::Datum(_) | Self::Blob { .. } => (Vec::new(), &[]),
             Self::List { items } => (items.iter().collect(), &[]),
+            Self::RowsOf { sheet, .. } => (vec![sheet], &[]),
             Self::Figure(StoredFigure::Tree { tree, .. }) => (vec![tree], &[]),
             Self::Figure(StoredFigure::Heatmap { cells, order }) => {
                 (std::iter::once(cells).chain(order).collect(), &[])

@@ -1,5 +1,6 @@
 //! Bringing a session back from its journal.
 
+use super::about::Unfinished;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use crate::words::listed;
 impl Session {
     /// Takes on a session that was kept under `base`, by its number in their list or else the first, and moves to its
     /// working folder. Gives the statement that its shell was killed in, if that is worth running again.
-    pub(crate) fn resume(&mut self, base: &Path, number: Option<usize>) -> Result<Option<String>> {
+    pub(crate) fn resume(&mut self, base: &Path, number: Option<usize>) -> Result<Option<Unfinished>> {
         let cx = Context::watched(self.seed, self.monitor.clone());
         let _progress = cx.progress("resuming", 0);
         let folders = folders::resumable(base);
@@ -47,7 +48,7 @@ impl Session {
 
     fn adopt(&mut self, folder: &Folder, Contents { records, state, resume }: Contents, cx: &Context) -> Result<()> {
         if folder.shell == Shell::Running {
-            let busy = folder.about.running.as_ref().map(|statement| format!(", and at work on `{statement}`"));
+            let busy = folder.about.running.as_ref().map(|running| format!(", and at work on `{}`", running.statement));
             cx.note(format!("that session's shell is still running{}; this is a copy of it", busy.unwrap_or_default()));
         }
         let working = path_from_bytes(resume.folder.into_vec());
@@ -114,7 +115,11 @@ fn read(folder: &Path, cx: &Context) -> Result<Option<Contents>> {
     if latest.is_none() {
         cx.warn(format!("a session is passed over, since {} is damaged from its start", path.display()));
     } else if is_damaged {
-        cx.warn(format!("{} is damaged; all that could be read is back, but a binding, a recipe or the latest changes may be missing", path.display()));
+        cx.warn(format!(
+            "{} is damaged; all that could be read is back, but a binding, a recipe or the latest changes may be \
+             missing",
+            path.display()
+        ));
     }
     Ok(latest.map(|state| Contents { records, state, resume }))
 }

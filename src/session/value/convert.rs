@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::figure::Figure;
 use super::{Data, Value};
 use crate::context::Trace;
-use crate::data::{Alignment, Clustering, Distances, Graph, Sequences, Table, Taxa, Tree, Verdict};
+use crate::data::{Alignment, Clustering, Distances, Entry, Graph, Metadata, Sequences, Table, Taxa, Tree, Verdict};
 use crate::formats::Content;
 use crate::named::Named;
 
@@ -38,7 +38,7 @@ macro_rules! shared_data {
         }
     )+};
 }
-shared_data!(Alignment, Sequences, Distances, Table, Tree, Graph, Clustering, Verdict, Trace, Figure);
+shared_data!(Alignment, Sequences, Distances, Table, Metadata, Tree, Graph, Clustering, Verdict, Trace, Figure);
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
@@ -77,6 +77,16 @@ impl From<&Taxa> for Value {
     }
 }
 
+impl From<&Entry> for Value {
+    fn from(entry: &Entry) -> Self {
+        match entry {
+            Entry::Missing => Self::NOTHING,
+            Entry::Number(number) => (*number).into(),
+            Entry::Text(text) => Data::Text(text.clone()).into(),
+        }
+    }
+}
+
 /// One tree is a tree, and several are a list.
 impl From<Content> for Value {
     fn from(content: Content) -> Self {
@@ -86,6 +96,8 @@ impl From<Content> for Value {
             Content::Distances(distances) => distances.into(),
             Content::Table(table) => table.into(),
             Content::Graph(graph) => graph.into(),
+            Content::Metadata(metadata) => metadata.into(),
+            Content::Names(names) => Self::list(names),
             Content::Trees(trees) if trees.len() == 1 => trees[0].clone().into(),
             Content::Trees(trees) => Self::list(trees),
         }

@@ -3,7 +3,7 @@
 use super::convert::FromValue;
 use super::{Data, Kind, Value};
 use crate::context::{Context, Step, memory};
-use crate::data::{Sequences, Taxa, Witness};
+use crate::data::{Metadata, Sequences, Taxa, Witness};
 use crate::error::{Error, Result, bail};
 use crate::formats::newick;
 use crate::named::{Named, named_enum};
@@ -37,7 +37,7 @@ impl Kind {
             Self::Alignment => &[Key::Names, Key::Rows, Key::Alphabet, Key::Sites],
             Self::Sequences => &[Key::Names, Key::Rows, Key::Alphabet],
             Self::Distances => &[Key::Names, Key::Values],
-            Self::Table => &[Key::Names, Key::Columns, Key::Values],
+            Self::Table | Self::Metadata => &[Key::Names, Key::Columns, Key::Values],
             Self::Tree => &[Key::Newick, Key::Names, Key::Rooted, Key::Length, Key::Height],
             Self::Graph => &[Key::Names, Key::Edges],
             Self::Clustering => &[Key::Names, Key::Clusters],
@@ -109,6 +109,11 @@ impl Value {
                 require_cells(table.cells().len())?;
                 rows(table.taxa().len(), &|row| Self::list(table.row(row).iter().copied()))?
             }
+            (Data::Metadata(metadata), Key::Columns) => Self::list(metadata.columns()),
+            (Data::Metadata(metadata), _) => {
+                require_cells(metadata.taxa().len() * metadata.columns().len())?;
+                rows(metadata.taxa().len(), &|row| metadata_row(metadata, row))?
+            }
             (Data::Tree(tree), Key::Newick) => newick::write(tree).into(),
             (Data::Tree(tree), Key::Rooted) => tree.is_rooted().into(),
             (Data::Tree(tree), Key::Length) => tree.total_length().into(),
@@ -168,6 +173,13 @@ impl Value {
             (Data::Table(table), [row, column]) => {
                 table.row(taxon(table.taxa(), row)?)[table_column(table.columns(), column)?].into()
             }
+            (Data::Metadata(metadata), [row]) => metadata_row(metadata, taxon(metadata.taxa(), row)?),
+            (Data::Metadata(metadata), [row, column]) => {
+                let column = column
+                    .as_str()
+                    .map_or_else(|| position(column, metadata.columns().len()), |name| metadata.find(name));
+                metadata.entry(taxon(metadata.taxa(), row)?, column?).into()
+            }
             (Data::Alignment(alignment), [row]) => alignment.sequences().row_text(taxon(alignment.taxa(), row)?).into(),
             (Data::Alignment(alignment), [row, site]) => {
                 let cell = alignment.row(taxon(alignment.taxa(), row)?)[position(site, alignment.sites())?];
@@ -185,6 +197,10 @@ fn sequence_key(sequences: &Sequences, key: Key) -> Value {
         Key::Alphabet => sequences.alphabet().name().into(),
         _ => Value::list((0..sequences.taxa().len()).map(|taxon| sequences.row_text(taxon))),
     }
+}
+
+fn metadata_row(metadata: &Metadata, row: usize) -> Value {
+    Value::list((0..metadata.columns().len()).map(|column| metadata.entry(row, column)))
 }
 
 fn step_record(step: &Step) -> Value {

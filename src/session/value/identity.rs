@@ -36,6 +36,7 @@ impl Identity {
             Data::Sequences(shared) => Self::of(shared),
             Data::Distances(shared) => Self::of(shared),
             Data::Table(shared) => Self::of(shared),
+            Data::Metadata(shared) => Self::of(shared),
             Data::Tree(shared) => Self::of(shared),
             Data::Graph(shared) => Self::of(shared),
             Data::Clustering(shared) => Self::of(shared),

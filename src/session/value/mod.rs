@@ -2,6 +2,7 @@
 
 pub(crate) mod cellwise;
 mod convert;
+mod described;
 mod fields;
 mod figure;
 mod identity;
@@ -22,7 +23,7 @@ pub(crate) use self::literal::literal;
 pub(super) use self::literal::record_code;
 pub(super) use self::size::rough_size;
 use crate::context::Trace;
-use crate::data::{Alignment, Clustering, Distances, Graph, Sequences, Table, Taxa, Tree, Verdict};
+use crate::data::{Alignment, Clustering, Distances, Graph, Metadata, Sequences, Table, Taxa, Tree, Verdict};
 use crate::named::named_enum;
 
 /// What a command attached to its result, such as `score`, in the order attached.
@@ -47,6 +48,7 @@ named_enum! {
         Trace = "trace",
         Figure = "figure",
         Record = "record",
+Metadata = "metadata",
     }
 }
 
@@ -63,7 +65,7 @@ impl Kind {
     /// The kind as a sentence names it: "an alignment".
     pub(crate) fn phrase(self) -> String {
         match self {
-            Self::Nothing | Self::Sequences => self.to_string(),
+            Self::Nothing | Self::Sequences | Self::Metadata => self.to_string(),
             Self::Alignment => format!("an {self}"),
             Self::Distances => "a distance matrix".to_owned(),
             _ => format!("a {self}"),
@@ -85,6 +87,7 @@ pub(crate) enum Data {
     Sequences(Arc<Sequences>),
     Distances(Arc<Distances>),
     Table(Arc<Table>),
+    Metadata(Arc<Metadata>),
     Tree(Arc<Tree>),
     Graph(Arc<Graph>),
     Clustering(Arc<Clustering>),
@@ -220,6 +223,7 @@ impl Value {
             Data::Sequences(_) => Kind::Sequences,
             Data::Distances(_) => Kind::Distances,
             Data::Table(_) => Kind::Table,
+            Data::Metadata(_) => Kind::Metadata,
             Data::Tree(_) => Kind::Tree,
             Data::Graph(_) => Kind::Graph,
             Data::Clustering(_) => Kind::Clustering,
@@ -242,6 +246,7 @@ impl Value {
             Data::Sequences(sequences) => sequences.taxa(),
             Data::Distances(distances) => distances.taxa(),
             Data::Table(table) => table.taxa(),
+            Data::Metadata(metadata) => metadata.taxa(),
             Data::Tree(tree) => tree.taxa(),
             Data::Graph(graph) => graph.taxa(),
             Data::Clustering(clustering) => clustering.taxa(),

@@ -239,6 +239,7 @@ pub(crate) fn equal(left: &Value, right: &Value) -> bool {
         (Data::Sequences(a), Data::Sequences(b)) => a == b,
         (Data::Distances(a), Data::Distances(b)) => a == b,
         (Data::Table(a), Data::Table(b)) => a == b,
+        (Data::Metadata(a), Data::Metadata(b)) => a == b,
         (Data::Tree(a), Data::Tree(b)) => a == b,
         (Data::Graph(a), Data::Graph(b)) => a == b,
         (Data::Clustering(a), Data::Clustering(b)) => a == b,

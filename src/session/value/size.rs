@@ -11,6 +11,9 @@ pub(in crate::session) fn rough_size(value: &Value) -> usize {
         Data::Sequences(sequences) => sequences.rows().iter().map(Vec::len).sum(),
         Data::Distances(distances) => size_of_val(distances.triangle()),
         Data::Table(table) => size_of_val(table.cells()),
+        Data::Metadata(metadata) if metadata.as_rows_of().is_none() => {
+            32 * metadata.taxa().len() * metadata.columns().len()
+        }
         Data::Tree(tree) => 80 * tree.nodes().len(),
         Data::Graph(graph) => graph.taxa().len().pow(2) / 8,
         _ => 0,

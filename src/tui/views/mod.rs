@@ -4,6 +4,7 @@ mod alignment;
 mod background;
 mod clustering;
 mod heatmap;
+mod metadata;
 mod ordering;
 mod panels;
 mod rows;
@@ -17,6 +18,7 @@ mod tree_node;
 use alignment::AlignmentView;
 use clustering::ClusteringView;
 use heatmap::HeatmapView;
+use metadata::MetadataView;
 use ratatui::text::Line;
 use regex::Regex;
 pub(super) use rows::RowsView;
@@ -110,6 +112,7 @@ pub(super) fn of(value: &Value) -> Box<dyn View> {
         Data::Tree(tree) => Some(Box::new(TreeView::new(tree.clone(), Outline::of(tree)))),
         Data::Alignment(_) | Data::Sequences(_) => Some(Box::new(AlignmentView::new(value.clone()))),
         Data::Distances(_) | Data::Table(_) => SheetView::of_cells(value).map(boxed),
+        Data::Metadata(metadata) => Some(Box::new(MetadataView::new(metadata.clone()))),
         Data::Graph(graph) => Some(Box::new(RowsView::of_graph(graph.clone()))),
         Data::Clustering(clustering) => Some(Box::new(ClusteringView::new(value, clustering.clone()))),
         Data::Trace(trace) if !trace.steps.is_empty() => Some(Box::new(TraceView::new(trace.clone()))),

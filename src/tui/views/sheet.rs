@@ -49,6 +49,21 @@ impl SheetView {
         (self.sheet.grid.rows.len(), self.sheet.grid.columns.len())
     }
 
+    /// The row and the column.
+    pub(super) fn cursor(&self) -> (usize, usize) {
+        (self.rows.cursor, self.columns.cursor)
+    }
+
+    pub(super) fn jump(&mut self, row: usize, column: usize) {
+        self.rows.jump(row);
+        self.columns.cursor = column;
+    }
+
+    /// Shows another sheet of the same size.
+    pub(super) fn replace(&mut self, sheet: Sheet) {
+        self.sheet = sheet;
+    }
+
     /// The cursor stays on its cell.
     fn reorder(&mut self, cells: &Value, bindings: &[Binding]) -> Option<Response> {
         let is_matrix = cells.kind() == crate::session::Kind::Distances;

@@ -64,19 +64,34 @@ proptest! {
         insert(&mut lines, &intruders, separator);
         let text = lines.join("\n");
         let Ok(read) = try_read(&text, |_| {}) else { return Ok(()) };
-        let Content::Table(table) = &read.content else { return Err(TestCaseError::fail(format!("no table:\n{text}"))) };
+        let (taxa, columns): (_, Vec<&str>) = match &read.content {
+            Content::Table(table) => (table.taxa(), table.columns().iter().map(String::as_str).collect()),
+            Content::Metadata(sheet) => (sheet.taxa(), sheet.columns().collect()),
+            _ => return Err(TestCaseError::fail(format!("no table:\n{text}"))),
+        };
+        let read_cell = |row: usize, column: usize| match &read.content {
+            Content::Table(table) => table.get(row, column).map(|number| number.to_string()),
+            Content::Metadata(sheet) => sheet.text(row, column),
+            _ => None,
+        };
+        // Rows that could not be named are numbered, and their names are then a column.
+        let names: Vec<String> = match columns.iter().position(|&column| column == "gene") {
+            Some(column) => (0..taxa.len()).map(|row| read_cell(row, column).unwrap_or_default()).collect(),
+            None => taxa.iter().map(String::from).collect(),
+        };
         let said = &read.messages;
         for (line, number) in lines.iter().zip(1..).filter(|(line, _)| !line.is_empty() && **line != header) {
-            let is_read = table.taxa().iter().any(|name| line.starts_with(name));
-            let is_data = line.starts_with('g');
+            let is_read = names.iter().any(|name| line.starts_with(name));
+let is_data = line.starts_with('g');
             prop_assert!(is_read || !is_data && named_lines(said).contains(&number), "line {number} of\n{text}\n{said}");
         }
         for heading in headings {
-            match table.columns().iter().position(|column| column == heading) {
-                None => prop_assert!(said.contains(&format!("`{heading}`")), "{heading} of\n{text}\n{said}"),
+            match columns.iter().position(|&column| column == heading) {
+                None if names.iter().any(|name| name == "gene") => prop_assert!(said.contains("not a header")),
+None => prop_assert!(said.contains(&format!("`{heading}`")), "{heading} of\n{text}\n{said}"),
                 Some(column) => {
-                    let last = table.taxa().position(&format!("g{}", rows - 1)).unwrap();
-                    prop_assert_eq!(table.get(last, column), cell(rows - 1, heading).parse().ok());
+                    let last = names.iter().position(|name| *name == format!("g{}", rows - 1)).unwrap();
+                    prop_assert_eq!(read_cell(last, column), Some(cell(rows - 1, heading)));
                 }
             }
         }

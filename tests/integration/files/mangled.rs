@@ -60,10 +60,18 @@ fn exercise_readers(bytes: &[u8], wanted: Option<Wanted>, format: Option<Format>
         Content::Sequences(sequences) => Some(sequences.alphabet()),
         _ => None,
     };
+    // Any text may stand in these, so it may look like something else.
+    let (wanted, header) = match &read.content {
+        Content::Metadata(_) => (Some(Wanted::Metadata), Some(true)),
+        Content::Names(_) => (Some(Wanted::Names), Some(false)),
+        _ => (None, None),
+    };
     for format in [Format::Nexus, Format::Newick, Format::Csv] {
         if let Ok(text) = written(&read.content, format) {
             assert!(
-                try_read(&text, |options| options.alphabet = alphabet).is_ok(),
+                try_read(&text, |options| (options.alphabet, options.wanted, options.header) =
+                    (alphabet, wanted, header))
+                .is_ok(),
                 "cannot read what was written:\n{text}"
             );
         }

@@ -1,0 +1,254 @@
+//! The conditions of `where=`: expressions of the language whose variables are columns.
+//!
+//! A missing cell makes a comparison neither true nor false, and so does a date that is too vague to decide it.
+
+use super::declaration::{Action, Call, Registry};
+use super::provenance::Operation;
+use super::value::{Data, Value, operators};
+use crate::context::Context;
+use crate::data::{Column, Entry, Metadata, Period, has_dates, period_of, periods};
+use crate::error::{Error, Result, bail};
+use crate::lang::ast::{Argument, BinaryOp, Expr, ExprKind, Statement, StatementKind};
+use crate::words::{exact, nearest};
+
+/// A value for each row, or one for all. Nothing stands for what is unknown.
+type Values = Vec<Value>;
+
+/// How a condition spells a column: by its heading if that is a name, and else with `_` for all other characters.
+pub(crate) fn column_word(heading: &str) -> String {
+    let word = heading.replace(|c: char| !c.is_alphanumeric(), "_");
+    if crate::lang::is_name(&word) { word } else { format!("column({})", crate::lang::quoted(heading)) }
+}
+
+/// Whether the condition holds, for each row.
+pub(crate) fn rows_where(
+    condition: &str,
+    sheet: &Metadata,
+    registry: &'static Registry,
+    cx: &Context,
+) -> Result<Vec<bool>> {
+    let holds = || {
+        let statements = crate::lang::parse(condition).map_err(|syntax| syntax.error)?;
+        let expression = match &statements[..] {
+            [Statement { kind: StatementKind::Show(expression), .. }] => expression,
+            [Statement { kind: StatementKind::Bind(..), .. }] => bail!("write `==` to compare, not `=`"),
+            _ => bail!("expected one condition, such as `country == \"Peru\"`"),
+        };
+        let values = Rows { sheet, registry, cx }.evaluate(expression)?;
+        values.iter().cycle().take(sheet.taxa().len()).map(|value| Ok(truth(value)? == Some(true))).collect()
+    };
+    holds().map_err(|error: Error| error.at("in `where`"))
+}
+
+fn is_unknown(value: &Value) -> bool {
+    matches!(value.data(), Data::Nothing)
+}
+
+fn truth(value: &Value) -> Result<Option<bool>> {
+    (!is_unknown(value)).then(|| operators::truth(value)).transpose()
+}
+
+fn verdict(truth: Option<bool>) -> Value {
+    truth.map_or(Value::NOTHING, Value::from)
+}
+
+struct Rows<'a> {
+    sheet: &'a Metadata,
+    registry: &'static Registry,
+    cx: &'a Context,
+}
+
+impl Rows<'_> {
+    /// The column that an expression names, if it names one.
+    fn column(&self, expression: &Expr) -> Option<Result<Column>> {
+        match &expression.kind {
+            ExprKind::Variable(word) => {
+                let mut headings = self.sheet.columns().chain([self.sheet.key()]);
+                let heading = self.sheet.position(word).map(|_| word.as_str());
+                let heading = heading.or_else(|| headings.find(|heading| column_word(heading) == *word));
+                Some(self.sheet.named(heading.unwrap_or(word)))
+            }
+            ExprKind::Call(name, arguments) if name.text == "column" => Some(match &arguments[..] {
+                [Argument { value: Expr { kind: ExprKind::Text(heading), .. }, .. }] => self.sheet.named(heading),
+                _ => Err(Error::invalid("`column` takes a heading in quotes here")),
+            }),
+            _ => None,
+        }
+    }
+
+    fn evaluate(&self, expression: &Expr) -> Result<Values> {
+        if let Some(column) = self.column(expression) {
+            return Ok(column?.entries.iter().map(Value::from).collect());
+        }
+        let operands = expression.kind.operands();
+        let operation = match &expression.kind {
+            ExprKind::Number(number) => return Ok(vec![(*number).into()]),
+            ExprKind::Bool(truth) => return Ok(vec![(*truth).into()]),
+            ExprKind::Text(text) => return Ok(vec![text.as_str().into()]),
+            ExprKind::Call(name, arguments) => return self.call(&name.text, arguments),
+            ExprKind::Binary(operator, sides) => return self.binary(*operator, sides),
+            ExprKind::Unary(operator, _) => Operation::Unary(*operator),
+            ExprKind::List(_) => Operation::List,
+            ExprKind::Index(_) => Operation::Index,
+            ExprKind::Template(_) => Operation::Template,
+            _ => bail!("a condition may hold columns, numbers, strings, lists, operators and simple commands"),
+        };
+        self.where_known(&self.all(operands)?, |inputs| operation.apply(inputs, self.cx))
+    }
+
+    fn all<'e>(&self, expressions: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Values>> {
+        expressions.into_iter().map(|expression| self.evaluate(expression)).collect()
+    }
+
+    fn each_row(&self, operands: &[Values], mut work: impl FnMut(&[Value]) -> Result<Value>) -> Result<Values> {
+        let rows = operands.iter().map(Vec::len).max().unwrap_or(1);
+        let one = |row: usize| {
+            self.cx.check()?;
+            let inputs: Vec<Value> = operands.iter().map(|values| values[row % values.len()].clone()).collect();
+            let place = |error: Error| error.at(format_args!("for `{}`", self.sheet.taxa().name(row)));
+            work(&inputs).map_err(|error| if rows > 1 { place(error) } else { error })
+        };
+        (0..rows).map(one).collect()
+    }
+
+    fn where_known(&self, operands: &[Values], mut work: impl FnMut(&[Value]) -> Result<Value>) -> Result<Values> {
+        self.each_row(operands, |inputs| if inputs.iter().any(is_unknown) { Ok(Value::NOTHING) } else { work(inputs) })
+    }
+
+    fn call(&self, name: &str, arguments: &[Argument]) -> Result<Values> {
+        let operands = || self.all(arguments.iter().map(|argument| &argument.value));
+        if name == "missing" && arguments.len() == 1 {
+            return self.each_row(&operands()?, |inputs| Ok(is_unknown(&inputs[0]).into()));
+        }
+        let Some((command, Action::Pure(run))) = self.registry.get(name).map(|command| (command, command.action))
+        else {
+            return Err(Error::invalid(format!("`{name}` cannot be used in a condition"))
+                .with_hint("`missing`, `column` and the commands of `help basics` can")
+                .suggesting(name, self.registry.names().chain(["missing", "column"])));
+        };
+        let names: Vec<Option<&str>> = arguments.iter().map(|argument| Some(&*argument.name.as_ref()?.text)).collect();
+        let params = command.assign(&names).map_err(|(_, error)| error)?;
+        self.where_known(&operands()?, |inputs| {
+            let given = params
+                .iter()
+                .zip(inputs)
+                .map(|(param, input)| param.check(name, input).map(|()| (param.name, input.clone())));
+            run(&Call::new(command.name, &command.params, given.collect::<Result<_>>()?, self.cx))
+        })
+    }
+
+    fn binary(&self, operator: BinaryOp, sides: &[Expr; 2]) -> Result<Values> {
+        use BinaryOp::*;
+        let operands = self.all(sides)?;
+        match operator {
+            And | Or => self.each_row(&operands, |inputs| {
+                let (decisive, both) = (Some(operator == Or), [truth(&inputs[0])?, truth(&inputs[1])?]);
+                Ok(verdict(if both.contains(&decisive) { decisive } else { both[0].and(both[1]) }))
+            }),
+            Equal | NotEqual | Less | AtMost | Greater | AtLeast | In => self.compare(operator, sides, &operands),
+            _ => self.where_known(&operands, |inputs| operators::binary(operator, &inputs[0], &inputs[1], self.cx)),
+        }
+    }
+
+    fn compare(&self, operator: BinaryOp, sides: &[Expr; 2], operands: &[Values]) -> Result<Values> {
+        for side in 0..2 {
+            let is_constant = self.column(&sides[1 - side]).is_none() && operands[1 - side].len() == 1;
+            let Some(column) = self.column(&sides[side]).filter(|_| is_constant).transpose()? else { continue };
+            let constant = &operands[1 - side][0];
+            if let Some(period) = date_to_compare(&column, constant).filter(|_| operator != BinaryOp::In).transpose()? {
+                let dates = periods(&column, self.sheet.taxa(), self.sheet.day_order(&column.name))?;
+                let compare =
+                    |date: Period| compare_dates(if side == 0 { operator } else { mirrored(operator) }, date, period);
+                return Ok(dates.into_iter().map(|date| verdict(date.and_then(compare))).collect());
+            }
+            if matches!((operator, side), (BinaryOp::Equal | BinaryOp::NotEqual, _) | (BinaryOp::In, 0)) {
+                self.warn_of_absent_values(&column, constant, operator);
+            }
+        }
+        let mut stray = None;
+        let values = self.where_known(operands, |inputs| {
+            if let (BinaryOp::In, Some(items)) = (operator, inputs[1].as_list()) {
+                let is_equal = |item| alike(&inputs[0], item).is_some_and(|[a, b]| operators::equal(&a, &b));
+                return Ok(items.iter().any(is_equal).into());
+            }
+            match alike(&inputs[0], &inputs[1]) {
+                Some([a, b]) => operators::binary(operator, &a, &b, self.cx),
+                None => {
+                    stray = inputs
+                        .iter()
+                        .find_map(Value::as_str)
+                        .map(str::to_owned)
+                        .filter(|_| stray.is_none())
+                        .or(stray.take());
+                    Ok(Value::NOTHING)
+                }
+            }
+        })?;
+        match stray {
+            Some(text) if values.iter().all(is_unknown) => {
+                bail!("`{text}` is no number, so it cannot be compared with one")
+            }
+            Some(text) => self.cx.warn(format!("cells that are no number, such as `{text}`, were taken as missing")),
+            None => {}
+        }
+        Ok(values)
+    }
+
+    /// A misspelt value would otherwise just match nothing.
+    fn warn_of_absent_values(&self, column: &Column, constant: &Value, operator: BinaryOp) {
+        let cells = || {
+            column.entries.iter().filter_map(|entry| if let Entry::Text(text) = entry { Some(&**text) } else { None })
+        };
+        let single = if operator == BinaryOp::In { &[] } else { std::slice::from_ref(constant) };
+        for text in constant.as_list().unwrap_or(single).iter().filter_map(Value::as_str) {
+            if cells().next().is_some() && !cells().any(|cell| cell == text) {
+                let near = nearest(text, cells()).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+                self.cx.warn(format!("no taxon has `{text}` in the column `{}`{near}", column.name));
+            }
+        }
+    }
+}
+
+/// Text that is compared with a number counts as the number that it spells, if it spells one.
+fn alike(a: &Value, b: &Value) -> Option<[Value; 2]> {
+    let number = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::from);
+    Some(match (a.data(), b.data()) {
+        (Data::Text(text), Data::Number(_)) => [number(text)?, b.clone()],
+        (Data::Number(_), Data::Text(text)) => [a.clone(), number(text)?],
+        _ => [a.clone(), b.clone()],
+    })
+}
+
+/// The constant as a period, where it or the column shows that dates are compared.
+fn date_to_compare(column: &Column, constant: &Value) -> Option<Result<Period>> {
+    let text = constant.as_str().map(str::to_owned).or_else(|| constant.as_number().map(exact))?;
+    let has_numbers = column.entries.iter().any(|entry| matches!(entry, Entry::Number(_)));
+    let is_spelt_date = has_numbers && text.parse::<f64>().is_err() && period_of(&text).is_ok();
+    (is_spelt_date || has_dates(column)).then(|| period_of(&text))
+}
+
+fn mirrored(operator: BinaryOp) -> BinaryOp {
+    match operator {
+        BinaryOp::Less => BinaryOp::Greater,
+        BinaryOp::AtMost => BinaryOp::AtLeast,
+        BinaryOp::Greater => BinaryOp::Less,
+        BinaryOp::AtLeast => BinaryOp::AtMost,
+        same => same,
+    }
+}
+
+/// A date equals a period that it lies within.
+fn compare_dates(operator: BinaryOp, date: Period, period: Period) -> Option<bool> {
+    let decided = |surely: bool, surely_not: bool| (surely || surely_not).then_some(surely);
+    let before = decided(date.latest < period.earliest, date.earliest >= period.earliest);
+    let after = decided(date.earliest > period.latest, date.latest <= period.latest);
+    let within = decided([before, after] == [Some(false); 2], before == Some(true) || after == Some(true));
+    match operator {
+        BinaryOp::Less => before,
+        BinaryOp::AtLeast => before.map(|truth| !truth),
+        BinaryOp::Greater => after,
+        BinaryOp::AtMost => after.map(|truth| !truth),
+        BinaryOp::Equal => within,
+        _ => within.map(|truth| !truth),
+    }
+}
