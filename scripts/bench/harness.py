@@ -8,6 +8,7 @@ import contextlib
 import importlib.util
 import json
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -17,7 +18,9 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
 
 
 class Skip(Exception):
@@ -59,6 +62,13 @@ class Row:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.1 else f"{seconds:.3g} s"
+
+
+def pop_any(items: list[Item], draws: random.Random) -> Item:
+    """Takes an item out at random, in constant time."""
+    position = draws.randrange(len(items))
+    items[position], items[-1] = items[-1], items[position]
+    return items.pop()
 
 
 def quoted(path: Path | str) -> str:

@@ -14,6 +14,7 @@ pub mod likelihood;
 mod linear;
 pub mod parsimony;
 mod screening;
+pub(crate) mod species;
 mod split_key;
 pub(crate) mod substitution;
 mod tracing;

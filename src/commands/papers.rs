@@ -140,6 +140,12 @@ papers! {
         "Lloyd SP (1982). Least squares quantization in PCM. IEEE Transactions on Information Theory 28:129-137.";
     MARGUSH_MCMORRIS_1981 = "Margush and McMorris 1981":
         "Margush T, McMorris FR (1981). Consensus n-trees. Bulletin of Mathematical Biology 43:239-244.";
+    MINH_2020 = "Minh et al. 2020":
+        "Minh BQ, Hahn MW, Lanfear R (2020). New methods to calculate concordance factors for phylogenomic datasets. \
+         Molecular Biology and Evolution 37:2727-2733.";
+    MIRARAB_2014 = "Mirarab et al. 2014":
+        "Mirarab S, Reaz R, Bayzid MS, Zimmermann T, Swenson MS, Warnow T (2014). ASTRAL: genome-scale \
+         coalescent-based species tree estimation. Bioinformatics 30:i541-i548.";
     MYERS_1999 = "Myers 1999":
         "Myers G (1999). A fast bit-vector algorithm for approximate string matching based on dynamic programming. \
          Journal of the ACM 46:395-415.";
@@ -167,6 +173,9 @@ papers! {
          Molecular Biology and Evolution 4:406-425.";
     SANKOFF_1975 = "Sankoff 1975":
         "Sankoff D (1975). Minimal mutation trees of sequences. SIAM Journal on Applied Mathematics 28: 35-42.";
+    SAYYARI_MIRARAB_2016 = "Sayyari and Mirarab 2016":
+        "Sayyari E, Mirarab S (2016). Fast coalescent-based computation of local branch support from quartet \
+         frequencies. Molecular Biology and Evolution 33:1654-1668.";
     SCHUBERT_ROUSSEEUW_2021 = "Schubert and Rousseeuw 2021":
         "Schubert E, Rousseeuw PJ (2021). Fast and eager k-medoids clustering: O(k) runtime improvement of the PAM, \
          CLARA, and CLARANS algorithms. Information Systems 101:101804.";

@@ -18,7 +18,9 @@ pub use coding::Alphabet;
 pub(crate) use coding::{Coding, StateSet};
 pub use distances::Distances;
 pub use graph::Graph;
-pub(crate) use metadata::{Column, Entry, Period, calendar_date, has_dates, period_of, periods, settle_day_order};
+pub(crate) use metadata::{
+    Column, Entry, Period, calendar_date, has_dates, means_unknown, period_of, periods, settle_day_order,
+};
 pub use metadata::{DayOrder, Metadata};
 pub use sequences::Sequences;
 pub use table::Table;

@@ -46,7 +46,7 @@ mod write;
 
 pub(crate) use annotated::leaf_columns::with_leaf_columns;
 pub use content::Content;
-pub(crate) use entries::typed_column;
+pub(crate) use entries::{annotation_columns, typed_column};
 
 pub(crate) use grid::write::Sheet;
 pub use options::{DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, WriteOptions};

@@ -12,16 +12,22 @@ fn is_comment(line: &Line) -> bool {
 
 /// Whether the lines are names, and not rows of cells, numbers or prose.
 pub(super) fn fits(text: &str) -> bool {
-    const MOST_WORDS: usize = 5;
     const SHORTEST_SEQUENCE: usize = 20;
     let lines = || filled_lines(text).filter(|line| !is_comment(line)).map(|line| line.text.trim());
     let is_name = |line: &str| {
-        let mut later = line.split([' ', '|']).skip(1).filter(|word| !word.is_empty());
+        let words = line.split_whitespace().count();
         !line.contains(['\t', ',', ';', '{', '}', '<', '>'])
+            && !line.contains(": ")
             && line.len() <= 250
-            && line.split_whitespace().count() <= MOST_WORDS
-            && !later.any(|word| is_datum(word) || word.len() >= SHORTEST_SEQUENCE && line.contains(' '))
+            && (words <= 2
+                || words <= 5 && !line.ends_with(['.', '!', '?', ':']) && !line.starts_with(char::is_numeric))
+            && !line.split_whitespace().skip(1).any(|word| is_datum(word) || word.len() >= SHORTEST_SEQUENCE)
     };
+    // The names of the sequence databases have bars, and a few have a number between them.
+    let has_cells = |line: &&str| line.split('|').skip(1).any(|word| !word.is_empty() && is_datum(word));
+    if 3 * lines().filter(has_cells).count() > lines().count() {
+        return false;
+    }
     let is_header = |line: &str| line.split_once([' ', '|']).is_some_and(|(first, _)| heads_names(first));
     let words = || lines().filter(|line| number::parse(line).is_none() && !number::is_missing(line)).count();
     lines().all(is_name)

@@ -9,5 +9,6 @@ pub(crate) mod likelihood;
 pub(crate) mod pair_counts;
 pub(crate) mod pairwise;
 pub(crate) mod parsimony;
+pub(crate) mod quartets;
 
 pub(crate) use isa::{Isa, Level, dispatched};

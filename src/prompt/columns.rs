@@ -15,7 +15,7 @@ pub(super) fn headings(value: &Value) -> Vec<&str> {
 }
 
 /// For the start of a condition: where the text to replace starts in it, and what may replace that.
-pub(super) fn in_condition(typed: &str, owners: &[&Value]) -> (usize, Vec<String>) {
+pub(super) fn in_condition(typed: &str, outer_quote: &str, owners: &[&Value]) -> (usize, Vec<String>) {
     let mut tokens = scan(typed);
     let partial = tokens.pop_if(|last| {
         last.bytes.end == typed.len() && matches!(last.class, Class::Word | Class::Text { closed: false })
@@ -26,7 +26,11 @@ pub(super) fn in_condition(typed: &str, owners: &[&Value]) -> (usize, Vec<String
         return (partial.map_or(typed.len(), |word| word.bytes.start), words.collect());
     };
     let spelt = |text: &str| {
-        if typed[open.bytes.clone()].starts_with('\'') { format!("{text}'") } else { quoted(text)[1..].to_owned() }
+        if typed[open.bytes.clone()].starts_with('\'') {
+            format!("{text}'")
+        } else {
+            quoted(text)[1..].replace('\'', "\\u{27}")
+        }
     };
     let mut words =
         tokens.iter().rev().filter(|token| token.class == Class::Word).map(|token| &typed[token.bytes.clone()]);
@@ -43,6 +47,9 @@ pub(super) fn in_condition(typed: &str, owners: &[&Value]) -> (usize, Vec<String
                     cells.extend(if let Entry::Text(text) = entry { Some(&**text) } else { None });
                 }
             }
+            // Single quotes have no escapes, and double ones around them would act on these.
+            let is_inside_single = outer_quote == "\"";
+            cells.retain(|cell| !is_inside_single || !cell.contains(['\'', '"', '\\', '$']));
             (start, cells.into_iter().map(spelt).collect())
         }
     }

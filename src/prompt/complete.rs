@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::scan::{Class, Token, scan};
 use crate::lang::{KEYWORDS, RECORD, SESSION_WORDS, quoted};
 use crate::session::{Command, Function, Kind, Need, Param, Purpose, Registry, Session, Topic, Type, Value};
+use crate::words::is_unprintable;
 
 const MOST_CANDIDATES: usize = 500;
 
@@ -90,7 +91,7 @@ impl Completer {
             Some(_) => (code.len(), Vec::new()),
             None => (code.len(), self.words(code, &tokens, frames.last(), "")),
         };
-        candidates.retain(|candidate| candidate.starts_with(&code[start..]));
+        candidates.retain(|candidate| candidate.starts_with(&code[start..]) && !candidate.contains(is_unprintable));
         candidates.sort_unstable();
         candidates.dedup();
         candidates.truncate(MOST_CANDIDATES);
@@ -241,7 +242,7 @@ impl Completer {
         let is_second_index = indexed.is_some_and(|value| matches!(value.kind(), Kind::Metadata | Kind::Table))
             && frames.last().is_some_and(|frame| frame.unnamed == 1);
         match param.filter(|_| indexed.is_none()).and_then(|param| param.purpose) {
-            Some(Purpose::Condition) => columns::in_condition(typed, &with_columns()),
+            Some(Purpose::Condition) => columns::in_condition(typed, mark, &with_columns()),
             purpose if is_second_index || purpose == Some(Purpose::Column) => {
                 (0, with_columns().into_iter().flat_map(columns::headings).map(spelt).collect())
             }

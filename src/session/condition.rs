@@ -66,7 +66,14 @@ impl Rows<'_> {
                 let mut headings = self.sheet.columns().chain([self.sheet.key()]);
                 let heading = self.sheet.position(word).map(|_| word.as_str());
                 let heading = heading.or_else(|| headings.find(|heading| column_word(heading) == *word));
-                Some(self.sheet.named(heading.unwrap_or(word)))
+                let is_cell = || {
+                    (0..self.sheet.columns().len())
+                        .any(|column| self.sheet.entries(column).any(|entry| entry.text().as_deref() == Some(word)))
+                };
+                let with_hint = |error: Error| {
+                    if is_cell() { error.with_hint(format!("text goes in quotes: \"{word}\"")) } else { error }
+                };
+                Some(self.sheet.named(heading.unwrap_or(word)).map_err(with_hint))
             }
             ExprKind::Call(name, arguments) if name.text == "column" => Some(match &arguments[..] {
                 [Argument { value: Expr { kind: ExprKind::Text(heading), .. }, .. }] => self.sheet.named(heading),
@@ -139,6 +146,12 @@ impl Rows<'_> {
 
     fn binary(&self, operator: BinaryOp, sides: &[Expr; 2]) -> Result<Values> {
         use BinaryOp::*;
+        if let (Subtract, ExprKind::Number(1000.0..3000.0), ExprKind::Number(..13.0)) =
+            (operator, &sides[0].kind, &sides[1].kind)
+            && sides[0].span.end + 1 == sides[1].span.start
+        {
+            bail!("a date goes in quotes, as in `date >= \"2020-03-01\"`; without them it is a subtraction");
+        }
         let operands = self.all(sides)?;
         match operator {
             And | Or => self.each_row(&operands, |inputs| {
@@ -150,19 +163,53 @@ impl Rows<'_> {
         }
     }
 
+    fn dates(&self, column: &Column) -> Result<Vec<Option<Period>>> {
+        periods(column, self.sheet.taxa(), self.sheet.day_order(&column.name))
+    }
+
+    /// The comparison of a column with a constant, if it is one of dates.
+    fn compare_with_dates(&self, operator: BinaryOp, column: &Column, constant: &Value) -> Result<Option<Values>> {
+        let (operator, constants) = match (operator, constant.as_list()) {
+            (BinaryOp::In, Some(items)) => (BinaryOp::Equal, items),
+            _ => (operator, std::slice::from_ref(constant)),
+        };
+        let wanted =
+            constants.iter().map(|constant| date_to_compare(column, constant)).collect::<Option<Result<Vec<_>>>>();
+        let Some(wanted) = wanted.filter(|_| operator != BinaryOp::In && !constants.is_empty()).transpose()? else {
+            return Ok(None);
+        };
+        let compare = |date: Period| {
+            let truths: Vec<Option<bool>> =
+                wanted.iter().map(|&period| compare_dates(operator, date, period)).collect();
+            if truths.contains(&Some(true)) { Some(true) } else { (!truths.contains(&None)).then_some(false) }
+        };
+        Ok(Some(self.dates(column)?.into_iter().map(|date| verdict(date.and_then(compare))).collect()))
+    }
+
     fn compare(&self, operator: BinaryOp, sides: &[Expr; 2], operands: &[Values]) -> Result<Values> {
-        for side in 0..2 {
-            let is_constant = self.column(&sides[1 - side]).is_none() && operands[1 - side].len() == 1;
-            let Some(column) = self.column(&sides[side]).filter(|_| is_constant).transpose()? else { continue };
-            let constant = &operands[1 - side][0];
-            if let Some(period) = date_to_compare(&column, constant).filter(|_| operator != BinaryOp::In).transpose()? {
-                let dates = periods(&column, self.sheet.taxa(), self.sheet.day_order(&column.name))?;
-                let compare =
-                    |date: Period| compare_dates(if side == 0 { operator } else { mirrored(operator) }, date, period);
-                return Ok(dates.into_iter().map(|date| verdict(date.and_then(compare))).collect());
+        let is_constant = |side: usize| operands[side].len() == 1;
+        let columns = [self.column(&sides[0]).transpose()?, self.column(&sides[1]).transpose()?];
+        let with_constant = match &columns {
+            [Some(a), Some(b)] if operator != BinaryOp::In && (has_dates(a) || has_dates(b)) => {
+                let compare = |(a, b): (Period, Period)| {
+                    let is_decided = b.is_exact() || a.latest < b.earliest || b.latest < a.earliest;
+                    compare_dates(operator, a, b).filter(|_| is_decided)
+                };
+                let pairs = self.dates(a)?.into_iter().zip(self.dates(b)?);
+                return Ok(pairs.map(|(a, b)| verdict(a.zip(b).and_then(compare))).collect());
             }
-            if matches!((operator, side), (BinaryOp::Equal | BinaryOp::NotEqual, _) | (BinaryOp::In, 0)) {
-                self.warn_of_absent_values(&column, constant, operator);
+            [Some(column), None] if is_constant(1) => Some((operator, column, &operands[1][0])),
+            [None, Some(column)] if is_constant(0) && operator != BinaryOp::In => {
+                Some((mirrored(operator), column, &operands[0][0]))
+            }
+            _ => None,
+        };
+        if let Some((operator, column, constant)) = with_constant {
+            if let Some(values) = self.compare_with_dates(operator, column, constant)? {
+                return Ok(values);
+            }
+            if matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::In) {
+                self.warn_of_absent_values(column, constant, operator);
             }
         }
         let mut stray = None;

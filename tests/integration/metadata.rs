@@ -4,8 +4,7 @@ use serde_json::json;
 
 use crate::common::Scratch;
 
-const SHEET: &str = "id,country,date,patient,age\na,Peru,2020-01-03,007,31\nb,Chad,2020-02-XX,1E5,\nc,Peru,2021,12,45\\
-                     nd,,2019.5,13,60\n";
+const SHEET: &str = "id,country,date,patient,age\na,Peru,2020-01-03,007,31\nb,Chad,2020-02-XX,1E5,\nc,Peru,2021,12,45\nd,,2019.5,13,60\n";
 const ANNOTATED: &str = r#"t = annotate(newick("((a:1,b:1):1,(c:2,d:0.5):1);"), load("m.csv"))"#;
 
 fn with_sheet() -> Scratch {
@@ -81,6 +80,7 @@ fn a_condition_holds_only_where_the_cells_decide_it() {
         (r#"date >= "2020-02-15""#, json!(["c"])),
         (r#""2020-02-15" > date"#, json!(["a", "d"])),
         ("date == 2020", json!(["a", "b"])),
+        (r#"date in ["2020-01", 2019]"#, json!(["a", "d"])),
         (r#"patient in ["007", 12] and abs(age - 40) < 6"#, json!(["c"])),
     ] {
         assert_eq!(scratch.json(&format!("{ANNOTATED}; keep(t, where='{condition}').names")), kept, "{condition}");
@@ -88,6 +88,8 @@ fn a_condition_holds_only_where_the_cells_decide_it() {
     assert_eq!(scratch.json(&format!("{ANNOTATED}; drop(t, where='age > 40').names")), json!(["a", "b"]));
     for (condition, said) in [
         ("contry == 1", "`country`"),
+        ("country == Peru", "goes in quotes"),
+        ("date >= 2020-03-01", "goes in quotes"),
         (r#"country == "Pery""#, "did you mean `Peru`"),
         (r#"country = "Peru""#, "`==`"),
         ("country > 3", "`Peru` is no number"),
@@ -135,7 +137,8 @@ fn cells_stay_text_on_the_way_out() {
     let scratch = Scratch::new();
     scratch.write("m.csv", "id,note,where\na,=1+1,\"Lima, Peru\"\nb,\u{1b}[2Jx,Chad\n");
     assert!(!scratch.text(r#"load("m.csv")"#).contains('\u{1b}'));
-    assert_eq!(scratch.json(r#"m = load("m.csv"); save(m, "n.csv"); load("n.csv") == m"#), true);
+    assert_eq!(scratch.json(r#"m = load("m.csv"); save(m, "n.csv"); load("n.csv")["a"] == m["a"]"#), true);
+    assert!(!scratch.read("n.csv").contains('\u{1b}'));
     assert!(scratch.read("n.csv").contains("a,'=1+1,\"Lima, Peru\""));
     let said = scratch.messages(r#"save(annotate(newick("(a,b);"), load("m.csv")), "t.nex")"#);
     assert!(said.contains("`where`") && scratch.read("t.nex").contains(r#"[&note="=1+1",where="Lima; Peru"]"#));
@@ -187,4 +190,57 @@ fn the_workbench_sorts_and_searches_a_sheet() {
     terminal.wait_for_prompt().enter(r#"view load("m.csv")"#).wait_for("a, country: Peru");
     terminal.send("ls").wait_for("rows by date").send("h").wait_for("d, country:");
     terminal.enter("/1E5").wait_for("b, patient: 1E5");
+}
+
+#[test]
+fn columns_of_dates_are_compared_as_times_and_none_is_picked_by_chance() {
+    let scratch = Scratch::new();
+    let rows = ["a,28/01/2020,13/02/2020", "b,15/03/2020,14/03/2020", "c,20/12/2019,13/01/2020"];
+    scratch.write("m.csv", format!("name,collection_date,sample_received_date\n{}", rows.join("\n")));
+    assert_eq!(
+        scratch.json(r#"keep(load("m.csv"), where="collection_date > sample_received_date").names"#),
+        json!(["b"])
+    );
+    assert!(scratch.error(&format!("{ANNOTATED}; date(t, rate=1)")).contains("several columns"));
+}
+
+#[test]
+fn labels_stay_apart_and_a_table_says_what_it_does_not_save() {
+    let scratch = Scratch::new();
+    scratch.write("m.csv", "id,lineage,ct,place\na,1.10,20.5,Lima\nb,1.1,31,Cusco\n");
+    assert_eq!(
+        scratch.json(r#"m = load("m.csv"); [column(m, "lineage"), m["b", "place"]]"#),
+        json!([["1.10", "1.1"], "Cusco"])
+    );
+    assert!(scratch.messages(r#"save(load("m.csv"), "n.csv")"#).contains("only the numbers"));
+    scratch.write("m.csv", "a,Peru\nb,Chad\nc,Peru\n");
+    assert_eq!(scratch.json(r#"load("m.csv").names"#), json!(["a", "b", "c"]));
+}
+
+#[test]
+fn prose_is_neither_a_sheet_nor_names() {
+    for (name, text) in [
+        ("x.fasta", "Access Denied\n"),
+        ("x.txt", "404 Not Found\nnginx\n"),
+        ("x.txt", "Dear all,  here is the data\nas you asked, it has all samples\nwith best wishes, the lab\n"),
+    ] {
+        assert!(Scratch::new().write(name, text).error(&format!("load(\"{name}\")")).contains(name), "{text}");
+    }
+}
+
+#[test]
+fn a_loaded_tree_has_its_annotations_as_columns_and_a_new_root_ends_its_dates() {
+    let scratch = with_sheet();
+    let code = format!(r#"{ANNOTATED}; save(t, "t.nex"); keep(load("t.nex"), where='country == "Peru"').names"#);
+    assert_eq!(scratch.json(&code), json!(["a", "c"]));
+    assert_eq!(scratch.json(&format!(r#"{ANNOTATED}; "date" in nodes(root(date(t, rate=1), "c")).columns"#)), false);
+}
+
+#[test]
+fn individuals_become_species_through_a_column() {
+    let genes = r#"[newick("((a1,b1),(a2,(c1,(d1,d2))));"), newick("((a2,b1),(c1,d2));")] |> extract("(?<kind>.)")"#;
+    let code =
+        format!(r#"s = species_tree({genes}, species="kind"); [sort(s.names), is_monophyletic(s, ["c", "d"]).holds]"#);
+    assert_eq!(Scratch::new().json(&code), json!([["a", "b", "c", "d"], true]));
+    assert!(Scratch::new().error(&format!("consensus({genes})")).contains("`species_tree`"));
 }

@@ -9,7 +9,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Bench, Case, duration, quoted
+from harness import Bench, Case, duration, pop_any, quoted
 
 SITES = 10_000
 RATE = 1e-3
@@ -62,7 +62,7 @@ class Outbreak:
                 open_lineages.append(len(samples))
                 continue
             now -= wait
-            outbreak.children.append(tuple(take(open_lineages, draws) for _ in range(2)))
+            outbreak.children.append(tuple(pop_any(open_lineages, draws) for _ in range(2)))
             outbreak.dates.append(now)
             open_lineages.append(len(outbreak.dates) - 1)
         return outbreak
@@ -86,12 +86,6 @@ class Outbreak:
         ]
         sheet.write_text("name,date\n" + "".join(rows))
         return f"t = load({quoted(tree)}); m = load({quoted(sheet)})"
-
-
-def take(items: list[int], draws: random.Random) -> int:
-    position = draws.randrange(len(items))
-    items[position], items[-1] = items[-1], items[position]
-    return items.pop()
 
 
 def poisson(mean: float, draws: random.Random) -> int:

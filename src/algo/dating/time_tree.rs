@@ -168,11 +168,11 @@ fn possible_periods(tree: &Tree, given: &[Period]) -> Result<Vec<Period>> {
     if let Some(node) = tree.nodes().rfind(|&node| possible[node].earliest > possible[node].latest) {
         let below = tree.subtree(node).find(|&below| given[below].latest == possible[node].latest).unwrap_or(node);
         let [from, until] = [possible[node].earliest, possible[node].latest].map(rounded);
-        bail!(
-            "{} is dated {from} or later, but {} descends from it and is dated {until} or earlier",
-            node_name(tree, node),
-            node_name(tree, below)
-        );
+        let (upper, lower) = (node_name(tree, node), node_name(tree, below));
+        return Err(Error::invalid(format!(
+            "{upper} is dated {from} or later, but {lower} descends from it and is dated {until} or earlier"
+        ))
+        .with_hint("dates run forwards, so where the leaves are at 0, an age of 6 is the date -6"));
     }
     branches()
         .for_each(|(node, parent)| possible[node].earliest = possible[node].earliest.max(possible[parent].earliest));

@@ -45,7 +45,7 @@ pub use neighbors::{Move, neighbors};
 pub(crate) use preorder::PreorderTree;
 pub use random::{RandomTreeOptions, random_tree};
 pub use reshape::{LadderOrder, ladderize, unroot};
-pub(crate) use reshape::{ancestor_of, resolve};
+pub(crate) use reshape::{ancestor_of, resolve, suppress_unary_nodes};
 pub use root::root;
 pub(crate) use root::{root_above_ancestor, root_on_branch};
 pub(crate) use splits::with_lengths_of;

@@ -115,7 +115,14 @@ impl Splitter {
             let indices = start..trees.len().min(start + batch);
             let examine_one = |index: usize| {
                 let tree: &Tree = trees[index].borrow();
-                let numbers = quiet.pair_taxa((tree.taxa(), &format!("tree {}", index + 1)), (&self.taxa, owner))?;
+                let numbers = quiet
+                    .pair_taxa((tree.taxa(), &format!("tree {}", index + 1)), (&self.taxa, owner))
+                    .map_err(|error| {
+                        error.with_hint(
+                            "for gene trees that lack taxa, `species_tree` summarises them and `concordance` gives \
+                             supports; `keep` narrows trees to the same taxa",
+                        )
+                    })?;
                 progress.advance(1)?;
                 examine(tree, &numbers)
             };

@@ -78,8 +78,8 @@ pub(super) fn commands() -> Vec<Command> {
             .seeded(Seeding::Steady)
             .details(
                 "Each group gives one taxon in turn, so a small group is kept whole. The taxa with a missing cell are \
-                 a group too. Where the metadata has a column `date`, \"year\" and \"month\" group by it. The draw \
-                 depends on the names and the seed alone.",
+                 a group too. Where the metadata has a column of sampling dates, \"year\" and \"month\" group by it. \
+                 The draw depends on the names and the seed alone.",
             )
             .example(r#"example("apes") |> extract("^(?<initial>.)") |> subsample(4, by="initial")"#)
             .method("At most {n} taxa were drawn at random")
@@ -202,12 +202,12 @@ fn selected(value: &Value, kept: &[usize]) -> Result<Option<Value>> {
 fn groups(sheet: &Metadata, heading: &str) -> Result<Vec<Option<String>>> {
     let characters =
         [("year", 4), ("month", 7)].into_iter().find(|(unit, _)| *unit == heading).map(|(_, characters)| characters);
-    match (sheet.named(heading), characters, sheet.named("date")) {
-        (Err(_), Some(characters), Ok(dates)) => {
+    match (sheet.named(heading), characters, &sheet.date_headings()[..]) {
+        (Err(_), Some(characters), [dates]) => {
             let unit = |date: f64| calendar_date(date).map(|day| day[..characters].to_owned());
             let group =
                 |period: Period| unit(period.earliest).filter(|first| Some(first) == unit(period.latest).as_ref());
-            Ok(periods(&dates, sheet.taxa(), sheet.day_order("date"))?
+            Ok(periods(&sheet.named(dates)?, sheet.taxa(), sheet.day_order(dates))?
                 .into_iter()
                 .map(|period| group(period?))
                 .collect())

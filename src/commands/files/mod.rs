@@ -129,6 +129,15 @@ fn read(call: &Call) -> Result<(Value, String)> {
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
     let value = match loaded.content {
+        // A download that failed leaves a few words under the name of the data.
+        Content::Names(names) if options.wanted.is_none() && promises_other_data(&path) => {
+            return Err(Error::invalid(format!(
+                "{} holds no data of the kind that its name says, but starts with `{}`",
+                path.display(),
+                names[0]
+            ))
+            .with_hint("`as=names` reads one name from each line"));
+        }
         Content::Trees(trees) if options.wanted == Some(Wanted::Trees) => Value::list(trees),
         content => content.into(),
     };
@@ -144,6 +153,12 @@ fn read(call: &Call) -> Result<(Value, String)> {
         value = value.with(SITE_SETS, sets.fold(Value::record(), with_set));
     }
     Ok((value, loaded.checksum))
+}
+
+fn promises_other_data(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    let ending = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, ending)| ending);
+    matches!(save::Target::of_ending(ending), Ok(Some(target)) if ![save::Target::Csv, save::Target::Tsv].contains(&target))
 }
 
 /// Where there is no such file, hints at the one that was probably meant.

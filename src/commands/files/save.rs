@@ -12,7 +12,7 @@ use crate::named::named_enum;
 use crate::os::files::names_our_output;
 use crate::render::{self, Look};
 use crate::session::{Call, Data, FromValue, Kind, Shell, Value};
-use crate::words::bytes;
+use crate::words::{bytes, listed};
 
 named_enum! {
     /// What `save` can write.
@@ -33,7 +33,7 @@ Auspice = "auspice",
 
 impl Target {
     /// What an ending asks for; nothing if it is not a known one.
-    fn of_ending(ending: &str) -> Result<Option<Self>> {
+    pub(super) fn of_ending(ending: &str) -> Result<Option<Self>> {
         let unwritten = |instead: &str| {
             Err(Error::invalid(format!("physh does not write .{ending} files")).with_hint(format!("use {instead}")))
         };
@@ -90,6 +90,15 @@ pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
         }
         None => Target::of_ending(&ending)?,
     };
+    if let Some(texts) =
+        value.metadata().filter(|_| value.kind() == Kind::Table && !matches!(target, Some(Target::Json | Target::Svg)))
+    {
+        let columns = listed(texts.columns().map(|heading| format!("`{heading}`")));
+        call.cx.warn(format!(
+            "only the numbers of the table are saved, and not its metadata: {columns}; a sheet that is loaded with \
+             `as=metadata` is saved whole"
+        ));
+    }
     let options = WriteOptions { digits: call.optional("digits")? };
     let fill = |out: &mut dyn Write| write(out, &value, target, &options, &call.cx);
     // What goes to the terminal goes through the front end, which keeps names from acting on it.

@@ -8,7 +8,7 @@ use super::keys::rows_for;
 use crate::commands::basics::strings::regex;
 use crate::data::{Column, Entry, Metadata, Taxa, Tree};
 use crate::error::{Error, Result, bail};
-use crate::formats::typed_column;
+use crate::formats::{annotation_columns, typed_column};
 use crate::session::{Call, Command, Family, Kind, Param, Purpose, Type, Value};
 use crate::words::{counted, listed};
 
@@ -150,14 +150,11 @@ fn nodes(mut tree: Tree) -> Metadata {
         numbers("support", &|node| tree.supports(node).last().copied()),
         numbers("leaves", &|node| Some(tree.taxa_below(node).len() as f64)),
     ];
-    let annotations = tree.nodes().filter_map(|node| tree.notes(node)).flat_map(|notes| &notes.annotations);
-    for key in annotations.map(|(key, _)| key.as_str()).collect::<IndexSet<&str>>() {
-        let mut heading = key.to_owned();
-        while columns.iter().any(|column| column.name == heading) {
-            heading += "_given";
+    for mut own in annotation_columns(&tree, tree.nodes()) {
+        while columns.iter().any(|column| column.name == own.name) {
+            own.name += "_given";
         }
-        let cells: Vec<&str> = tree.nodes().map(|node| tree.annotation(node, key).unwrap_or_default()).collect();
-        columns.push(typed_column(&heading, &cells));
+        columns.push(own);
     }
     Metadata::new(Metadata::KEY, names, columns)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::keys::rows_for;
 use crate::algo::dating::{self, Calibration, ClockOptions, DateOptions, Outliers, Rooting};
 use crate::commands::papers;
-use crate::data::{Alignment, DayOrder, Metadata, Period, Tree, period_of, periods};
+use crate::data::{Alignment, DayOrder, Metadata, Period, Tree, has_dates, period_of, periods};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::{Call, Command, Family, FromValue, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
@@ -52,8 +52,8 @@ pub(super) fn commands() -> Vec<Command> {
         .details(
             "Use it to check the dates before `date`. A line is fitted to the leaves' dates and their distances from \
              the root. The result has .rate (its slope), .origin (the date at distance 0), .r2, .outliers (the leaves \
-             far from the line, whose dates are often wrong), .tree (rooted) and .leaves (a table of the points). An \
-             uncertain date counts as its middle. A warning says if shuffled dates fit as well.",
+             far from the line, whose dates are often wrong), .tree (rooted) and .leaves (each leaf's date, distance \
+             and residual). An uncertain date counts as its middle. A warning says if shuffled dates fit as well.",
         )
         .example(
             r#"t = newick("((a_2001:0.02,b_2004:0.05):0.01,(c_2002:0.03,d_2008:0.09):0.01);")
@@ -82,24 +82,17 @@ date(extract(t, '_(?<date>\d+)'), root=keep, sites=1000)"#,
 
 /// The heading of the dates in a sheet for which none was named.
 fn date_heading(sheet: &Metadata, is_given: bool) -> Result<String> {
-    let plain = |heading: &str| heading.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-    let having =
-        |test: &dyn Fn(&str) -> bool| sheet.columns().filter(|heading| test(&plain(heading))).collect::<Vec<_>>();
-    let is_of_sampling = |word: &str| word.contains("date") && (word.contains("collect") || word.contains("sampl"));
-    let choices = [
-        having(&|word| word == "date"),
-        having(&is_of_sampling),
-        having(&|word| word == "numdate"),
-        having(&|word| word == "year"),
-        having(&|_| is_given && sheet.columns().len() == 1),
-    ];
-    match choices.iter().find(|choice| !choice.is_empty()).map(Vec::as_slice) {
-        Some([only]) => Ok((*only).to_owned()),
-        _ => Err(Error::invalid("there is no column `date`").with_hint(format!(
-            "`annotate` the tree, and name one of {} in `dates=`",
-            listed(sheet.columns().map(|heading| format!("`{heading}`")))
-        ))),
-    }
+    let all: Vec<&str> = sheet.columns().collect();
+    let likely = sheet.date_headings();
+    let (cause, choices) = match (&likely[..], &all[..]) {
+        ([only], _) => return Ok((*only).to_owned()),
+        ([], [only]) if is_given => return Ok((*only).to_owned()),
+        ([], _) => ("there is no column `date`", &all),
+        _ => ("several columns could hold the dates of sampling", &likely),
+    };
+    let first = if is_given { "`annotate` the tree with the sheet, and then " } else { "" };
+    let choices = listed(choices.iter().map(|heading| format!("`{heading}`")));
+    Err(Error::invalid(cause).with_hint(format!("{first}give `dates=` one of {choices}")))
 }
 
 /// The date of each of the tree's taxa.
@@ -130,7 +123,7 @@ fn clock(call: &Call) -> Result<Value> {
         .with("r2", found.r2)
         .with("outliers", Value::list(found.outliers))
         .with("tree", found.tree)
-        .with("leaves", found.leaves))
+        .with("leaves", Metadata::of_table(&found.leaves)))
 }
 
 fn calibrations(call: &Call) -> Result<Vec<Calibration>> {
@@ -144,7 +137,9 @@ fn calibrations(call: &Call) -> Result<Vec<Calibration>> {
         };
         let period = match (date.as_number(), date.as_str()) {
             (Some(number), _) => Period::at(number),
-            (_, Some(text)) => period_of(text)?,
+            (_, Some(text)) => period_of(text).map_err(|error| {
+                error.with_hint("each calibration has its own brackets: [[[\"a\", \"b\"], \"[1990:1995]\"]]")
+            })?,
             _ => bail!("the date of {} must be a number or a string", crate::session::literal(names)),
         };
         Ok(Calibration { names: listed, period })
@@ -173,8 +168,9 @@ fn sites(call: &Call, t: &Value) -> Result<Option<usize>> {
 fn date(call: &Call) -> Result<Value> {
     let (t, tree) = (call.get::<Value>("t")?, call.get::<Arc<Tree>>("t")?);
     let (rate, calibrations) = (call.optional("rate")?, calibrations(call)?);
-    let has_dates = call.is_given("dates") || t.metadata().is_some_and(|sheet| date_heading(sheet, false).is_ok());
-    let periods = if has_dates || rate.is_none() && calibrations.is_empty() {
+    let is_dated = call.is_given("dates")
+        || t.sheet().is_ok_and(|sheet| !sheet.date_headings().is_empty() || sheet.to_columns().iter().any(has_dates));
+    let periods = if is_dated || rate.is_none() && calibrations.is_empty() {
         leaf_periods(call, &tree)?
     } else {
         call.cx.note("the leaves have no dates, so all are at 0 and the past is negative");

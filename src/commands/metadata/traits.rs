@@ -1,11 +1,13 @@
 //! `traits`.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::columns::name_nodes;
 use crate::algo::traits::{Evidence, TraitMethod, reconstruct};
 use crate::commands::papers;
-use crate::data::{Column, Entry, Metadata, Table, Tree};
+use crate::commands::trees::keeping;
+use crate::data::{Column, Entry, Metadata, Table, Tree, means_unknown};
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Purpose, Retouch, Type, Value};
 use crate::words::significant;
@@ -23,9 +25,9 @@ pub(super) fn command() -> Command {
     .details(
         "Each node of the result is annotated with its state, also a leaf whose cell is missing. .states lists them, \
          with their probabilities or with the equally parsimonious ones, and .changes counts the branches from each \
-         state to each other. Likelihood gives all changes one rate, and adds .rate, .loglik and .probabilities; \
-         parsimony adds .score. A place that is sampled more than the others tends to be found at the root, so \
-         `subsample` evenly first.",
+         state to each other. Likelihood gives all changes one rate, and adds .change_rate, .loglik and \
+         .probabilities; parsimony adds .score. A place that is sampled more than the others tends to be found at the \
+         root, so `subsample` evenly first.",
     )
     .example(
         r#"t = newick("((Peru1:1,Peru2:1):1,(Chad1:1,(Peru3:1,Peru4:1):1):1);") |> extract('(?<country>\D+)')
@@ -42,7 +44,16 @@ traits(t, "country", method=parsimony).states"#,
 fn traits(call: &Call) -> Result<Value> {
     let t: Value = call.get("t")?;
     let column = t.sheet()?.named(&call.get::<String>("column")?)?;
-    let cells: Vec<Option<String>> = column.entries.iter().map(|entry| entry.text().map(Into::into)).collect();
+    let cells: Vec<Option<String>> =
+        column.entries.iter().map(|entry| entry.text().filter(|text| !means_unknown(text)).map(Into::into)).collect();
+    let mut spellings = HashMap::new();
+    let twins = cells
+        .iter()
+        .flatten()
+        .find_map(|cell| Some((spellings.insert(cell.to_lowercase(), cell).filter(|&other| other != cell)?, cell)));
+    if let Some((a, b)) = twins {
+        call.cx.warn(format!("`{a}` and `{b}` count as two states, though they differ only in letter case"));
+    }
     let mut tree: Tree = Arc::unwrap_or_clone(call.get("t")?);
     let history = reconstruct(&tree, &cells, call.get("method")?, &call.cx)?;
     if !tree.is_rooted() {
@@ -66,12 +77,12 @@ fn traits(call: &Call) -> Result<Value> {
         Value::record().with("from", &*history.states[from]).with("to", &*history.states[to]).with("branches", count)
     };
     let changes = Value::list(history.changes(&tree).into_iter().map(change));
-    // The rate and the score of the tree's own method would be mistaken for those of the trait.
-    let result =
-        Value::from(tree).with("states", Metadata::new(Metadata::KEY, names.clone(), states)).with("changes", changes);
+    let result = keeping(tree, &t, &["rate", "origin", "rate_interval", "origin_interval"])
+        .with("states", Metadata::new(Metadata::KEY, names.clone(), states))
+        .with("changes", changes);
     Ok(match history.evidence {
         Evidence::Likelihood { rate, loglik } => result
-            .with("rate", rate)
+            .with("change_rate", rate)
             .with("loglik", loglik)
             .with("probabilities", Table::from_cells(names, history.states, history.weights)),
         Evidence::Parsimony { score } => result.with("score", score),

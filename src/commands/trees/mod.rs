@@ -3,11 +3,15 @@
 mod comparing;
 mod making;
 mod shaping;
+mod species;
 
 use crate::session::{Command, Param, Type, Value};
 
 pub(super) fn commands() -> Vec<Command> {
-    [shaping::commands(), making::commands(), comparing::commands()].into_iter().flatten().collect()
+    [shaping::commands(), making::commands(), comparing::commands(), species::commands()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn tree_param() -> Param {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{SAMPLE_FIELDS, keeping, tree_param};
 use crate::algo::trees::{self, CollapseOptions, LadderOrder};
 use crate::commands::papers;
-use crate::data::Tree;
+use crate::data::{Notes, Tree};
 use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
 
@@ -130,7 +130,17 @@ fn rerooted(call: &Call, change: impl FnOnce(&Tree) -> Result<Tree>) -> Result<V
         |step: &Arc<Recipe>| step.argument_serving(Purpose::StepCosts).is_some_and(|costs| costs.kind == Kind::Table);
     let is_directed = given.recipe().is_some_and(|recipe| recipe.lineage().any(has_cost_table));
     let fields = [if is_directed { &[] } else { PARSIMONY_FIELDS }, UNROOTED_FIELDS].concat();
-    Ok(keeping(change(&*call.get::<Arc<Tree>>("t")?)?, &given, &fields))
+    let mut tree: Arc<Tree> = call.get("t")?;
+    if tree.nodes().all(|node| [Notes::DATE, Notes::DIVERGENCE].iter().all(|key| tree.annotation(node, key).is_some()))
+    {
+        call.cx.warn(
+            "the dates of a time tree do not hold under another root, so they were removed; root the tree first, and \
+             then give `date` `root=keep`",
+        );
+        let tree = Arc::make_mut(&mut tree);
+        tree.nodes().for_each(|node| Notes::OF_TIME_TREES.iter().for_each(|key| tree.annotate(node, key, None)));
+    }
+    Ok(keeping(change(&tree)?, &given, &fields))
 }
 
 fn root(call: &Call) -> Result<Value> {

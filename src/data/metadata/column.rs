@@ -61,3 +61,10 @@ impl Column {
         pairs.filter(|(_, entry)| *entry != Entry::Missing).for_each(|(own, entry)| *own = entry);
     }
 }
+
+/// Whether a text is one that the sequence databases put in place of a value.
+pub(crate) fn means_unknown(text: &str) -> bool {
+    const WORDS: [&str; 6] =
+        ["unknown", "missing", "not collected", "not provided", "not applicable", "restricted access"];
+    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}

@@ -1,8 +1,10 @@
 //! Reading dates as people type them.
 
+use std::collections::HashSet;
+
 use time::Date;
 
-use super::column::{Column, Entry};
+use super::column::{Column, Entry, means_unknown};
 use super::period::{Period, calendar_date};
 use crate::data::Taxa;
 use crate::error::{Error, Result, bail};
@@ -32,9 +34,6 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-/// What the sequence databases put in place of a date.
-const UNKNOWN: [&str; 7] =
-    ["unknown", "missing", "none", "not collected", "not provided", "not applicable", "restricted access"];
 /// The Julian day from which spreadsheets count, 1899-12-30.
 const SPREADSHEET_EPOCH: i32 = 2_415_019;
 
@@ -53,8 +52,18 @@ fn of_number(number: f64) -> Option<Period> {
         1000..3000 => Period::of_years(whole, whole),
         20_000..60_000 => Date::from_julian_day(SPREADSHEET_EPOCH + whole).ok().map(Period::of_date),
         10_000_000..30_000_000 => Period::of_day(whole / 10_000, (whole / 100 % 100) as u8, (whole % 100) as u8),
+        190_000..210_000 => Period::of_month(whole / 100, (whole % 100) as u8),
         _ => Some(Period::at(number)),
     }
+}
+
+/// Whether a number can only be a time in some unit of the user's.
+fn is_off_calendar(number: f64) -> bool {
+    !(1000.0..3000.0).contains(&number) && of_number(number).is_none_or(|period| period.earliest == number)
+}
+
+fn plain_number(entry: &Entry) -> Option<f64> {
+    if let Entry::Number(number) = entry { Some(*number) } else { number(&entry.text()?) }
 }
 
 fn number(text: &str) -> Option<f64> {
@@ -149,7 +158,7 @@ fn read(entry: &Entry) -> Option<Reading> {
     match entry {
         Entry::Missing => Some(Reading::Unknown),
         Entry::Number(number) => of_number(*number).map(Reading::Known),
-        Entry::Text(text) if UNKNOWN.iter().any(|word| text.eq_ignore_ascii_case(word)) => Some(Reading::Unknown),
+        Entry::Text(text) if means_unknown(text) || text.eq_ignore_ascii_case("none") => Some(Reading::Unknown),
         Entry::Text(text) => range(text.trim()).map(Reading::Known).or_else(|| single(text.trim())),
     }
 }
@@ -162,7 +171,16 @@ impl DayOrder {
             Reading::ByOrder(None, _) => Some(Self::MonthFirst),
             _ => None,
         });
-        told.next().filter(|&first| told.all(|other| other == first))
+        let order = told.next().filter(|&first| told.all(|other| other == first))?;
+        // In 20/01/03 the year may come first, and then it varies less than the day does.
+        let short = column
+            .entries
+            .iter()
+            .filter_map(Entry::text)
+            .filter(|text| text.len() == 8 && text.contains(['/', '.']) && number(text).is_none());
+        let (starts, ends): (HashSet<_>, HashSet<_>) =
+            short.map(|text| (text.as_bytes()[..2].to_vec(), text.as_bytes()[6..].to_vec())).unzip();
+        (order == Self::MonthFirst || starts.len() >= ends.len()).then_some(order)
     }
 }
 
@@ -194,6 +212,17 @@ pub(crate) fn periods(column: &Column, taxa: &Taxa, order: Option<DayOrder>) -> 
     let place = |row: usize| format!("`{}` of `{}`", column.entries[row].text().unwrap_or_default(), taxa.name(row));
     let failure = |cause: String| Error::invalid(format!("in the column `{}`, {cause}", column.name));
     let no_date = |row: usize| failure(format!("{} is no date", place(row))).with_hint(FORMS);
+    let numbers = || column.entries.iter().map(plain_number);
+    if numbers().flatten().any(is_off_calendar) {
+        let is_spelt = |entry: &Entry| plain_number(entry).is_none() && !matches!(read(entry), Some(Reading::Unknown));
+        if !column.entries.iter().any(is_spelt) {
+            return Ok(numbers().map(|number| number.map(Period::at)).collect());
+        }
+        let is_no_year = |number: f64| is_off_calendar(number) && (number == 0.0 || number >= 3000.0);
+        if let Some(row) = numbers().position(|number| number.is_some_and(is_no_year)).filter(|_| has_dates(column)) {
+            return Err(no_date(row));
+        }
+    }
     let readings = column.entries.iter().enumerate().map(|(row, entry)| read(entry).ok_or_else(|| no_date(row)));
     let readings: Vec<Reading> = readings.collect::<Result<_>>()?;
     let day_first = readings.iter().position(|reading| matches!(reading, Reading::ByOrder(_, None)));
@@ -212,6 +241,10 @@ pub(crate) fn periods(column: &Column, taxa: &Taxa, order: Option<DayOrder>) -> 
         | (Reading::ByOrder(_, period), Some(DayOrder::MonthFirst)) => period
             .map(Some)
             .ok_or_else(|| failure(format!("{} is no date with the day and month in that order", place(row)))),
+        (Reading::ByOrder(..), None) if day_first.is_some() => {
+            Err(failure(format!("{} could have the year first", place(row)))
+                .with_hint("write the years with four digits, or give `date_order=dmy` if they come last"))
+        }
         (Reading::ByOrder(..), None) => {
             Err(failure(format!("{} could have the day or the month first, and no other date tells", place(row)))
                 .with_hint("which is it? `date_order=dmy` or `date_order=mdy` tells `load`, `clock` or `date`"))
@@ -269,6 +302,16 @@ mod tests {
         for wrong in ["2019-02-29", "2020-13", "20-01-03", "Jan-20", "[2016:2015]", "spring", "nan", "é:é"] {
             assert!(days(&[wrong]).unwrap_err().to_string().contains("is no date"), "{wrong}");
         }
+    }
+
+    #[test]
+    fn a_column_has_one_unit() {
+        let column = Column::new("day", [900.0, 1500.0, 25_000.0].map(Entry::Number));
+        let found = periods(&column, &Taxa::numbered("t", 3), None).unwrap();
+        assert_eq!(found, [900.0, 1500.0, 25_000.0].map(|time| Some(Period::at(time))));
+        assert!(days(&["2020-01-03", "2020-02", "0"]).unwrap_err().to_string().contains("`0` of `t3`"));
+        assert!(days(&["20/01/03", "20/02/15", "21/06/28"]).unwrap_err().to_string().contains("year first"));
+        assert_eq!(days(&["03/01/20", "15/02/20", "202003"]).unwrap()[2], "2020-03-01 2020-03-31");
     }
 
     #[test]

@@ -6,7 +6,7 @@ mod period;
 
 use std::sync::Arc;
 
-pub(crate) use column::{Column, Entry};
+pub(crate) use column::{Column, Entry, means_unknown};
 pub use dates::DayOrder;
 pub(crate) use dates::{has_dates, period_of, periods, settle_day_order};
 pub(crate) use period::{Period, calendar_date};
@@ -123,6 +123,20 @@ impl Metadata {
     /// The order of day and month in a column, which the rows that were dropped since it was loaded may tell too.
     pub(crate) fn day_order(&self, heading: &str) -> Option<DayOrder> {
         DayOrder::told_by(&self.stored()[self.position(heading)?])
+    }
+
+    /// The headings that are likeliest to be that of the sampling dates. Several leave it open.
+    pub(crate) fn date_headings(&self) -> Vec<&str> {
+        let tests: [fn(&str) -> bool; 4] = [
+            |word| word == "date",
+            |word| word.contains("date") && (word.contains("collect") || word.contains("sampl")),
+            |word| word == "numdate",
+            |word| word == "year",
+        ];
+        let plain = |heading: &str| heading.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        let mut choices =
+            tests.into_iter().map(|test| self.columns().filter(|heading| test(&plain(heading))).collect::<Vec<_>>());
+        choices.find(|choice| !choice.is_empty()).unwrap_or_default()
     }
 
     /// The names as a column.

@@ -54,6 +54,8 @@ impl Notes {
     pub(crate) const HEIGHT_INTERVAL: &'static str = "height_interval";
     /// The distance from the root before the lengths became times.
     pub(crate) const DIVERGENCE: &'static str = "divergence";
+    pub(crate) const OF_TIME_TREES: [&'static str; 6] =
+        [Self::DATE, Self::CALENDAR_DATE, Self::EARLIEST, Self::LATEST, Self::HEIGHT_INTERVAL, Self::DIVERGENCE];
 
     /// Whether an annotation, by the customs of the programs that write it, describes the branch above its node.
     pub(crate) fn is_about_branch(key: &str) -> bool {

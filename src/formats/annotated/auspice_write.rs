@@ -12,10 +12,6 @@ use crate::error::Result;
 use crate::formats::entries::is_code;
 use crate::formats::{number, write_failed};
 
-/// These become the divergence, the date and its interval.
-const OF_TIME_TREES: [&str; 6] =
-    [Notes::DATE, Notes::CALENDAR_DATE, Notes::EARLIEST, Notes::LATEST, Notes::HEIGHT_INTERVAL, Notes::DIVERGENCE];
-
 pub(in crate::formats) fn write(out: &mut dyn Write, tree: &Tree, cx: &Context) -> Result<()> {
     let mut tree = tree.clone();
     tree.name_inner_nodes();
@@ -24,7 +20,7 @@ pub(in crate::formats) fn write(out: &mut dyn Write, tree: &Tree, cx: &Context) 
     let date_key =
         [Notes::DATE, "num_date"].into_iter().find(|key| tree.nodes().all(|node| number_at(node, key).is_some()));
     let is_used = |key: &str| {
-        date_key == Some(Notes::DATE) && OF_TIME_TREES.contains(&key)
+        date_key == Some(Notes::DATE) && Notes::OF_TIME_TREES.contains(&key)
             || key == "div"
             || key.starts_with("num_date") && key != "num_date_given"
     };

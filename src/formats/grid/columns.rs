@@ -135,7 +135,8 @@ impl Columns {
             .with_hint("`columns=` names the columns to read"));
         }
         if data.is_empty() {
-            let hint = "`as=alignment` reads words as states, and `as=graph` pairs of names as edges";
+            let hint = "`as=metadata` reads a sheet of samples, `as=names` one name from each line, `as=alignment` \
+                        words as states, and `as=graph` pairs of names as edges";
             return Err(Error::invalid("it is in no format that physh reads: as a table, it has no column of numbers")
                 .with_hint(hint));
         }
@@ -170,7 +171,8 @@ impl Columns {
         }
         if !self.texts.is_empty() {
             cx.note(format!(
-                "columns without data were left out: {}; they are in `.metadata`",
+                "columns of text were left out: {}; they are in `.metadata`, and `as=metadata` reads all columns as \
+                 one sheet",
                 frame.listed_headings(&self.texts)
             ));
         }

@@ -9,7 +9,7 @@ use super::{Row, Separator};
 use crate::context::{Context, memory};
 use crate::data::{Column, Entry, Metadata, Name, Taxa, has_dates, period_of, settle_day_order};
 use crate::error::{Result, bail};
-use crate::formats::entries::{is_code, typed_with};
+use crate::formats::entries::{has_twins, is_code, typed_with};
 use crate::formats::repeats::number_repeats;
 use crate::formats::text::{first_repeat, named_lines};
 use crate::formats::{Duplicates, ReadOptions, number};
@@ -37,10 +37,19 @@ impl Frame {
         let is_parted = !matches!(self.separator, Some(Separator::Spaces | Separator::Bar));
         let is_dated = || (0..self.width).any(|column| self.is_dated(column));
         let wordy = || (0..self.width).filter(|&column| self.is_wordy(column)).count();
+        let has_number_heading = self.header.iter().flatten().any(|heading| is_number(heading));
+        let is_headed = heads_names(&self.corner());
+        let is_phrase =
+            |row: &&Row| row.from(0).any(|cell| cell.split_whitespace().count() > 2) && row.cell(0).contains(' ');
+        let is_prose = || {
+            2 * self.rows.iter().filter(is_phrase).count() >= self.rows.len() && !self.rows[0].from(0).any(heads_names)
+        };
         self.declared.is_none()
             && self.width >= 2
             && self.rows.len() + usize::from(self.header.is_some()) >= 2
-            && (is_dated() || (is_parted || heads_names(&self.corner())) && 2 * wordy() > self.width)
+            && (is_headed || self.separator != Some(Separator::Bar))
+            && (is_dated()
+                || (is_headed || is_parted && !is_prose() && !has_number_heading) && 2 * wordy() > self.width)
     }
 
     /// Whether there are dates, or more columns of words than a list of pairs has.
@@ -52,12 +61,28 @@ impl Frame {
     /// Whether a column of a table has ids that only look like numbers.
     pub(super) fn has_codes(&self, column: usize) -> bool {
         self.filled(column).any(is_code) && !self.filled(column).any(|cell| cell.contains(['.', '-']))
+            || self.has_dotted_labels(column)
+    }
+
+    /// Measurements are typed as 1.1 and as 1.10 too, so only the heading tells labels from them.
+    fn has_dotted_labels(&self, column: usize) -> bool {
+        let heading = plain(&self.heading(column));
+        ["lineage", "clade", "type", "group", "cluster"].iter().any(|word| heading.ends_with(word))
+            && has_twins(self.filled(column))
     }
 
     /// A first row of nothing but words is a header here, since a sheet without one is of little use.
     fn take_wordy_header(&mut self, cx: &Context) {
         let is_word = |cell: &str| cell.is_empty() || (cell.len() == 1 || !is_datum(cell)) && period_of(cell).is_err();
-        if self.header.is_some() || self.rows.len() < 2 || !self.rows[0].from(1).all(is_word) {
+        let recurs = |column: usize| {
+            let cell = self.rows[0].cell(column);
+            !cell.is_empty() && self.column(column).skip(1).any(|below| below == cell)
+        };
+        if self.header.is_some()
+            || self.rows.len() < 2
+            || !self.rows[0].from(1).all(is_word)
+            || (1..self.width).any(recurs)
+        {
             self.doubt.iter().for_each(|doubt| cx.note(doubt));
             return;
         }

@@ -183,8 +183,12 @@ fn interpret(
     if frame.corner() != TABLE_CORNER && characters::fits(frame, cx) {
         return characters(frame);
     }
-    let is_no_table = |frame: &mut Frame| {
-        table::read(frame, options, &cx.quiet()).is_err_and(|error| error.kind() == ErrorKind::Invalid)
+    // Ids such as 007 are no numbers to make a table of.
+    let is_no_table = |frame: &mut Frame| match table::read(frame, options, &cx.quiet()) {
+        Ok((table, left_out)) => {
+            left_out.is_some_and(|texts| table.columns().iter().all(|column| texts.position(column).is_some()))
+        }
+        Err(error) => error.kind() == ErrorKind::Invalid,
     };
     if frame.is_like_metadata() && is_no_table(frame) { metadata(frame) } else { table(frame, cx) }
 }

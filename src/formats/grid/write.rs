@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::formats::names::{Unfit, require_names};
 use crate::formats::symbols::cells;
 use crate::formats::{matrix, number, write_failed};
+use crate::words::{is_unprintable, printable};
 
 /// Whether a spreadsheet would run the text, or would once its leading apostrophes were gone.
 fn needs_guard(text: &str) -> bool {
@@ -105,6 +106,12 @@ impl<'a> Sheet<'a> {
                 match metadata.entry(row, column) {
                     Entry::Missing => self.symbol(""),
                     Entry::Number(number) => self.number(*number),
+                    Entry::Text(text) if text.contains(|c: char| is_unprintable(c) && !c.is_ascii_whitespace()) => {
+                        self.cx.warn_once(
+                            "control characters in cells were spelt out, since a terminal would act on them".into(),
+                        );
+                        self.text(&printable(text));
+                    }
                     Entry::Text(text) => self.text(text),
                 }
             }

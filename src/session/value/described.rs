@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::{Data, Kind, Value};
 use crate::context::Context;
-use crate::data::{Metadata, Taxa};
+use crate::data::{Metadata, NodeId, Taxa, Tree};
 use crate::error::{Error, Result};
+use crate::formats::annotation_columns;
 
 impl Value {
     /// The field that holds the columns. Its rows are the value's taxa, in their order.
@@ -20,7 +21,7 @@ impl Value {
         }
     }
 
-    /// All columns that the value has: those of a table too.
+    /// All columns that the value has: those of a table too, and for a tree without metadata its leaves' annotations.
     pub(crate) fn sheet(&self) -> Result<Arc<Metadata>> {
         match (self.data(), self.metadata()) {
             (Data::Metadata(own), _) => Ok(own.clone()),
@@ -29,6 +30,9 @@ impl Value {
                 Ok(Metadata::joined(&Metadata::of_table(table), [Metadata::clone(texts)]).into())
             }
             (_, Some(metadata)) => Ok(metadata.clone()),
+            (Data::Tree(tree), None) if leaves(tree).any(|leaf| tree.notes(leaf).is_some()) => {
+                Ok(Metadata::new(Metadata::KEY, tree.taxa().clone(), annotation_columns(tree, leaves(tree))).into())
+            }
             _ => Err(Error::invalid(format!("the {} has no metadata", self.kind().noun()))
                 .with_hint("`annotate(x, load(path))` gives its taxa the columns of a sheet")),
         }
@@ -102,4 +106,8 @@ fn gathered(sheets: &[&Arc<Metadata>], taxa: &Taxa, cx: &Context) -> Option<Arc<
     let mut parts = holders.into_iter().map(|(holder, rows)| holder.rows_as(taxa.clone(), rows));
     let first = parts.next()?;
     Some(if parts.len() == 0 { first } else { Metadata::joined(&first, parts) }.into())
+}
+
+fn leaves(tree: &Tree) -> impl Iterator<Item = NodeId> + Clone {
+    (0..tree.taxa().len()).map(|taxon| tree.leaf(taxon))
 }

@@ -170,6 +170,14 @@ impl Value {
                 distances.get(taxon(distances.taxa(), a)?, taxon(distances.taxa(), b)?).into()
             }
             (Data::Table(table), [row]) => Self::list(table.row(taxon(table.taxa(), row)?).iter().copied()),
+            (Data::Table(table), [_, column])
+                if column.as_str().is_some_and(|name| {
+                    !table.columns().iter().any(|own| own == name)
+                        && self.metadata().is_some_and(|texts| texts.position(name).is_some())
+                }) =>
+            {
+                self.field(Self::METADATA)?.index(indices, cx)?
+            }
             (Data::Table(table), [row, column]) => {
                 table.row(taxon(table.taxa(), row)?)[table_column(table.columns(), column)?].into()
             }

@@ -104,8 +104,7 @@ fn graphs() {
 fn what_counters_and_repositories_add_is_no_data() {
     let texts = [
         (
-            "# featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\tx\ty\ng1\t1\t5\t90\t+\t86\t3\t40\ng2\t2\t7\t50\\
-             t-\t44\t15\t6\n",
+            "# featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\tx\ty\ng1\t1\t5\t90\t+\t86\t3\t40\ng2\t2\t7\t50\t-\t44\t15\t6\n",
             "`Length`",
         ),
         (
@@ -117,9 +116,7 @@ fn what_counters_and_repositories_add_is_no_data() {
         ("symbol\tENTREZID\tx\ty\ng1\t7157\t3\t40\ng2\t672\t15\t6\n", "`ENTREZID`"),
         ("gene\tx\ty\ng1\t3\t40\ng2\t15\t6\n__no_feature\t900\t800\n", "`__no_feature`"),
         (
-            "!Series_title\t\"A \
-             study\"\n!series_matrix_table_begin\n\"ID_REF\"\t\"x\"\t\"y\"\ng1\t3\t40\ng2\t15\t6\n!\
-             series_matrix_table_end\n",
+            "!Series_title\t\"A study\"\n!series_matrix_table_begin\n\"ID_REF\"\t\"x\"\t\"y\"\ng1\t3\t40\ng2\t15\t6\n!series_matrix_table_end\n",
             "line 1",
         ),
         ("#1.2\n2\t2\nName\tDescription\tx\ty\ng1\t1\t3\t40\ng2\t2\t15\t6\n", "`Description`"),

@@ -1,0 +1,94 @@
+//! From gene trees to a species tree, and back.
+
+use std::sync::Arc;
+
+use super::tree_param;
+use crate::algo::species::{self, Genes};
+use crate::commands::papers;
+use crate::data::{Name, Tree};
+use crate::error::{Result, bail};
+use crate::session::{Call, Command, Family, Param, Purpose, Retouch, Seeding, Type, Value};
+
+pub(super) fn commands() -> Vec<Command> {
+    let genes =
+        || Param::new("trees", Type::Trees, "the gene trees; they may lack taxa and have polytomies").resampled();
+    vec![
+        Command::new(
+            "species_tree",
+            Family::Trees,
+            "Finds the species tree that shares most quartets with gene trees.",
+            species_tree,
+        )
+        .param(genes())
+        .param(
+            Param::new("species", Type::Text, "the column of metadata that gives each individual's species")
+                .optional()
+                .serving(Purpose::Column),
+        )
+        .seeded(Seeding::Steady)
+        .details(
+            "Choose it over `concat` where genes disagree through incomplete lineage sorting; it has the same aim as \
+             ASTRAL. The tree is unrooted. Its supports are local posterior probabilities, and its inner lengths are \
+             in coalescent units; the leaves' branches have none. .quartets counts the shared quartets, and .share is \
+             their part of all. `nodes` lists the shares q1, q2 and q3 of the three quartets around each branch. It \
+             helps to `collapse` the genes' branches with a support below 10 first.",
+        )
+        .example(r#"species_tree([newick("(a,b,(c,(d,e)));"), newick("(a,b,(d,(c,e)));"), newick("(a,c,(d,e));")])"#)
+        .method(
+            "The species tree was estimated as the one that shares most quartets with the gene trees, and its \
+             branches were given local posterior probabilities",
+        )
+        .cite(&papers::MIRARAB_2014)
+        .cite(&papers::SAYYARI_MIRARAB_2016)
+        .traced(),
+        Command::new(
+            "concordance",
+            Family::Trees,
+            "Labels each branch with the percentage of the gene trees that have it.",
+            |call| {
+                Ok(species::concordance(
+                    &*call.get::<Arc<Tree>>("t")?,
+                    &call.get::<Vec<Arc<Tree>>>("trees")?,
+                    &call.cx,
+                )?
+                .into())
+            },
+        )
+        .param(tree_param())
+        .param(genes())
+        .details(
+            "This is the gene concordance factor (gCF). A gene counts for a branch only if it has a taxon in each of \
+             the four groups around that branch. The percentages replace the tree's supports, and `nodes` lists the \
+             counts as gCF_N and gN.",
+        )
+        .example(r#"concordance(newick("(a,b,(c,(d,e)));"), [newick("(a,b,(d,(c,e)));"), newick("(a,c,(d,e));")])"#)
+        .method("Gene concordance factors were computed for the branches")
+        .cite(&papers::MINH_2020)
+        .traced()
+        .keeps_topology(Retouch::Presentation),
+    ]
+}
+
+/// The species of each leaf of a gene tree.
+fn species_of(gene: &Value, heading: Option<&str>) -> Result<Vec<Name>> {
+    let Some(taxa) = gene.taxa() else { return Ok(Vec::new()) };
+    let Some(heading) = heading else { return Ok((0..taxa.len()).map(|taxon| taxa.shared_name(taxon)).collect()) };
+    let cells = gene.sheet()?.named(heading)?.entries;
+    let species = cells.iter().zip(taxa.iter()).map(|(cell, name)| match cell.text() {
+        Some(species) => Ok(species.into()),
+        None => bail!("`{name}` has no cell in the column `{heading}`, so its species is unknown"),
+    });
+    species.collect()
+}
+
+fn species_tree(call: &Call) -> Result<Value> {
+    let heading: Option<String> = call.optional("species")?;
+    let genes = call.get::<Vec<Value>>("trees")?;
+    let of_gene = |(gene, number): (&Value, usize)| {
+        species_of(gene, heading.as_deref()).map_err(|error| error.at(format_args!("tree {number}")))
+    };
+    let species = genes.iter().zip(1..).map(of_gene).collect::<Result<Vec<_>>>()?;
+    let genes = Genes::new(&call.get::<Vec<Arc<Tree>>>("trees")?, |gene, taxon| species[gene][taxon].clone());
+    let found = species::species_tree(&genes, &call.cx)?;
+    Ok(Value::from(found.tree).with("quartets", found.quartets).with("share", found.quartets / found.all_quartets))
+}
