@@ -56,6 +56,16 @@ impl Context {
         }
     }
 
+    /// Warns of two words that are taken for different `things` and may be meant as one.
+    pub(crate) fn warn_of_case_twins<'a>(&self, words: impl IntoIterator<Item = &'a str>, things: &str) {
+        let mut spellings = HashMap::new();
+        let twin =
+            |word: &'a str| Some((spellings.insert(word.to_lowercase(), word).filter(|&other| other != word)?, word));
+        if let Some((a, b)) = words.into_iter().find_map(twin) {
+            self.warn(format!("`{a}` and `{b}` count as two {things}, though they differ only in letter case"));
+        }
+    }
+
     /// Fails on a name that none of several values has. `nobody` reads like "no tree of the list".
     pub(crate) fn require_in_some<'a>(
         &self,

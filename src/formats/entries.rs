@@ -20,8 +20,13 @@ pub(super) fn is_code(cell: &str) -> bool {
     }
 }
 
-/// Whether two cells differ only by zeros at the end of a fraction, as the lineages 1.1 and 1.10 do.
-pub(super) fn has_twins<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+/// Whether a column has labels that differ only by zeros at the end, as the lineages 1.1 and 1.10 do. Measurements are
+/// typed both ways too, so only the heading tells labels from them.
+pub(super) fn has_dotted_labels<'a>(heading: &str, cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    const WORDS: [&str; 7] = ["lineage", "clade", "type", "group", "cluster", "allele", "version"];
+    if !WORDS.iter().any(|word| heading.to_lowercase().contains(word)) {
+        return false;
+    }
     let padded = cells.clone().filter(|cell| cell.ends_with('0') && cell.contains('.') && !cell.contains(['e', 'E']));
     let shortened: HashSet<&str> = padded.map(|cell| cell.trim_end_matches('0')).collect();
     !shortened.is_empty() && cells.into_iter().any(|cell| shortened.contains(cell))
@@ -34,7 +39,7 @@ pub(super) fn typed_with(name: &str, cells: &[&str], parse: impl Fn(&str) -> Opt
         false => parse(cell).filter(|_| !is_code(cell)).map(Entry::Number),
     };
     if let Some(entries) = cells.iter().map(as_number).collect::<Option<Vec<Entry>>>()
-        && !has_twins(cells.iter().copied())
+        && !has_dotted_labels(name, cells.iter().copied())
     {
         return Column::new(name, entries);
     }

@@ -16,11 +16,13 @@ pub(super) fn fits(text: &str) -> bool {
     let lines = || filled_lines(text).filter(|line| !is_comment(line)).map(|line| line.text.trim());
     let is_name = |line: &str| {
         let words = line.split_whitespace().count();
+        // `sp. nov.` and `L.` end none.
+        let ends_sentence = line.ends_with(['!', '?', ':'])
+            || line.ends_with('.') && line.rsplit(' ').next().is_some_and(|word| word.len() > 4);
         !line.contains(['\t', ',', ';', '{', '}', '<', '>'])
             && !line.contains(": ")
             && line.len() <= 250
-            && (words <= 2
-                || words <= 5 && !line.ends_with(['.', '!', '?', ':']) && !line.starts_with(char::is_numeric))
+            && (words <= 2 || words <= 5 && !ends_sentence && !line.starts_with(char::is_numeric))
             && !line.split_whitespace().skip(1).any(|word| is_datum(word) || word.len() >= SHORTEST_SEQUENCE)
     };
     // The names of the sequence databases have bars, and a few have a number between them.

@@ -146,11 +146,8 @@ impl Rows<'_> {
 
     fn binary(&self, operator: BinaryOp, sides: &[Expr; 2]) -> Result<Values> {
         use BinaryOp::*;
-        if let (Subtract, ExprKind::Number(1000.0..3000.0), ExprKind::Number(..13.0)) =
-            (operator, &sides[0].kind, &sides[1].kind)
-            && sides[0].span.end + 1 == sides[1].span.start
-        {
-            bail!("a date goes in quotes, as in `date >= \"2020-03-01\"`; without them it is a subtraction");
+        if is_unquoted_date(operator, sides) {
+            bail!("a date goes in quotes, as in `date >= \"2020-03-01\"`; without them it is arithmetic");
         }
         let operands = self.all(sides)?;
         match operator {
@@ -254,6 +251,17 @@ impl Rows<'_> {
             }
         }
     }
+}
+
+/// Such as `2020-03` or `03/01/2020`, typed without spaces.
+fn is_unquoted_date(operator: BinaryOp, [left, right]: &[Expr; 2]) -> bool {
+    let is_number = |expression: &Expr| matches!(expression.kind, ExprKind::Number(_));
+    let has_its_form = match (&left.kind, &right.kind) {
+        (ExprKind::Number(1000.0..3000.0), ExprKind::Number(..13.0)) => true,
+        (ExprKind::Binary(first, parts), ExprKind::Number(_)) => *first == operator && parts.iter().all(is_number),
+        _ => false,
+    };
+    has_its_form && matches!(operator, BinaryOp::Subtract | BinaryOp::Divide) && left.span.end + 1 == right.span.start
 }
 
 /// Text that is compared with a number counts as the number that it spells, if it spells one.

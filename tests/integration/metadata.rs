@@ -90,6 +90,7 @@ fn a_condition_holds_only_where_the_cells_decide_it() {
         ("contry == 1", "`country`"),
         ("country == Peru", "goes in quotes"),
         ("date >= 2020-03-01", "goes in quotes"),
+        ("date > 03/01/2020", "goes in quotes"),
         (r#"country == "Pery""#, "did you mean `Peru`"),
         (r#"country = "Peru""#, "`==`"),
         ("country > 3", "`Peru` is no number"),
@@ -174,6 +175,8 @@ fn names_and_sets_of_sites_come_from_files() {
     let scratch = Scratch::new();
     scratch.write("names.txt", "strain\nHomo sapiens\n\n\"A/Ohio/3/2019\"\n007\nb\n");
     assert_eq!(scratch.json(r#"load("names.txt")"#), json!(["Homo sapiens", "A/Ohio/3/2019", "007", "b"]));
+    scratch.write("names.txt", "Homo sapiens\nPan sp. nov.\nPanthera leo L.\n");
+    assert_eq!(scratch.json(r#"len(load("names.txt"))"#), 3);
     scratch.write(
         "a.nex",
         "#NEXUS\nbegin data; dimensions ntax=2 nchar=7; format datatype=dna; matrix a ACGTTCA b ACGTTCG; end;\nbegin \
@@ -242,5 +245,11 @@ fn individuals_become_species_through_a_column() {
     let code =
         format!(r#"s = species_tree({genes}, species="kind"); [sort(s.names), is_monophyletic(s, ["c", "d"]).holds]"#);
     assert_eq!(Scratch::new().json(&code), json!([["a", "b", "c", "d"], true]));
+    let spelt = r#"[newick("(a_b,c,(d,e));"), newick("('a b',c,(d,e));")]"#;
+    assert_eq!(Scratch::new().json(&format!(r#"root(species_tree({spelt}), "e").quartets"#)), 2);
+    assert_eq!(Scratch::new().json(&format!("len(species_tree({spelt}))")), 4);
+    let counts =
+        r#"g = [newick("(a,b,(c,(d,e)));"), newick("(a,c,(d,e));")]; n = nodes(root(concordance(g[1], g), "e"))"#;
+    assert_eq!(Scratch::new().json(&format!(r#"{counts}; column(keep(n, where="leaves == 2"), "gN")"#)), json!([1]));
     assert!(Scratch::new().error(&format!("consensus({genes})")).contains("`species_tree`"));
 }

@@ -9,7 +9,7 @@ use crate::algo::tracing::{clade_name, marked_in};
 use crate::algo::trees::suppress_unary_nodes;
 use crate::context::{Context, Step};
 use crate::data::{NodeId, Tree};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result};
 use crate::words::{counted, listed, significant};
 
 /// For each node: how many genes have its branch, and how many could.
@@ -63,15 +63,18 @@ pub(crate) fn concordance(tree: &Tree, genes: &[Arc<Tree>], cx: &Context) -> Res
         add_gene(&tree, gene, &positions, &mut tally);
         progress.advance(1)?;
     }
+    let lacking =
+        format!("the tree lacks {} of the genes: {}", counted(strangers.len(), "taxon", "taxa"), listed(&strangers));
     if tally.iter().all(|&[_, decisive]| decisive == 0) {
-        bail!("no gene tree has taxa on all sides of any inner branch of the tree");
+        let error = Error::invalid("no gene tree has taxa on all sides of any inner branch of the tree");
+        return Err(match strangers.is_empty() {
+            true => error,
+            false => error
+                .with_hint(format!("{lacking}; `keep` one individual of each species, and `rename` it as in the tree")),
+        });
     }
     if !strangers.is_empty() {
-        cx.warn(format!(
-            "the tree lacks {} of the genes, which were left out: {}",
-            counted(strangers.len(), "taxon", "taxa"),
-            listed(strangers)
-        ));
+        cx.warn(format!("{lacking}; they were left out"));
     }
     let shared = Arc::new(tree.clone());
     for (node, [concordant, decisive]) in tally.into_iter().enumerate() {

@@ -6,7 +6,7 @@ use super::search::Climber;
 use super::shape::{Arrow, Shape};
 use super::starts::{node_distances, start};
 use crate::algo::tracing::{MOST_LEAVES_WITH_ALL_MOVES, marked, subtree_name};
-use crate::context::{Cell, Context, Grid, Part, Step};
+use crate::context::{Cell, Context, Grid, Part, Progress, Step};
 use crate::data::Tree;
 use crate::error::{Result, bail};
 use crate::words::{counted, exact, listed, significant};
@@ -35,13 +35,13 @@ pub(crate) fn species_tree(genes: &Genes, cx: &Context) -> Result<SpeciesTree> {
     }
     let distances = node_distances(genes, cx)?;
     let starts = (1000 / species).clamp(1, 8);
-    let progress = cx.progress("searching", starts as u64);
+    let progress = cx.progress("searching", 0);
     let mut climber = Climber::new(genes);
     let mut best: Option<(Shape, f64)> = None;
     for number in 0..starts {
         let shape = start(&distances, number, cx)?;
         let (shape, quartets) =
-            climb(genes, shape, &mut climber, &if number == 0 { cx.clone() } else { cx.unrecorded() })?;
+            climb(genes, shape, &mut climber, &progress, &if number == 0 { cx.clone() } else { cx.unrecorded() })?;
         if best.as_ref().is_none_or(|best| quartets > best.1) {
             best = Some((shape, quartets));
         }
@@ -61,7 +61,13 @@ pub(crate) fn species_tree(genes: &Genes, cx: &Context) -> Result<SpeciesTree> {
     Ok(SpeciesTree { tree: with_supports(genes, &shape, cx)?, quartets, all_quartets: genes.quartets() })
 }
 
-fn climb(genes: &Genes, mut shape: Shape, climber: &mut Climber, cx: &Context) -> Result<(Shape, f64)> {
+fn climb(
+    genes: &Genes,
+    mut shape: Shape,
+    climber: &mut Climber,
+    progress: &Progress,
+    cx: &Context,
+) -> Result<(Shape, f64)> {
     let mut quartets = shared_quartets(genes, &shape, cx)?;
     let showing = |shape: &Shape| marked("The species tree so far", &shape.tree(&genes.species).0, Vec::new());
     cx.record(|| {
@@ -77,6 +83,7 @@ fn climb(genes: &Genes, mut shape: Shape, climber: &mut Climber, cx: &Context) -
     while let Some(found) = climber.best_move(&shape, cx)? {
         let moved = shape.regrafted(found.subtree, found.place);
         quartets += found.gain;
+        progress.set_detail(format!("{} quartets", exact(quartets)));
         cx.record(|| {
             let [subtree, place] = [found.subtree, found.place].map(|arrow| name(genes, &shape, arrow));
             Step::new(format!("Moving {subtree} beside {place} gains most: {} quartets.", exact(found.gain)))
@@ -113,8 +120,8 @@ fn with_supports(genes: &Genes, shape: &Shape, cx: &Context) -> Result<Tree> {
                 })
                 .marking([(0, 0)]);
                 Step::new(format!(
-                    "Of {} genes, {} join {c} and {d}. The local posterior is {}, and the length -ln(1.5 x (1 - {1} / \
-                     ({0} + 1))) gives {}.",
+                    "The branch that joins {c} and {d} has {1} of the genes' {0} votes. Its local posterior is {2}, \
+                     and its length is -ln(1.5 x (1 - {1} / ({0} + 1))) = {3}, where that is above 0.",
                     significant(voters, 4),
                     significant(votes[0], 4),
                     significant(posterior, 3),
@@ -132,7 +139,10 @@ fn with_supports(genes: &Genes, shape: &Shape, cx: &Context) -> Result<Tree> {
         }
     }
     if !unseen.is_empty() {
-        cx.warn(format!("no gene decides the branches above {}, so they are arbitrary", listed(unseen)));
+        cx.warn(format!(
+            "the genes neither support nor contradict these groups, so the tree is arbitrary there: {}",
+            listed(unseen)
+        ));
     }
     Ok(tree)
 }

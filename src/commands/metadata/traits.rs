@@ -1,6 +1,5 @@
 //! `traits`.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::columns::name_nodes;
@@ -46,14 +45,7 @@ fn traits(call: &Call) -> Result<Value> {
     let column = t.sheet()?.named(&call.get::<String>("column")?)?;
     let cells: Vec<Option<String>> =
         column.entries.iter().map(|entry| entry.text().filter(|text| !means_unknown(text)).map(Into::into)).collect();
-    let mut spellings = HashMap::new();
-    let twins = cells
-        .iter()
-        .flatten()
-        .find_map(|cell| Some((spellings.insert(cell.to_lowercase(), cell).filter(|&other| other != cell)?, cell)));
-    if let Some((a, b)) = twins {
-        call.cx.warn(format!("`{a}` and `{b}` count as two states, though they differ only in letter case"));
-    }
+    call.cx.warn_of_case_twins(cells.iter().flatten().map(String::as_str), "states");
     let mut tree: Tree = Arc::unwrap_or_clone(call.get("t")?);
     let history = reconstruct(&tree, &cells, call.get("method")?, &call.cx)?;
     if !tree.is_rooted() {

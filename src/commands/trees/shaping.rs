@@ -11,7 +11,7 @@ use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Retouc
 
 /// The fields that do not depend on where the root is.
 const UNROOTED_FIELDS: &[&str] =
-    &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "trees", "consensus"];
+    &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "quartets", "share", "trees", "consensus"];
 /// These do not either, unless a cost differs between the two directions of a change.
 const PARSIMONY_FIELDS: &[&str] = &["score", "site_scores", "ci", "ri", "optimal"];
 

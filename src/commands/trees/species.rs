@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::tree_param;
 use crate::algo::species::{self, Genes};
 use crate::commands::papers;
-use crate::data::{Name, Tree};
+use crate::context::Context;
+use crate::data::{Name, Taxa, Tree, means_unknown};
 use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Purpose, Retouch, Seeding, Type, Value};
 
@@ -30,13 +33,19 @@ pub(super) fn commands() -> Vec<Command> {
             "Choose it over `concat` where genes disagree through incomplete lineage sorting; it has the same aim as \
              ASTRAL. The tree is unrooted. Its supports are local posterior probabilities, and its inner lengths are \
              in coalescent units; the leaves' branches have none. .quartets counts the shared quartets, and .share is \
-             their part of all. `nodes` lists the shares q1, q2 and q3 of the three quartets around each branch. It \
-             helps to `collapse` the genes' branches with a support below 10 first.",
+             their part of all. `nodes` lists EN, the number of genes that decide a branch, the share q1 of them that \
+             are for it, and the shares q2 and q3 of its two rivals, in no fixed order. It helps to `collapse` the \
+             genes' branches with a support below 10 first.",
         )
         .example(r#"species_tree([newick("(a,b,(c,(d,e)));"), newick("(a,b,(d,(c,e)));"), newick("(a,c,(d,e));")])"#)
         .method(
             "The species tree was estimated as the one that shares most quartets with the gene trees, and its \
              branches were given local posterior probabilities",
+        )
+        .method_with(
+            "species",
+            "The individuals were grouped into species, the species tree was estimated as the one that shares most \
+             quartets with the gene trees, and its branches were given local posterior probabilities",
         )
         .cite(&papers::MIRARAB_2014)
         .cite(&papers::SAYYARI_MIRARAB_2016)
@@ -74,11 +83,33 @@ fn species_of(gene: &Value, heading: Option<&str>) -> Result<Vec<Name>> {
     let Some(taxa) = gene.taxa() else { return Ok(Vec::new()) };
     let Some(heading) = heading else { return Ok((0..taxa.len()).map(|taxon| taxa.shared_name(taxon)).collect()) };
     let cells = gene.sheet()?.named(heading)?.entries;
-    let species = cells.iter().zip(taxa.iter()).map(|(cell, name)| match cell.text() {
-        Some(species) => Ok(species.into()),
-        None => bail!("`{name}` has no cell in the column `{heading}`, so its species is unknown"),
-    });
+    let species =
+        cells.iter().zip(taxa.iter()).map(|(cell, name)| match cell.text().filter(|text| !means_unknown(text)) {
+            Some(species) => Ok(species.into()),
+            None => bail!("the column `{heading}` gives `{name}` no species; `drop` leaves it out"),
+        });
     species.collect()
+}
+
+/// Gives each species the spelling of the first gene that has it, where `_` stands for a space in others.
+fn unify_spellings(genes: &mut [Vec<Name>], cx: &Context) {
+    let mut known = IndexSet::<Name>::new();
+    for names in genes {
+        if names.iter().all(|name| known.contains(name)) {
+            continue;
+        }
+        let earlier = Taxa::from_distinct(known.iter().cloned().collect());
+        let own: IndexSet<Name> = names.iter().cloned().collect();
+        let found = cx.match_names(own.iter().map(|name| &**name), &earlier);
+        for name in names {
+            *name = own
+                .get_index_of(name)
+                .and_then(|nth| found[nth])
+                .map_or(name.clone(), |taxon| earlier.shared_name(taxon));
+            known.insert(name.clone());
+        }
+    }
+    cx.warn_of_case_twins(known.iter().map(|name| &**name), "species");
 }
 
 fn species_tree(call: &Call) -> Result<Value> {
@@ -87,7 +118,8 @@ fn species_tree(call: &Call) -> Result<Value> {
     let of_gene = |(gene, number): (&Value, usize)| {
         species_of(gene, heading.as_deref()).map_err(|error| error.at(format_args!("tree {number}")))
     };
-    let species = genes.iter().zip(1..).map(of_gene).collect::<Result<Vec<_>>>()?;
+    let mut species = genes.iter().zip(1..).map(of_gene).collect::<Result<Vec<_>>>()?;
+    unify_spellings(&mut species, &call.cx);
     let genes = Genes::new(&call.get::<Vec<Arc<Tree>>>("trees")?, |gene, taxon| species[gene][taxon].clone());
     let found = species::species_tree(&genes, &call.cx)?;
     Ok(Value::from(found.tree).with("quartets", found.quartets).with("share", found.quartets / found.all_quartets))

@@ -48,9 +48,9 @@ enum Reading {
 fn of_number(number: f64) -> Option<Period> {
     let whole = number as i32;
     match whole {
+        20_000..60_000 => Date::from_julian_day(SPREADSHEET_EPOCH + whole).ok().map(Period::of_date),
         _ if number.fract() != 0.0 => Some(Period::at(number)),
         1000..3000 => Period::of_years(whole, whole),
-        20_000..60_000 => Date::from_julian_day(SPREADSHEET_EPOCH + whole).ok().map(Period::of_date),
         10_000_000..30_000_000 => Period::of_day(whole / 10_000, (whole / 100 % 100) as u8, (whole % 100) as u8),
         190_000..210_000 => Period::of_month(whole / 100, (whole % 100) as u8),
         _ => Some(Period::at(number)),
@@ -215,11 +215,20 @@ pub(crate) fn periods(column: &Column, taxa: &Taxa, order: Option<DayOrder>) -> 
     let numbers = || column.entries.iter().map(plain_number);
     if numbers().flatten().any(is_off_calendar) {
         let is_spelt = |entry: &Entry| plain_number(entry).is_none() && !matches!(read(entry), Some(Reading::Unknown));
-        if !column.entries.iter().any(is_spelt) {
+        let known = || numbers().flatten();
+        let coded = known().filter(|&number| number >= 3000.0 && !is_off_calendar(number)).count();
+        let is_of_years = known().all(|number| number == 0.0 || (1800.0..2200.0).contains(&number))
+            && known().any(|number| number > 0.0);
+        if !column.entries.iter().any(is_spelt) && 2 * coded <= known().count() && !is_of_years {
             return Ok(numbers().map(|number| number.map(Period::at)).collect());
         }
         let is_no_year = |number: f64| is_off_calendar(number) && (number == 0.0 || number >= 3000.0);
-        if let Some(row) = numbers().position(|number| number.is_some_and(is_no_year)).filter(|_| has_dates(column)) {
+        // Ranges alone do not show a calendar: `[-8:-6]` may stand beside 0.
+        let is_calendar = |entry: &Entry| {
+            matches!(read(entry), Some(Reading::ByOrder(..) | Reading::Known(Period { latest: 1000.0..3000.0, .. })))
+        };
+        let has_calendar = column.entries.iter().any(is_calendar);
+        if let Some(row) = numbers().position(|number| number.is_some_and(is_no_year)).filter(|_| has_calendar) {
             return Err(no_date(row));
         }
     }
@@ -310,6 +319,11 @@ mod tests {
         let found = periods(&column, &Taxa::numbered("t", 3), None).unwrap();
         assert_eq!(found, [900.0, 1500.0, 25_000.0].map(|time| Some(Period::at(time))));
         assert!(days(&["2020-01-03", "2020-02", "0"]).unwrap_err().to_string().contains("`0` of `t3`"));
+        for cells in [["20200103", "20200215", "20200231"], ["20200103", "20200215", "2020031"], ["2019", "2020", "0"]]
+        {
+            assert!(days(&cells).unwrap_err().to_string().contains("of `t3` is no date"), "{cells:?}");
+        }
+        assert_eq!(days(&["43833", "43890.5"]).unwrap()[1], "2020-02-29 2020-02-29");
         assert!(days(&["20/01/03", "20/02/15", "21/06/28"]).unwrap_err().to_string().contains("year first"));
         assert_eq!(days(&["03/01/20", "15/02/20", "202003"]).unwrap()[2], "2020-03-01 2020-03-31");
     }

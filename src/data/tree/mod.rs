@@ -59,8 +59,8 @@ impl Notes {
 
     /// Whether an annotation, by the customs of the programs that write it, describes the branch above its node.
     pub(crate) fn is_about_branch(key: &str) -> bool {
-        const KEYS: [&str; 10] =
-            ["b", "bootstrap", "confidence", "support", "pp", "localpp", "qc", "en", "culength", "sulength"];
+        const KEYS: [&str; 11] =
+            ["b", "gn", "bootstrap", "confidence", "support", "pp", "localpp", "qc", "en", "culength", "sulength"];
         const STARTS: [&str; 9] = ["posterior", "prob", "length", "rate", "gcf", "gdf", "scf", "sdf", "mutations"];
         let key = key.to_ascii_lowercase();
         let is_of_quartets =

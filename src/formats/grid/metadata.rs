@@ -9,7 +9,7 @@ use super::{Row, Separator};
 use crate::context::{Context, memory};
 use crate::data::{Column, Entry, Metadata, Name, Taxa, has_dates, period_of, settle_day_order};
 use crate::error::{Result, bail};
-use crate::formats::entries::{has_twins, is_code, typed_with};
+use crate::formats::entries::{has_dotted_labels, is_code, typed_with};
 use crate::formats::repeats::number_repeats;
 use crate::formats::text::{first_repeat, named_lines};
 use crate::formats::{Duplicates, ReadOptions, number};
@@ -61,14 +61,7 @@ impl Frame {
     /// Whether a column of a table has ids that only look like numbers.
     pub(super) fn has_codes(&self, column: usize) -> bool {
         self.filled(column).any(is_code) && !self.filled(column).any(|cell| cell.contains(['.', '-']))
-            || self.has_dotted_labels(column)
-    }
-
-    /// Measurements are typed as 1.1 and as 1.10 too, so only the heading tells labels from them.
-    fn has_dotted_labels(&self, column: usize) -> bool {
-        let heading = plain(&self.heading(column));
-        ["lineage", "clade", "type", "group", "cluster"].iter().any(|word| heading.ends_with(word))
-            && has_twins(self.filled(column))
+            || has_dotted_labels(&self.heading(column), self.filled(column))
     }
 
     /// A first row of nothing but words is a header here, since a sheet without one is of little use.

@@ -236,3 +236,21 @@ fn table_column(columns: &[String], index: &Value) -> Result<usize> {
     };
     columns.iter().position(|column| column == name).ok_or_else(unknown)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Distances;
+    use crate::error::ErrorKind;
+    use crate::session::value::operators::template;
+    use crate::testing::context;
+
+    #[test]
+    fn listing_cells_and_filling_strings_heed_ctrl_c() {
+        let (matrix, cx) = (Value::from(Distances::from_fn(Taxa::numbered("t", 3), |_, _| 1.0)), context());
+        let cells = matrix.field_or_stop("values", &cx).unwrap();
+        cx.monitor().cancel();
+        assert_eq!(matrix.field_or_stop("values", &cx).unwrap_err().kind(), ErrorKind::Interrupted);
+        assert_eq!(template(&[cells], &cx).unwrap_err().kind(), ErrorKind::Interrupted);
+    }
+}
