@@ -27,12 +27,10 @@ pub(super) fn fits(text: &str) -> bool {
     };
     // The names of the sequence databases have bars, and a few have a number between them.
     let has_cells = |line: &&str| line.split('|').skip(1).any(|word| !word.is_empty() && is_datum(word));
-    if 3 * lines().filter(has_cells).count() > lines().count() {
-        return false;
-    }
     let is_header = |line: &str| line.split_once([' ', '|']).is_some_and(|(first, _)| heads_names(first));
     let words = || lines().filter(|line| number::parse(line).is_none() && !number::is_missing(line)).count();
     lines().all(is_name)
+        && 3 * lines().filter(has_cells).count() <= lines().count()
         && !lines().next().is_none_or(is_header)
         && 2 * words() > lines().count() + usize::from(lines().any(|line| number::parse(line).is_some()))
 }

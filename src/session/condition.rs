@@ -6,7 +6,7 @@ use super::declaration::{Action, Call, Registry};
 use super::provenance::Operation;
 use super::value::{Data, Value, operators};
 use crate::context::Context;
-use crate::data::{Column, Entry, Metadata, Period, has_dates, period_of, periods};
+use crate::data::{Column, Entry, Metadata, Period, has_dates, period_of};
 use crate::error::{Error, Result, bail};
 use crate::lang::ast::{Argument, BinaryOp, Expr, ExprKind, Statement, StatementKind};
 use crate::words::{exact, nearest};
@@ -161,7 +161,7 @@ impl Rows<'_> {
     }
 
     fn dates(&self, column: &Column) -> Result<Vec<Option<Period>>> {
-        periods(column, self.sheet.taxa(), self.sheet.day_order(&column.name))
+        self.sheet.periods(column)
     }
 
     /// The comparison of a column with a constant, if it is one of dates.

@@ -134,7 +134,7 @@ impl DatedLeaves {
 
     pub(super) fn warn_without_signal(&self, rooting: Rooting, cx: &Context) -> Result<()> {
         const ADVICE: &str = "so the rate and the dates cannot be trusted; `date(rate=)` takes a rate from other work";
-        if self.scatter().correlation() <= 1e-9 {
+        if !self.scatter().rises() {
             cx.warn(format!("there is no temporal signal: later samples are no further from the root, {ADVICE}"));
             return Ok(());
         }
@@ -201,7 +201,7 @@ pub(crate) fn clock(tree: &Tree, periods: &[Option<Period>], options: ClockOptio
         Table::new(leaves.tree.taxa().clone(), ["date", "distance", "residual"].map(String::from).into(), cells)?;
     Ok(Clock {
         rate: scatter.slope(),
-        origin: (scatter.correlation() > 1e-9).then(|| scatter.mean_date - scatter.mean_distance / scatter.slope()),
+        origin: scatter.rises().then(|| scatter.mean_date - scatter.mean_distance / scatter.slope()),
         r2: scatter.correlation().powi(2),
         leaves: table,
         tree: leaves.tree,

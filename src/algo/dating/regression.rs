@@ -44,6 +44,11 @@ impl Scatter {
         if spread > 0.0 { (self.of_both / spread).clamp(-1.0, 1.0) } else { 0.0 }
     }
 
+    /// Whether later leaves lie farther from the root, by more than rounding.
+    pub(super) fn rises(self) -> bool {
+        self.correlation() > 1e-9
+    }
+
     /// The sum of squares about the best line, or about the best one with a given slope.
     pub(super) fn misfit(self, slope: Option<f64>) -> f64 {
         let slope = slope.unwrap_or(self.slope());
@@ -121,7 +126,7 @@ pub(super) fn candidates(tree: &Tree, dates: &Dates, slope: Option<f64>) -> Vec<
 
 /// The one with the least misfit, among those on which distance grows with time if there are any. Ties go to the first.
 pub(super) fn best(candidates: impl IntoIterator<Item = Candidate>, slope: Option<f64>) -> Option<Candidate> {
-    let rises = |candidate: &Candidate| slope.is_some() || candidate.scatter.correlation() > 1e-9;
+    let rises = |candidate: &Candidate| slope.is_some() || candidate.scatter.rises();
     candidates.into_iter().reduce(|best, other| {
         let fits_better = other.scatter.misfit(slope) < best.scatter.misfit(slope) - 1e-12 * best.scatter.of_distances;
         if if rises(&other) == rises(&best) { fits_better } else { rises(&other) } { other } else { best }

@@ -163,7 +163,8 @@ pub(super) fn without_order(problem: &Problem, start: &Timing, last: f64, cx: &C
 pub(super) fn fit(weighting: &str, problem: &Problem, timing: &Timing, last: f64, cx: &Context) {
     cx.record(|| {
         let (tree, origin, misfit) = (problem.tree, timing.dates[Tree::ROOT] + last, problem.misfit(timing));
-        let is_held = |&node: &NodeId| timing.change(tree, Span::Branch(node)) < 1e-6 * tree.height();
+        let negligible = 1e-6 * tree.height();
+        let is_held = |&node: &NodeId| timing.change(tree, Span::Branch(node)) < negligible;
         let held: Vec<NodeId> = tree.nodes().skip(1).filter(is_held).collect();
         Step::new(format!(
             "{weighting}, and no child before its parent, the rate is {} and the root's date {}. {} time, and the \

@@ -6,7 +6,7 @@ use crate::algo::editing;
 use crate::commands::basics;
 use crate::commands::basics::strings::{Replacement, regex};
 use crate::context::memory;
-use crate::data::{Metadata, Period, Taxa, calendar_date, periods};
+use crate::data::{Metadata, Period, Taxa, calendar_date};
 use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Retouch, Seeding, Type, Value, rows_where};
 use crate::words::{counted, listed};
@@ -207,10 +207,7 @@ fn groups(sheet: &Metadata, heading: &str) -> Result<Vec<Option<String>>> {
             let unit = |date: f64| calendar_date(date).map(|day| day[..characters].to_owned());
             let group =
                 |period: Period| unit(period.earliest).filter(|first| Some(first) == unit(period.latest).as_ref());
-            Ok(periods(&sheet.named(dates)?, sheet.taxa(), sheet.day_order(dates))?
-                .into_iter()
-                .map(|period| group(period?))
-                .collect())
+            Ok(sheet.periods(&sheet.named(dates)?)?.into_iter().map(|period| group(period?)).collect())
         }
         (column, ..) => Ok(column?.entries.iter().map(|entry| entry.text().map(Into::into)).collect()),
     }

@@ -8,7 +8,7 @@ use crate::commands::papers;
 use crate::data::{Alignment, DayOrder, Metadata, Period, Tree, has_dates, period_of, periods};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
-use crate::session::{Call, Command, Family, FromValue, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
+use crate::session::{Call, Command, Family, FromValue, Kind, Param, Purpose, Retouch, Type, Value};
 use crate::words::listed;
 
 pub(super) fn commands() -> Vec<Command> {
@@ -153,8 +153,7 @@ fn sites(call: &Call, t: &Value) -> Result<Option<usize>> {
         return call.optional("sites");
     }
     // The lengths of other trees, such as those of parsimony, are not changes for each site.
-    let is_per_site =
-        t.attached().contains_key("loglik") && Recipe::of(t).lineage().any(|step| step.kind == Kind::Alignment);
+    let is_per_site = t.attached().contains_key("loglik");
     let alignment = if is_per_site { t.upstream(Kind::Alignment, &call.cx)? } else { None };
     let sites = alignment
         .as_ref()

@@ -125,6 +125,11 @@ impl Metadata {
         DayOrder::told_by(&self.stored()[self.position(heading)?])
     }
 
+    /// The dates in one of this sheet's columns.
+    pub(crate) fn periods(&self, column: &Column) -> Result<Vec<Option<Period>>> {
+        periods(column, self.taxa(), self.day_order(&column.name))
+    }
+
     /// The headings that are likeliest to be that of the sampling dates. Several leave it open.
     pub(crate) fn date_headings(&self) -> Vec<&str> {
         let tests: [fn(&str) -> bool; 4] = [

@@ -1,7 +1,5 @@
 //! Which columns of a table hold its data, and which only describe its rows.
 
-use std::collections::HashSet;
-
 use super::cell::is_number;
 use super::frame::Frame;
 use super::headings::{TABLE_CORNER, heads_names, is_identifier, is_summary, plain};
@@ -90,9 +88,6 @@ fn describes_genes(heading: &str) -> bool {
 impl Columns {
     pub(super) fn of(frame: &Frame, options: &ReadOptions) -> Result<Self> {
         let has_names = options.row_names.unwrap_or_else(|| frame.has_row_names() && !frame.is_of_mothur());
-        let is_void = |&column: &usize| {
-            (frame.header.is_none() || frame.heading(column).is_empty()) && frame.column(column).all(str::is_empty)
-        };
         let is_guessed = options.columns.is_none() && frame.header.is_some() && frame.corner() != TABLE_CORNER;
         let is_of_genes = is_guessed && frame.is_of_genes();
         let is_of_places = is_of_genes && frame.is_of_places();
@@ -111,15 +106,12 @@ impl Columns {
         let declared = 1..=frame.declared.map_or(0, |declared| declared.annotation_columns);
         let is_annotation = |&column: &usize| declared.contains(&column) || is_guessed && is_described_by(column);
         let (mut annotations, others): (Vec<usize>, Vec<usize>) =
-            (usize::from(has_names)..frame.width).filter(|column| !is_void(column)).partition(is_annotation);
+            (usize::from(has_names)..frame.width).filter(|&column| !frame.is_void(column)).partition(is_annotation);
         let (mut texts, mut data): (Vec<usize>, Vec<usize>) =
             others.into_iter().partition(|&column| frame.is_text(column));
-        let is_distinct = |column: &usize| {
-            frame.column(*column).filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len() == frame.rows.len()
-        };
         let can_name = |column: &usize| frame.is_text(*column) || heads_names(&frame.heading(*column));
         let candidates = texts.iter().chain(&annotations).copied().filter(can_name);
-        let names = if has_names { Some(0) } else { candidates.filter(is_distinct).min() };
+        let names = if has_names { Some(0) } else { candidates.filter(|&column| frame.is_distinct(column)).min() };
         texts.retain(|&column| Some(column) != names);
         annotations.retain(|&column| Some(column) != names);
         if let Some(wanted) = &options.columns {

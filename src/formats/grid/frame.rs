@@ -1,6 +1,7 @@
 //! The data in a grid, without the titles, comments and margins around it.
 
 use std::collections::HashMap;
+use std::collections::HashSet;
 
 use super::cell::{Notation, is_datum, is_number};
 use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS, heads_names, is_summary, plain};
@@ -99,6 +100,16 @@ impl Frame {
 
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         self.rows.iter().map(move |row| row.cell(column))
+    }
+
+    /// Whether a column has neither a heading nor a filled cell.
+    pub(super) fn is_void(&self, column: usize) -> bool {
+        (self.header.is_none() || self.heading(column).is_empty()) && self.column(column).all(str::is_empty)
+    }
+
+    /// Whether every row has a cell in this column that no other row has.
+    pub(super) fn is_distinct(&self, column: usize) -> bool {
+        self.column(column).filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len() == self.rows.len()
     }
 
     /// A column with some numbers is one of numbers, and its other cells are errors.

@@ -105,10 +105,6 @@ impl Frame {
         let all = || 0..self.width;
         all().filter(is_headed_so).chain(all().filter(is_first)).collect()
     }
-
-    fn is_distinct(&self, column: usize) -> bool {
-        self.column(column).filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len() == self.rows.len()
-    }
 }
 
 /// Some columns of a frame, under distinct headings.
@@ -167,10 +163,8 @@ pub(super) fn read(frame: &mut Frame, options: &ReadOptions, cx: &Context) -> Re
         }
         _ => {}
     }
-    let is_void = |column: usize| {
-        (frame.header.is_none() || frame.heading(column).is_empty()) && frame.column(column).all(str::is_empty)
-    };
-    let chosen: Vec<usize> = (0..frame.width).filter(|&column| Some(column) != names && !is_void(column)).collect();
+    let chosen: Vec<usize> =
+        (0..frame.width).filter(|&column| Some(column) != names && !frame.is_void(column)).collect();
     if chosen.is_empty() {
         bail!("there is no column besides the names");
     }

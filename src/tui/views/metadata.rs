@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::sheet::SheetView;
 use super::{Direction, Response, View};
-use crate::data::{Entry, Metadata, has_dates, periods};
+use crate::data::{Entry, Metadata, has_dates};
 use crate::render::sheet::{Order, Sheet};
 use crate::render::{Lines, Look};
 use crate::tui::keys::{Key, KeyHelp, hint, note};
@@ -36,8 +36,7 @@ impl MetadataView {
     /// Dates are sorted by their time, however they were typed.
     fn sort_keys(&self, column: usize) -> Vec<Entry> {
         let cells = self.metadata.column(column);
-        let dates =
-            has_dates(&cells).then(|| periods(&cells, self.metadata.taxa(), self.metadata.day_order(&cells.name)));
+        let dates = has_dates(&cells).then(|| self.metadata.periods(&cells));
         match dates {
             Some(Ok(dates)) => dates.into_iter().map(|date| Entry::of_number(date.map(|date| date.earliest))).collect(),
             _ => cells.entries,
