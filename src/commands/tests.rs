@@ -39,9 +39,9 @@ fn what_the_bootstrap_needs_is_declared() {
 #[test]
 fn every_paper_is_cited_and_stands_once() {
     let cited: HashSet<&str> = REGISTRY.iter().flat_map(Command::papers).collect();
-    for paper in papers::ALL {
+    for paper in papers::all() {
         assert!(cited.contains(paper.short), "nothing cites {}", paper.short);
-        let twins = papers::ALL.iter().filter(|other| other.short == paper.short || other.full == paper.full);
+        let twins = papers::all().into_iter().filter(|other| other.short == paper.short || other.full == paper.full);
         assert_eq!(twins.count(), 1, "{}", paper.short);
     }
 }
