@@ -1,5 +1,6 @@
 //! The immutable values that methods take and give.
 
+#[allow(dead_code)]
 mod alignment;
 mod clustering;
 mod coding;
@@ -7,6 +8,8 @@ mod distances;
 mod graph;
 mod metadata;
 mod sequences;
+#[allow(dead_code)]
+mod sites;
 mod table;
 mod taxa;
 mod tree;
@@ -23,6 +26,10 @@ pub(crate) use metadata::{
 };
 pub use metadata::{DayOrder, Metadata};
 pub use sequences::Sequences;
+#[allow(unused_imports)]
+pub(crate) use sites::{
+    Assumptions, CharacterType, Part, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix, listed_sites,
+};
 pub use table::Table;
 pub(crate) use taxa::Name;
 pub use taxa::Taxa;

@@ -1,6 +1,8 @@
+mod described;
+
 use std::sync::{Arc, OnceLock};
 
-use super::{Alphabet, Coding, Sequences, StateSet, Taxa};
+use super::{Alphabet, Coding, Sequences, SiteFacts, StateSet, Taxa};
 use crate::error::Result;
 
 /// Named rows of characters, all equally long.
@@ -14,6 +16,7 @@ use crate::error::Result;
 #[derive(Clone, Debug)]
 pub struct Alignment {
     sequences: Sequences,
+    facts: Arc<SiteFacts>,
     informative: OnceLock<usize>,
 }
 
@@ -32,7 +35,7 @@ impl Alignment {
 
     fn from_even(sequences: Sequences) -> Self {
         debug_assert!(sequences.first_uneven_row().is_none());
-        Self { sequences, informative: OnceLock::new() }
+        Self { sequences, facts: Arc::default(), informative: OnceLock::new() }
     }
 
     /// For equally long rows of cells that are known to be valid in `coding`.
@@ -73,17 +76,21 @@ impl Alignment {
     }
 
     pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {
-        Self::from_even(self.sequences.select_taxa(positions))
+        Self { facts: self.facts.clone(), ..Self::from_even(self.sequences.select_taxa(positions)) }
     }
 
     pub(crate) fn with_taxa(&self, taxa: Taxa) -> Self {
-        Self::from_even(self.sequences.with_taxa(taxa))
+        Self { facts: self.facts.clone(), ..Self::from_even(self.sequences.with_taxa(taxa)) }
     }
 
     /// The columns at `sites`, which may repeat.
     pub(crate) fn select_sites(&self, sites: &[usize]) -> Self {
+        self.columns(sites, self.facts.select(sites))
+    }
+
+    fn columns(&self, sites: &[usize], facts: SiteFacts) -> Self {
         let rows = self.rows().iter().map(|row| sites.iter().map(|&site| row[site]).collect()).collect();
-        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows)
+        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows).with_facts(facts)
     }
 
     /// The share of each state among the cells that are neither missing nor ambiguous.
