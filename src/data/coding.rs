@@ -14,6 +14,14 @@ named_enum! {
         Binary = "binary",
         /// Up to 32 states, such as morphological ones.
         Standard = "standard",
+        /// Each site has one of the other alphabets.
+        Mixed = "mixed",
+    }
+}
+
+impl Alphabet {
+    pub(crate) fn is_morphological(self) -> bool {
+        matches!(self, Self::Binary | Self::Standard)
     }
 }
 
@@ -56,6 +64,8 @@ pub(crate) struct Coding {
     alphabet: Alphabet,
     states: Vec<u8>,
     sets: [StateSet; 256],
+    /// The symbols behind each stand-in of the mixed alphabet, whose cells mean nothing without their site.
+    spellings: Vec<String>,
 }
 
 impl Coding {
@@ -63,6 +73,7 @@ impl Coding {
     pub(crate) const MISSING: u8 = b'?';
     pub(crate) const MOST_STATES: usize = 32;
     const FIRST_STAND_IN: usize = 128;
+    const TOO_MANY_SETS: &str = "more than 128 different state sets";
 
     pub(crate) fn dna() -> Self {
         Self::build(Alphabet::Dna, DNA_STATES, DNA_CODES)
@@ -91,6 +102,15 @@ impl Coding {
         Ok(Self::build(Alphabet::Standard, if states.is_empty() { b"0" } else { states }, &[]))
     }
 
+    /// It takes every symbol, and tells only whether a cell is known.
+    fn mixed() -> Self {
+        let mut coding = Self::build(Alphabet::Mixed, &[Self::MISSING], &[]);
+        (0..=u8::MAX)
+            .filter(|&symbol| Self::can_be_state(symbol))
+            .for_each(|symbol| coding.sets[usize::from(symbol)] = 1);
+        coding
+    }
+
     pub(crate) fn can_be_state(symbol: u8) -> bool {
         symbol.is_ascii_graphic() && !b"-?.{}()[],;'\"".contains(&symbol)
     }
@@ -101,6 +121,7 @@ impl Coding {
             Alphabet::Dna => Ok(Self::dna()),
             Alphabet::Protein => Ok(Self::protein()),
             Alphabet::Binary => Ok(Self::binary()),
+            Alphabet::Mixed => Ok(Self::mixed()),
             Alphabet::Standard => {
                 let seen = |&symbol: &u8| counts[usize::from(symbol)] > 0 && Self::can_be_state(symbol);
                 Self::standard(&(0..=u8::MAX).filter(seen).collect::<Vec<_>>())
@@ -129,7 +150,7 @@ impl Coding {
     }
 
     fn build(alphabet: Alphabet, states: &[u8], codes: &[(u8, &[u8])]) -> Self {
-        let mut coding = Self { alphabet, states: states.to_vec(), sets: [0; 256] };
+        let mut coding = Self { alphabet, states: states.to_vec(), sets: [0; 256], spellings: Vec::new() };
         for (state, &symbol) in states.iter().enumerate() {
             coding.sets[usize::from(symbol)] = 1 << state;
         }
@@ -182,9 +203,34 @@ impl Coding {
         }
         let known = self.sets.iter().position(|&other| other == set);
         let free = || (Self::FIRST_STAND_IN..self.sets.len()).find(|&cell| self.sets[cell] == 0);
-        let cell = known.or_else(free).ok_or_else(|| Error::limit("more than 128 different state sets"))?;
+        let cell = known.or_else(free).ok_or_else(|| Error::limit(Self::TOO_MANY_SETS))?;
         self.sets[cell] = set;
         Ok(cell as u8)
+    }
+
+    /// The cell for the valid symbols between two brackets.
+    pub(super) fn cell_for_symbols(&mut self, symbols: &[u8]) -> Result<u8> {
+        if self.alphabet != Alphabet::Mixed {
+            return self.cell_for(symbols.iter().fold(0, |set, &symbol| set | self.set(symbol)));
+        }
+        let spelling = String::from_utf8_lossy(symbols);
+        let position = self.spellings.iter().position(|known| *known == spelling).unwrap_or(self.spellings.len());
+        let cell = u8::try_from(Self::FIRST_STAND_IN + position).map_err(|_| Error::limit(Self::TOO_MANY_SETS))?;
+        if position == self.spellings.len() {
+            self.spellings.push(spelling.into_owned());
+        }
+        self.sets[usize::from(cell)] = 1;
+        Ok(cell)
+    }
+
+    /// The symbol of a cell, or the symbols of the set that it stands in for.
+    pub(crate) fn spelling(&self, cell: u8) -> String {
+        match usize::from(cell).checked_sub(Self::FIRST_STAND_IN) {
+            None => char::from(cell).into(),
+            Some(position) => {
+                self.spellings.get(position).cloned().unwrap_or_else(|| self.symbols(self.set(cell)).collect())
+            }
+        }
     }
 
     pub(crate) fn is_stand_in(cell: u8) -> bool {
@@ -203,7 +249,7 @@ impl Coding {
         for &cell in cells {
             if Self::is_stand_in(cell) {
                 text.push('{');
-                text.extend(self.symbols(self.set(cell)));
+                text += &self.spelling(cell);
                 text.push('}');
             } else {
                 text.push(char::from(cell));

@@ -8,7 +8,6 @@ mod distances;
 mod graph;
 mod metadata;
 mod sequences;
-#[allow(dead_code)]
 mod sites;
 mod table;
 mod taxa;
@@ -26,9 +25,9 @@ pub(crate) use metadata::{
 };
 pub use metadata::{DayOrder, Metadata};
 pub use sequences::Sequences;
-#[allow(unused_imports)]
 pub(crate) use sites::{
-    Assumptions, CharacterType, Part, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix, listed_sites,
+    Assumptions, CharacterType, Part, Ranges, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix,
+    listed_sites,
 };
 pub use table::Table;
 pub(crate) use taxa::Name;

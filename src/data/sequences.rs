@@ -137,15 +137,15 @@ fn count_bytes(rows: &[Vec<u8>]) -> [u64; 256] {
 /// Turns each bracketed set into one cell, and checks every other byte.
 fn encode_sets(text: &[u8], coding: &mut Coding) -> Result<Vec<u8>> {
     let mut cells = Vec::with_capacity(text.len());
-    let mut open_set = None;
+    let mut open_set: Option<Vec<u8>> = None;
     for (offset, &byte) in text.iter().enumerate() {
         let site = cells.len() + 1;
         let known = if byte.is_ascii() { coding.set(byte) } else { 0 };
-        match (byte, open_set) {
-            (b'{' | b'(', None) => open_set = Some(0),
-            (b'}' | b')', Some(0)) => bail!("the set of states at site {site} is empty"),
+        match (byte, &mut open_set) {
+            (b'{' | b'(', None) => open_set = Some(Vec::new()),
+            (b'}' | b')', Some(set)) if set.is_empty() => bail!("the set of states at site {site} is empty"),
             (b'}' | b')', Some(set)) => {
-                cells.push(coding.cell_for(set)?);
+                cells.push(coding.cell_for_symbols(set)?);
                 open_set = None;
             }
             (b' ' | b',', Some(_)) => {}
@@ -155,7 +155,7 @@ fn encode_sets(text: &[u8], coding: &mut Coding) -> Result<Vec<u8>> {
                 let cause = format!("`{symbol}` at site {site} is no {} character", coding.alphabet());
                 return Err(Error::invalid(cause).with_hint("mend it, or name another alphabet with `alphabet=`"));
             }
-            (_, Some(set)) => open_set = Some(set | known),
+            (_, Some(set)) => set.push(byte),
             (_, None) => cells.push(byte),
         }
     }

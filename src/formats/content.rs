@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Wanted;
+use super::{Partitions, Wanted};
 use crate::context::{Context, memory};
 use crate::data::{Alignment, Distances, Graph, Metadata, Sequences, Table, Tree};
 use crate::error::{Error, Result};
@@ -27,6 +27,8 @@ pub enum Content {
     Metadata(Arc<Metadata>),
     /// One name from each line.
     Names(Vec<String>),
+    /// The parts of a partition file.
+    Partitions(Arc<Partitions>),
 }
 
 /// What a file says about its content.
@@ -34,11 +36,7 @@ pub enum Content {
 pub(crate) struct Description {
     /// The columns that a table leaves out.
     pub(crate) metadata: Option<Metadata>,
-    pub(crate) site_sets: SiteSets,
 }
-
-/// Each name with its sites, counted from 0 and in ascending order.
-pub(crate) type SiteSets = Vec<(String, Vec<usize>)>;
 
 macro_rules! content_from {
     ($($name:ident),+) => {$(
@@ -49,7 +47,7 @@ macro_rules! content_from {
         }
     )+};
 }
-content_from!(Alignment, Sequences, Distances, Table, Graph, Metadata);
+content_from!(Alignment, Sequences, Distances, Table, Graph, Metadata, Partitions);
 
 impl From<Tree> for Content {
     fn from(tree: Tree) -> Self {
@@ -76,6 +74,7 @@ impl Content {
             Self::Graph(_) => "a graph",
             Self::Metadata(_) => "metadata",
             Self::Names(_) => "names",
+            Self::Partitions(_) => "partitions",
             Self::Trees(trees) if trees.len() == 1 => "a tree",
             Self::Trees(_) => "trees",
         }

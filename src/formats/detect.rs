@@ -4,7 +4,7 @@ use super::annotated::xml;
 use super::lexer::Lexer;
 use super::phylip::Header;
 use super::text::{after_prefix, filled_lines, first_word};
-use super::{Format, blocks, grid, msf, newick};
+use super::{Format, blocks, grid, msf, newick, partitions};
 
 /// How a kind of file starts, in any letter case, and what it is.
 const UNREAD: &[(&str, &str)] = &[
@@ -84,6 +84,9 @@ pub(super) fn guess(text: &str) -> Guess {
     }
     if first.starts_with('@') && lines.get(2).is_some_and(|line| line.starts_with('+')) {
         return Guess::Unread("a FASTQ file");
+    }
+    if partitions::is_announced(text) {
+        return Guess::Known(Format::Raxml);
     }
     if is_surely_code {
         return Guess::Script;

@@ -46,6 +46,8 @@ named_enum! {
         Nexml = "nexml",
         /// The JSON trees of Nextstrain.
         Auspice = "auspice",
+        /// The partition file of RAxML, which IQ-TREE reads too.
+        Raxml = "raxml",
     }
 }
 
@@ -141,6 +143,8 @@ pub struct ReadOptions {
     pub date_order: Option<DayOrder>,
     /// The encoding of a text that is not in UTF-8, UTF-16 or Windows-1252, by a label such as `shift_jis`.
     pub encoding: Option<String>,
+    /// Whether the file's order, weights and exclusions of sites are kept. They are unless this is false.
+    pub assumptions: Option<bool>,
 }
 
 /// Choices for writing.

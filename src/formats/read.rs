@@ -12,6 +12,7 @@ use super::phylip::{self, Header};
 use super::text::{filled_lines, in_file, unread};
 use super::{
     Content, Duplicates, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, msf, name_list, newick, nexus,
+    partitions,
 };
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
@@ -119,7 +120,8 @@ fn read_bytes(
         Some(Format::Clustal) => rows(blocks::read_clustal(&text, options, cx)?, "Clustal"),
         Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options, cx)?, "Stockholm"),
         Some(Format::Mega) => mega::read(&text, options, cx),
-        Some(Format::Nexus) => nexus::read(&text, options, about, cx),
+        Some(Format::Nexus) => nexus::read(&text, options, cx),
+        Some(Format::Raxml) => Ok((partitions::read(&text)?.into(), "RAxML partition file".to_owned())),
         Some(Format::Selex) => rows(blocks::read_selex(&text, options, cx)?, "SELEX"),
         Some(Format::Msf) => rows(msf::read(&text, options, cx)?, "MSF"),
         Some(Format::Newick) => trees(newick::read(&text, cx)?, "Newick"),

@@ -3,7 +3,7 @@
 use super::annotated::auspice_write;
 use std::io::Write;
 
-use super::{Content, Format, Sheet, WriteOptions, fasta, newick, nexus, phylip};
+use super::{Content, Format, Partitions, Sheet, WriteOptions, fasta, newick, nexus, partitions, phylip};
 use crate::context::Context;
 use crate::data::Coding;
 use crate::error::{Error, Result, bail};
@@ -43,6 +43,11 @@ pub fn write(
         }
         (Content::Alignment(alignment), Format::Nexus) => nexus::write::alignment(out, alignment, cx),
         (Content::Alignment(alignment), Format::Csv | Format::Tsv) => sheet(out).alignment(alignment),
+        (Content::Alignment(alignment), Format::Raxml) => partitions::write(out, &Partitions::of(alignment)?, cx),
+        (Content::Partitions(parts), Format::Raxml) => partitions::write(out, parts, cx),
+        (Content::Partitions(parts), Format::Nexus) => {
+            out.write_all(nexus::write_facts::partitions(parts).as_bytes()).map_err(super::write_failed)
+        }
         (Content::Sequences(sequences), Format::Fasta) => fasta::write(out, sequences, cx),
         (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
         (Content::Sequences(sequences), Format::Phylip | Format::PhylipStrict | Format::Nexus) => {
@@ -103,6 +108,7 @@ impl Content {
             Self::Sequences(_) => &[Format::Fasta, Format::Csv, Format::Tsv],
             Self::Distances(_) => &[Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
             Self::Table(_) | Self::Graph(_) | Self::Metadata(_) | Self::Names(_) => &[Format::Csv, Format::Tsv],
+            Self::Partitions(_) => &[Format::Raxml, Format::Nexus],
             Self::Trees(_) => &[Format::Newick, Format::Nexus],
         }
     }

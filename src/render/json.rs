@@ -79,7 +79,7 @@ impl Serialize for Json<'_> {
 fn object<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok, S::Error> {
     let mut object = serializer.serialize_map(None)?;
     object.serialize_entry("type", value.kind().name())?;
-    for &key in value.kind().keys().iter().filter(|key| !value.attached().contains_key(key.name())) {
+    for key in value.keys().filter(|key| !value.attached().contains_key(key.name())) {
         match (value.data(), key) {
             (Data::Distances(distances), Key::Values) => {
                 let all = || 0..distances.len();

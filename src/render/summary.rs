@@ -2,7 +2,7 @@
 
 use super::Look;
 use super::text::{clipped, columns, number};
-use crate::data::{Alphabet, Sequences};
+use crate::data::{Alignment, Alphabet, CharacterType};
 use crate::lang::quoted;
 use crate::session::{Data, Figure, Kind, Value};
 use crate::words::{counted, printable};
@@ -58,17 +58,18 @@ fn described(value: &Value) -> String {
         Data::Nothing | Data::Bool(_) | Data::Number(_) => literal(value, usize::MAX).unwrap_or_default(),
         Data::List(items) => literal(value, LONGEST_LITERAL).unwrap_or_else(|| list(items)),
         Data::Alignment(alignment) => format!(
-            "alignment, {}, {} x {} ({} informative)",
-            alphabet(alignment.sequences()),
+            "alignment, {}, {} x {} ({} informative){}",
+            alphabet(alignment.alphabet()),
             counted(taxa, "taxon", "taxa"),
             counted(alignment.sites(), "site", "sites"),
-            alignment.informative_sites()
+            alignment.informative_sites(),
+            site_facts(alignment)
         ),
         Data::Sequences(sequences) => {
             let lengths = || sequences.rows().iter().map(Vec::len);
             let (least, most) = (lengths().min().unwrap_or(0), lengths().max().unwrap_or(0));
             let lengths = if least == most { format!("length {most}") } else { format!("lengths {least} to {most}") };
-            format!("sequences, {}, {}, {lengths}", alphabet(sequences), counted(taxa, "taxon", "taxa"))
+            format!("sequences, {}, {}, {lengths}", alphabet(sequences.alphabet()), counted(taxa, "taxon", "taxa"))
         }
         Data::Distances(_) => format!("distances, {}", counted(taxa, "taxon", "taxa")),
         Data::Table(table) => {
@@ -109,8 +110,23 @@ fn described(value: &Value) -> String {
     }
 }
 
-fn alphabet(sequences: &Sequences) -> String {
-    if sequences.alphabet() == Alphabet::Dna { "DNA".to_owned() } else { sequences.alphabet().to_string() }
+fn alphabet(alphabet: Alphabet) -> String {
+    if alphabet == Alphabet::Dna { "DNA".to_owned() } else { alphabet.to_string() }
+}
+
+/// Such as ", 8 parts, 12 ordered".
+fn site_facts(alignment: &Alignment) -> String {
+    let assumptions = alignment.assumptions();
+    let ordered = assumptions.typed().filter(|(_, kind)| **kind == CharacterType::Ordered).count();
+    let counts = [
+        (ordered, "ordered"),
+        (assumptions.typed().count() - ordered, "with step matrices"),
+        (assumptions.weighted().count(), "weighted"),
+        (assumptions.excluded().count(), "excluded"),
+    ];
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| format!("{count} {what}"));
+    let parts = alignment.parts().map(|parts| counted(parts.len(), "part", "parts"));
+    parts.into_iter().chain(counts).flat_map(|fact| [", ".to_owned(), fact]).collect()
 }
 
 /// "list of 15 trees".

@@ -67,7 +67,8 @@ fn small(field: &Value, room: usize) -> Option<String> {
 /// The small fields with their values, as many to a line as fit, then the large ones by name.
 pub(crate) fn fields(value: &Value, look: &Look) -> Lines {
     let mut lines = Lines::new();
-    let mut large = Vec::new();
+    let further_keys = value.keys().skip(value.kind().keys().len());
+    let mut large: Vec<String> = further_keys.map(|key| format!(".{key}")).collect();
     for (name, field) in value.attached().iter().filter(|(name, _)| *name != FORMAT) {
         let name = printable(name);
         let Some(text) = small(field, look.width / 2) else {

@@ -74,7 +74,7 @@ impl Model {
             Alphabet::Dna => Self::Jc69,
             Alphabet::Protein => Self::Lg,
             Alphabet::Binary => Self::Cf,
-            Alphabet::Standard => Self::P,
+            Alphabet::Standard | Alphabet::Mixed => Self::P,
         }
     }
 

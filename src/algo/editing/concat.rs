@@ -1,25 +1,23 @@
+use super::joined_facts::joined_facts;
 use crate::context::{Context, memory};
-use crate::data::{Alignment, Alphabet, Coding, Taxa};
+use crate::data::{Alignment, Coding, SiteFacts, Taxa};
 use crate::error::{Result, bail};
 use crate::words::{counted, listed};
 
+/// The name of the scheme whose parts are the joined alignments.
+pub(super) const JOINED: &str = "concat";
+
 /// The alignments side by side, matched by name. A taxon that a part lacks gets gaps there.
 pub fn concat(parts: &[&Alignment], cx: &Context) -> Result<Alignment> {
+    concat_named(parts, &(1..=parts.len()).map(|number| format!("part{number}")).collect::<Vec<_>>(), cx)
+}
+
+/// As [`concat`], with the name that each part is to have in a partition.
+pub(crate) fn concat_named(parts: &[&Alignment], part_names: &[String], cx: &Context) -> Result<Alignment> {
     let Some(first) = parts.first() else { bail!("there is nothing to join") };
-    let is_morphological = |alphabet| matches!(alphabet, Alphabet::Binary | Alphabet::Standard);
     let mut taxa = first.taxa().clone();
     let mut places: Vec<Vec<usize>> = Vec::new();
-    for (position, part) in parts.iter().enumerate() {
-        if part.alphabet() != first.alphabet()
-            && !(is_morphological(part.alphabet()) && is_morphological(first.alphabet()))
-        {
-            bail!(
-                "part 1 is {}, but part {} is {}; an alignment has one alphabet",
-                first.alphabet(),
-                position + 1,
-                part.alphabet()
-            );
-        }
+    for part in parts {
         let mut names: Vec<_> = (0..taxa.len()).map(|taxon| taxa.shared_name(taxon)).collect();
         let place = |(row, found): (usize, Option<usize>)| {
             found.unwrap_or_else(|| {
@@ -41,10 +39,8 @@ pub fn concat(parts: &[&Alignment], cx: &Context) -> Result<Alignment> {
         for (taxon, source) in sources.into_iter().enumerate() {
             presences[taxon] += usize::from(source.is_some());
             // As text, since the parts may code their states differently.
-            rows[taxon].extend(
-                source
-                    .map_or_else(|| vec![Coding::GAP; part.sites()], |row| part.sequences().row_text(row).into_bytes()),
-            );
+            rows[taxon]
+                .extend(source.map_or_else(|| vec![Coding::GAP; part.sites()], |row| part.row_text(row).into_bytes()));
         }
     }
     let incomplete: Vec<&str> = taxa
@@ -60,6 +56,12 @@ pub fn concat(parts: &[&Alignment], cx: &Context) -> Result<Alignment> {
             listed(incomplete)
         ));
     }
-    let is_uniform = parts.iter().all(|part| part.alphabet() == first.alphabet());
-    Alignment::new(taxa, &rows, Some(if is_uniform { first.alphabet() } else { Alphabet::Standard }))
+    let joined = if parts.iter().all(|part| part.alphabet() == first.alphabet() && !part.is_mixed()) {
+        Alignment::new(taxa, &rows, Some(first.alphabet()))?
+    } else {
+        let alphabets = parts.iter().flat_map(|part| (0..part.sites()).map(|site| part.site_alphabet(site)));
+        Alignment::mixed(taxa, &rows, alphabets.collect())?
+    };
+    let alphabets = joined.facts().alphabets.clone();
+    Ok(joined.with_facts(SiteFacts { alphabets, ..joined_facts(parts, part_names) }))
 }

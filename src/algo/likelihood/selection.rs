@@ -90,7 +90,7 @@ pub(crate) fn usual_models(alphabet: Alphabet) -> Vec<String> {
         Alphabet::Dna => &["JC", "K80", "F81+F", "HKY+F", "F84+F", "TN+F", "SYM", "GTR+F"],
         Alphabet::Protein => &["Dayhoff", "JTT", "WAG", "LG", "Dayhoff+F", "JTT+F", "WAG+F", "LG+F"],
         Alphabet::Binary => &["CF", "CF+F"],
-        Alphabet::Standard => &["MK"],
+        _ => &["MK"],
     };
     matrices.iter().flat_map(|matrix| ["", "+I", "+G4", "+I+G4"].map(|rates| format!("{matrix}{rates}"))).collect()
 }

@@ -51,7 +51,7 @@ impl Spec {
             Alphabet::Dna => "GTR+F+G4",
             Alphabet::Protein => "LG+G4",
             Alphabet::Binary => "CF",
-            Alphabet::Standard => "MK",
+            _ => "MK",
         }
     }
 

@@ -1,22 +1,23 @@
 //! Choosing, renaming and joining taxa and sites.
 
+mod partition;
 mod taxa;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use crate::algo::editing::{concat, trim};
-use crate::context::memory;
+use crate::algo::editing::{concat_named, trim};
+use crate::context::{Context, memory};
 use crate::data::{Alignment, Metadata};
 use crate::error::{Error, Result};
 use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Purpose, Type, Value};
 use crate::words::{exact, listed};
 
-pub(super) use taxa::SITE_SETS;
 
 pub(super) fn commands() -> Vec<Command> {
-    [taxa::commands(), site_commands()].concat()
+    [taxa::commands(), site_commands(), vec![partition::command()]].concat()
 }
 
 fn site_commands() -> Vec<Command> {
@@ -36,8 +37,8 @@ fn site_commands() -> Vec<Command> {
                 .serving(Purpose::Column),
             )
             .details(
-                "Positions may repeat. The sets of sites are those of a NEXUS file's CHARSET commands, which `load` \
-                 puts in .sets.",
+                "Positions may repeat. The sets of sites are those of a NEXUS file's CHARSET commands, which are in \
+                 .sets; a part of a partition, or one alphabet of mixed characters, can be named too.",
             )
             .example(r#"example("apes") |> sites(1..30)"#),
         Command::new("trim", Family::Data, "Removes the sites with too many gaps.", trimmed)
@@ -55,16 +56,12 @@ fn site_commands() -> Vec<Command> {
             .method("Sites at which the share of gaps exceeded {gaps} were removed"),
         Command::new("concat", Family::Data, "Joins alignments side by side.", joined)
             .param(
-                Param::new(
-                    "parts",
-                    Type::OneOf(&[Kind::Alignment, Kind::List]),
-                    "alignments of one alphabet, or lists of them",
-                )
-                .rest(),
+                Param::new("parts", Type::OneOf(&[Kind::Alignment, Kind::List]), "alignments, or lists of them").rest(),
             )
             .details(
                 "Rows are matched by name, and a taxon that a part lacks gets gaps there. The result has .parts, the \
-                 first and last site of each.",
+                 first and last site of each, and `partition` gives each its own model. The parts may differ in \
+                 alphabet.",
             )
             .example("a = example(\"apes\")\nconcat(sites(a, 1..20), sites(a, 101..120))")
             .method("The alignments were concatenated"),
@@ -76,23 +73,38 @@ fn named_positions(x: &Value, name: &str) -> Result<Vec<f64>> {
     let headings: Vec<&str> = match x.data() {
         Data::Table(table) => table.columns().iter().map(String::as_str).collect(),
         Data::Metadata(metadata) => metadata.columns().collect(),
-        _ => {
-            let sets = x.attached().get(SITE_SETS).unwrap_or(&Value::NOTHING).attached();
-            let unknown = || {
-                let hint = if sets.is_empty() {
-                    "sets come from the CHARSET commands of a NEXUS file".to_owned()
-                } else {
-                    format!("its sets are {}", listed(sets.keys()))
-                };
-                Error::invalid(format!("the alignment has no set of sites `{name}`"))
-                    .with_hint(hint)
-                    .suggesting(name, sets.keys().map(String::as_str))
-            };
-            return sets.get(name).and_then(Vec::from_value).ok_or_else(unknown);
-        }
+        Data::Alignment(alignment) => return named_sites(alignment, name),
+        _ => Vec::new(),
     };
     let unknown = || Error::invalid(format!("there is no column `{name}`")).suggesting(name, headings.iter().copied());
     Ok(vec![headings.iter().position(|&heading| heading == name).ok_or_else(unknown)? as f64 + 1.0])
+}
+
+/// Those of a set, a part or an alphabet.
+fn named_sites(alignment: &Alignment, name: &str) -> Result<Vec<f64>> {
+    let facts = alignment.facts();
+    let by_alphabet = if alignment.is_mixed() { alignment.alphabet_parts() } else { Vec::new() };
+    let offered = facts.schemes.iter().flat_map(|scheme| &scheme.parts);
+    let sets = facts.sets.iter().chain(facts.parts.iter().flatten()).chain(offered).chain(&by_alphabet);
+    if let Some(set) = sets.clone().find(|set| set.name == name) {
+        return Ok(set.sites.iter().map(|&site| site as f64 + 1.0).collect());
+    }
+    let names: IndexSet<&str> = sets.map(|set| set.name.as_str()).collect();
+    let hint = if names.is_empty() {
+        "sets come from the CHARSET commands of a NEXUS file, from `concat` and from `partition`".to_owned()
+    } else {
+        format!("its sets are {}", listed(&names))
+    };
+    Err(Error::invalid(format!("the alignment has no set of sites `{name}`")).with_hint(hint).suggesting(name, names))
+}
+
+/// The name of the file that a value goes back to, without its folder and endings.
+fn file_stem(value: &Value, cx: &Context) -> Option<String> {
+    let recipe = value.recipe()?;
+    let path = recipe.lineage().find_map(|step| step.argument_serving(Purpose::FileToLoad))?.result(cx).ok()?;
+    let name = Path::new(path.as_str().filter(|&path| path != "-")?).file_name()?.to_str()?;
+    let unpacked = [".gz", ".xz", ".bz2", ".zst", ".zip"].iter().find_map(|ending| name.strip_suffix(ending));
+    Some(Path::new(unpacked.unwrap_or(name)).file_stem()?.to_str()?.to_owned())
 }
 
 fn sites(call: &Call) -> Result<Value> {
@@ -136,7 +148,10 @@ fn trimmed(call: &Call) -> Result<Value> {
 fn joined(call: &Call) -> Result<Value> {
     let lists = call.all("parts").map(Vec::<Arc<Alignment>>::from_value).collect::<Option<Vec<_>>>();
     let parts = lists.ok_or_else(|| Error::invalid("a list given to concat may hold only alignments"))?.concat();
-    let alignment = concat(&parts.iter().map(|part| &**part).collect::<Vec<_>>(), &call.cx)?;
+    let values = call.all("parts").flat_map(|value| value.as_list().unwrap_or(std::slice::from_ref(value)));
+    let name = |(value, number)| file_stem(value, &call.cx).unwrap_or_else(|| format!("part{number}"));
+    let names: Vec<String> = values.zip(1_usize..).map(name).collect();
+    let alignment = concat_named(&parts.iter().map(|part| &**part).collect::<Vec<_>>(), &names, &call.cx)?;
     let ranges =
         parts.iter().scan(0, |end, part| Some(Value::list([std::mem::replace(end, *end + part.sites()) + 1, *end])));
     Ok(Value::from(alignment).with("parts", Value::list(ranges)))

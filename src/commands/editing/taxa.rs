@@ -11,9 +11,6 @@ use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Retouch, Seeding, Type, Value, rows_where};
 use crate::words::{counted, listed};
 
-/// The field of an alignment that holds its named sets of sites.
-pub(in crate::commands) const SITE_SETS: &str = "sets";
-
 pub(super) fn commands() -> Vec<Command> {
     let subject = || Param::new("x", Type::Any, "a value with taxa, or a list of such values").resampled();
     let names = || Param::new("names", Type::Names, "the taxa").optional();
@@ -129,14 +126,7 @@ fn each(
         return Err(error.with_hint(format!("the names are {}", listed(all.take(1).flat_map(Taxa::iter)))));
     }
     let change = |value: &Value, taxa: &Taxa, found| {
-        let with_sets = |changed: Value| {
-            value
-                .attached()
-                .get(SITE_SETS)
-                .into_iter()
-                .fold(changed, |changed, sets| changed.with(SITE_SETS, sets.clone()))
-        };
-        Ok::<_, Error>(change(value, taxa, found)?.map(|changed| with_sets(changed).inheriting([value], cx)))
+        Ok::<_, Error>(change(value, taxa, found)?.map(|changed| changed.inheriting([value], cx)))
     };
     let nothing_left = || Error::invalid("no taxon would be left");
     let Some(items) = x.as_list() else {

@@ -4,7 +4,6 @@ mod listing;
 mod rows;
 mod save;
 
-use super::editing::SITE_SETS;
 use std::path::Path;
 
 use crate::data::{Alphabet, DayOrder};
@@ -20,7 +19,11 @@ pub(super) fn commands() -> Vec<Command> {
             .param(Param::new("path", Type::Path, "the file; \"-\" is the standard input").serving(Purpose::FileToLoad))
             .param(choice("format", Format::NAMES, "the format"))
             .param(choice("as", Wanted::NAMES, "what to take; trees always gives a list"))
-            .param(choice("alphabet", Alphabet::NAMES, "also picks a part of mixed characters"))
+            .param(choice(
+                "alphabet",
+                Alphabet::NAMES,
+                "also picks a part of mixed characters, or with mixed takes all",
+            ))
             .param(
                 Param::new("sheet", Type::OneOf(&[Kind::Text, Kind::Number]), "a workbook's sheet, by name or number")
                     .optional(),
@@ -43,6 +46,14 @@ pub(super) fn commands() -> Vec<Command> {
             .param(
                 Param::new("encoding", Type::Text, "that of an older text file, such as \"windows-1251\" or \"gbk\"")
                     .optional(),
+            )
+            .param(
+                Param::new(
+                    "assumptions",
+                    Type::Bool,
+                    "whether to keep a file's order, weights and exclusions of sites",
+                )
+                .or(true),
             )
             .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
             .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#)
@@ -126,6 +137,7 @@ fn read(call: &Call) -> Result<(Value, String)> {
         skip: call.get("skip")?,
         date_order: call.optional("date_order")?,
         encoding: call.optional("encoding")?,
+        assumptions: call.optional("assumptions")?,
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
     let value = match loaded.content {
@@ -144,13 +156,6 @@ fn read(call: &Call) -> Result<(Value, String)> {
     let mut value = value.with("format", loaded.format);
     if let Some(metadata) = loaded.description.metadata {
         value = value.with(Value::METADATA, metadata);
-    }
-    if value.kind() == Kind::Alignment && !loaded.description.site_sets.is_empty() {
-        let sets = loaded.description.site_sets.into_iter();
-        let with_set = |sets: Value, (name, sites): (String, Vec<usize>)| {
-            sets.with(&name, Value::list(sites.into_iter().map(|site| site + 1)))
-        };
-        value = value.with(SITE_SETS, sets.fold(Value::record(), with_set));
     }
     Ok((value, loaded.checksum))
 }

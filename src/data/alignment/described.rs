@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Alignment;
 use crate::data::sites::require_partition;
-use crate::data::{Assumptions, Part, SiteFacts, SiteLabels};
-use crate::error::Result;
+use crate::data::{Alphabet, Assumptions, Part, SiteFacts, SiteLabels};
+use crate::error::{Result, bail};
 use crate::words::counted;
 
 impl Alignment {
@@ -41,6 +41,13 @@ impl Alignment {
     pub(crate) fn with_parts(&self, mut parts: Vec<Part>) -> Result<Self> {
         parts.iter_mut().for_each(|part| part.sites.sort_unstable());
         require_partition(&parts, self.sites())?;
+        for part in parts.iter().filter(|_| self.is_mixed()) {
+            let first = self.site_alphabet(part.sites[0]);
+            let differs = |other: &Alphabet| *other != first && !(other.is_morphological() && first.is_morphological());
+            if let Some(other) = part.sites.iter().map(|&site| self.site_alphabet(site)).find(differs) {
+                bail!("the part `{}` has both {first} and {other} sites, which no one model fits", part.name);
+            }
+        }
         Ok(self.clone().with_facts(SiteFacts { parts: Some(parts), ..self.facts().clone() }))
     }
 

@@ -1,5 +1,8 @@
 mod described;
+mod mixed;
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::{Alphabet, Coding, Sequences, SiteFacts, StateSet, Taxa};
@@ -23,7 +26,14 @@ pub struct Alignment {
 impl Sequences {
     /// The same rows as an alignment; fails unless they are equally long.
     pub fn into_alignment(self) -> Result<Alignment> {
-        self.unaligned_error().map_or_else(|| Ok(Alignment::from_even(self)), Err)
+        if let Some(error) = self.unaligned_error() {
+            return Err(error);
+        }
+        if self.alphabet() != Alphabet::Mixed {
+            return Ok(Alignment::from_even(self));
+        }
+        let alphabets = mixed::widest_alphabets(&self);
+        Ok(Alignment::from_even(self).with_facts(SiteFacts { alphabets, ..SiteFacts::default() }))
     }
 }
 
@@ -75,6 +85,20 @@ impl Alignment {
         self.sequences.rows()
     }
 
+    /// Some cells of a row.
+    pub(crate) fn cells(&self, taxon: usize, sites: Range<usize>) -> Cow<'_, [u8]> {
+        Cow::Borrowed(&self.row(taxon)[sites])
+    }
+
+    pub(crate) fn row_text(&self, taxon: usize) -> String {
+        self.coding().text(&self.cells(taxon, 0..self.sites()))
+    }
+
+    /// How often each cell byte occurs.
+    pub(crate) fn cell_counts(&self) -> [u64; 256] {
+        self.sequences.cell_counts()
+    }
+
     pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {
         Self { facts: self.facts.clone(), ..Self::from_even(self.sequences.select_taxa(positions)) }
     }
@@ -90,7 +114,26 @@ impl Alignment {
 
     fn columns(&self, sites: &[usize], facts: SiteFacts) -> Self {
         let rows = self.rows().iter().map(|row| sites.iter().map(|&site| row[site]).collect()).collect();
-        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows).with_facts(facts)
+        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows).with_facts(facts).narrowed()
+    }
+
+    /// For each site, the number of rows that say nothing of its state.
+    pub(crate) fn unknown_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.sites()];
+        for part in self.alphabet_parts().iter().filter(|_| self.is_mixed()) {
+            let piece = self.part(part);
+            part.sites.iter().zip(piece.count_unknown()).for_each(|(&site, count)| counts[site] = count);
+        }
+        if self.is_mixed() { counts } else { self.count_unknown() }
+    }
+
+    fn count_unknown(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.sites()];
+        let is_unknown: [bool; 256] = std::array::from_fn(|cell| self.coding().is_unknown(cell as u8));
+        for row in self.rows() {
+            counts.iter_mut().zip(row).for_each(|(count, &cell)| *count += u32::from(is_unknown[usize::from(cell)]));
+        }
+        counts
     }
 
     /// The share of each state among the cells that are neither missing nor ambiguous.
@@ -108,6 +151,10 @@ impl Alignment {
     /// The number of sites at which at least two states each occur at least twice.
     pub(crate) fn informative_sites(&self) -> usize {
         *self.informative.get_or_init(|| {
+            if self.is_mixed() {
+                let pieces = self.alphabet_parts().into_iter().map(|part| self.part(&part));
+                return pieces.filter(|piece| !piece.is_mixed()).map(|piece| piece.informative_sites()).sum();
+            }
             let bit_of: [StateSet; 256] =
                 std::array::from_fn(|cell| self.coding().state(cell as u8).map_or(0, |state| 1 << state));
             let mut once = vec![0; self.sites()];

@@ -3,13 +3,17 @@
 mod assumptions;
 mod labels;
 mod parts;
+mod ranges;
 mod runs;
 
 pub(crate) use assumptions::{Assumptions, CharacterType, StepMatrix};
 pub(crate) use labels::{SiteLabel, SiteLabels};
 use parts::Destinations;
 pub(crate) use parts::{Part, Scheme, require_partition};
+pub(crate) use ranges::Ranges;
 pub(crate) use runs::{SiteRun, listed_sites};
+
+use super::Alphabet;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct SiteFacts {
@@ -21,16 +25,19 @@ pub(crate) struct SiteFacts {
     pub(crate) parts: Option<Vec<Part>>,
     pub(crate) assumptions: Assumptions,
     pub(crate) labels: SiteLabels,
+    /// That of each site; empty unless the alignment is mixed.
+    pub(crate) alphabets: Vec<Alphabet>,
     /// Where each site stood before the excluded ones were left out; empty if none were.
     pub(crate) originals: Vec<usize>,
 }
 
 impl SiteFacts {
     /// The facts of the chosen sites, which may repeat.
-    pub(super) fn select(&self, sites: &[usize]) -> Self {
+    pub(crate) fn select(&self, sites: &[usize]) -> Self {
         let mut chosen = Self {
             assumptions: self.assumptions.select(sites),
             labels: self.labels.select(sites),
+            alphabets: picked(&self.alphabets, sites),
             originals: picked(&self.originals, sites),
             ..Self::default()
         };
@@ -50,6 +57,7 @@ impl SiteFacts {
         Self {
             assumptions: self.assumptions.clone(),
             labels: self.labels.clone(),
+            alphabets: self.alphabets.clone(),
             originals: self.originals.clone(),
             ..Self::default()
         }

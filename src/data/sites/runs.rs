@@ -13,6 +13,9 @@ pub(crate) struct SiteRun {
 }
 
 impl SiteRun {
+    /// Stands for the last site, where its number is not known yet.
+    pub(crate) const END: usize = usize::MAX;
+
     pub(crate) fn sites(self) -> impl Iterator<Item = usize> {
         (self.first..=self.last).step_by(self.step)
     }
@@ -34,11 +37,12 @@ impl SiteRun {
 
 impl fmt::Display for SiteRun {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}", self.first + 1)?;
+        let number = |site: usize| site.checked_add(1).map_or(".".to_owned(), |number| number.to_string());
+        write!(formatter, "{}", number(self.first))?;
         if self.last > self.first {
-            write!(formatter, "-{}", self.last + 1)?;
+            write!(formatter, "-{}", number(self.last))?;
         }
-        if self.step > 1 {
+        if self.step > 1 && self.last > self.first {
             write!(formatter, "\\{}", self.step)?;
         }
         Ok(())

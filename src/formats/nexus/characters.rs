@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use super::Block;
-use super::distances::{Cells, NumberRow};
-use super::document::Labels;
+use super::document::{Document, Labels};
+use super::facts;
 use super::matrix::MatrixCommand;
 use crate::context::Context;
-use crate::data::{Alphabet, Coding, Sequences, Table};
+use crate::data::{Alphabet, Coding, Sequences, SiteFacts};
 use crate::error::{Error, Result};
 use crate::formats::Content;
 use crate::formats::ReadOptions;
-use crate::formats::lexer::{Lexer, Settings};
+use crate::formats::lexer::Settings;
 use crate::formats::rows::Rows;
 use crate::formats::symbols::cells;
-use crate::formats::text::{at_line, excerpt, taxa_on_lines};
+use crate::formats::text::{at_line, excerpt};
 use crate::named::Named;
 use crate::words::{counted, listed};
 
@@ -28,10 +28,18 @@ struct Part<'a> {
     size: usize,
 }
 
-pub(super) fn read(blocks: &[&Block], options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+pub(super) fn read(
+    document: &Document,
+    blocks: &[&Block],
+    options: &ReadOptions,
+    cx: &Context,
+) -> Result<(Content, String)> {
     let alphabet = options.alphabet;
     let parts: Vec<Part> =
         blocks.iter().map(|block| parts(block)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    if alphabet == Some(Alphabet::Mixed) {
+        return read_mixed(document, &parts, options, cx);
+    }
     let offer = |part: &Part| {
         format!("{} of {}", counted(part.size, "site", "sites"), part.alphabet.map_or("no stated type", Alphabet::name))
     };
@@ -52,15 +60,50 @@ pub(super) fn read(blocks: &[&Block], options: &ReadOptions, cx: &Context) -> Re
     let others = listed(others.map(offer));
     let (sequences, is_interleaved) = read_part(part, options, cx)?;
     if !others.is_empty() {
-        cx.warn(format!("took {} and left {others}; `alphabet=` picks a part of mixed characters", offer(part)));
+        let whole = if blocks.len() == 1 { ", and `alphabet=mixed` takes all" } else { "" };
+        cx.warn(format!("took {} and left {others}; `alphabet=` picks another part{whole}", offer(part)));
     }
-    Ok((Content::of_rows(sequences)?, if is_interleaved { "NEXUS, interleaved" } else { "NEXUS" }.to_owned()))
+    let alignment = sequences.into_alignment()?;
+    let sites = if part.sites.is_empty() { alignment.sites() } else { promised_sites(part.block)? };
+    let mut facts = facts::read(document, part.block, &alignment, sites, options, cx)?;
+    if !part.sites.is_empty() {
+        facts = facts.select(&part.sites.iter().cloned().flatten().collect::<Vec<_>>());
+    }
+    Ok((alignment.with_facts(facts).into(), phrase(is_interleaved)))
+}
+
+fn phrase(is_interleaved: bool) -> String {
+    if is_interleaved { "NEXUS, interleaved" } else { "NEXUS" }.to_owned()
+}
+
+fn promised_sites(block: &Block) -> Result<usize> {
+    Ok(block.settings("dimensions")?.count("nchar")?.unwrap_or(0))
+}
+
+/// All parts of one block.
+fn read_mixed(document: &Document, parts: &[Part], options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
+    let block = parts[0].block;
+    if parts.iter().any(|part| !std::ptr::eq(part.block, block) || part.sites.is_empty()) {
+        return Err(at_line(block.line, "`alphabet=mixed` is for one matrix with `datatype=mixed`")
+            .with_hint("load each matrix with its own `alphabet=`, and join them with `concat`"));
+    }
+    let whole = Part { block, alphabet: Some(Alphabet::Mixed), sites: Vec::new(), size: promised_sites(block)? };
+    let (sequences, is_interleaved) = read_part(&whole, options, cx)?;
+    let untyped = sequences.into_alignment()?;
+    let alphabet_at = |site: usize| {
+        let part = parts.iter().find(|part| part.sites.iter().any(|range| range.contains(&site)));
+        part.and_then(|part| part.alphabet).ok_or_else(|| at_line(block.line, format!("site {} has no type", site + 1)))
+    };
+    let alignment = untyped.with_alphabets((0..untyped.sites()).map(alphabet_at).collect::<Result<_>>()?)?;
+    let facts = facts::read(document, block, &alignment, alignment.sites(), options, cx)?;
+    let alphabets = alignment.facts().alphabets.clone();
+    Ok((alignment.with_facts(SiteFacts { alphabets, ..facts }).into(), phrase(is_interleaved)))
 }
 
 fn parts<'a>(block: &'a Block<'a>) -> Result<Vec<Part<'a>>> {
     let format = block.settings("format")?;
     let datatype = format.lowercase("datatype");
-    let size = block.settings("dimensions")?.count("nchar")?.unwrap_or(0);
+    let size = promised_sites(block)?;
     let line = format.find("datatype").map_or(block.line, |setting| setting.line);
     let alphabet_of = |word: &str| match word {
         "dna" | "rna" | "nucleotide" | "nucleotides" => Ok(Alphabet::Dna),
@@ -213,50 +256,4 @@ fn apply_equates(rows: &mut Rows, format: &Settings) -> Result<()> {
         }
     }
     Ok(())
-}
-
-pub(super) fn read_continuous(block: &Block) -> Result<Table> {
-    let format = block.settings("format")?;
-    let dimensions = block.settings("dimensions")?;
-    let mut body = block.matrix()?;
-    if format.switch("transpose") == Some(true) || format.switch("labels") == Some(false) {
-        return Err(at_line(block.line, "continuous characters are read only with one named row for each taxon"));
-    }
-    let cells = Cells { missing: format.text("missing").unwrap_or("?") };
-    let name_of = |word: &str| block.labels.find(word).cloned().unwrap_or_else(|| word.into());
-    let promised = dimensions.count("nchar")?;
-    let mut rows = Vec::new();
-    match promised.filter(|_| format.switch("interleave") != Some(true)) {
-        None => rows = cells.by_line(body, name_of)?,
-        Some(width) => {
-            while let Some(word) = body.word(b"")? {
-                let mut row = NumberRow { name: name_of(&word), line: body.line, cells: Vec::new() };
-                while row.cells.len() < width && body.has_more()? {
-                    row.cells.push(cells.next(&mut body, &row.name)?);
-                }
-                rows.push(row);
-            }
-        }
-    }
-    let width = promised.or(rows.first().map(|row| row.cells.len())).unwrap_or(0);
-    if let Some(row) = rows.iter().find(|row| row.cells.len() != width) {
-        let found = counted(row.cells.len(), "number", "numbers");
-        return Err(at_line(row.line, format!("the row of `{}` has {found}, not {width}", row.name)));
-    }
-    if rows.is_empty() || dimensions.count("ntax")?.is_some_and(|taxa| taxa != rows.len()) {
-        return Err(at_line(
-            block.line,
-            format!("the matrix has {}, not as many as promised", counted(rows.len(), "row", "rows")),
-        ));
-    }
-    let taxa = taxa_on_lines(rows.iter().map(|row| row.name.clone()).collect(), |row| rows[row].line)?;
-    let labels =
-        |body: Lexer| body.words(b"").map(|word| word.map(|(label, _)| label.into_owned())).collect::<Result<Vec<_>>>();
-    let columns = block.command("charlabels").map(labels).transpose()?.filter(|labels| labels.len() == width);
-    let columns = columns.unwrap_or_else(|| (1..=width).map(|column| column.to_string()).collect());
-    Table::new(
-        taxa,
-        columns,
-        rows.iter().flat_map(|row| &row.cells).map(|&cell| Some(cell).filter(|cell| !cell.is_nan())),
-    )
 }

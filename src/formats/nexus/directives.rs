@@ -1,4 +1,4 @@
-//! Commands that would change an analysis. None is applied, so a warning names each.
+//! Commands that would change an analysis but are not applied, so that a warning names each.
 
 use super::document::{Block, Command};
 use crate::context::Context;
@@ -9,6 +9,10 @@ const ORDER: &str = "all states are unordered";
 const WEIGHTS: &str = "every site has weight 1";
 const PARTS: &str = "the sites form one part";
 const SEARCH: &str = "trees are neither constrained nor rooted";
+
+/// Those that an alignment keeps.
+const KEPT: &str = "exset exclude eliminate include typeset ctype usertype deftype wtset weights weight wts charset \
+                    charpartition partition";
 
 /// What holds instead of a command of this name, in whichever block it stands.
 fn instead(name: &str) -> Option<&'static str> {
@@ -46,13 +50,14 @@ fn departures<'a>(command: &'a Command) -> Vec<&'a str> {
     if is_idle { Vec::new() } else { vec![&command.name] }
 }
 
-pub(super) fn warn_of_directives(blocks: &[Block], cx: &Context) {
+pub(super) fn warn_of_directives(blocks: &[Block], is_alignment: bool, cx: &Context) {
     let mut found = indexmap::IndexMap::<&str, (&str, Vec<usize>)>::new();
     for command in blocks.iter().flat_map(|block| &block.commands) {
         if instead(&command.name).is_none() && !matches!(command.name.as_str(), "options" | "pset") {
             continue;
         }
-        for name in departures(command) {
+        let is_kept = |name: &str| is_alignment && KEPT.split(' ').any(|kept| kept == name);
+        for name in departures(command).into_iter().filter(|name| !is_kept(name)) {
             found.entry(name).or_insert((instead(name).unwrap_or_default(), Vec::new())).1.push(command.body.line);
         }
     }

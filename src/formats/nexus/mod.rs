@@ -1,15 +1,18 @@
 //! NEXUS. The file is split into blocks and commands; only the block that is asked for is read further.
 
+mod assumptions;
 mod characters;
+mod continuous;
 mod directives;
 mod distances;
 mod document;
+mod facts;
 mod matrix;
 mod sets;
 mod trees;
 pub(super) mod write;
+pub(super) mod write_facts;
 
-use super::content::Description;
 use document::{Block, Document};
 
 use super::matrix::Measure;
@@ -62,18 +65,16 @@ impl Holding {
 }
 
 /// The content, and a phrase for the format.
-pub(super) fn read(
-    text: &str,
-    options: &ReadOptions,
-    about: &mut Description,
-    cx: &Context,
-) -> Result<(Content, String)> {
+pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<(Content, String)> {
     let document = Document::of(text, cx)?;
     let blocks =
         |holding| document.blocks.iter().filter(|block| Holding::of(block) == Some(holding)).collect::<Vec<_>>();
     let held: Vec<Holding> = Holding::ALL.into_iter().filter(|&holding| !blocks(holding).is_empty()).collect();
     let asked = held.iter().find(|holding| options.wanted.is_some_and(|wanted| holding.serves(wanted)));
     let Some(&taken) = asked.or(held.first()) else {
+        if let Some(partitions) = facts::read_partitions(&document, cx)? {
+            return Ok((partitions.into(), "NEXUS, sets of sites".to_owned()));
+        }
         let error = Error::invalid("there is no block of characters, distances or trees");
         let names = listed(document.blocks.iter().map(|block| block.name.to_uppercase()));
         return Err(error.with_hint(if names.is_empty() {
@@ -84,8 +85,8 @@ pub(super) fn read(
     };
     let chosen = blocks(taken);
     let (content, phrase) = match taken {
-        Holding::Characters => characters::read(&chosen, options, cx)?,
-        Holding::Continuous => (characters::read_continuous(chosen[0])?.into(), "NEXUS, continuous".to_owned()),
+        Holding::Characters => characters::read(&document, &chosen, options, cx)?,
+        Holding::Continuous => (continuous::read(chosen[0])?.into(), "NEXUS, continuous".to_owned()),
         Holding::Distances => distances::read(chosen[0], Measure::of(options), cx)?,
         Holding::Trees => (Content::of_trees(trees::read(&chosen, cx)?), "NEXUS".to_owned()),
     };
@@ -95,15 +96,8 @@ pub(super) fn read(
     if options.wanted.is_none() && held.len() > 1 {
         cx.note(format!("the file also holds {}", listed(held[1..].iter().map(|holding| holding.offer()))));
     }
-    if let Content::Alignment(alignment) = &content {
-        // The sets count the sites of the whole matrix, of which `alphabet=` may have picked a part.
-        let promised = chosen[0].settings("dimensions").and_then(|settings| settings.count("nchar")).ok().flatten();
-        if chosen.len() == 1 && promised.is_none_or(|sites| sites == alignment.sites()) {
-            about.site_sets = sets::read(&document, alignment.sites(), cx);
-        }
-    }
     if taken != Holding::Trees {
-        directives::warn_of_directives(&document.blocks, cx);
+        directives::warn_of_directives(&document.blocks, taken == Holding::Characters, cx);
     }
     let has_other_data = |block: &&Block| Holding::of(block).is_none() && block.command("matrix").is_some();
     let unread = listed(document.blocks.iter().filter(has_other_data).map(|block| block.name.to_uppercase()));

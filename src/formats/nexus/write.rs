@@ -5,21 +5,16 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::write_facts::{self, quoted};
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Distances, Taxa, Tree};
 use crate::error::Result;
 use crate::formats::names::{Unfit, require_names};
-use crate::formats::newick::{Dialect, NEXUS_PUNCTUATION, push_name, write_in};
-use crate::formats::rows::write_row;
+use crate::formats::newick::{Dialect, write_in};
 use crate::formats::{matrix, write_failed};
 
 fn labels<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Result<Vec<String>> {
     require_names(names.clone(), "NEXUS", Unfit::Undecodable)?;
-    let quoted = |name| {
-        let mut label = String::new();
-        push_name(&mut label, name, NEXUS_PUNCTUATION);
-        label
-    };
     Ok(names.map(quoted).collect())
 }
 
@@ -37,34 +32,47 @@ fn taxa_block(labels: &[String]) -> String {
 
 pub(in crate::formats) fn alignment(out: &mut dyn Write, alignment: &Alignment, cx: &Context) -> Result<()> {
     let labels = padded(&labels(alignment.taxa().iter())?);
-    let has = |symbol| alignment.rows().iter().any(|row| memchr::memchr(symbol, row).is_some());
+    let counts = alignment.cell_counts();
+    let has = |symbol: u8| counts[usize::from(symbol)] > 0;
+    let symbols = write_facts::symbols(alignment);
     let datatype = match alignment.alphabet() {
         Alphabet::Dna if has(b'U') && !has(b'T') => "RNA".to_owned(),
         Alphabet::Dna => "DNA".to_owned(),
         Alphabet::Protein => "PROTEIN".to_owned(),
-        Alphabet::Binary | Alphabet::Standard => {
-            format!("STANDARD SYMBOLS=\"{}\"", String::from_utf8_lossy(alignment.coding().states()))
-        }
+        Alphabet::Binary | Alphabet::Standard => format!("STANDARD SYMBOLS=\"{}\"", String::from_utf8_lossy(&symbols)),
+        Alphabet::Mixed => mixed_type(alignment, &symbols),
     };
     let mixes_t_and_u = datatype == "DNA" && has(b'U');
     if mixes_t_and_u {
         cx.note("each U was written as T, since NEXUS allows only one of them");
     }
+    let state_labels = write_facts::labels(alignment, &symbols);
     let taxa = labels.len();
     let sites = alignment.sites();
     writeln!(out, "#NEXUS\n\nBEGIN DATA;\n  DIMENSIONS NTAX={taxa} NCHAR={sites};")
-        .and_then(|()| writeln!(out, "  FORMAT DATATYPE={datatype} MISSING=? GAP=-;\n  MATRIX"))
+        .and_then(|()| writeln!(out, "  FORMAT DATATYPE={datatype} MISSING=? GAP=-;\n{state_labels}  MATRIX"))
         .map_err(write_failed)?;
     for (taxon, label) in labels.iter().enumerate() {
         cx.check()?;
-        write!(out, "{label} ").map_err(write_failed)?;
-        match mixes_t_and_u {
-            true => writeln!(out, "{}", alignment.sequences().row_text(taxon).replace('U', "T")),
-            false => write_row(out, alignment.sequences(), taxon),
-        }
-        .map_err(write_failed)?;
+        let row = alignment.row_text(taxon);
+        writeln!(out, "{label} {}", if mixes_t_and_u { row.replace('U', "T") } else { row }).map_err(write_failed)?;
     }
-    writeln!(out, "  ;\nEND;").map_err(write_failed)
+    write!(out, "  ;\nEND;\n{}", write_facts::blocks(alignment.facts())).map_err(write_failed)
+}
+
+/// As MrBayes writes it: `MIXED(DNA:1-30,STANDARD:31-40)`. It knows the digits without being told.
+fn mixed_type(alignment: &Alignment, symbols: &[u8]) -> String {
+    let mut ranges = Vec::new();
+    let mut start = 0;
+    for run in alignment.facts().alphabets.chunk_by(|a, b| a == b) {
+        let name =
+            if run[0] == Alphabet::Binary { "RESTRICTION".to_owned() } else { run[0].to_string().to_uppercase() };
+        ranges.push(format!("{name}:{}-{}", start + 1, start + run.len()));
+        start += run.len();
+    }
+    let is_usual = symbols.iter().copied().eq((b'0'..=b'9').take(symbols.len()));
+    let symbols = if is_usual { String::new() } else { format!(" SYMBOLS=\"{}\"", String::from_utf8_lossy(symbols)) };
+    format!("MIXED({}){symbols}", ranges.join(","))
 }
 
 pub(in crate::formats) fn distances(

@@ -1,8 +1,9 @@
 //! One call of a command: its checked arguments and its context.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 use super::param::{Param, SEED};
+use super::preparation::prepared;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::session::value::{FromValue, Value};
@@ -15,6 +16,8 @@ pub(crate) struct Call {
     command: &'static str,
     params: &'static [Param],
     arguments: Arguments,
+    /// What the command sees in place of some of them.
+    prepared: OnceCell<Arguments>,
     /// Those of another version, where its recipe is run again.
     earlier_defaults: Arguments,
     /// The arguments that the recipe will hold.
@@ -41,7 +44,16 @@ impl Call {
         let seed = find(&arguments, SEED).and_then(usize::from_value);
         let cx = seed.map_or_else(|| cx.clone(), |seed| cx.with_seed(seed as u64));
         let recorded = RefCell::new(arguments.clone());
-        Self { cx, command, params, arguments, earlier_defaults: Vec::new(), recorded, resolved: RefCell::default() }
+        Self {
+            cx,
+            command,
+            params,
+            arguments,
+            prepared: OnceCell::new(),
+            earlier_defaults: Vec::new(),
+            recorded,
+            resolved: RefCell::default(),
+        }
     }
 
     #[must_use]
@@ -53,7 +65,8 @@ impl Call {
     pub(crate) fn value(&self, name: &str) -> Option<&Value> {
         let param = self.params.iter().find(|param| param.name == name);
         debug_assert!(param.is_some(), "{} declares no `{name}`", self.command);
-        find(&self.arguments, name).or(find(&self.earlier_defaults, name)).or(param?.default())
+        let prepared = self.prepared.get().and_then(|prepared| find(prepared, name));
+        prepared.or(find(&self.arguments, name)).or(find(&self.earlier_defaults, name)).or(param?.default())
     }
 
     /// The arguments given for a parameter: several for one that takes the rest.
@@ -63,6 +76,8 @@ impl Call {
 
     /// Runs a command's function. The result has the metadata that the arguments have of its taxa.
     pub(in crate::session) fn run(&self, function: fn(&Self) -> Result<Value>) -> Result<Value> {
+        let prepared = prepared(self.command, self.params, &self.arguments, &self.cx)?;
+        self.prepared.get_or_init(|| prepared);
         Ok(function(self)?.inheriting(self.arguments.iter().map(|(_, value)| value), &self.cx))
     }
 

@@ -5,6 +5,7 @@ use super::call::Call;
 use super::citation::{Citation, Paper};
 use super::family::Family;
 use super::param::{Param, SEED, Type};
+use super::preparation::Abilities;
 use super::shell::Shell;
 use crate::error::Result;
 use crate::session::value::{Kind, Value};
@@ -134,7 +135,10 @@ impl Command {
     }
 
     #[must_use]
-    pub(crate) fn param(mut self, param: Param) -> Self {
+    pub(crate) fn param(mut self, mut param: Param) -> Self {
+        if matches!(self.family, Family::Data | Family::Output | Family::Basics) {
+            param.abilities = Abilities::ALL;
+        }
         self.params.push(param);
         self
     }

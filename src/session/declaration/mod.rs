@@ -6,6 +6,7 @@ mod citation;
 mod command;
 mod family;
 mod param;
+mod preparation;
 mod registry;
 mod shell;
 

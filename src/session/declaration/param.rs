@@ -1,6 +1,7 @@
 //! A command's typed parameters.
 
 use super::assignment::Parameter;
+use super::preparation::Abilities;
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::value::{Data, FromValue, Kind, Value, literal};
@@ -107,7 +108,7 @@ impl Type {
 
     /// The choice that a word names, in its declared spelling.
     pub(crate) fn choice(self, word: &str) -> Option<&'static str> {
-        let Self::Choice(words) = self else { return None };
+        let (Self::Choice(words) | Self::Either(_, &Self::Choice(words))) = self else { return None };
         words.iter().copied().find(|choice| choice.eq_ignore_ascii_case(word))
     }
 }
@@ -161,6 +162,7 @@ pub(crate) struct Param {
     pub(crate) need: Need,
     pub(crate) role: Role,
     pub(crate) purpose: Option<Purpose>,
+    pub(super) abilities: Abilities,
     /// A phrase in lower case, without a full stop.
     pub(crate) summary: &'static str,
 }
@@ -168,7 +170,16 @@ pub(crate) struct Param {
 impl Param {
     /// A required parameter.
     pub(crate) fn new(name: &'static str, accepts: Type, summary: &'static str) -> Self {
-        Self { name, alias: None, accepts, need: Need::Required, role: Role::Fixed, purpose: None, summary }
+        Self {
+            name,
+            alias: None,
+            accepts,
+            need: Need::Required,
+            role: Role::Fixed,
+            purpose: None,
+            abilities: Abilities::default(),
+            summary,
+        }
     }
 
     /// A choice among the variants of an enum, with its default.
@@ -202,6 +213,22 @@ impl Param {
     #[must_use]
     pub(crate) fn per_site(self) -> Self {
         Self { role: Role::PerSite, ..self }
+    }
+
+    /// The command deals with excluded sites itself. Any other is given the alignment without them.
+    #[must_use]
+    #[allow(dead_code)]
+    pub(crate) fn keeping_excluded(mut self) -> Self {
+        self.abilities.keeps_excluded = true;
+        self
+    }
+
+    /// The command takes an alignment whose sites differ in alphabet.
+    #[must_use]
+    #[allow(dead_code)]
+    pub(crate) fn taking_mixed(mut self) -> Self {
+        self.abilities.takes_mixed = true;
+        self
     }
 
     #[must_use]

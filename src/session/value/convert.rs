@@ -97,6 +97,7 @@ impl From<Content> for Value {
             Content::Table(table) => table.into(),
             Content::Graph(graph) => graph.into(),
             Content::Metadata(metadata) => metadata.into(),
+            Content::Partitions(partitions) => Self::from(&*partitions),
             Content::Names(names) => Self::list(names),
             Content::Trees(trees) if trees.len() == 1 => trees[0].clone().into(),
             Content::Trees(trees) => Self::list(trees),

@@ -1,7 +1,7 @@
 //! `x.field` and `x[index]`.
 
 use super::convert::FromValue;
-use super::{Data, Kind, Value};
+use super::{Data, Kind, Value, site_fields};
 use crate::context::{Context, Step, memory};
 use crate::data::{Metadata, Sequences, Taxa, Witness};
 use crate::error::{Error, Result, bail};
@@ -10,7 +10,7 @@ use crate::named::{Named, named_enum};
 use crate::words::{counted, rounded};
 
 named_enum! {
-    /// A field that every value of some kind has.
+    /// A field that comes from a value's data.
     pub(crate) enum Key {
         Names = "names",
         Rows = "rows",
@@ -28,6 +28,13 @@ named_enum! {
         Witness = "witness",
         Reason = "reason",
         Steps = "steps",
+        Partitions = "partitions",
+        Sets = "sets",
+        Schemes = "schemes",
+        Ordered = "ordered",
+        Weights = "weights",
+        Excluded = "excluded",
+        Characters = "characters",
     }
 }
 
@@ -49,9 +56,16 @@ impl Kind {
 }
 
 impl Value {
-    /// The keys of the value's kind, then the attached fields.
+    /// The keys of the value's kind, and those that only some alignments have.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
+        let of_sites =
+            if let Data::Alignment(alignment) = self.data() { Some(site_fields::keys(alignment)) } else { None };
+        self.kind().keys().iter().copied().chain(of_sites.into_iter().flatten())
+    }
+
+    /// The keys, then the attached fields.
     pub(crate) fn field_names(&self) -> impl Iterator<Item = &str> {
-        self.kind().keys().iter().map(|key| key.name()).chain(self.attached().keys().map(String::as_str))
+        self.keys().map(|key| key.name()).chain(self.attached().keys().map(String::as_str))
     }
 
     /// What `value.name` gives in the language.
@@ -64,7 +78,7 @@ impl Value {
         if let Some(field) = self.attached().get(name) {
             return Ok(field.clone());
         }
-        if let Some(&key) = self.kind().keys().iter().find(|key| key.name() == name) {
+        if let Some(key) = self.keys().find(|key| key.name() == name) {
             return self.key(key, cx);
         }
         if name == "type" {
@@ -98,7 +112,16 @@ impl Value {
         Ok(match (self.data(), key) {
             (_, Key::Names) => self.taxa().map_or(Self::NOTHING, Self::from),
             (Data::Alignment(alignment), Key::Sites) => alignment.sites().into(),
-            (Data::Alignment(alignment), _) => sequence_key(alignment.sequences(), key),
+            (Data::Alignment(alignment), Key::Alphabet) => alignment.alphabet().name().into(),
+            (Data::Alignment(alignment), Key::Rows) => {
+                let taxa = alignment.taxa().len();
+                memory::require(taxa as u128 * alignment.sites() as u128, "the list `.rows`")?;
+                rows(taxa, &|taxon| alignment.row_text(taxon).into())?
+            }
+            (Data::Alignment(alignment), _) => {
+                require_cells(alignment.sites())?;
+                site_fields::field(alignment, key)
+            }
             (Data::Sequences(sequences), _) => sequence_key(sequences, key),
             (Data::Distances(distances), _) => {
                 require_cells(distances.len() * distances.len())?;
@@ -188,10 +211,11 @@ impl Value {
                     .map_or_else(|| position(column, metadata.columns().len()), |name| metadata.find(name));
                 metadata.entry(taxon(metadata.taxa(), row)?, column?).into()
             }
-            (Data::Alignment(alignment), [row]) => alignment.sequences().row_text(taxon(alignment.taxa(), row)?).into(),
+            (Data::Alignment(alignment), [row]) => alignment.row_text(taxon(alignment.taxa(), row)?).into(),
             (Data::Alignment(alignment), [row, site]) => {
-                let cell = alignment.row(taxon(alignment.taxa(), row)?)[position(site, alignment.sites())?];
-                alignment.coding().text(&[cell]).into()
+                let row = taxon(alignment.taxa(), row)?;
+                let site = position(site, alignment.sites())?;
+                alignment.coding().text(&alignment.cells(row, site..site + 1)).into()
             }
             (Data::Sequences(sequences), [row]) => sequences.row_text(taxon(sequences.taxa(), row)?).into(),
             (Data::Record, [name]) if name.kind() == Kind::Text => self.field(name.as_str().unwrap_or_default())?,

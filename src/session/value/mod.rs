@@ -8,6 +8,7 @@ mod figure;
 mod identity;
 mod literal;
 pub(super) mod operators;
+mod site_fields;
 mod size;
 
 use std::any::Any;

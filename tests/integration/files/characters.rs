@@ -231,14 +231,14 @@ fn what_nexus_says_of_the_analysis_is_never_skipped_in_silence() {
         format!("#NEXUS begin data; dimensions ntax=2 nchar=3; matrix a 012 b 011; end;\nbegin {block}; end;")
     };
     assert_said(&[
-        (&with("assumptions; typeset * t = ord: 1-2"), "TYPESET on line 2 was not applied"),
-        (&with("assumptions; wtset * w = 2: 1"), "WTSET"),
-        (&with("assumptions; exset * e = 3"), "EXSET"),
-        (&with("assumptions; options deftype=ord gapmode=newstate"), "DEFTYPE"),
-        (&with("paup; include 1-2 / only"), "INCLUDE"),
+        (&with("assumptions; typeset t = ord: 1-2"), "TYPESET on line 2 was not applied"),
+        (&with("assumptions; wtset * w = -2: 1"), "WTSET"),
+        (&with("assumptions; exset * e = 4"), "EXSET"),
+        (&with("assumptions; options deftype=ord gapmode=newstate"), "GAPMODE"),
+        (&with("paup; exclude 1; hsearch; include 1"), "from one analysis to the next"),
         (&with("paup; pset goloboff=yes"), "GOLOBOFF"),
-        (&with("sets; charset first = 1-2"), "CHARSET"),
-        (&with("mrbayes; exclude 2"), "EXCLUDE"),
+        (&with("sets; charset first = 2-1"), "CHARSET"),
+        (&with("mrbayes; exclude constant"), "EXCLUDE"),
         (&with("paup; delete b"), "DELETE"),
     ]);
     assert_eq!(read(with("assumptions; typeset * t = unord: 1-3; wtset * w = 1: 1-3; pset collapse=no")).messages, "");

@@ -1,0 +1,72 @@
+//! What happens to an alignment on its way into a method, so that no method can overlook it.
+
+use super::param::{Param, Role};
+use crate::context::Context;
+use crate::data::{Alignment, listed_sites};
+use crate::error::{Error, Result, bail};
+use crate::session::value::{Data, Value};
+use crate::words::{counted, listed};
+
+/// What a command can do with an alignment besides the usual.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Abilities {
+    pub(super) keeps_excluded: bool,
+    pub(super) takes_mixed: bool,
+}
+
+impl Abilities {
+    /// Those of a command that edits or shows an alignment, and so takes it as it is.
+    pub(super) const ALL: Self = Self { keeps_excluded: true, takes_mixed: true };
+}
+
+/// The arguments that the command must see in place of those given.
+pub(super) fn prepared(
+    command: &str,
+    params: &[Param],
+    arguments: &[(&'static str, Value)],
+    cx: &Context,
+) -> Result<Vec<(&'static str, Value)>> {
+    let declared = || {
+        let param = |name: &str| params.iter().find(|param| param.name == name);
+        arguments.iter().filter_map(move |(name, value)| Some((param(name)?, value)))
+    };
+    let mut replaced = Vec::new();
+    for (param, value) in declared() {
+        let Data::Alignment(given) = value.data() else { continue };
+        let included = if param.abilities.keeps_excluded { None } else { given.without_excluded() };
+        let seen = included.as_ref().unwrap_or(given);
+        if seen.is_mixed() && !param.abilities.takes_mixed {
+            return Err(refusal_of_mixed(command, seen));
+        }
+        let Some(included) = included else { continue };
+        if included.sites() == 0 {
+            return Err(Error::invalid("every site of the alignment is excluded")
+                .with_hint("`load(path, assumptions=false)` excludes none"));
+        }
+        let excluded: Vec<usize> = given.assumptions().excluded().collect();
+        let count = counted(excluded.len(), "excluded site", "excluded sites");
+        cx.note(format!("left out {count}: {}", listed_sites(&excluded)));
+        for (param, list) in declared().filter(|(param, _)| param.role == Role::PerSite) {
+            replaced.push((param.name, of_included_sites(param, list, given)?));
+        }
+        replaced.push((param.name, Value::from(included).with_fields_of(value)));
+    }
+    Ok(replaced)
+}
+
+fn of_included_sites(param: &Param, list: &Value, alignment: &Alignment) -> Result<Value> {
+    let items = list.as_list().unwrap_or(std::slice::from_ref(list));
+    if items.len() != alignment.sites() {
+        let sites = alignment.sites();
+        bail!("`{}` has {} items, but there are {sites} sites with the excluded ones", param.name, items.len());
+    }
+    let included = (0..items.len()).filter(|&site| !alignment.assumptions().is_excluded(site));
+    Ok(Value::list(included.map(|site| items[site].clone())))
+}
+
+fn refusal_of_mixed(command: &str, alignment: &Alignment) -> Error {
+    let parts = alignment.alphabet_parts();
+    let alphabets = listed(parts.iter().map(|part| &part.name));
+    Error::invalid(format!("{command} cannot take mixed characters, and these are {alphabets}"))
+        .with_hint(format!("`sites(aln, \"{}\")` takes those of one alphabet", parts[0].name))
+}
