@@ -1,7 +1,7 @@
 //! Figures: text on a terminal, pictures in SVG files.
 
 use crate::error::{Error, Result};
-use crate::session::{Call, Command, Data, Family, Figure, Kind, Param, Type, Value};
+use crate::session::{Call, Command, Data, Family, Figure, Kind, Param, Purpose, Type, Value};
 
 const WIDEST: usize = 10_000;
 
@@ -12,7 +12,7 @@ pub(super) fn commands() -> Vec<Command> {
                 "The drawing prints as text, and `save` to .svg makes a figure of it. A tree without lengths is drawn \
                  as a cladogram. A negative length is drawn as 0, and a very short branch one column long.",
             )
-            .param(Param::new("t", Type::Tree, "the tree"))
+            .param(Param::new("t", Type::Tree, "the tree").serving(Purpose::TreeToDraw))
             .param(Param::new("lengths", Type::Bool, "to scale; false lines the leaves up, as a cladogram").or(true))
             .param(Param::new("width", Type::Count(10), "in columns; the terminal's unless given").optional())
             .example("example(\"apes\") |> dist |> nj |> draw(width=60)"),

@@ -5,6 +5,7 @@ pub(crate) mod curve;
 mod diagnostic;
 mod digits;
 mod event;
+mod figure;
 pub(crate) mod groups;
 pub(crate) mod heat;
 pub(crate) mod heatmap;

@@ -4,7 +4,7 @@ use super::Look;
 use super::text::{clipped, columns, number};
 use crate::data::{Alignment, Alphabet, CharacterType};
 use crate::lang::quoted;
-use crate::session::{Data, Figure, Kind, Value};
+use crate::session::{Data, Kind, Value};
 use crate::words::{counted, printable};
 
 /// The field in which `load` says what it took a file for.
@@ -102,10 +102,7 @@ fn described(value: &Value) -> String {
             let steps = counted(trace.steps.len() + trace.omitted, "step", "steps");
             format!("trace of {}, {steps}", printable(&trace.command))
         }
-        Data::Figure(figure) => match &**figure {
-            Figure::Tree { tree, .. } => format!("drawing of {}", described(tree)),
-            Figure::Heatmap { cells, .. } => format!("heat map of {}", described(cells)),
-        },
+        Data::Figure(figure) => figure.caption(described),
         Data::Record => "record".to_owned(),
     }
 }

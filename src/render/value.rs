@@ -6,9 +6,9 @@ use ratatui::text::Line;
 use super::sheet::Sheet;
 use super::summary::{DIGITS, FORMAT, heading, literal, summary};
 use super::text::{clipped_line, columns, left_aligned, number, paragraph, remark};
-use super::{Lines, Look, groups, heatmap, list, residues, trace, tree};
+use super::{Lines, Look, groups, list, residues, trace, tree};
 use crate::data::{Verdict, Witness};
-use crate::session::{Data, Figure, Kind, Value};
+use crate::session::{Data, Kind, Value};
 use crate::words::{listed, printable};
 
 /// The value within the width, abridged if it is large.
@@ -18,7 +18,7 @@ pub(crate) fn show(value: &Value, look: &Look) -> Lines {
         Data::Number(value) => return vec![number(*value, DIGITS).into()],
         Data::Text(text) => return string(text),
         Data::List(items) => return [list::show(value, items, look), fields(value, look)].concat(),
-        Data::Figure(figure) => return drawn(figure, look),
+        Data::Figure(figure) => return super::figure::text(figure, look),
         Data::Record => return record(value, look),
         Data::Verdict(verdict) => return self::verdict(value, verdict, look),
         Data::Alignment(alignment) => residues::show(alignment.sequences(), look),
@@ -40,16 +40,6 @@ pub(crate) fn show(value: &Value, look: &Look) -> Lines {
 fn string(text: &str) -> Lines {
     let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t").into();
     if text.is_empty() { vec![Line::from("")] } else { text.lines().map(line).collect() }
-}
-
-fn drawn(figure: &Figure, look: &Look) -> Lines {
-    match figure {
-        Figure::Tree { tree, lengths, width } => match tree.data() {
-            Data::Tree(drawn) => tree::draw(drawn, *lengths, &Look { width: width.unwrap_or(look.width), ..*look }),
-            _ => show(tree, look),
-        },
-        Figure::Heatmap { cells, order } => heatmap::draw(cells, order.as_ref(), look),
-    }
 }
 
 /// A field's value in full, if it is small.

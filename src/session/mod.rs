@@ -27,7 +27,7 @@ pub(crate) use provenance::{Recipe, Replicate, Resampling, cite, script};
 use state::{State, UndoStack};
 pub use value::Value;
 pub(crate) use value::operators::{equal, finite, require_text_room, template};
-pub(crate) use value::{Data, Figure, FromValue, Key, Kind, LARGEST_COUNT, cellwise, literal};
+pub(crate) use value::{Data, Figure, FromValue, Key, Kind, LARGEST_COUNT, cellwise, figure, literal};
 
 use crate::context::Monitor;
 use crate::lang::Source;

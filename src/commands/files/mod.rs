@@ -61,7 +61,9 @@ pub(super) fn commands() -> Vec<Command> {
         Command::effect("save", Family::Data, "Writes a value to a file, in the format of its ending.", save::save)
             .writes()
             .param(Param::new("x", Type::Any, "the value"))
-            .param(Param::new("path", Type::Path, "the file; \"-\" is the standard output"))
+            .param(
+                Param::new("path", Type::Path, "the file; \"-\" is the standard output").serving(Purpose::FileToSave),
+            )
             .param(choice("format", save::Target::NAMES, "overrides the ending"))
             .param(Param::new("force", Type::Bool, "overwrite even a file that this run loaded").or(false))
             .param(
@@ -69,8 +71,9 @@ pub(super) fn commands() -> Vec<Command> {
                     .optional(),
             )
             .details(
-                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json, .auspice.json and .svg, each \
-                 also with .gz. Any other gives the value's usual format. A save that fails leaves the old file whole.",
+                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json, .auspice.json, .svg, .pdf \
+                 and .png, each also with .gz. Any other gives the value's usual format. \
+                 A save that fails leaves the old file whole.",
             )
             .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),
         listing::command(),

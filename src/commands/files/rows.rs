@@ -28,7 +28,9 @@ pub(super) fn write(sheet: &mut Sheet, value: &Value) -> Result<()> {
         Data::List(items) => {
             items.iter().try_for_each(|item| row(sheet, item.as_list().unwrap_or(std::slice::from_ref(item))))
         }
-        Data::Figure(_) => Err(Error::invalid("a figure has no rows and columns").with_hint("use .svg or .txt")),
+        Data::Figure(_) => {
+            Err(Error::invalid("a figure has no rows and columns").with_hint("use .svg, .pdf, .png or .txt"))
+        }
         _ => row(sheet, std::slice::from_ref(value)),
     }
 }

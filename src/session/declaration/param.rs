@@ -137,7 +137,12 @@ pub(crate) enum Role {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     FileToLoad,
+    FileToSave,
     ValueToTrace,
+    TreeToDraw,
+    /// The second of two trees that are drawn side by side.
+    #[allow(dead_code)]
+    TreeToFace,
     /// All the taxa on one side of the new root.
     Outgroup,
     /// Some taxa whose smallest clade is the outgroup.

@@ -189,6 +189,16 @@ pub(super) enum StoredOperation {
     Binary { operator: String },
 }
 
+impl StoredFigure {
+    pub(super) fn plain_tree(tree: Item, lengths: bool, width: Option<usize>) -> Self {
+        Self::Tree { tree, lengths, width }
+    }
+
+    pub(super) fn plain_heatmap(cells: Item, order: Option<Item>) -> Self {
+        Self::Heatmap { cells, order }
+    }
+}
+
 impl Item {
     fn id(&self) -> Option<Id> {
         if let Self::At(id) = self { Some(*id) } else { None }

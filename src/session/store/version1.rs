@@ -207,10 +207,8 @@ impl From<StoredStep> for current::StoredStep {
 impl From<StoredFigure> for current::StoredFigure {
     fn from(figure: StoredFigure) -> Self {
         match figure {
-            StoredFigure::Tree { tree, lengths, width } => Self::Tree { tree: tree.into(), lengths, width },
-            StoredFigure::Heatmap { cells, order } => {
-                Self::Heatmap { cells: cells.into(), order: order.map(Into::into) }
-            }
+            StoredFigure::Tree { tree, lengths, width } => Self::plain_tree(tree.into(), lengths, width),
+            StoredFigure::Heatmap { cells, order } => Self::plain_heatmap(cells.into(), order.map(Into::into)),
         }
     }
 }

@@ -16,3 +16,13 @@ pub(crate) enum Figure {
         order: Option<Value>,
     },
 }
+
+impl Figure {
+    /// A few words on what it shows, given those for a value.
+    pub(crate) fn caption(&self, described: impl Fn(&Value) -> String) -> String {
+        match self {
+            Self::Tree { tree, .. } => format!("drawing of {}", described(tree)),
+            Self::Heatmap { cells, .. } => format!("heat map of {}", described(cells)),
+        }
+    }
+}

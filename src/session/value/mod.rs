@@ -4,7 +4,7 @@ pub(crate) mod cellwise;
 mod convert;
 mod described;
 mod fields;
-mod figure;
+pub(crate) mod figure;
 mod identity;
 mod literal;
 pub(super) mod operators;

@@ -22,7 +22,7 @@ fn each_ending_gives_its_format() {
         json!(["PHYLIP, relaxed, sequential", "NEXUS, gzip", "FASTA", "PHYLIP, square", "TSV, square", 2, "tree", 20]);
     assert_eq!(scratch.json(code), formats);
     assert!(scratch.error(r#"save(newick("(a,b,c);"), "t.fasta")"#).contains("a tree cannot be written as fasta"));
-    assert!(scratch.error(r#"save(newick("(a,b,c);"), "t.png")"#).contains(".svg"));
+    assert!(scratch.error(r#"save(newick("(a,b,c);"), "t.jpg")"#).contains(".svg"));
     assert!(scratch.error(r#"load("in", as=tree)"#).contains("holds an alignment"));
 }
 
