@@ -15,7 +15,6 @@ use crate::error::{Error, Result};
 use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Purpose, Type, Value};
 use crate::words::{exact, listed};
 
-
 pub(super) fn commands() -> Vec<Command> {
     [taxa::commands(), site_commands(), vec![partition::command()]].concat()
 }
