@@ -6,7 +6,7 @@ use crate::algo::aligning::{SequenceMetric, sequence_distances};
 use crate::algo::clustering::{Metric, row_distances};
 use crate::algo::distance::{self, Gaps, Model, Undefined};
 use crate::commands::papers;
-use crate::context::Step;
+use crate::context::{Step, memory};
 use crate::data::{Alignment, Coding, Sequences, Table};
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
@@ -23,7 +23,8 @@ pub(super) fn commands() -> Vec<Command> {
                     Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]),
                     "an alignment, sequences, a table, or a tree for its path lengths",
                 )
-                .resampled(),
+                .resampled()
+                .taking_differences(),
             )
             .param(Param::new("model", Type::Choice(&MODELS), "the measure").optional())
             .param(
@@ -75,7 +76,8 @@ fn dist(call: &Call) -> Result<Value> {
     let x: Value = call.get("x")?;
     match x.data() {
         Data::Alignment(alignment) if names_one_of::<SequenceMetric>(call)? => {
-            of_sequences(call, alignment.sequences())
+            memory::require(alignment.taxa().len() as u128 * alignment.sites() as u128, "spelling out the rows")?;
+            of_sequences(call, Alignment::clone(alignment).sequences())
         }
         Data::Alignment(alignment) => of_alignment(call, alignment),
         Data::Tree(tree) => {

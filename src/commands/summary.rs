@@ -1,6 +1,6 @@
 //! `summary`: the figures that describe a value.
 
-use crate::data::{Alignment, Coding, Entry, Sequences, Tree};
+use crate::data::{Alignment, Coding, Entry, Tree};
 use crate::error::Result;
 use crate::named::Named;
 use crate::session::{Call, Command, Data, Family, Param, Type, Value};
@@ -22,9 +22,15 @@ fn summary(call: &Call) -> Result<Value> {
         None => record,
     };
     let record = match x.data() {
-        Data::Alignment(alignment) => composition(sites(record, alignment), alignment.sequences()),
+        Data::Alignment(alignment) => {
+            let firsts = alignment.first_equal_rows();
+            let distinct = (0..firsts.len()).filter(|&row| firsts[row] == row).count();
+            composition(sites(record, alignment), alignment.coding(), &alignment.cell_counts(), distinct)
+        }
         Data::Sequences(sequences) => {
-            composition(spread(record, "_length", sequences.rows().iter().map(|row| row.len() as f64)), sequences)
+            let record = spread(record, "_length", sequences.rows().iter().map(|row| row.len() as f64));
+            let distinct: std::collections::HashSet<_> = sequences.rows().iter().collect();
+            composition(record, sequences.coding(), &sequences.cell_counts(), distinct.len())
         }
         Data::Distances(distances) => {
             let pairs = distances.triangle().iter().copied();
@@ -83,13 +89,7 @@ fn spread(record: Value, suffix: &str, numbers: impl Iterator<Item = f64>) -> Va
 }
 
 fn sites(record: Value, alignment: &Alignment) -> Value {
-    let mut seen = vec![0_u32; alignment.sites()];
-    for row in alignment.rows() {
-        seen.iter_mut()
-            .zip(row)
-            .for_each(|(seen, &cell)| *seen |= alignment.coding().state(cell).map_or(0, |state| 1 << state));
-    }
-    let variable = seen.iter().filter(|states| states.count_ones() > 1).count();
+    let variable = alignment.variation().variable;
     let record = record
         .with("sites", alignment.sites())
         .with("constant", alignment.sites() - variable)
@@ -98,21 +98,20 @@ fn sites(record: Value, alignment: &Alignment) -> Value {
     let frequencies = symbols
         .zip(alignment.state_frequencies())
         .fold(Value::record(), |all, (symbol, share)| all.with(&symbol, share));
-    record.with("informative", alignment.informative_sites()).with("frequencies", frequencies)
+    let record = record.with("informative", alignment.informative_sites());
+    if alignment.is_mixed() { record } else { record.with("frequencies", frequencies) }
 }
 
-fn composition(record: Value, sequences: &Sequences) -> Value {
-    let counts = sequences.cell_counts();
+fn composition(record: Value, coding: &Coding, counts: &[u64; 256], distinct: usize) -> Value {
     let total = |counts_it: &dyn Fn(u8) -> bool| {
         (0..=u8::MAX).filter(|&cell| counts_it(cell)).map(|cell| counts[usize::from(cell)] as f64).sum::<f64>()
     };
     let share = |counts_it: &dyn Fn(u8) -> bool| total(counts_it) / total(&|_| true).max(1.0);
-    let distinct: std::collections::HashSet<_> = sequences.rows().iter().collect();
     record
-        .with("alphabet", sequences.alphabet().name())
-        .with("distinct", distinct.len())
+        .with("alphabet", coding.alphabet().name())
+        .with("distinct", distinct)
         .with("gaps", share(&|cell| cell == Coding::GAP))
-        .with("ambiguous", share(&|cell| cell != Coding::GAP && sequences.coding().state(cell).is_none()))
+        .with("ambiguous", share(&|cell| cell != Coding::GAP && coding.state(cell).is_none()))
 }
 
 fn branches(record: Value, tree: &Tree) -> Value {

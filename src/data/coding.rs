@@ -245,6 +245,9 @@ impl Coding {
 
     /// Cells as text, with state sets in braces.
     pub(crate) fn text(&self, cells: &[u8]) -> String {
+        if cells.is_ascii() {
+            return String::from_utf8_lossy(cells).into_owned();
+        }
         let mut text = String::with_capacity(cells.len());
         for &cell in cells {
             if Self::is_stand_in(cell) {

@@ -4,6 +4,7 @@
 mod alignment;
 mod clustering;
 mod coding;
+mod differences;
 mod distances;
 mod graph;
 mod metadata;
@@ -18,6 +19,9 @@ pub use alignment::Alignment;
 pub use clustering::Clustering;
 pub use coding::Alphabet;
 pub(crate) use coding::{Coding, StateSet};
+#[cfg(test)]
+pub(crate) use differences::tests::dense_and_sparse;
+pub(crate) use differences::{Difference, Differences, DifferencesBuilder};
 pub use distances::Distances;
 pub use graph::Graph;
 pub(crate) use metadata::{
@@ -26,7 +30,7 @@ pub(crate) use metadata::{
 pub use metadata::{DayOrder, Metadata};
 pub use sequences::Sequences;
 pub(crate) use sites::{
-    Assumptions, CharacterType, Part, Ranges, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix,
+    Assumptions, CharacterType, Genome, Part, Ranges, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix,
     listed_sites,
 };
 pub use table::Table;

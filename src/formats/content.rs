@@ -83,7 +83,13 @@ impl Content {
     /// The content as the kind that was asked for, if it can be that.
     pub(super) fn into_wanted(self, wanted: Wanted, cx: &Context) -> Result<Self> {
         match (self, wanted) {
-            (Self::Alignment(alignment), Wanted::Sequences) => Ok(alignment.sequences().clone().into()),
+            (Self::Alignment(alignment), Wanted::Sequences) => {
+                memory::require(
+                    2 * alignment.taxa().len() as u128 * alignment.sites() as u128,
+                    "spelling out the rows",
+                )?;
+                Ok(alignment.sequences().clone().into())
+            }
             (Self::Sequences(sequences), Wanted::Alignment) => {
                 Arc::unwrap_or_clone(sequences).into_alignment().map(Self::from)
             }

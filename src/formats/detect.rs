@@ -1,6 +1,7 @@
 //! Telling formats apart by content, and data from scripts. Only the start of a text is looked at.
 
 use super::annotated::xml;
+use super::genomes::{maple, vcf};
 use super::lexer::Lexer;
 use super::phylip::Header;
 use super::text::{after_prefix, filled_lines, first_word};
@@ -10,7 +11,6 @@ use super::{Format, blocks, grid, msf, newick, partitions};
 const UNREAD: &[(&str, &str)] = &[
     ("LOCUS  ", "a GenBank entry"),
     ("ID   ", "an EMBL or UniProt entry"),
-    ("##fileformat=VCF", "a VCF file"),
     ("##maf", "a MAF alignment"),
     ("##gff-version", "a GFF file"),
     ("@HD\t", "a SAM file"),
@@ -48,10 +48,16 @@ pub(super) fn guess(text: &str) -> Guess {
     if let Some(found) = guess_nested(whole) {
         return found;
     }
+    if vcf::is_announced(text.as_bytes()) {
+        return Guess::Known(Format::Vcf);
+    }
     if grid::Separator::of_own(text).is_some() || grid::envelope::is_announced(first) {
         return Guess::Tabular;
     }
     if first.starts_with('>') {
+        if maple::is_announced(whole.as_bytes()) {
+            return Guess::Known(Format::Maple);
+        }
         let is_pir =
             first.as_bytes().get(3) == Some(&b';') && lines.len() > 2 && lines[1].contains(' ') && text.contains('*');
         return if is_pir { Guess::Unread("a PIR file") } else { Guess::Known(Format::Fasta) };

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::ReadOptions;
 use super::names::{Unfit, require_names};
-use super::rows::{Rows, write_row};
+use super::rows::Rows;
 use super::symbols::push_symbols;
 use super::text::{at_line, excerpt, filled_lines, first_repeat, first_word, is_count, lines, unread};
 use super::{Wanted, write_failed};
 use crate::context::Context;
-use crate::data::{Coding, Sequences};
+use crate::data::{Coding, Sequences, Taxa};
 use crate::error::Result;
 use crate::words::listed;
 
@@ -34,17 +34,17 @@ pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<Se
     if let Some(what) = records.iter().find_map(|record| record.foreign) {
         return Err(unread(what));
     }
-    let takes_whole_lines = first_repeat(records.iter().map(|record| first_word(record.header).0)).is_some();
+    let names = row_names(&records.iter().map(|record| record.header).collect::<Vec<_>>());
     let mut rows = Rows::default();
     let mut line = 1 + preamble.matches('\n').count();
     let mut structures = Vec::new();
-    for Record { header, symbols, line_ends, .. } in records {
+    for (Record { header, symbols, line_ends, .. }, name) in records.into_iter().zip(names) {
         if STRUCTURE_ROWS.contains(&first_word(header).0) {
             structures.push(format!("`{}`", first_word(header).0));
             line += line_ends;
             continue;
         }
-        let row = rows.add(if takes_whole_lines { header } else { first_word(header).0 }, line);
+        let row = rows.add(name, line);
         rows.texts[row] = symbols;
         line += line_ends;
     }
@@ -66,6 +66,12 @@ pub(super) fn read(text: &str, options: &ReadOptions, cx: &Context) -> Result<Se
         cx.warn("the rows were read as A3M, without their insertions in lower case; `as=sequences` keeps those");
     }
     rows.finish(None, options, cx)
+}
+
+/// The first word of each heading, or all of each if those do not tell the rows apart.
+pub(super) fn row_names<'a>(headings: &[&'a str]) -> Vec<&'a str> {
+    let words: Vec<&str> = headings.iter().map(|heading| first_word(heading).0).collect();
+    if first_repeat(words.iter().copied()).is_some() { headings.to_vec() } else { words }
 }
 
 /// The rows of A3M differ in length, but only by their letters in lower case.
@@ -119,15 +125,8 @@ fn foreign_format(body: &str) -> Option<&'static str> {
     let (first, numbers) = words.split_first().filter(|(_, rest)| rest.iter().all(|word| is_count(word)))?;
     // Characters in blocks of two would not be in the twenties and above.
     let is_score = |word: &&str| word.len() == 2 && *word >= "20";
-    match numbers.len() {
-        1 | 2 if matches!(first.as_bytes(), [b'-' | b'a'..=b'z' | b'A'..=b'Z']) && first_line.len() < LOOKED_AT => {
-            Some("a MAPLE file of differences from a reference")
-        }
-        3.. if is_count(first) && words.iter().all(|word| word.len() <= 2) && words.iter().any(is_score) => {
-            Some("a file of quality scores")
-        }
-        _ => None,
-    }
+    let is_scores = is_count(first) && words.iter().all(|word| word.len() <= 2) && words.iter().any(is_score);
+    (numbers.len() >= 3 && is_scores).then_some("a file of quality scores")
 }
 
 /// Text pasted from GenBank starts each line with its position, and text from EMBL ends it so.
@@ -146,8 +145,7 @@ fn has_position_numbers(body: &str) -> bool {
 }
 
 /// One line a row. A name with a space is written whole, with a warning where it would be read cut.
-pub(super) fn write(out: &mut dyn Write, sequences: &Sequences, cx: &Context) -> Result<()> {
-    let taxa = sequences.taxa();
+pub(super) fn write(out: &mut dyn Write, taxa: &Taxa, row: impl Fn(usize) -> String, cx: &Context) -> Result<()> {
     require_names(taxa.iter(), "FASTA", Unfit::LineBreak)?;
     if let Some(name) = taxa.iter().find(|name| name.contains(char::is_whitespace))
         && first_repeat(taxa.iter().map(|name| first_word(name).0)).is_none()
@@ -158,7 +156,7 @@ pub(super) fn write(out: &mut dyn Write, sequences: &Sequences, cx: &Context) ->
     }
     for (taxon, name) in taxa.iter().enumerate() {
         cx.check()?;
-        writeln!(out, ">{name}").and_then(|()| write_row(out, sequences, taxon)).map_err(write_failed)?;
+        writeln!(out, ">{name}\n{}", row(taxon)).map_err(write_failed)?;
     }
     Ok(())
 }

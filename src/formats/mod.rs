@@ -21,6 +21,7 @@ mod detect;
 mod dots;
 mod entries;
 mod fasta;
+mod genomes;
 mod grid;
 mod input;
 mod lexer;

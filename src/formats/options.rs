@@ -1,6 +1,8 @@
 //! What a caller may say about a file; all of it is otherwise found from the content.
 
-use crate::data::{Alphabet, DayOrder};
+use std::sync::Arc;
+
+use crate::data::{Alphabet, DayOrder, Sequences};
 use crate::named::named_enum;
 
 named_enum! {
@@ -48,6 +50,10 @@ named_enum! {
         Auspice = "auspice",
         /// The partition file of RAxML, which IQ-TREE reads too.
         Raxml = "raxml",
+        /// The genotypes of samples at the sites where they vary.
+        Vcf = "vcf",
+        /// Genomes as their differences from a reference.
+        Maple = "maple",
     }
 }
 
@@ -145,6 +151,8 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Whether the file's order, weights and exclusions of sites are kept. They are unless this is false.
     pub assumptions: Option<bool>,
+    /// The genome that a VCF or MAPLE file refers to, with a row for each contig.
+    pub reference: Option<Arc<Sequences>>,
 }
 
 /// Choices for writing.

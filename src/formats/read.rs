@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::annotated::{auspice, nexml, phyloxml};
 use super::detect::{Guess, guess};
+use super::genomes::{self, Source, Streamed, maple, vcf};
 use super::grid::{self, Grid, Separator, envelope, workbook};
 use super::input::Input;
 use super::matrix::{Measure, warn_of_similarities};
@@ -57,8 +58,15 @@ fn read_input(mut input: Input, options: &ReadOptions, cx: &Context) -> Result<L
         Some((distances, format)) => (distances.into(), format),
         // A terminal ends its input only once, so nothing is asked for after the end.
         None if head.len() < HEAD_BYTES => read_bytes(head, options, &mut description, cx)?,
-        None => read_bytes(input.rest_after(head)?, options, &mut description, cx)?,
+        None => match genomes::stream(Source::new(head, Some(&mut input)), options, cx)? {
+            Streamed::Read(content, format) => (content, format.to_owned()),
+            Streamed::Declined(head) => read_bytes(input.rest_after(head)?, options, &mut description, cx)?,
+        },
     };
+    let has_genome = matches!(&content, Content::Alignment(alignment) if alignment.facts().genome.is_some());
+    if options.reference.is_some() && !has_genome {
+        return Err(Error::invalid(format!("`reference=` is for VCF and MAPLE files, and this is {format}")));
+    }
     if let Some(wanted) = options.wanted {
         content = content.into_wanted(wanted, cx)?;
     }
@@ -117,6 +125,10 @@ fn read_bytes(
     let rows = |rows, phrase: &str| Ok((Content::of_rows(rows)?, phrase.to_owned()));
     match format {
         Some(Format::Fasta) => rows(fasta::read(&text, options, cx)?, "FASTA"),
+        Some(Format::Vcf) => Ok((vcf::read(Source::new(text.into(), None), options, cx)?.into(), "VCF".to_owned())),
+        Some(Format::Maple) => {
+            Ok((maple::read(Source::new(text.into(), None), options, cx)?.into(), "MAPLE".to_owned()))
+        }
         Some(Format::Clustal) => rows(blocks::read_clustal(&text, options, cx)?, "Clustal"),
         Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options, cx)?, "Stockholm"),
         Some(Format::Mega) => mega::read(&text, options, cx),

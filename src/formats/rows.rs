@@ -7,7 +7,7 @@ use super::symbols::{cells, count_sites};
 use super::text::{at_line, first_repeat, taxa_on_lines};
 use super::{Dots, Duplicates, ReadOptions, dots};
 use crate::context::Context;
-use crate::data::{Alphabet, Coding, Name, Sequences};
+use crate::data::{Alphabet, Coding, Name, Sequences, Taxa};
 use crate::error::Result;
 use crate::words::counted;
 
@@ -171,15 +171,8 @@ impl Rows {
     ) -> Result<Sequences> {
         let alphabet = options.alphabet.or(declared);
         self.resolve_marks(alphabet, cx);
-        let Self { mut names, lines, texts, .. } = self;
-        if options.duplicates == Duplicates::Number {
-            number_repeats(&mut names, cx);
-        }
-        let repeats = first_repeat(names.iter().map(|name| &**name)).is_some();
-        let taxa = taxa_on_lines(names, |row| lines[row]).map_err(|error| match repeats {
-            true => error.with_hint("taxa are matched by name, so give each its own, as `duplicates=number` does"),
-            false => error,
-        })?;
+        let Self { names, lines, texts, .. } = self;
+        let taxa = named_rows(names, &lines, options, cx)?;
         Sequences::from_text(taxa, texts, alphabet).map_err(|failure| match failure.row {
             Some(row) => failure.error.at(format_args!("line {}", lines[row])),
             None => failure.error,
@@ -187,11 +180,14 @@ impl Rows {
     }
 }
 
-/// Writes a row and a line end.
-pub(super) fn write_row(out: &mut dyn std::io::Write, sequences: &Sequences, taxon: usize) -> std::io::Result<()> {
-    match sequences.row(taxon) {
-        row if row.is_ascii() => out.write_all(row)?,
-        _ => out.write_all(sequences.row_text(taxon).as_bytes())?,
+/// The taxa of rows that start on these lines.
+pub(super) fn named_rows(mut names: Vec<Name>, lines: &[usize], options: &ReadOptions, cx: &Context) -> Result<Taxa> {
+    if options.duplicates == Duplicates::Number {
+        number_repeats(&mut names, cx);
     }
-    out.write_all(b"\n")
+    let repeats = first_repeat(names.iter().map(|name| &**name)).is_some();
+    taxa_on_lines(names, |row| lines[row]).map_err(|error| match repeats {
+        true => error.with_hint("taxa are matched by name, so give each its own, as `duplicates=number` does"),
+        false => error,
+    })
 }

@@ -1,11 +1,12 @@
 //! From content to a format's writer.
 
-use super::annotated::auspice_write;
 use std::io::Write;
 
+use super::annotated::auspice_write;
+use super::genomes::{maple, vcf};
 use super::{Content, Format, Partitions, Sheet, WriteOptions, fasta, newick, nexus, partitions, phylip};
 use crate::context::Context;
-use crate::data::Coding;
+use crate::data::{Alignment, Coding};
 use crate::error::{Error, Result, bail};
 
 /// Writes the content. Fails before writing anything if the format cannot hold it, or one of its names.
@@ -23,6 +24,9 @@ pub fn write(
     if matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict | Format::Csv | Format::Tsv) {
         mention_what_rows_lose(content, format, cx);
     }
+    if let Content::Alignment(alignment) = content {
+        mention_what_sites_lose(alignment, format, cx);
+    }
     if matches!(content, Content::Distances(distances) if distances.first_negative().is_some()) {
         cx.warn("the matrix has negative cells, so the file cannot be loaded as distances");
     }
@@ -37,7 +41,11 @@ pub fn write(
     };
     match (content, format) {
         (Content::Trees(trees), _) if trees.is_empty() => bail!("there are no trees to write"),
-        (Content::Alignment(alignment), Format::Fasta) => fasta::write(out, alignment.sequences(), cx),
+        (Content::Alignment(alignment), Format::Fasta) => {
+            fasta::write(out, alignment.taxa(), |row| alignment.row_text(row), cx)
+        }
+        (Content::Alignment(alignment), Format::Vcf) => vcf::write(out, alignment, cx),
+        (Content::Alignment(alignment), Format::Maple) => maple::write(out, alignment, cx),
         (Content::Alignment(alignment), Format::Phylip | Format::PhylipStrict) => {
             phylip::write::alignment(out, alignment, &labels(alignment.taxa())?, cx)
         }
@@ -48,11 +56,14 @@ pub fn write(
         (Content::Partitions(parts), Format::Nexus) => {
             out.write_all(nexus::write_facts::partitions(parts).as_bytes()).map_err(super::write_failed)
         }
-        (Content::Sequences(sequences), Format::Fasta) => fasta::write(out, sequences, cx),
-        (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
-        (Content::Sequences(sequences), Format::Phylip | Format::PhylipStrict | Format::Nexus) => {
-            write(out, &sequences.as_ref().clone().into_alignment()?.into(), format, options, cx)
+        (Content::Sequences(sequences), Format::Fasta) => {
+            fasta::write(out, sequences.taxa(), |row| sequences.row_text(row), cx)
         }
+        (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
+        (
+            Content::Sequences(sequences),
+            Format::Phylip | Format::PhylipStrict | Format::Nexus | Format::Vcf | Format::Maple,
+        ) => write(out, &sequences.as_ref().clone().into_alignment()?.into(), format, options, cx),
         (Content::Distances(distances), Format::Phylip | Format::PhylipStrict) => {
             phylip::write::distances(out, distances, &labels(distances.taxa())?, digits, cx)
         }
@@ -79,24 +90,44 @@ pub fn write(
 
 /// For the formats that do not state the alphabet.
 fn mention_what_rows_lose(content: &Content, format: Format, cx: &Context) {
-    let rows = match content {
-        Content::Alignment(alignment) => alignment.sequences(),
-        Content::Sequences(sequences) => sequences,
+    let (coding, counts) = match content {
+        Content::Alignment(alignment) => (alignment.coding(), alignment.cell_counts()),
+        Content::Sequences(sequences) => (sequences.coding(), sequences.cell_counts()),
         _ => return,
     };
-    let alphabet = rows.alphabet();
-    let counts = rows.cell_counts();
+    let alphabet = coding.alphabet();
     let set = (0..=u8::MAX).find(|&cell| Coding::is_stand_in(cell) && counts[usize::from(cell)] > 0);
     if let Some(cell) = set.filter(|_| matches!(format, Format::Fasta | Format::Phylip | Format::PhylipStrict)) {
         cx.warn(format!(
             "sets of states, such as {}, are no part of this format, so other programs will refuse the file; NEXUS \
              holds them",
-            rows.coding().text(&[cell])
+            coding.text(&[cell])
         ));
     }
     let guessed = Coding::guess_alphabet(&counts);
     if guessed != alphabet {
         cx.note(format!("these rows look like {guessed} characters, so load them with `alphabet={alphabet}`"));
+    }
+}
+
+fn mention_what_sites_lose(alignment: &Alignment, format: Format, cx: &Context) {
+    if matches!(format, Format::Nexus | Format::Raxml) {
+        return;
+    }
+    let facts = alignment.facts();
+    let assumptions = alignment.assumptions();
+    let held = [
+        ("partitions", facts.parts.is_some()),
+        ("named sets", !facts.sets.is_empty()),
+        ("types of characters", assumptions.typed().next().is_some()),
+        ("weights", assumptions.weighted().next().is_some()),
+        ("exclusions", assumptions.excluded().next().is_some()),
+        ("labels", !facts.labels.is_empty()),
+    ];
+    let lost: Vec<&str> = held.into_iter().filter_map(|(what, is_held)| is_held.then_some(what)).collect();
+    if !lost.is_empty() {
+        let beside = if facts.parts.is_some() { ", and a .part file the partitions" } else { "" };
+        cx.warn(format!("{format} loses the alignment's {}; NEXUS keeps them{beside}", lost.join(", ")));
     }
 }
 

@@ -88,6 +88,10 @@ fn object<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok, S::Error
                     &Lazy(all().map(|i| Lazy(all().map(move |j| Number(distances.get(i, j)))))),
                 )?;
             }
+            (Data::Alignment(alignment), Key::Rows) => {
+                let rows = (0..alignment.taxa().len()).map(|taxon| alignment.row_text(taxon));
+                object.serialize_entry(key.name(), &Lazy(rows))?;
+            }
             _ => object.serialize_entry(key.name(), &Json(&value.field(key.name()).map_err(S::Error::custom)?))?,
         }
     }

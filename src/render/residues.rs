@@ -1,5 +1,6 @@
 //! Alignments and sequences: coloured residues under a ruler.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use ratatui::style::{Color, Style, Stylize};
@@ -7,7 +8,7 @@ use ratatui::text::{Line, Span};
 
 use super::text::{columns, left_aligned, remark, shares, shortened};
 use super::{Lines, Look};
-use crate::data::{Alphabet, Coding, Sequences};
+use crate::data::{Alignment, Alphabet, Coding, Sequences, Taxa};
 
 /// Stands for a set of states such as `{01}`, so that every site takes one column.
 const STATE_SET: char = '+';
@@ -27,6 +28,9 @@ pub(crate) fn style(coding: &Coding, cell: u8) -> Style {
         (Alphabet::Protein, b'G' | b'P') => Color::Yellow,
         (Alphabet::Protein, b'H' | b'Y') => Color::Cyan,
         (Alphabet::Protein, _) => Color::LightBlue,
+        (Alphabet::Mixed, _) => {
+            STATES[b"ACGT".iter().position(|&base| base == cell).unwrap_or(usize::from(cell) % STATES.len())]
+        }
         _ => STATES[state % STATES.len()],
     })
 }
@@ -44,17 +48,52 @@ pub(crate) fn ruler(sites: Range<usize>) -> String {
     ruler
 }
 
+/// Rows to show, of which only the cells that are asked for are spelt out.
+#[derive(Clone, Copy)]
+pub(crate) enum Rows<'a> {
+    Aligned(&'a Alignment),
+    Unaligned(&'a Sequences),
+}
+
+impl<'a> Rows<'a> {
+    pub(crate) fn taxa(self) -> &'a Taxa {
+        match self {
+            Self::Aligned(alignment) => alignment.taxa(),
+            Self::Unaligned(sequences) => sequences.taxa(),
+        }
+    }
+
+    pub(crate) fn coding(self) -> &'a Coding {
+        match self {
+            Self::Aligned(alignment) => alignment.coding(),
+            Self::Unaligned(sequences) => sequences.coding(),
+        }
+    }
+
+    /// As many of these sites as the row has.
+    pub(crate) fn cells(self, taxon: usize, sites: Range<usize>) -> Cow<'a, [u8]> {
+        let within = |length: usize| sites.start.min(length)..sites.end.min(length);
+        match self {
+            Self::Aligned(alignment) => alignment.cells(taxon, within(alignment.sites())),
+            Self::Unaligned(sequences) => sequences.row(taxon)[within(sequences.row(taxon).len())].into(),
+        }
+    }
+}
+
 /// The columns that the names get.
-pub(crate) fn name_width(sequences: &Sequences, width: usize) -> usize {
+pub(crate) fn name_width(sequences: Rows, width: usize) -> usize {
     sequences.taxa().iter().map(columns).max().unwrap_or(0).min(width / 3)
 }
 
-pub(crate) fn longest(sequences: &Sequences) -> usize {
-    sequences.rows().iter().map(Vec::len).max().unwrap_or(0)
+pub(crate) fn longest(sequences: Rows) -> usize {
+    match sequences {
+        Rows::Aligned(alignment) => alignment.sites(),
+        Rows::Unaligned(sequences) => sequences.rows().iter().map(Vec::len).max().unwrap_or(0),
+    }
 }
 
 /// Blocks of sites one under another, as many as fit on a screen.
-pub(super) fn show(sequences: &Sequences, look: &Look) -> Lines {
+pub(super) fn show(sequences: Rows, look: &Look) -> Lines {
     let taxa = sequences.taxa().len();
     let sites = longest(sequences);
     let names = name_width(sequences, look.width);
@@ -70,8 +109,9 @@ pub(super) fn show(sequences: &Sequences, look: &Look) -> Lines {
         lines.extend((sites > 0).then(|| format!("{:names$}  {}", "", ruler(shown.clone())).dim().into()));
         for taxon in 0..rows {
             let name = left_aligned(&shortened(sequences.taxa().name(taxon), names, look), names + 2);
-            let cells = sequences.row(taxon).iter().take(shown.end).skip(shown.start);
-            let cells = cells.map(|&cell| Span::styled(symbol(cell).to_string(), style(sequences.coding(), cell)));
+            let cells = sequences.cells(taxon, shown.clone());
+            let cells =
+                cells.iter().map(|&cell| Span::styled(symbol(cell).to_string(), style(sequences.coding(), cell)));
             lines.push(std::iter::once(name.into()).chain(cells).collect());
         }
     }

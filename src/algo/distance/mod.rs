@@ -15,6 +15,7 @@ mod correction;
 mod packed;
 mod paths;
 mod protein;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -24,6 +25,7 @@ use correction::Correction;
 use packed::{Counts, Detail, Packed};
 pub use paths::path_lengths;
 use protein::ProteinModel;
+use sparse::Stretches;
 pub(crate) use trace::{record_pairs, record_paths};
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;
@@ -149,17 +151,15 @@ pub(crate) fn distances_and_sites(
     if options.gaps == Gaps::Complete && sites < alignment.sites() {
         cx.note(format!("used the {sites} of {} sites that have no gap or ambiguity code", alignment.sites()));
     }
-    let isa = Isa::chosen();
     let correction = Correction::new(model, options.gamma, alignment);
     let triangle = match &correction {
-        Some(correction) => {
-            Packed::new(compared, correction.detail(), cx)?.triangle(isa, |counts| correction.distance(counts), cx)?
-        }
+        Some(correction) => pair_triangle(compared, correction.detail(), |counts| correction.distance(counts), cx)?,
         None if matches!(model, Model::Hamming | Model::P) => {
             let share = |counts: Counts| counts.differences / counts.compared;
             let count = |counts: Counts| if counts.compared > 0.0 { counts.differences } else { f64::NAN };
-            Packed::new(compared, Detail::Differences, cx)?.triangle(
-                isa,
+            pair_triangle(
+                compared,
+                Detail::Differences,
                 |counts| if model == Model::P { share(counts) } else { count(counts) },
                 cx,
             )?
@@ -176,13 +176,14 @@ pub(crate) fn distances_and_sites(
     };
     let cause = |i, j| {
         let has_state = |cell: &u8| compared.coding().state(*cell).is_some();
-        let shares_a_site = compared.row(i).iter().zip(compared.row(j)).any(|(a, b)| has_state(a) && has_state(b));
+        let [first, second] = [i, j].map(|taxon| compared.cells(taxon, 0..compared.sites()));
+        let shares_a_site = first.iter().zip(&*second).any(|(a, b)| has_state(a) && has_state(b));
         if shares_a_site { format!("they are saturated under {model}") } else { "they share no site".to_owned() }
     };
     // No correction shortens a distance, so a saturated pair is at least as far apart as its share of differences.
     let least = |triangle: &[f64]| {
         let share = |counts: Counts| counts.differences / counts.compared;
-        let shares = Packed::new(compared, Detail::Differences, cx)?.triangle(isa, share, cx)?;
+        let shares = pair_triangle(compared, Detail::Differences, share, cx)?;
         let undefined = shares.into_iter().zip(triangle).filter(|(_, distance)| !Distances::is_valid(**distance));
         Ok(undefined.map(|(share, _)| share).fold(0.0, f64::max))
     };
@@ -193,8 +194,24 @@ pub(crate) fn distances_and_sites(
     Ok((distances, sites))
 }
 
+/// The lower triangle of `distance` of each pair's counts.
+fn pair_triangle(
+    alignment: &Alignment,
+    detail: Detail,
+    distance: impl Fn(Counts) -> f64 + Sync,
+    cx: &Context,
+) -> Result<Vec<f64>> {
+    let Some(differences) = alignment.stored_differences() else {
+        return Packed::new(alignment, detail, cx)?.triangle(Isa::chosen(), distance, cx);
+    };
+    Stretches::new(&differences.centred()).triangle(distance, cx)
+}
+
 /// How many sites have a state in at least two rows.
 fn compared_sites(alignment: &Alignment) -> usize {
+    if alignment.stored_differences().is_some() {
+        return alignment.known_counts().into_iter().filter(|&known| known >= 2).count();
+    }
     let mut open: Vec<(usize, u8)> = (0..alignment.sites()).map(|site| (site, 0)).collect();
     for row in alignment.rows() {
         open.retain_mut(|(site, known)| {
@@ -206,14 +223,9 @@ fn compared_sites(alignment: &Alignment) -> usize {
 }
 
 fn complete_sites(alignment: &Alignment) -> Result<Alignment> {
-    let mut is_complete = vec![true; alignment.sites()];
-    for row in alignment.rows() {
-        is_complete
-            .iter_mut()
-            .zip(row)
-            .for_each(|(complete, &cell)| *complete &= alignment.coding().state(cell).is_some());
-    }
-    let sites: Vec<usize> = (0..alignment.sites()).filter(|&site| is_complete[site]).collect();
+    let known = alignment.known_counts();
+    let sites: Vec<usize> =
+        (0..alignment.sites()).filter(|&site| known[site] as usize == alignment.taxa().len()).collect();
     if sites.is_empty() {
         return Err(Error::invalid("every site has a gap or an ambiguity code")
             .with_hint("use gaps=pairwise, or `drop` the rows with most gaps"));

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::correction::Correction;
-use super::packed::{Counts, Detail, Packed};
-use super::{Model, Options};
+use super::packed::{Counts, Detail};
+use super::{Model, Options, pair_triangle};
 use crate::context::{Cell, Context, Grid, Part, Step};
 use crate::data::{Alignment, Distances, Tree};
 use crate::error::Result;
-use crate::kernels::Isa;
 use crate::words::{counted, rounded};
 
 /// The pairs of so many taxa get a step.
@@ -90,8 +89,7 @@ pub(super) fn record_counts(
     });
     let first = compared.select_taxa(&(0..distances.len().min(MOST_TAXA)).collect::<Vec<_>>());
     let detail = correction.map_or(Detail::Differences, Correction::detail);
-    let packed = Packed::new(&first, detail, cx)?;
-    let tally = |count: fn(Counts) -> f64| packed.triangle(Isa::chosen(), count, cx);
+    let tally = |count: fn(Counts) -> f64| pair_triangle(&first, detail, count, cx);
     let sites = tally(|counts| counts.compared)?;
     let differences = tally(|counts| counts.differences)?;
     let transversions = tally(|counts| counts.transversions)?;

@@ -1,4 +1,4 @@
-use super::concat::JOINED;
+use super::joined_facts::JOINED;
 use crate::context::Context;
 use crate::data::{Alignment, Alphabet, Part};
 use crate::error::{Result, bail};

@@ -4,9 +4,6 @@ use crate::data::{Alignment, Coding, SiteFacts, Taxa};
 use crate::error::{Result, bail};
 use crate::words::{counted, listed};
 
-/// The name of the scheme whose parts are the joined alignments.
-pub(super) const JOINED: &str = "concat";
-
 /// The alignments side by side, matched by name. A taxon that a part lacks gets gaps there.
 pub fn concat(parts: &[&Alignment], cx: &Context) -> Result<Alignment> {
     concat_named(parts, &(1..=parts.len()).map(|number| format!("part{number}")).collect::<Vec<_>>(), cx)

@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::concat::JOINED;
 use crate::data::{Alignment, Assumptions, Part, Scheme, SiteFacts, SiteLabels};
+
+/// The name of the scheme whose parts are the joined alignments.
+pub(super) const JOINED: &str = "concat";
 
 /// One of the joined alignments.
 struct Piece<'a> {

@@ -11,3 +11,4 @@ pub use concat::concat;
 pub(crate) use concat::concat_named;
 pub(crate) use subsample::subsample;
 pub use trim::trim;
+pub(crate) use trim::trim_further;

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use crate::algo::editing::{concat_named, trim};
+use crate::algo::editing::{concat_named, trim_further};
 use crate::context::{Context, memory};
 use crate::data::{Alignment, Metadata};
 use crate::error::{Error, Result};
 use crate::session::{Call, Command, Data, Family, FromValue, Kind, Param, Purpose, Type, Value};
 use crate::words::{exact, listed};
+
+pub(super) use partition::partitions_of;
 
 pub(super) fn commands() -> Vec<Command> {
     [taxa::commands(), site_commands(), vec![partition::command()]].concat()
@@ -50,7 +52,8 @@ fn site_commands() -> Vec<Command> {
                 )
                 .or(0.5),
             )
-            .details("The result has .removed, the number of sites taken out.")
+            .param(Param::new("variable", Type::Bool, "whether to remove the constant sites too").or(false))
+            .details("A site is constant if all rows allow one and the same state there. The result has .removed, the number of sites taken out.")
             .example(r#"example("apes") |> trim(gaps=0)"#)
             .method("Sites at which the share of gaps exceeded {gaps} were removed"),
         Command::new("concat", Family::Data, "Joins alignments side by side.", joined)
@@ -131,7 +134,8 @@ fn sites(call: &Call) -> Result<Value> {
         _ => {
             let alignment: Arc<Alignment> = call.get("aln")?;
             let positions = positions(alignment.sites(), "site")?;
-            memory::require(alignment.taxa().len() as u128 * positions.len() as u128, "this alignment")?;
+            let site_size = alignment.size().div_ceil(alignment.sites());
+            memory::require(site_size as u128 * positions.len() as u128, "this alignment")?;
             Ok(alignment.select_sites(&positions).into())
         }
     }
@@ -139,7 +143,7 @@ fn sites(call: &Call) -> Result<Value> {
 
 fn trimmed(call: &Call) -> Result<Value> {
     let alignment: Arc<Alignment> = call.get("aln")?;
-    let trimmed = trim(&alignment, call.get("gaps")?)?;
+    let trimmed = trim_further(&alignment, call.get("gaps")?, call.get("variable")?)?;
     let removed = alignment.sites() - trimmed.sites();
     Ok(Value::from(trimmed).with("removed", removed))
 }

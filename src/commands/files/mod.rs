@@ -5,8 +5,10 @@ mod rows;
 mod save;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::data::{Alphabet, DayOrder};
+use crate::context::Context;
+use crate::data::{Alphabet, DayOrder, Sequences};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::{self, Content, DecimalMark, Dots, Duplicates, Format, ReadOptions, Wanted, newick};
 use crate::named::Named;
@@ -55,6 +57,10 @@ pub(super) fn commands() -> Vec<Command> {
                 )
                 .or(true),
             )
+            .param(
+                Param::new("reference", Type::Path, "the FASTA file of the genome that a VCF file refers to")
+                    .optional(),
+            )
             .details("All else is found from the content unless given, and `.format` says what the file was taken for.")
             .example(r#"save(example("apes"), "apes.nex"); load("apes.nex")"#)
             .rereads(reload),
@@ -95,6 +101,9 @@ fn load(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
     if name != "-" {
         shell.remember_loaded(&formats::expand_path(&name));
     }
+    if let Some(reference) = call.optional::<String>("reference")? {
+        shell.remember_loaded(&formats::expand_path(&reference));
+    }
     if has_changed(call, &checksum)? {
         call.cx.warn(format!("{name} has changed since its checksum was taken, so results may differ"));
     }
@@ -125,6 +134,7 @@ fn read(call: &Call) -> Result<(Value, String)> {
     let sheet = |sheet: &Value| {
         sheet.as_number().map_or_else(|| sheet.as_str().unwrap_or_default().to_owned(), crate::words::exact)
     };
+    let reference = call.optional::<String>("reference")?.map(|name| read_reference(&name, &call.cx)).transpose()?;
     let options = ReadOptions {
         format: call.optional("format")?,
         wanted: call.optional("as")?,
@@ -141,6 +151,7 @@ fn read(call: &Call) -> Result<(Value, String)> {
         date_order: call.optional("date_order")?,
         encoding: call.optional("encoding")?,
         assumptions: call.optional("assumptions")?,
+        reference: reference.as_ref().map(|(sequences, _)| sequences.clone()),
     };
     let loaded = formats::read_file(&path, &options, &call.cx).map_err(|error| suggest_file(error, &path))?;
     let value = match loaded.content {
@@ -160,7 +171,16 @@ fn read(call: &Call) -> Result<(Value, String)> {
     if let Some(metadata) = loaded.description.metadata {
         value = value.with(Value::METADATA, metadata);
     }
-    Ok((value, loaded.checksum))
+    Ok((value, reference.into_iter().fold(loaded.checksum, |own, (_, of_reference)| format!("{own}+{of_reference}"))))
+}
+
+/// The contigs, and the checksum of their file.
+fn read_reference(name: &str, cx: &Context) -> Result<(Arc<Sequences>, String)> {
+    let path = formats::expand_path(name);
+    let options = ReadOptions { wanted: Some(Wanted::Sequences), ..ReadOptions::default() };
+    let loaded = formats::read_file(&path, &options, cx).map_err(|error| suggest_file(error, &path))?;
+    let Content::Sequences(sequences) = loaded.content else { bail!("{name} holds no sequences") };
+    Ok((sequences, loaded.checksum))
 }
 
 fn promises_other_data(path: &Path) -> bool {

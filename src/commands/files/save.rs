@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::commands::editing::partitions_of;
 use crate::context::Context;
 use crate::data::Tree;
 use crate::error::{Error, Result, bail};
@@ -28,6 +29,9 @@ named_enum! {
         Text = "text",
         PhylipStrict = "phylip_strict",
 Auspice = "auspice",
+        Raxml = "raxml",
+        Vcf = "vcf",
+        Maple = "maple",
     }
 }
 
@@ -42,6 +46,9 @@ impl Target {
             "phylip" | "phy" | "dist" => Self::Phylip,
             "nexus" | "nex" | "nxs" => Self::Nexus,
             "newick" | "nwk" | "nw" | "nhx" | "tre" | "tree" | "treefile" | "dnd" => Self::Newick,
+            "part" | "partition" | "partitions" => Self::Raxml,
+            "vcf" => Self::Vcf,
+            "maple" => Self::Maple,
             "csv" => Self::Csv,
             "tsv" | "tab" => Self::Tsv,
             "json" => Self::Json,
@@ -61,6 +68,9 @@ impl Target {
             Self::PhylipStrict => Some(Format::PhylipStrict),
             Self::Nexus => Some(Format::Nexus),
             Self::Auspice => Some(Format::Auspice),
+            Self::Raxml => Some(Format::Raxml),
+            Self::Vcf => Some(Format::Vcf),
+            Self::Maple => Some(Format::Maple),
             Self::Newick => Some(Format::Newick),
             Self::Csv => Some(Format::Csv),
             Self::Tsv => Some(Format::Tsv),
@@ -155,6 +165,10 @@ fn write(
         (Some(target), Some(content)) if target != Target::Text => {
             formats::write(out, &content, target.format().unwrap_or(content.formats()[0]), options, cx)
         }
+        (Some(target @ (Target::Raxml | Target::Nexus)), None) if is_list_of_records(value) => {
+            let format = target.format().unwrap_or(Format::Raxml);
+            formats::write(out, &partitions_of(value)?.into(), format, options, cx)
+        }
         (Some(Target::Csv), None) => super::rows::write(&mut Sheet::new(out, b',', options.digits, cx), value),
         (Some(Target::Tsv), None) => super::rows::write(&mut Sheet::new(out, b'\t', options.digits, cx), value),
         (None, None) if matches!(value.kind(), Kind::Clustering | Kind::List) => {
@@ -176,6 +190,10 @@ fn write(
             Err(Error::invalid(format!("{} cannot be written as {target}", value.kind().phrase())).with_hint(hint))
         }
     }
+}
+
+fn is_list_of_records(value: &Value) -> bool {
+    value.as_list().and_then(<[Value]>::first).is_some_and(|item| item.kind() == Kind::Record)
 }
 
 fn content(value: &Value) -> Option<Content> {

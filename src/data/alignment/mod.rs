@@ -1,11 +1,17 @@
 mod described;
 mod mixed;
+mod storage;
+mod tallies;
 
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Alphabet, Coding, Sequences, SiteFacts, StateSet, Taxa};
+use storage::{Sparse, Storage};
+use tallies::Variation;
+
+use super::differences::DNA;
+use super::{Alphabet, Coding, Sequences, SiteFacts, Taxa};
 use crate::error::Result;
 
 /// Named rows of characters, all equally long.
@@ -18,9 +24,9 @@ use crate::error::Result;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Alignment {
-    sequences: Sequences,
+    storage: Storage,
     facts: Arc<SiteFacts>,
-    informative: OnceLock<usize>,
+    variation: OnceLock<Variation>,
 }
 
 impl Sequences {
@@ -43,9 +49,13 @@ impl Alignment {
         Sequences::new(taxa, rows, alphabet)?.into_alignment()
     }
 
+    fn stored(storage: Storage) -> Self {
+        Self { storage, facts: Arc::default(), variation: OnceLock::new() }
+    }
+
     fn from_even(sequences: Sequences) -> Self {
         debug_assert!(sequences.first_uneven_row().is_none());
-        Self { sequences, facts: Arc::default(), informative: OnceLock::new() }
+        Self::stored(Storage::Dense(sequences))
     }
 
     /// For equally long rows of cells that are known to be valid in `coding`.
@@ -55,56 +65,78 @@ impl Alignment {
 
     /// The names of the rows.
     pub fn taxa(&self) -> &Taxa {
-        self.sequences.taxa()
+        match &self.storage {
+            Storage::Dense(sequences) => sequences.taxa(),
+            Storage::Sparse(sparse) => &sparse.taxa,
+        }
     }
 
     /// The number of columns.
     pub fn sites(&self) -> usize {
-        self.rows().first().map_or(0, Vec::len)
+        match &self.storage {
+            Storage::Dense(sequences) => sequences.rows().first().map_or(0, Vec::len),
+            Storage::Sparse(sparse) => sparse.differences.sites(),
+        }
     }
 
     /// The kind of characters.
     pub fn alphabet(&self) -> Alphabet {
-        self.sequences.alphabet()
+        self.coding().alphabet()
     }
 
-    /// The rows, gaps included.
+    /// The rows, gaps included. Near-identical genomes are held as their differences, and this spells them all out.
     pub fn sequences(&self) -> &Sequences {
-        &self.sequences
+        match &self.storage {
+            Storage::Dense(sequences) => sequences,
+            Storage::Sparse(sparse) => sparse.expanded(),
+        }
     }
 
     pub(crate) fn coding(&self) -> &Arc<Coding> {
-        self.sequences.coding()
+        match &self.storage {
+            Storage::Dense(sequences) => sequences.coding(),
+            Storage::Sparse(_) => &DNA,
+        }
     }
 
+    /// Expands all rows, as [`Self::sequences`] does; [`Self::cells`] does not.
     pub(crate) fn row(&self, taxon: usize) -> &[u8] {
-        self.sequences.row(taxon)
+        self.sequences().row(taxon)
     }
 
+    /// Expands all rows, as [`Self::sequences`] does.
     pub(crate) fn rows(&self) -> &[Vec<u8>] {
-        self.sequences.rows()
+        self.sequences().rows()
     }
 
     /// Some cells of a row.
     pub(crate) fn cells(&self, taxon: usize, sites: Range<usize>) -> Cow<'_, [u8]> {
-        Cow::Borrowed(&self.row(taxon)[sites])
+        match &self.storage {
+            Storage::Dense(sequences) => Cow::Borrowed(&sequences.row(taxon)[sites]),
+            Storage::Sparse(sparse) => Cow::Owned(sparse.differences.cells(taxon, sites)),
+        }
     }
 
     pub(crate) fn row_text(&self, taxon: usize) -> String {
         self.coding().text(&self.cells(taxon, 0..self.sites()))
     }
 
-    /// How often each cell byte occurs.
-    pub(crate) fn cell_counts(&self) -> [u64; 256] {
-        self.sequences.cell_counts()
-    }
-
     pub(crate) fn select_taxa(&self, positions: &[usize]) -> Self {
-        Self { facts: self.facts.clone(), ..Self::from_even(self.sequences.select_taxa(positions)) }
+        let storage = match &self.storage {
+            Storage::Dense(sequences) => Storage::Dense(sequences.select_taxa(positions)),
+            Storage::Sparse(Sparse { taxa, differences, .. }) => {
+                Storage::Sparse(Sparse::new(taxa.select(positions), differences.select_taxa(positions).into()))
+            }
+        };
+        Self { facts: self.facts.clone(), ..Self::stored(storage) }
     }
 
     pub(crate) fn with_taxa(&self, taxa: Taxa) -> Self {
-        Self { facts: self.facts.clone(), ..Self::from_even(self.sequences.with_taxa(taxa)) }
+        let storage = match &self.storage {
+            Storage::Dense(sequences) => Storage::Dense(sequences.with_taxa(taxa)),
+            Storage::Sparse(sparse) => Storage::Sparse(Sparse::new(taxa, sparse.differences.clone())),
+        };
+        Self { facts: self.facts.clone(), ..Self::stored(storage) }
     }
 
     /// The columns at `sites`, which may repeat.
@@ -113,65 +145,19 @@ impl Alignment {
     }
 
     fn columns(&self, sites: &[usize], facts: SiteFacts) -> Self {
+        let taxa = self.taxa().clone();
+        if let Some(differences) = self.stored_differences() {
+            return Self::from_differences(taxa, differences.select_sites(sites)).with_facts(facts);
+        }
         let rows = self.rows().iter().map(|row| sites.iter().map(|&site| row[site]).collect()).collect();
-        Self::from_cells(self.taxa().clone(), self.coding().clone(), rows).with_facts(facts).narrowed()
-    }
-
-    /// For each site, the number of rows that say nothing of its state.
-    pub(crate) fn unknown_counts(&self) -> Vec<u32> {
-        let mut counts = vec![0; self.sites()];
-        for part in self.alphabet_parts().iter().filter(|_| self.is_mixed()) {
-            let piece = self.part(part);
-            part.sites.iter().zip(piece.count_unknown()).for_each(|(&site, count)| counts[site] = count);
-        }
-        if self.is_mixed() { counts } else { self.count_unknown() }
-    }
-
-    fn count_unknown(&self) -> Vec<u32> {
-        let mut counts = vec![0; self.sites()];
-        let is_unknown: [bool; 256] = std::array::from_fn(|cell| self.coding().is_unknown(cell as u8));
-        for row in self.rows() {
-            counts.iter_mut().zip(row).for_each(|(count, &cell)| *count += u32::from(is_unknown[usize::from(cell)]));
-        }
-        counts
-    }
-
-    /// The share of each state among the cells that are neither missing nor ambiguous.
-    pub(crate) fn state_frequencies(&self) -> Vec<f64> {
-        let mut counts = vec![0.0; self.coding().states().len()];
-        for (cell, count) in (0..=u8::MAX).zip(self.sequences.cell_counts()) {
-            if let Some(state) = self.coding().state(cell) {
-                counts[state] += count as f64;
-            }
-        }
-        let total: f64 = counts.iter().sum();
-        counts.iter().map(|count| if total > 0.0 { count / total } else { 1.0 / counts.len() as f64 }).collect()
-    }
-
-    /// The number of sites at which at least two states each occur at least twice.
-    pub(crate) fn informative_sites(&self) -> usize {
-        *self.informative.get_or_init(|| {
-            if self.is_mixed() {
-                let pieces = self.alphabet_parts().into_iter().map(|part| self.part(&part));
-                return pieces.filter(|piece| !piece.is_mixed()).map(|piece| piece.informative_sites()).sum();
-            }
-            let bit_of: [StateSet; 256] =
-                std::array::from_fn(|cell| self.coding().state(cell as u8).map_or(0, |state| 1 << state));
-            let mut once = vec![0; self.sites()];
-            let mut twice = vec![0 as StateSet; self.sites()];
-            for row in self.rows() {
-                for ((once, twice), &cell) in once.iter_mut().zip(&mut twice).zip(row) {
-                    *twice |= *once & bit_of[usize::from(cell)];
-                    *once |= bit_of[usize::from(cell)];
-                }
-            }
-            twice.iter().filter(|states| states.count_ones() >= 2).count()
-        })
+        Self::from_cells(taxa, self.coding().clone(), rows).with_facts(facts).narrowed()
     }
 }
 
+/// The names and the cells are compared, however they are held.
 impl PartialEq for Alignment {
     fn eq(&self, other: &Self) -> bool {
-        self.sequences == other.sequences
+        let is_same_row = |taxon| self.cells(taxon, 0..self.sites()) == other.cells(taxon, 0..other.sites());
+        self.taxa() == other.taxa() && self.coding() == other.coding() && (0..self.taxa().len()).all(is_same_row)
     }
 }

@@ -1,12 +1,14 @@
 //! What an alignment knows of its sites, besides their cells. Sites count from 0.
 
 mod assumptions;
+mod genome;
 mod labels;
 mod parts;
 mod ranges;
 mod runs;
 
 pub(crate) use assumptions::{Assumptions, CharacterType, StepMatrix};
+pub(crate) use genome::Genome;
 pub(crate) use labels::{SiteLabel, SiteLabels};
 use parts::Destinations;
 pub(crate) use parts::{Part, Scheme, require_partition};
@@ -27,6 +29,8 @@ pub(crate) struct SiteFacts {
     pub(crate) labels: SiteLabels,
     /// That of each site; empty unless the alignment is mixed.
     pub(crate) alphabets: Vec<Alphabet>,
+    /// Present where the sites came with a reference.
+    pub(crate) genome: Option<Genome>,
     /// Where each site stood before the excluded ones were left out; empty if none were.
     pub(crate) originals: Vec<usize>,
 }
@@ -38,6 +42,7 @@ impl SiteFacts {
             assumptions: self.assumptions.select(sites),
             labels: self.labels.select(sites),
             alphabets: picked(&self.alphabets, sites),
+            genome: self.genome.as_ref().map(|genome| genome.select(sites)),
             originals: picked(&self.originals, sites),
             ..Self::default()
         };
@@ -58,6 +63,7 @@ impl SiteFacts {
             assumptions: self.assumptions.clone(),
             labels: self.labels.clone(),
             alphabets: self.alphabets.clone(),
+            genome: self.genome.clone(),
             originals: self.originals.clone(),
             ..Self::default()
         }

@@ -140,8 +140,7 @@ impl<'a> Sheet<'a> {
         self.text_row((1..=alignment.sites()).map(|site| format!("site{site}")))?;
         for (taxon, name) in alignment.taxa().iter().enumerate() {
             self.text(name);
-            cells(alignment.sequences().row_text(taxon).as_bytes())
-                .for_each(|cell| self.symbol(&String::from_utf8_lossy(cell)));
+            cells(alignment.row_text(taxon).as_bytes()).for_each(|cell| self.symbol(&String::from_utf8_lossy(cell)));
             self.end_row()?;
         }
         Ok(())

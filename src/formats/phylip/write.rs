@@ -8,7 +8,6 @@ use crate::context::Context;
 use crate::data::{Alignment, Distances, Taxa};
 use crate::error::{Error, Result};
 use crate::formats::names::{Unfit, require_names};
-use crate::formats::rows::write_row;
 use crate::formats::{matrix, write_failed};
 use crate::words::counted;
 
@@ -55,7 +54,7 @@ pub(in crate::formats) fn alignment(
     writeln!(out, "{} {}", labels.len(), alignment.sites()).map_err(write_failed)?;
     for (taxon, label) in labels.iter().enumerate() {
         cx.check()?;
-        write!(out, "{label} ").and_then(|()| write_row(out, alignment.sequences(), taxon)).map_err(write_failed)?;
+        writeln!(out, "{label} {}", alignment.row_text(taxon)).map_err(write_failed)?;
     }
     Ok(())
 }

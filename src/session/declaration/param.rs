@@ -1,7 +1,6 @@
 //! A command's typed parameters.
 
 use super::assignment::Parameter;
-use super::preparation::Abilities;
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
 use crate::session::value::{Data, FromValue, Kind, Value, literal};
@@ -158,6 +157,19 @@ pub(crate) enum Purpose {
     Condition,
 }
 
+/// What a command can do with an alignment besides the usual.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Abilities {
+    pub(super) keeps_excluded: bool,
+    pub(super) takes_mixed: bool,
+    pub(super) takes_differences: bool,
+}
+
+impl Abilities {
+    /// Those of a command that edits or shows an alignment, and so takes it as it is.
+    pub(super) const ALL: Self = Self { keeps_excluded: true, takes_mixed: true, takes_differences: true };
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Param {
     pub(crate) name: &'static str,
@@ -233,6 +245,13 @@ impl Param {
     #[allow(dead_code)]
     pub(crate) fn taking_mixed(mut self) -> Self {
         self.abilities.takes_mixed = true;
+        self
+    }
+
+    /// The command works on differences from a reference, or else asks for the memory to expand them itself.
+    #[must_use]
+    pub(crate) fn taking_differences(mut self) -> Self {
+        self.abilities.takes_differences = true;
         self
     }
 

@@ -1,23 +1,11 @@
 //! What happens to an alignment on its way into a method, so that no method can overlook it.
 
 use super::param::{Param, Role};
-use crate::context::Context;
+use crate::context::{Context, memory};
 use crate::data::{Alignment, listed_sites};
 use crate::error::{Error, Result, bail};
 use crate::session::value::{Data, Value};
 use crate::words::{counted, listed};
-
-/// What a command can do with an alignment besides the usual.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Abilities {
-    pub(super) keeps_excluded: bool,
-    pub(super) takes_mixed: bool,
-}
-
-impl Abilities {
-    /// Those of a command that edits or shows an alignment, and so takes it as it is.
-    pub(super) const ALL: Self = Self { keeps_excluded: true, takes_mixed: true };
-}
 
 /// The arguments that the command must see in place of those given.
 pub(super) fn prepared(
@@ -38,7 +26,18 @@ pub(super) fn prepared(
         if seen.is_mixed() && !param.abilities.takes_mixed {
             return Err(refusal_of_mixed(command, seen));
         }
-        let Some(included) = included else { continue };
+        let must_expand = seen.stored_differences().is_some() && !param.abilities.takes_differences;
+        if must_expand {
+            let taxa = seen.taxa().len();
+            let job = format_args!("spelling out {taxa} rows of {} sites for {command}", seen.sites());
+            memory::require(taxa as u128 * seen.sites() as u128, job)?;
+        }
+        let Some(included) = included else {
+            // The rows of a copy are freed when the command ends.
+            replaced
+                .extend(must_expand.then(|| (param.name, Value::from(Alignment::clone(given)).with_fields_of(value))));
+            continue;
+        };
         if included.sites() == 0 {
             return Err(Error::invalid("every site of the alignment is excluded")
                 .with_hint("`load(path, assumptions=false)` excludes none"));

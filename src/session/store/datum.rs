@@ -1,14 +1,17 @@
 //! Data to records and back. What is read is checked as if it had been typed in.
 
+mod alignment;
+
 use std::sync::{Arc, OnceLock};
 
 use serde_bytes::ByteBuf;
 
+use super::record::alignment::StoredAlignment;
 use super::record::{Datum, Item, StoredNode, StoredRows, StoredStep};
 use crate::context::{Step, Trace, memory};
 use crate::data::{
-    Alphabet, Clustering, Coding, Column, Distances, Edge, Entry, Graph, Metadata, Notes, Sequences, Table, Taxa, Tree,
-    TreeBuilder, Verdict, Witness,
+    Alphabet, Clustering, Coding, Column, Distances, Edge, Entry, Graph, Metadata, Notes, Sequences, SiteFacts, Table,
+    Taxa, Tree, TreeBuilder, Verdict, Witness,
 };
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
@@ -42,7 +45,10 @@ pub(super) fn store(data: &Data) -> Option<(Datum, &[f64])> {
             Datum::Metadata { key: metadata.key().to_owned(), names: names(metadata.taxa()), columns }
         }
         Data::Text(text) => Datum::Text { text: text.to_string() },
-        Data::Alignment(alignment) => Datum::Alignment(store_rows(alignment.sequences())),
+        Data::Alignment(plain) if plain.stored_differences().is_none() && *plain.facts() == SiteFacts::default() => {
+            Datum::Alignment(store_rows(plain.sequences()))
+        }
+        Data::Alignment(alignment) => Datum::FullAlignment(StoredAlignment::of(alignment).into()),
         Data::Sequences(sequences) => Datum::Sequences(store_rows(sequences)),
         Data::Tree(tree) => Datum::Tree {
             rooted: tree.is_rooted(),
@@ -107,6 +113,7 @@ pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
     Ok(match datum {
         Datum::Text { text } => text.into(),
         Datum::Alignment(rows) => restore_rows(rows)?.into_alignment()?.into(),
+        Datum::FullAlignment(stored) => stored.restored()?.into(),
         Datum::Sequences(rows) => restore_rows(rows)?.into(),
         Datum::Distances { names }
             if numbers.iter().all(|number| number.is_finite()) && numbers.len() == Distances::pairs(names.len()) =>

@@ -5,8 +5,12 @@
 //! skipped at its default: then every older file opens, and so does, in an older physh, every file that
 //! does not use it. One that does is refused there, since leaving the field out could change results.
 
+pub(super) mod alignment;
+
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
+
+use alignment::StoredAlignment;
 
 /// The position of an earlier record in the file, counted from 0.
 pub(super) type Id = usize;
@@ -83,6 +87,8 @@ pub(super) enum Datum {
         text: String,
     },
     Alignment(StoredRows),
+    /// One that is held as differences, or knows more of its sites than their cells.
+    FullAlignment(Box<StoredAlignment>),
     Sequences(StoredRows),
     /// The frame's numbers are the lower triangle.
     Distances {

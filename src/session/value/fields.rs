@@ -1,7 +1,9 @@
 //! `x.field` and `x[index]`.
 
+mod sites;
+
 use super::convert::FromValue;
-use super::{Data, Kind, Value, site_fields};
+use super::{Data, Kind, Value};
 use crate::context::{Context, Step, memory};
 use crate::data::{Metadata, Sequences, Taxa, Witness};
 use crate::error::{Error, Result, bail};
@@ -35,6 +37,7 @@ named_enum! {
         Weights = "weights",
         Excluded = "excluded",
         Characters = "characters",
+        Positions = "positions",
     }
 }
 
@@ -58,8 +61,7 @@ impl Kind {
 impl Value {
     /// The keys of the value's kind, and those that only some alignments have.
     pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
-        let of_sites =
-            if let Data::Alignment(alignment) = self.data() { Some(site_fields::keys(alignment)) } else { None };
+        let of_sites = if let Data::Alignment(alignment) = self.data() { Some(sites::keys(alignment)) } else { None };
         self.kind().keys().iter().copied().chain(of_sites.into_iter().flatten())
     }
 
@@ -120,7 +122,7 @@ impl Value {
             }
             (Data::Alignment(alignment), _) => {
                 require_cells(alignment.sites())?;
-                site_fields::field(alignment, key)
+                sites::field(alignment, key)
             }
             (Data::Sequences(sequences), _) => sequence_key(sequences, key),
             (Data::Distances(distances), _) => {

@@ -8,7 +8,6 @@ pub(crate) mod figure;
 mod identity;
 mod literal;
 pub(super) mod operators;
-mod site_fields;
 mod size;
 
 use std::any::Any;

@@ -7,7 +7,7 @@ pub(in crate::session) fn rough_size(value: &Value) -> usize {
     let own = match value.data() {
         Data::Text(text) => text.len(),
         Data::List(items) => items.len() * (size_of::<Value>() + items.first().map_or(0, rough_size)),
-        Data::Alignment(alignment) => alignment.taxa().len() * alignment.sites(),
+        Data::Alignment(alignment) => alignment.size(),
         Data::Sequences(sequences) => sequences.rows().iter().map(Vec::len).sum(),
         Data::Distances(distances) => size_of_val(distances.triangle()),
         Data::Table(table) => size_of_val(table.cells()),

@@ -9,7 +9,7 @@ use regex::Regex;
 use super::ordering::Ordering;
 use super::scroll::Scroll;
 use super::{Direction, Response, View};
-use crate::data::Sequences;
+use crate::render::residues::Rows;
 use crate::render::text::{left_aligned, shortened};
 use crate::render::{Lines, Look, residues};
 use crate::session::{Data, Value};
@@ -30,10 +30,10 @@ pub(super) struct AlignmentView {
     margin: usize,
 }
 
-fn sequences(value: &Value) -> &Sequences {
+fn sequences(value: &Value) -> Rows<'_> {
     match value.data() {
-        Data::Alignment(alignment) => alignment.sequences(),
-        Data::Sequences(sequences) => sequences,
+        Data::Alignment(alignment) => Rows::Aligned(alignment),
+        Data::Sequences(sequences) => Rows::Unaligned(sequences),
         _ => unreachable!("only alignments and sequences get this view"),
     }
 }
@@ -61,17 +61,24 @@ impl AlignmentView {
         sequences(&self.value).taxa().name(self.ordering.original(row))
     }
 
-    fn cells(&self, row: usize) -> &[u8] {
-        sequences(&self.value).row(self.ordering.original(row))
+    fn cell(&self, row: usize, site: usize) -> Option<u8> {
+        sequences(&self.value).cells(self.ordering.original(row), site..site + 1).first().copied()
     }
 
     fn column(&self, site: usize) -> impl Iterator<Item = u8> {
-        sequences(&self.value).rows().iter().filter_map(move |row| row.get(site).copied())
+        (0..self.taxa()).filter_map(move |row| self.cell(row, site))
     }
 
     fn go_to_variable_site(&mut self, direction: Direction) -> Response {
         let coding = sequences(&self.value).coding();
+        let differences = match sequences(&self.value) {
+            Rows::Aligned(alignment) => alignment.stored_differences().map(|differences| differences.base_counts()),
+            Rows::Unaligned(_) => None,
+        };
         let varies = |site: usize| {
+            if differences.as_ref().is_some_and(|with_other_base| !with_other_base.contains_key(&site)) {
+                return false;
+            }
             let mut states = self.column(site).filter_map(|cell| coding.state(cell));
             states.next().is_some_and(|first| states.any(|state| state != first))
         };
@@ -85,7 +92,8 @@ impl AlignmentView {
     /// The next place where the residues match, from the cursor on, row by row.
     fn find_motif(&self, pattern: &Regex, direction: Direction) -> Option<(usize, usize)> {
         let starts = |row: usize| {
-            let text: String = self.cells(row).iter().map(|&cell| residues::symbol(cell)).collect();
+            let cells = sequences(&self.value).cells(self.ordering.original(row), 0..self.longest);
+            let text: String = cells.iter().map(|&cell| residues::symbol(cell)).collect();
             let mut starts: Vec<usize> = pattern.find_iter(&text).map(|found| found.start()).collect();
             if direction == Direction::Backward {
                 starts.reverse();
@@ -110,7 +118,7 @@ impl View for AlignmentView {
         let coding = sequences(&self.value).coding();
         let plain = Style::new();
         let residue = |row: usize, site: usize, cell: u8| {
-            let is_dot = self.is_dotted && row > 0 && self.cells(0).get(site) == Some(&cell);
+            let is_dot = self.is_dotted && row > 0 && self.cell(0, site) == Some(cell);
             let style = match (row == self.rows.cursor, site == self.sites.cursor) {
                 (true, true) => plain.reversed().bold(),
                 _ if is_dot => plain.dim(),
@@ -123,7 +131,7 @@ impl View for AlignmentView {
         let line = |row: usize| {
             let name = left_aligned(&shortened(self.name(row), names, look), self.margin);
             let name = if row == self.rows.cursor { name.cyan().bold() } else { name.into() };
-            let cells = sites.clone().map_while(|site| Some(residue(row, site, *self.cells(row).get(site)?)));
+            let cells = sites.clone().map_while(|site| Some(residue(row, site, self.cell(row, site)?)));
             std::iter::once(name).chain(cells).collect()
         };
         let ruler = format!("{}{}", " ".repeat(self.margin), residues::ruler(sites.clone()));
@@ -133,7 +141,7 @@ impl View for AlignmentView {
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
         let coding = sequences(&self.value).coding();
         let site = self.sites.cursor;
-        let cell = self.cells(self.rows.cursor).get(site).map(|&cell| coding.text(&[cell])).unwrap_or_default();
+        let cell = self.cell(self.rows.cursor, site).map(|cell| coding.text(&[cell])).unwrap_or_default();
         let mut counts = [0_usize; 256];
         self.column(site).for_each(|cell| counts[usize::from(cell)] += 1);
         let mut counts: Vec<(u8, usize)> = (0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0).collect();

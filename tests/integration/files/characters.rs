@@ -204,7 +204,6 @@ fn the_dialects_of_aligners() {
 #[test]
 fn a_known_format_that_is_not_read_is_named() {
     assert_refused(&[
-        (">reference\nacgtacgt\n>a\nt\t2\nn\t4\t3\n", "MAPLE"),
         (">1:1-4 + a\nACGT\n>2:1-4 + b\nACGA\n=\n", "XMFA"),
         (">read\n30 31 40 22 9\n", "quality scores"),
         ("xread\n4 2\na 0101\nb 0111\n;", "TNT"),

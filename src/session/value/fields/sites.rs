@@ -1,7 +1,6 @@
 //! The fields that an alignment has only where its sites have sets, parts, assumptions or labels.
 
-use super::Value;
-use super::fields::Key;
+use super::{Key, Value};
 use crate::data::{Alignment, CharacterType, Part};
 use crate::formats::Partitions;
 
@@ -16,6 +15,7 @@ pub(super) fn keys(alignment: &Alignment) -> impl Iterator<Item = Key> {
         (Key::Weights, assumptions.weighted().next().is_some()),
         (Key::Excluded, assumptions.excluded().next().is_some()),
         (Key::Characters, !facts.labels.is_empty()),
+        (Key::Positions, facts.genome.as_ref().is_some_and(|genome| !genome.places.is_empty())),
     ]
     .into_iter()
     .filter_map(|(key, is_there)| is_there.then_some(key))
@@ -46,6 +46,12 @@ pub(super) fn field(alignment: &Alignment, key: Key) -> Value {
         }
         Key::Weights => Value::list((0..alignment.sites()).map(|site| assumptions.weight(site))),
         Key::Excluded => positions(assumptions.excluded()),
+        Key::Positions => Value::list(facts.genome.iter().flat_map(|genome| {
+            (0..alignment.sites()).map(|site| match genome.locate(site) {
+                (_, position) if genome.contigs.len() == 1 => Value::from(position),
+                (contig, position) => format!("{}:{position}", contig.name).into(),
+            })
+        })),
         _ => Value::list((0..alignment.sites()).map(|site| {
             let states = facts.labels.of(site).into_iter().flat_map(|label| &label.states);
             let states = states.map(|(symbol, name)| format!("{} {name}", char::from(*symbol)));
