@@ -1,6 +1,6 @@
 //! `summary`: the figures that describe a value.
 
-use crate::data::{Alignment, Coding, Entry, Tree};
+use crate::data::{Alignment, Coding, Entry, Profiles, Tree};
 use crate::error::Result;
 use crate::named::Named;
 use crate::session::{Call, Command, Data, Family, Param, Type, Value};
@@ -52,6 +52,10 @@ fn summary(call: &Call) -> Result<Value> {
             record
                 .with("columns", metadata.columns().len())
                 .with("missing", cells.filter(|cell| **cell == Entry::Missing).count())
+        }
+        Data::Profiles(profiles) => {
+            let missing = profiles.cells().iter().filter(|&&allele| allele == Profiles::MISSING).count();
+            record.with("loci", profiles.loci().len()).with("missing", missing)
         }
         Data::Tree(tree) => branches(record, tree),
         Data::Graph(graph) => {

@@ -8,6 +8,7 @@ mod differences;
 mod distances;
 mod graph;
 mod metadata;
+mod profiles;
 mod sequences;
 mod sites;
 mod table;
@@ -28,6 +29,7 @@ pub(crate) use metadata::{
     Column, Entry, Period, calendar_date, has_dates, means_unknown, period_of, periods, settle_day_order,
 };
 pub use metadata::{DayOrder, Metadata};
+pub use profiles::Profiles;
 pub use sequences::Sequences;
 pub(crate) use sites::{
     Assumptions, CharacterType, Genome, Part, Ranges, Scheme, SiteFacts, SiteLabel, SiteLabels, SiteRun, StepMatrix,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Partitions, Wanted};
 use crate::context::{Context, memory};
-use crate::data::{Alignment, Distances, Graph, Metadata, Sequences, Table, Tree};
+use crate::data::{Alignment, Distances, Graph, Metadata, Profiles, Sequences, Table, Tree};
 use crate::error::{Error, Result};
 
 /// The data of one file.
@@ -29,6 +29,8 @@ pub enum Content {
     Names(Vec<String>),
     /// The parts of a partition file.
     Partitions(Arc<Partitions>),
+    /// Allele profiles.
+    Profiles(Arc<Profiles>),
 }
 
 /// What a file says about its content.
@@ -47,7 +49,7 @@ macro_rules! content_from {
         }
     )+};
 }
-content_from!(Alignment, Sequences, Distances, Table, Graph, Metadata, Partitions);
+content_from!(Alignment, Sequences, Distances, Table, Graph, Metadata, Partitions, Profiles);
 
 impl From<Tree> for Content {
     fn from(tree: Tree) -> Self {
@@ -74,6 +76,7 @@ impl Content {
             Self::Graph(_) => "a graph",
             Self::Metadata(_) => "metadata",
             Self::Names(_) => "names",
+            Self::Profiles(_) => "allele profiles",
             Self::Partitions(_) => "partitions",
             Self::Trees(trees) if trees.len() == 1 => "a tree",
             Self::Trees(_) => "trees",
@@ -115,6 +118,7 @@ impl Content {
             | (same @ Self::Table(_), Wanted::Table)
             | (same @ Self::Graph(_), Wanted::Graph)
             | (same @ Self::Metadata(_), Wanted::Metadata)
+            | (same @ Self::Profiles(_), Wanted::Profiles)
             | (same @ Self::Names(_), Wanted::Names)
             | (same @ Self::Trees(_), Wanted::Tree | Wanted::Trees) => Ok(same),
             (other, _) => {

@@ -5,7 +5,7 @@ use super::genomes::{maple, vcf};
 use super::lexer::Lexer;
 use super::phylip::Header;
 use super::text::{after_prefix, filled_lines, first_word};
-use super::{Format, blocks, grid, msf, newick, partitions};
+use super::{Format, blocks, grid, msf, newick, partitions, tnt};
 
 /// How a kind of file starts, in any letter case, and what it is.
 const UNREAD: &[(&str, &str)] = &[
@@ -14,12 +14,6 @@ const UNREAD: &[(&str, &str)] = &[
     ("##maf", "a MAF alignment"),
     ("##gff-version", "a GFF file"),
     ("@HD\t", "a SAM file"),
-    ("xread\n", "a TNT matrix"),
-    ("xread ", "a TNT matrix"),
-    ("nstates ", "a TNT matrix"),
-    ("mxram ", "a TNT matrix"),
-    ("tread ", "a TNT file of trees"),
-    ("tread\n", "a TNT file of trees"),
     ("#FormatVersion Mauve", "an XMFA file of several alignments"),
     ("HMMER3/", "a HMMER profile"),
     ("%%MatrixMarket", "a Matrix Market file"),
@@ -90,6 +84,9 @@ pub(super) fn guess(text: &str) -> Guess {
     }
     if first.starts_with('@') && lines.get(2).is_some_and(|line| line.starts_with('+')) {
         return Guess::Unread("a FASTQ file");
+    }
+    if tnt::is_announced(&lines) && !is_surely_code {
+        return Guess::Known(Format::Tnt);
     }
     if partitions::is_announced(text) {
         return Guess::Known(Format::Raxml);

@@ -44,6 +44,7 @@ mod rows;
 mod script;
 mod symbols;
 mod text;
+mod tnt;
 mod write;
 
 pub(crate) use annotated::leaf_columns::with_leaf_columns;

@@ -54,6 +54,8 @@ named_enum! {
         Vcf = "vcf",
         /// Genomes as their differences from a reference.
         Maple = "maple",
+        /// Characters or trees, as commands for TNT.
+        Tnt = "tnt",
     }
 }
 
@@ -78,6 +80,8 @@ named_enum! {
 Metadata = "metadata",
 /// One name from each line.
 Names = "names",
+        /// The alleles of samples at many loci.
+        Profiles = "profiles",
     }
 }
 

@@ -13,7 +13,7 @@ use super::phylip::{self, Header};
 use super::text::{filled_lines, in_file, unread};
 use super::{
     Content, Duplicates, Format, ReadOptions, Wanted, blocks, decode, fasta, mega, msf, name_list, newick, nexus,
-    partitions,
+    partitions, tnt,
 };
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
@@ -106,7 +106,7 @@ fn read_bytes(
     if options.wanted == Some(Wanted::Names) {
         return names();
     }
-    let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph | Wanted::Metadata));
+    let is_cells = matches!(options.wanted, Some(Wanted::Table | Wanted::Graph | Wanted::Metadata | Wanted::Profiles));
     let format = match options.format.map_or_else(|| guess(&text), Guess::Known) {
         Guess::Known(Format::Phylip | Format::Newick) if is_cells && options.format.is_none() => None,
         _ if options.skip > 0 && options.format.is_none() => None,
@@ -129,6 +129,7 @@ fn read_bytes(
         Some(Format::Maple) => {
             Ok((maple::read(Source::new(text.into(), None), options, cx)?.into(), "MAPLE".to_owned()))
         }
+        Some(Format::Tnt) => Ok((tnt::read(&text, options, cx)?, "TNT".to_owned())),
         Some(Format::Clustal) => rows(blocks::read_clustal(&text, options, cx)?, "Clustal"),
         Some(Format::Stockholm) => rows(blocks::read_stockholm(&text, options, cx)?, "Stockholm"),
         Some(Format::Mega) => mega::read(&text, options, cx),

@@ -1,5 +1,8 @@
 //! The text of one row of characters.
 
+/// The symbols of standard states where a file names none.
+pub(super) const USUAL_STATES: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUV";
+
 /// The text of each site: one symbol, or a set in brackets.
 pub(super) fn cells(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {

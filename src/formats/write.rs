@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::annotated::auspice_write;
 use super::genomes::{maple, vcf};
-use super::{Content, Format, Partitions, Sheet, WriteOptions, fasta, newick, nexus, partitions, phylip};
+use super::{Content, Format, Partitions, Sheet, WriteOptions, fasta, newick, nexus, partitions, phylip, tnt};
 use crate::context::Context;
 use crate::data::{Alignment, Coding};
 use crate::error::{Error, Result, bail};
@@ -44,6 +44,9 @@ pub fn write(
         (Content::Alignment(alignment), Format::Fasta) => {
             fasta::write(out, alignment.taxa(), |row| alignment.row_text(row), cx)
         }
+        (Content::Alignment(alignment), Format::Tnt) => tnt::write::alignment(out, alignment, cx),
+        (Content::Trees(trees), Format::Tnt) => tnt::write::trees(out, trees, cx),
+        (Content::Profiles(profiles), Format::Csv | Format::Tsv) => sheet(out).profiles(profiles),
         (Content::Alignment(alignment), Format::Vcf) => vcf::write(out, alignment, cx),
         (Content::Alignment(alignment), Format::Maple) => maple::write(out, alignment, cx),
         (Content::Alignment(alignment), Format::Phylip | Format::PhylipStrict) => {
@@ -62,7 +65,7 @@ pub fn write(
         (Content::Sequences(sequences), Format::Csv | Format::Tsv) => sheet(out).sequences(sequences),
         (
             Content::Sequences(sequences),
-            Format::Phylip | Format::PhylipStrict | Format::Nexus | Format::Vcf | Format::Maple,
+            Format::Phylip | Format::PhylipStrict | Format::Nexus | Format::Vcf | Format::Maple | Format::Tnt,
         ) => write(out, &sequences.as_ref().clone().into_alignment()?.into(), format, options, cx),
         (Content::Distances(distances), Format::Phylip | Format::PhylipStrict) => {
             phylip::write::distances(out, distances, &labels(distances.taxa())?, digits, cx)
@@ -115,6 +118,12 @@ fn mention_what_sites_lose(alignment: &Alignment, format: Format, cx: &Context) 
         return;
     }
     let facts = alignment.facts();
+    if format == Format::Tnt {
+        if facts.parts.as_ref().is_some_and(|parts| !facts.sets.iter().all(|set| parts.contains(set))) {
+            cx.warn("TNT's groups hold the parts, so it loses the alignment's other named sets; NEXUS keeps them");
+        }
+        return;
+    }
     let assumptions = alignment.assumptions();
     let held = [
         ("partitions", facts.parts.is_some()),
@@ -139,6 +148,7 @@ impl Content {
             Self::Sequences(_) => &[Format::Fasta, Format::Csv, Format::Tsv],
             Self::Distances(_) => &[Format::Phylip, Format::Nexus, Format::Csv, Format::Tsv],
             Self::Table(_) | Self::Graph(_) | Self::Metadata(_) | Self::Names(_) => &[Format::Csv, Format::Tsv],
+            Self::Profiles(_) => &[Format::Tsv, Format::Csv],
             Self::Partitions(_) => &[Format::Raxml, Format::Nexus],
             Self::Trees(_) => &[Format::Newick, Format::Nexus],
         }

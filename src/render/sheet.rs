@@ -14,7 +14,7 @@ use super::summary::summary;
 use super::text::{clipped, columns, left_aligned, remark, right_aligned, shortened};
 use super::{Colors, Lines, Look};
 use crate::context::{Cell, Grid};
-use crate::data::{Distances, Entry, Metadata, Table, Taxa};
+use crate::data::{Distances, Entry, Metadata, Profiles, Table, Taxa};
 use crate::session::{Data, Kind, Value};
 use crate::words::printable;
 
@@ -82,6 +82,16 @@ impl Sheet {
             digits: Some(Digits::for_data(distances.triangle())),
             ..Self::new(Grid::new("", names.clone(), names, cell))
         }
+    }
+
+    pub(crate) fn of_profiles(profiles: &Arc<Profiles>) -> Self {
+        let shared = profiles.clone();
+        let cell = move |row, locus| match shared.entry(row, locus) {
+            Entry::Missing => Cell::Number(f64::NAN),
+            Entry::Number(number) => Cell::Number(number),
+            Entry::Text(name) => Cell::Text(name.to_string()),
+        };
+        Self::new(Grid::new("", names(profiles.taxa(), None), profiles.loci().to_vec(), cell))
     }
 
     pub(crate) fn of_table(table: &Arc<Table>, order: Option<Order>) -> Self {

@@ -83,6 +83,13 @@ fn described(value: &Value) -> String {
                 counted(metadata.columns().len(), "column", "columns")
             )
         }
+        Data::Profiles(profiles) => {
+            format!(
+                "profiles, {} x {}",
+                counted(taxa, "sample", "samples"),
+                counted(profiles.loci().len(), "locus", "loci")
+            )
+        }
         Data::Tree(tree) => {
             format!(
                 "{} tree, {}",
@@ -130,7 +137,9 @@ fn site_facts(alignment: &Alignment) -> String {
 pub(super) fn list(items: &[Value]) -> String {
     let kind = items.first().map(Value::kind).filter(|&kind| items.iter().all(|item| item.kind() == kind));
     let (one, many) = match kind {
-        None | Some(Kind::Nothing | Kind::Sequences | Kind::Metadata) => ("item".to_owned(), "items".to_owned()),
+        None | Some(Kind::Nothing | Kind::Sequences | Kind::Metadata | Kind::Profiles) => {
+            ("item".to_owned(), "items".to_owned())
+        }
         Some(Kind::Distances) => ("matrix".to_owned(), "matrices".to_owned()),
         Some(kind) => (kind.to_string(), format!("{kind}s")),
     };

@@ -26,6 +26,7 @@ pub(crate) fn show(value: &Value, look: &Look) -> Lines {
         Data::Distances(distances) => Sheet::of_distances(distances, None).show(look),
         Data::Table(table) => Sheet::of_table(table, None).show(look),
         Data::Metadata(metadata) => Sheet::of_metadata(metadata, None).show(look),
+        Data::Profiles(profiles) => Sheet::of_profiles(profiles).show(look),
         Data::Tree(drawn) => tree::show(drawn, look),
         Data::Graph(graph) => groups::graph(graph, look),
         Data::Clustering(clustering) => groups::clustering(clustering, look),

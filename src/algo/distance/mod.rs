@@ -11,21 +11,27 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod alleles;
 mod correction;
 mod packed;
 mod paths;
 mod protein;
+mod spanning;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod threshold;
 mod trace;
 mod undefined;
 
+pub(crate) use alleles::{AlleleMeasure, allele_distances};
 use correction::Correction;
 use packed::{Counts, Detail, Packed};
 pub use paths::path_lengths;
 use protein::ProteinModel;
+pub(crate) use spanning::{Link, spanning_tree};
 use sparse::Stretches;
+pub(crate) use threshold::{clusters_of_matrix, clusters_of_profiles, clusters_of_rows};
 pub(crate) use trace::{record_pairs, record_paths};
 pub use undefined::Undefined;
 pub(crate) use undefined::settle_undefined;

@@ -69,6 +69,25 @@ impl Packed {
         Ok(Self { taxa, sites, lanes, block_length, kernel, counts_compared })
     }
 
+    /// For rows of numbers, where 0 is a missing cell.
+    pub(super) fn of_numbers(cells: &[u32], sites: usize, cx: &Context) -> Result<Self> {
+        let all_bits = cells.iter().fold(0, |bits, &cell| bits | cell);
+        let (planes, kernel): (usize, Kernel) = match u32::BITS - all_bits.leading_zeros() {
+            ..=5 => (6, count_block::<6, 2>),
+            6..=8 => (9, count_block::<9, 2>),
+            9..=10 => (11, count_block::<11, 2>),
+            11..=12 => (13, count_block::<13, 2>),
+            13..=16 => (17, count_block::<17, 2>),
+            _ => (33, count_block::<33, 2>),
+        };
+        let taxa = cells.len() / sites;
+        let block_length = sites.div_ceil(64) * planes;
+        let mut lanes = vec![Lanes::default(); taxa.div_ceil(BLOCK) * block_length];
+        let blocks = lanes.par_chunks_mut(block_length).zip(cells.par_chunks(BLOCK * sites));
+        blocks.try_for_each(|(block, rows)| cx.check().map(|()| pack_numbers(rows.chunks(sites), planes, block)))?;
+        Ok(Self { taxa, sites, lanes, block_length, kernel, counts_compared: true })
+    }
+
     fn block(&self, block: usize) -> &[Lanes] {
         &self.lanes[block * self.block_length..][..self.block_length]
     }
@@ -117,20 +136,39 @@ impl Packed {
     }
 }
 
-/// Packs up to eight rows, and counts their cells that have a state.
-fn pack_block(rows: &[Vec<u8>], codes: &[u8; 256], planes: usize, block: &mut [Lanes]) -> usize {
+/// One bit of each of 64 bytes.
+#[inline]
+fn plane_of(bytes: &[u8; 64], bit: usize) -> u64 {
     /// Multiplying by this gathers the low bits of eight bytes in the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+    let gathered = |eight: &[u8; 8]| (u64::from_le_bytes(*eight) >> bit & LOW_BITS).wrapping_mul(GATHER) >> 56;
+    bytes.as_chunks().0.iter().fold(0, |bits, eight| bits << 8 | gathered(eight))
+}
+
+fn pack_numbers<'a>(rows: impl Iterator<Item = &'a [u32]>, planes: usize, block: &mut [Lanes]) {
+    for (lane, row) in rows.enumerate() {
+        for (cells, words) in row.chunks(64).zip(block.chunks_mut(planes)) {
+            let mut bytes = [0; 64];
+            for (byte, words) in words[..planes - 1].chunks_mut(8).enumerate() {
+                bytes.iter_mut().zip(cells).for_each(|(own, &cell)| *own = (cell >> (8 * byte)) as u8);
+                words.iter_mut().enumerate().for_each(|(bit, word)| word.0[lane] = plane_of(&bytes, bit));
+            }
+            bytes.iter_mut().zip(cells).for_each(|(own, &cell)| *own = u8::from(cell != 0));
+            words[planes - 1].0[lane] = plane_of(&bytes, 0);
+        }
+    }
+}
+
+/// Packs up to eight rows, and counts their cells that have a state.
+fn pack_block(rows: &[Vec<u8>], codes: &[u8; 256], planes: usize, block: &mut [Lanes]) -> usize {
     let mut known = 0;
     for (lane, row) in rows.iter().enumerate() {
         for (cells, words) in row.chunks(64).zip(block.chunks_mut(planes)) {
             let mut coded = [0; 64];
             coded.iter_mut().zip(cells).for_each(|(code, &cell)| *code = codes[usize::from(cell)]);
             for (plane, word) in words.iter_mut().enumerate() {
-                let gathered =
-                    |eight: &[u8; 8]| (u64::from_le_bytes(*eight) >> plane & LOW_BITS).wrapping_mul(GATHER) >> 56;
-                word.0[lane] = coded.as_chunks().0.iter().fold(0, |bits, eight| bits << 8 | gathered(eight));
+                word.0[lane] = plane_of(&coded, plane);
             }
             known += words[planes - 1].0[lane].count_ones() as usize;
         }

@@ -143,7 +143,6 @@ impl Probe<'_> {
     }
 
     /// Whether the rows share a site, and differ at no more than `limit`.
-    #[allow(dead_code)]
     pub(super) fn is_within(&mut self, other: usize, limit: usize) -> bool {
         // The other row's rare bases alone tell most pairs apart.
         let mut differences = 0;

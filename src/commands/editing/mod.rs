@@ -26,8 +26,8 @@ fn site_commands() -> Vec<Command> {
         Command::new("sites", Family::Data, "Takes some sites of an alignment, or columns of a table.", sites)
             .param(Param::new(
                 "aln",
-                Type::OneOf(&[Kind::Alignment, Kind::Table, Kind::Metadata]),
-                "the alignment, table or metadata",
+                Type::OneOf(&[Kind::Alignment, Kind::Table, Kind::Metadata, Kind::Profiles]),
+                "the alignment, table, metadata or profiles",
             ))
             .param(
                 Param::new(
@@ -75,6 +75,7 @@ fn named_positions(x: &Value, name: &str) -> Result<Vec<f64>> {
     let headings: Vec<&str> = match x.data() {
         Data::Table(table) => table.columns().iter().map(String::as_str).collect(),
         Data::Metadata(metadata) => metadata.columns().collect(),
+        Data::Profiles(profiles) => profiles.loci().iter().map(String::as_str).collect(),
         Data::Alignment(alignment) => return named_sites(alignment, name),
         _ => Vec::new(),
     };
@@ -126,6 +127,7 @@ fn sites(call: &Call) -> Result<Value> {
     };
     match x.data() {
         Data::Table(table) => Ok(table.select_columns(&positions(table.columns().len(), "column")?).into()),
+        Data::Profiles(profiles) => Ok(profiles.select_loci(&positions(profiles.loci().len(), "locus")?).into()),
         Data::Metadata(metadata) => {
             let distinct: IndexSet<usize> = positions(metadata.columns().len(), "column")?.into_iter().collect();
             let columns = distinct.into_iter().map(|column| metadata.column(column)).collect();

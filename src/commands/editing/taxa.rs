@@ -94,6 +94,7 @@ macro_rules! with_each_kind {
             Data::Distances($data) => Value::from($changed),
             Data::Table($data) => Value::from($changed),
             Data::Metadata($data) => Value::from($changed),
+            Data::Profiles($data) => Value::from($changed),
             Data::Tree($data) => Value::from($changed),
             Data::Graph($data) => Value::from($changed),
             Data::Clustering($data) => Value::from($changed),

@@ -32,6 +32,7 @@ Auspice = "auspice",
         Raxml = "raxml",
         Vcf = "vcf",
         Maple = "maple",
+        Tnt = "tnt",
     }
 }
 
@@ -47,6 +48,7 @@ impl Target {
             "nexus" | "nex" | "nxs" => Self::Nexus,
             "newick" | "nwk" | "nw" | "nhx" | "tre" | "tree" | "treefile" | "dnd" => Self::Newick,
             "part" | "partition" | "partitions" => Self::Raxml,
+            "tnt" => Self::Tnt,
             "vcf" => Self::Vcf,
             "maple" => Self::Maple,
             "csv" => Self::Csv,
@@ -69,6 +71,7 @@ impl Target {
             Self::Nexus => Some(Format::Nexus),
             Self::Auspice => Some(Format::Auspice),
             Self::Raxml => Some(Format::Raxml),
+            Self::Tnt => Some(Format::Tnt),
             Self::Vcf => Some(Format::Vcf),
             Self::Maple => Some(Format::Maple),
             Self::Newick => Some(Format::Newick),
@@ -202,6 +205,7 @@ fn content(value: &Value) -> Option<Content> {
         Data::Sequences(sequences) => Content::Sequences(sequences),
         Data::Distances(distances) => Content::Distances(distances),
         Data::Table(table) => Content::Table(table),
+        Data::Profiles(profiles) => Content::Profiles(profiles),
         Data::Graph(graph) => Content::Graph(graph),
         Data::Metadata(metadata) => Content::Metadata(metadata),
         _ => Content::Trees(Vec::<Arc<Tree>>::from_value(value).filter(|trees| !trees.is_empty())?),

@@ -12,6 +12,7 @@ mod headings;
 mod metadata;
 mod omissions;
 mod pairs;
+mod profiles;
 mod row_names;
 mod separator;
 mod sheet;
@@ -123,6 +124,13 @@ impl Grid {
         let implied =
             if options.similarity == Some(true) { Some(Wanted::Distances) } else { is_table.then_some(Wanted::Table) };
         let wanted = options.wanted.or(implied);
+        if wanted.map_or_else(|| profiles::is_announced(&frame.rows), |wanted| wanted == Wanted::Profiles) {
+            frame.take_header(&ReadOptions { header: options.header.or(Some(true)), ..options.clone() })?;
+            frame.account(cx)?;
+            let (profiles, described) = profiles::read(&frame, options, cx)?;
+            about.metadata = described;
+            return Ok((profiles.into(), None));
+        }
         if wanted.is_none_or(|wanted| wanted == Wanted::Distances)
             && options.header != Some(true)
             && let Some((distances, shape)) = square::without_header(&frame, cx)?
@@ -152,7 +160,7 @@ fn interpret(
     let characters = |frame: &Frame| Ok((Content::of_rows(characters::read(frame, options, cx)?)?, None));
     let graph = |frame: &Frame| Ok((graph::read(frame, cx)?.into(), None));
     match wanted {
-        Some(Wanted::Table | Wanted::Tree | Wanted::Trees) => return table(frame, cx),
+        Some(Wanted::Table | Wanted::Profiles | Wanted::Tree | Wanted::Trees) => return table(frame, cx),
         Some(Wanted::Metadata) => return metadata(frame),
         Some(Wanted::Names) => {
             bail!("`as=names` is for text; `column(load(path), heading)` gives a column of a workbook")

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::TABLE_CORNER;
 use super::headings::{EDGE_HEADINGS, TAXON_HEADINGS};
 use crate::context::Context;
-use crate::data::{Alignment, Distances, Entry, Graph, Metadata, Sequences, Table};
+use crate::data::{Alignment, Distances, Entry, Graph, Metadata, Profiles, Sequences, Table};
 use crate::error::Result;
 use crate::formats::names::{Unfit, require_names};
 use crate::formats::symbols::cells;
@@ -92,6 +92,20 @@ impl<'a> Sheet<'a> {
             self.text(name);
             table.row(row).iter().for_each(|&cell| self.number(cell));
             self.end_row().and(progress.advance(1))?;
+        }
+        Ok(())
+    }
+
+    /// A missing allele is 0, as other programs expect.
+    pub(in crate::formats) fn profiles(&mut self, profiles: &Profiles) -> Result<()> {
+        let loci = profiles.loci().iter().map(String::as_str);
+        self.require(profiles.taxa().iter().chain(loci.clone()))?;
+        self.text_row([TABLE_CORNER].into_iter().chain(loci))?;
+        for (taxon, name) in profiles.taxa().iter().enumerate() {
+            self.text(name);
+            (0..profiles.loci().len())
+                .for_each(|locus| self.symbol(profiles.allele(taxon, locus).as_deref().unwrap_or("0")));
+            self.end_row().and(self.cx.check())?;
         }
         Ok(())
     }

@@ -9,10 +9,9 @@ use crate::error::{Error, Result, bail};
 use crate::formats::ReadOptions;
 use crate::formats::lexer::{Lexer, Settings};
 use crate::formats::partitions::{PartLine, Partitions};
+use crate::formats::symbols::USUAL_STATES;
 use crate::formats::text::is_count;
 use crate::words::listed;
-
-const USUAL_SYMBOLS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUV";
 
 /// The facts of all `sites` of a block, from which `alignment` was read.
 pub(super) fn read(
@@ -106,8 +105,8 @@ fn symbols(format: &Settings, alignment: &Alignment) -> Vec<u8> {
         }
     }
     if symbols.is_empty() {
-        let last = USUAL_SYMBOLS.iter().rposition(|symbol| own.contains(symbol)).map_or(9, |last| last.max(9));
-        symbols.extend(&USUAL_SYMBOLS[..=last]);
+        let last = USUAL_STATES.iter().rposition(|symbol| own.contains(symbol)).map_or(9, |last| last.max(9));
+        symbols.extend(&USUAL_STATES[..=last]);
     }
     symbols.into_iter().collect()
 }

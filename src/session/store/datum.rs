@@ -10,8 +10,8 @@ use super::record::alignment::StoredAlignment;
 use super::record::{Datum, Item, StoredNode, StoredRows, StoredStep};
 use crate::context::{Step, Trace, memory};
 use crate::data::{
-    Alphabet, Clustering, Coding, Column, Distances, Edge, Entry, Graph, Metadata, Notes, Sequences, SiteFacts, Table,
-    Taxa, Tree, TreeBuilder, Verdict, Witness,
+    Alphabet, Clustering, Coding, Column, Distances, Edge, Entry, Graph, Metadata, Notes, Profiles, Sequences,
+    SiteFacts, Table, Taxa, Tree, TreeBuilder, Verdict, Witness,
 };
 use crate::error::{Error, Result, bail};
 use crate::named::Named;
@@ -50,6 +50,12 @@ pub(super) fn store(data: &Data) -> Option<(Datum, &[f64])> {
         }
         Data::Alignment(alignment) => Datum::FullAlignment(StoredAlignment::of(alignment).into()),
         Data::Sequences(sequences) => Datum::Sequences(store_rows(sequences)),
+        Data::Profiles(profiles) => Datum::Profiles {
+            names: names(profiles.taxa()),
+            loci: profiles.loci().to_vec(),
+            cells: profiles.cells().to_vec(),
+            alleles: profiles.allele_names().iter().map(ToString::to_string).collect(),
+        },
         Data::Tree(tree) => Datum::Tree {
             rooted: tree.is_rooted(),
             preorder: tree.nodes().map(|node| store_node(tree, node)).collect(),
@@ -138,6 +144,10 @@ pub(super) fn restore(datum: Datum, numbers: Vec<f64>) -> Result<Value> {
             };
             let columns = columns.into_iter().map(|(name, cells)| Column::new(name, cells.into_iter().map(entry)));
             Metadata::new(key, Taxa::new(names)?, columns.collect()).into()
+        }
+        Datum::Profiles { names, loci, cells, alleles } => {
+            let profiles = Profiles::new(Taxa::new(names)?, loci, cells, alleles.into_iter().map(Into::into).collect());
+            profiles.ok_or_else(|| Error::invalid("some alleles do not fit their samples and loci"))?.into()
         }
         Datum::Tree { rooted, preorder } => restore_tree(preorder, rooted)?.into(),
         Datum::Graph { names, earlier } => {

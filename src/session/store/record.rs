@@ -104,6 +104,13 @@ pub(super) enum Datum {
         names: Vec<String>,
         columns: Vec<(String, Vec<Item>)>,
     },
+    /// A cell is 0 where missing, an allele's number, or from 2^31 on a place in `alleles`.
+    Profiles {
+        names: Vec<String>,
+        loci: Vec<String>,
+        cells: Vec<u32>,
+        alleles: Vec<String>,
+    },
     Tree {
         rooted: bool,
         preorder: Vec<StoredNode>,

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::figure::Figure;
 use super::{Data, Value};
 use crate::context::Trace;
-use crate::data::{Alignment, Clustering, Distances, Entry, Graph, Metadata, Sequences, Table, Taxa, Tree, Verdict};
+use crate::data::{
+    Alignment, Clustering, Distances, Entry, Graph, Metadata, Profiles, Sequences, Table, Taxa, Tree, Verdict,
+};
 use crate::formats::Content;
 use crate::named::Named;
 
@@ -38,7 +40,9 @@ macro_rules! shared_data {
         }
     )+};
 }
-shared_data!(Alignment, Sequences, Distances, Table, Metadata, Tree, Graph, Clustering, Verdict, Trace, Figure);
+shared_data!(
+    Alignment, Sequences, Distances, Table, Metadata, Profiles, Tree, Graph, Clustering, Verdict, Trace, Figure
+);
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
@@ -98,6 +102,7 @@ impl From<Content> for Value {
             Content::Graph(graph) => graph.into(),
             Content::Metadata(metadata) => metadata.into(),
             Content::Partitions(partitions) => Self::from(&*partitions),
+            Content::Profiles(profiles) => profiles.into(),
             Content::Names(names) => Self::list(names),
             Content::Trees(trees) if trees.len() == 1 => trees[0].clone().into(),
             Content::Trees(trees) => Self::list(trees),

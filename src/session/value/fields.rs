@@ -5,7 +5,7 @@ mod sites;
 use super::convert::FromValue;
 use super::{Data, Kind, Value};
 use crate::context::{Context, Step, memory};
-use crate::data::{Metadata, Sequences, Taxa, Witness};
+use crate::data::{Metadata, Profiles, Sequences, Taxa, Witness};
 use crate::error::{Error, Result, bail};
 use crate::formats::newick;
 use crate::named::{Named, named_enum};
@@ -47,7 +47,7 @@ impl Kind {
             Self::Alignment => &[Key::Names, Key::Rows, Key::Alphabet, Key::Sites],
             Self::Sequences => &[Key::Names, Key::Rows, Key::Alphabet],
             Self::Distances => &[Key::Names, Key::Values],
-            Self::Table | Self::Metadata => &[Key::Names, Key::Columns, Key::Values],
+            Self::Table | Self::Metadata | Self::Profiles => &[Key::Names, Key::Columns, Key::Values],
             Self::Tree => &[Key::Newick, Key::Names, Key::Rooted, Key::Length, Key::Height],
             Self::Graph => &[Key::Names, Key::Edges],
             Self::Clustering => &[Key::Names, Key::Clusters],
@@ -139,6 +139,11 @@ impl Value {
                 require_cells(metadata.taxa().len() * metadata.columns().len())?;
                 rows(metadata.taxa().len(), &|row| metadata_row(metadata, row))?
             }
+            (Data::Profiles(profiles), Key::Columns) => Self::list(profiles.loci().iter().map(String::as_str)),
+            (Data::Profiles(profiles), _) => {
+                require_cells(profiles.cells().len())?;
+                rows(profiles.taxa().len(), &|row| profile(profiles, row))?
+            }
             (Data::Tree(tree), Key::Newick) => newick::write(tree).into(),
             (Data::Tree(tree), Key::Rooted) => tree.is_rooted().into(),
             (Data::Tree(tree), Key::Length) => tree.total_length().into(),
@@ -213,6 +218,10 @@ impl Value {
                     .map_or_else(|| position(column, metadata.columns().len()), |name| metadata.find(name));
                 metadata.entry(taxon(metadata.taxa(), row)?, column?).into()
             }
+            (Data::Profiles(profiles), [row]) => profile(profiles, taxon(profiles.taxa(), row)?),
+            (Data::Profiles(profiles), [row, locus]) => {
+                Self::from(&profiles.entry(taxon(profiles.taxa(), row)?, table_column(profiles.loci(), locus)?))
+            }
             (Data::Alignment(alignment), [row]) => alignment.row_text(taxon(alignment.taxa(), row)?).into(),
             (Data::Alignment(alignment), [row, site]) => {
                 let row = taxon(alignment.taxa(), row)?;
@@ -235,6 +244,10 @@ fn sequence_key(sequences: &Sequences, key: Key) -> Value {
 
 fn metadata_row(metadata: &Metadata, row: usize) -> Value {
     Value::list((0..metadata.columns().len()).map(|column| metadata.entry(row, column)))
+}
+
+fn profile(profiles: &Profiles, row: usize) -> Value {
+    Value::list((0..profiles.loci().len()).map(|locus| Value::from(&profiles.entry(row, locus))))
 }
 
 fn step_record(step: &Step) -> Value {

@@ -37,6 +37,7 @@ impl Identity {
             Data::Distances(shared) => Self::of(shared),
             Data::Table(shared) => Self::of(shared),
             Data::Metadata(shared) => Self::of(shared),
+            Data::Profiles(shared) => Self::of(shared),
             Data::Tree(shared) => Self::of(shared),
             Data::Graph(shared) => Self::of(shared),
             Data::Clustering(shared) => Self::of(shared),

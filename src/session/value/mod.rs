@@ -23,7 +23,7 @@ pub(crate) use self::literal::literal;
 pub(super) use self::literal::record_code;
 pub(super) use self::size::rough_size;
 use crate::context::Trace;
-use crate::data::{Alignment, Clustering, Distances, Graph, Metadata, Sequences, Table, Taxa, Tree, Verdict};
+use crate::data::{Alignment, Clustering, Distances, Graph, Metadata, Profiles, Sequences, Table, Taxa, Tree, Verdict};
 use crate::named::named_enum;
 
 /// What a command attached to its result, such as `score`, in the order attached.
@@ -49,6 +49,7 @@ named_enum! {
         Figure = "figure",
         Record = "record",
 Metadata = "metadata",
+        Profiles = "profiles",
     }
 }
 
@@ -58,6 +59,7 @@ impl Kind {
         match self {
             Self::Distances => "matrix",
             Self::Sequences => "set of sequences",
+            Self::Profiles => "set of profiles",
             _ => crate::named::Named::name(self),
         }
     }
@@ -65,7 +67,7 @@ impl Kind {
     /// The kind as a sentence names it: "an alignment".
     pub(crate) fn phrase(self) -> String {
         match self {
-            Self::Nothing | Self::Sequences | Self::Metadata => self.to_string(),
+            Self::Nothing | Self::Sequences | Self::Metadata | Self::Profiles => self.to_string(),
             Self::Alignment => format!("an {self}"),
             Self::Distances => "a distance matrix".to_owned(),
             _ => format!("a {self}"),
@@ -88,6 +90,7 @@ pub(crate) enum Data {
     Distances(Arc<Distances>),
     Table(Arc<Table>),
     Metadata(Arc<Metadata>),
+    Profiles(Arc<Profiles>),
     Tree(Arc<Tree>),
     Graph(Arc<Graph>),
     Clustering(Arc<Clustering>),
@@ -224,6 +227,7 @@ impl Value {
             Data::Distances(_) => Kind::Distances,
             Data::Table(_) => Kind::Table,
             Data::Metadata(_) => Kind::Metadata,
+            Data::Profiles(_) => Kind::Profiles,
             Data::Tree(_) => Kind::Tree,
             Data::Graph(_) => Kind::Graph,
             Data::Clustering(_) => Kind::Clustering,
@@ -247,6 +251,7 @@ impl Value {
             Data::Distances(distances) => distances.taxa(),
             Data::Table(table) => table.taxa(),
             Data::Metadata(metadata) => metadata.taxa(),
+            Data::Profiles(profiles) => profiles.taxa(),
             Data::Tree(tree) => tree.taxa(),
             Data::Graph(graph) => graph.taxa(),
             Data::Clustering(clustering) => clustering.taxa(),

@@ -240,6 +240,7 @@ pub(crate) fn equal(left: &Value, right: &Value) -> bool {
         (Data::Distances(a), Data::Distances(b)) => a == b,
         (Data::Table(a), Data::Table(b)) => a == b,
         (Data::Metadata(a), Data::Metadata(b)) => a == b,
+        (Data::Profiles(a), Data::Profiles(b)) => a == b,
         (Data::Tree(a), Data::Tree(b)) => a == b,
         (Data::Graph(a), Data::Graph(b)) => a == b,
         (Data::Clustering(a), Data::Clustering(b)) => a == b,

@@ -14,6 +14,7 @@ pub(in crate::session) fn rough_size(value: &Value) -> usize {
         Data::Metadata(metadata) if metadata.as_rows_of().is_none() => {
             32 * metadata.taxa().len() * metadata.columns().len()
         }
+        Data::Profiles(profiles) => size_of_val(profiles.cells()),
         Data::Tree(tree) => 80 * tree.nodes().len(),
         Data::Graph(graph) => graph.taxa().len().pow(2) / 8,
         _ => 0,

@@ -113,6 +113,7 @@ pub(super) fn of(value: &Value) -> Box<dyn View> {
         Data::Alignment(_) | Data::Sequences(_) => Some(Box::new(AlignmentView::new(value.clone()))),
         Data::Distances(_) | Data::Table(_) => SheetView::of_cells(value).map(boxed),
         Data::Metadata(metadata) => Some(Box::new(MetadataView::new(metadata.clone()))),
+        Data::Profiles(profiles) => Some(Box::new(SheetView::new(Sheet::of_profiles(profiles)))),
         Data::Graph(graph) => Some(Box::new(RowsView::of_graph(graph.clone()))),
         Data::Clustering(clustering) => Some(Box::new(ClusteringView::new(value, clustering.clone()))),
         Data::Trace(trace) if !trace.steps.is_empty() => Some(Box::new(TraceView::new(trace.clone()))),

@@ -206,7 +206,6 @@ fn a_known_format_that_is_not_read_is_named() {
     assert_refused(&[
         (">1:1-4 + a\nACGT\n>2:1-4 + b\nACGA\n=\n", "XMFA"),
         (">read\n30 31 40 22 9\n", "quality scores"),
-        ("xread\n4 2\na 0101\nb 0111\n;", "TNT"),
         ("<?xml version=\"1.0\"?><beast></beast>", "BEAST"),
         ("{\"a\": 1}", "JSON, but no Auspice tree"),
     ]);

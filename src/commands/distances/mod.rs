@@ -1,10 +1,12 @@
 //! `dist`, for every kind of value that has distances.
 
+mod linking;
+
 use std::sync::{Arc, LazyLock};
 
 use crate::algo::aligning::{SequenceMetric, sequence_distances};
 use crate::algo::clustering::{Metric, row_distances};
-use crate::algo::distance::{self, Gaps, Model, Undefined};
+use crate::algo::distance::{self, AlleleMeasure, Gaps, Model, Undefined};
 use crate::commands::papers;
 use crate::context::{Step, memory};
 use crate::data::{Alignment, Coding, Sequences, Table};
@@ -15,13 +17,13 @@ use crate::session::{Call, Command, Conversion, Data, Family, Kind, Param, Type,
 static MODELS: LazyLock<Vec<&str>> = LazyLock::new(|| [Model::NAMES, SequenceMetric::NAMES, Metric::NAMES].concat());
 
 pub(super) fn commands() -> Vec<Command> {
-    vec![
+    let mut commands = vec![
         Command::new("dist", Family::Distances, "Computes the distance between each two taxa.", dist)
             .param(
                 Param::new(
                     "x",
-                    Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Tree]),
-                    "an alignment, sequences, a table, or a tree for its path lengths",
+                    Type::OneOf(&[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Profiles, Kind::Tree]),
+                    "an alignment, sequences, a table, allele profiles, or a tree for its path lengths",
                 )
                 .resampled()
                 .taking_differences(),
@@ -45,11 +47,12 @@ pub(super) fn commands() -> Vec<Command> {
                 "The default is jc69 for DNA, lg for protein, cf for binary and p for other characters, edit for \
                  unaligned sequences and euclidean for a table. Correlations are given as 1 - r. For a table of \
                  presences or counts there are jaccard and braycurtis. The result has .model, and for an alignment \
-                 .sites, the number of sites at which rows were compared.",
+                 .sites, the number of sites at which rows were compared. For profiles, hamming counts the loci \
+                 that both have and differ in, and p is their share.",
             )
             .example(r#"example("apes") |> dist(model=k80)"#)
             .converts(Conversion {
-                from: &[Kind::Alignment, Kind::Sequences, Kind::Table],
+                from: &[Kind::Alignment, Kind::Sequences, Kind::Table, Kind::Profiles],
                 to: Type::Distances,
                 describe,
             })
@@ -69,7 +72,9 @@ pub(super) fn commands() -> Vec<Command> {
             .cite_for("model", &["jaccard"], &papers::JACCARD_1912)
             .cite_for("model", &["braycurtis"], &papers::BRAY_CURTIS_1957)
             .traced(),
-    ]
+    ];
+    commands.extend(linking::commands());
+    commands
 }
 
 fn dist(call: &Call) -> Result<Value> {
@@ -85,6 +90,15 @@ fn dist(call: &Call) -> Result<Value> {
             let distances = distance::path_lengths(tree, &call.cx)?;
             distance::record_paths(tree, &distances, &call.cx);
             Ok(distances.into())
+        }
+        Data::Profiles(profiles) => {
+            refuse(call, &["gamma", "gaps"], "profiles")?;
+            let measure = model_of(call, AlleleMeasure::Count, "profiles")?;
+            Ok(labelled(
+                call,
+                distance::allele_distances(profiles, measure, call.get("undefined")?, &call.cx)?,
+                measure,
+            ))
         }
         Data::Sequences(sequences) => of_sequences(call, sequences),
         _ => of_table(call, &*call.get::<Arc<Table>>("x")?),
