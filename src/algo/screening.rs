@@ -1,7 +1,5 @@
 //! What is wrong with an alignment although a method can run on it. It is said before the work starts.
 
-use indexmap::IndexMap;
-
 use crate::context::Context;
 use crate::data::Alignment;
 use crate::words::{counted, listed};
@@ -11,8 +9,7 @@ const FEWEST_EXPECTED_TO_HAVE_CONSTANT: usize = 10;
 
 /// Such a row fits everywhere, so its place in a tree means nothing.
 pub(super) fn warn_of_empty_rows(alignment: &Alignment, cx: &Context) {
-    let is_empty = |&row: &usize| alignment.row(row).iter().all(|&cell| alignment.coding().is_unknown(cell));
-    let empty: Vec<usize> = (0..alignment.taxa().len()).filter(is_empty).collect();
+    let empty = alignment.blank_rows();
     if !empty.is_empty() && alignment.sites() > 0 {
         let names = listed(empty.iter().map(|&row| format!("`{}`", alignment.taxa().name(row))));
         let rows = counted(empty.len(), "row has", "rows have");
@@ -36,6 +33,9 @@ pub(super) fn warn_if_no_site_is_constant(alignment: &Alignment, cx: &Context) {
 fn has_constant_site(alignment: &Alignment) -> bool {
     const SITES_AT_ONCE: usize = 64;
     let coding = alignment.coding();
+    if alignment.stored_differences().is_some() {
+        return alignment.shared_states().into_iter().any(|states| states != 0 && states != coding.any_state());
+    }
     (0..alignment.sites()).step_by(SITES_AT_ONCE).any(|first| {
         let mut shared = vec![coding.any_state(); SITES_AT_ONCE.min(alignment.sites() - first)];
         for row in alignment.rows() {
@@ -50,12 +50,12 @@ fn has_constant_site(alignment: &Alignment) -> bool {
 
 /// The data cannot order such rows, so the branches among them are arbitrary.
 pub(super) fn note_identical_rows(alignment: &Alignment, cx: &Context) {
-    let mut by_row = IndexMap::<&[u8], Vec<&str>>::new();
-    for (row, name) in alignment.rows().iter().zip(alignment.taxa().iter()) {
-        by_row.entry(row).or_default().push(name);
-    }
-    let copies = alignment.taxa().len() - by_row.len();
-    let pairs = by_row.values().flat_map(|names| names[1..].iter().map(|name| format!("`{name}` = `{}`", names[0])));
+    let repeats = alignment.first_equal_rows().into_iter().enumerate().filter(|(row, first)| row != first);
+    let mut repeats: Vec<(usize, usize)> = repeats.collect();
+    repeats.sort_by_key(|&(_, first)| first);
+    let copies = repeats.len();
+    let taxa = alignment.taxa();
+    let pairs = repeats.into_iter().map(|(row, first)| format!("`{}` = `{}`", taxa.name(row), taxa.name(first)));
     if copies > 0 {
         cx.note(format!("{} an earlier one: {}", counted(copies, "row repeats", "rows repeat"), listed(pairs)));
     }

@@ -53,18 +53,28 @@ fn allele(cell: &str) -> Option<Allele<'_>> {
     }
 }
 
-/// Whether chewBBACA's codes stand among cells that are all alleles.
+/// Whether most cells are alleles, and chewBBACA's codes stand among the numbers of a column.
 pub(super) fn is_announced(rows: &[Row]) -> bool {
     const LOOKED_AT: usize = 200;
-    let cells = || rows.iter().skip(1).take(LOOKED_AT).flat_map(|row| row.from(1));
-    let is_code = |cell: &str| CODES.contains(&cell) || cell.starts_with(INFERRED);
-    cells().all(|cell| allele(cell).is_some()) && cells().any(is_code) && cells().any(is_count)
+    let rows = rows.get(1..rows.len().min(LOOKED_AT)).unwrap_or_default();
+    let cells = || rows.iter().flat_map(|row| row.from(1));
+    let is_code =
+        |cell: &str| CODES.contains(&cell) || cell.strip_prefix(INFERRED).is_some_and(|new| allele(new).is_some());
+    if !cells().any(is_code) {
+        return false;
+    }
+    let has = |column: usize, test: &dyn Fn(&str) -> bool| rows.iter().any(|row| test(row.cell(column)));
+    let others = cells().filter(|cell| allele(cell).is_none()).count();
+    others == 0
+        || 3 * others < cells().count()
+            && (1..rows[0].extent()).any(|column| has(column, &is_code) && has(column, &is_count))
 }
 
 /// The profiles, and the columns that are no loci.
 pub(super) fn read(frame: &Frame, options: &ReadOptions, cx: &Context) -> Result<(Profiles, Option<Metadata>)> {
     const LOOKED_AT: usize = 50;
     frame.require_width(cx)?;
+    frame.mention_doubts(cx);
     let is_description = |&column: &usize| {
         let cells = || frame.column(column).take(LOOKED_AT).filter(|cell| !cell.is_empty());
         let is_wordy = 2 * cells().filter(|cell| allele(cell).is_none()).count() > cells().count();

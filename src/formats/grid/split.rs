@@ -74,7 +74,11 @@ impl Fit {
             let is_open = start.len() < line.text.len() && start.matches('"').count() % 2 == 1;
             sample.extend([start, if is_open { "\"\n" } else { "\n" }]);
         }
-        let (rows, _) = split_piece(&sample, 1, separator);
+        let (mut rows, _) = split_piece(&sample, 1, separator);
+        // After a wrong separator, the quote that closes a cell opens one, and that swallows all other lines.
+        if rows.len() == 1 && sample.lines().count() > 2 {
+            rows.clear();
+        }
         let share_of_data = |row: &Row| {
             let cells = row.from(1).filter(|cell| !cell.is_empty());
             cells.clone().filter(|cell| is_datum(cell)).count() as f64 / cells.count().max(1) as f64

@@ -83,7 +83,9 @@ impl<'a> Document<'a> {
         let mut strays = Vec::new();
         while lexer.has_more()? {
             cx.check()?;
-            let name = lexer.run(b";=*").to_ascii_lowercase();
+            // Text from a word processor may have a no-break space after the name.
+            let word = { lexer }.run(b";=*");
+            let name = lexer.advance(word.find(char::is_whitespace).unwrap_or(word.len())).to_ascii_lowercase();
             // Outside a block, all but `begin` is passed by: `#NEXUS`, and text that lacks its brackets.
             if name == ";" || !is_open && name != "begin" {
                 if name != ";" && !name.starts_with("#nexus") && strays.last() != Some(&lexer.line) {

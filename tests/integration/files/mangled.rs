@@ -63,10 +63,11 @@ fn exercise_readers(bytes: &[u8], wanted: Option<Wanted>, format: Option<Format>
     // Any text may stand in these, so it may look like something else.
     let (wanted, header) = match &read.content {
         Content::Metadata(_) => (Some(Wanted::Metadata), Some(true)),
+        Content::Profiles(_) => (Some(Wanted::Profiles), None),
         Content::Names(_) => (Some(Wanted::Names), Some(false)),
         _ => (None, None),
     };
-    for format in [Format::Nexus, Format::Newick, Format::Csv] {
+    for format in [Format::Nexus, Format::Newick, Format::Csv, Format::Maple, Format::Raxml] {
         if let Ok(text) = written(&read.content, format) {
             assert!(
                 try_read(&text, |options| (options.alphabet, options.wanted, options.header) =
@@ -81,7 +82,7 @@ fn exercise_readers(bytes: &[u8], wanted: Option<Wanted>, format: Option<Format>
 
 fn fuzz(seed: u64, rounds: usize) {
     const WANTED: [Wanted; 5] = [Wanted::Alignment, Wanted::Distances, Wanted::Table, Wanted::Trees, Wanted::Graph];
-    const FORMATS: [Format; 14] = [
+    const FORMATS: [Format; 18] = [
         Format::Fasta,
         Format::Phylip,
         Format::Nexus,
@@ -96,6 +97,10 @@ fn fuzz(seed: u64, rounds: usize) {
         Format::Phyloxml,
         Format::Nexml,
         Format::Auspice,
+        Format::Raxml,
+        Format::Tnt,
+        Format::Vcf,
+        Format::Maple,
     ];
     let files = files_in("tests/fixtures/formats", |_| true);
     let code = files_in("grammar", |path| path.ends_with(".txt")).concat();

@@ -4,10 +4,12 @@ mod accounting;
 mod annotated;
 mod characters;
 mod distances;
+mod genomes;
 mod mangled;
 mod packed;
 mod program;
 mod round_trips;
+mod sites;
 mod tables;
 mod trees;
 
