@@ -6,10 +6,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use ticker::Ticker;
 
-use crate::context::Monitor;
+use crate::context::{Context, Monitor};
 use crate::error::{Error, Result};
+use crate::render::inline::Graphics;
 use crate::render::{self, ColorChoice, Lines, Look, json};
-use crate::session::{Diagnostic, Event, Value};
+use crate::session::{Data, Diagnostic, Event, Value};
 
 /// The flags that shape output.
 #[derive(Clone, Copy, Debug)]
@@ -73,10 +74,21 @@ impl Console {
             }
             _ => {
                 let look = self.style.stdout();
+                if let Some(picture) = self.picture(event, &look)? {
+                    return self.write_out(|out| out.write_all(&picture).and_then(|()| writeln!(out)));
+                }
                 let lines = render::event(event, &look);
                 self.write_out(|out| render::write_lines(out, &lines, &look))
             }
         }
+    }
+
+    /// A figure as the terminal shows it, if it shows pictures.
+    fn picture(&self, event: &Event, look: &Look) -> Result<Option<Vec<u8>>> {
+        let Event::Shown(value) = event else { return Ok(None) };
+        let Data::Figure(figure) = value.data() else { return Ok(None) };
+        let cx = Context::watched(0, self.monitor.clone());
+        Graphics::detect(look).map(|graphics| graphics.show(figure, look.width, None, &cx)).transpose()
     }
 
     /// The notes and warnings from outside any statement.

@@ -2,6 +2,7 @@
 
 use ratatui::style::{Color, Style};
 
+use super::picture::Rgb;
 use super::{Colors, Look};
 use crate::session::{Data, Value};
 
@@ -62,6 +63,16 @@ impl Heat {
                 on(Color::Indexed(index), matches!(index, 19 | 26 | 88 | 124 | 160))
             }
         }
+    }
+
+    /// The colour in a picture; grey for a missing number.
+    pub(super) fn rgb(self, value: f64) -> Rgb {
+        const LEVELS: usize = 255;
+        const RISING: [u32; 5] = [0xfffce1, 0xfdcd6e, 0xf07837, 0xbe1e2d, 0x5f0528];
+        const DIVERGING: [u32; 5] = [0x194696, 0x78afd7, 0xfafafa, 0xf0916e, 0xa51428];
+        let stops = if self.diverges() { DIVERGING } else { RISING }.map(Rgb::hex);
+        let share = (self.level(value, LEVELS) as f64 + 0.5) / LEVELS as f64;
+        if value.is_nan() { Rgb::hex(0xbbbbbb) } else { Rgb::along(&stops, share) }
     }
 
     /// A character that gets denser as the number grows, for output without colours.

@@ -1,24 +1,27 @@
-//! Values as styled lines, JSON and SVG.
+//! Values as styled lines, JSON and pictures.
 
 mod ansi;
+pub(crate) mod coloring;
 pub(crate) mod curve;
 mod diagnostic;
 mod digits;
+mod dots;
 mod event;
-mod figure;
+pub(crate) mod figure;
 pub(crate) mod groups;
 pub(crate) mod heat;
-pub(crate) mod heatmap;
 pub(crate) mod help;
+pub(crate) mod inline;
 pub(crate) mod json;
 pub(crate) mod list;
 mod look;
+pub(crate) mod picture;
 mod progress;
 pub(crate) mod residues;
 pub(crate) mod sheet;
 mod summary;
-pub(crate) mod svg;
 pub(crate) mod text;
+mod ticks;
 pub(crate) mod trace;
 pub(crate) mod tree;
 mod value;

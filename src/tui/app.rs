@@ -20,7 +20,7 @@ use crate::error::{ErrorKind, Result};
 use crate::lang::Source;
 use crate::render::text::paragraph;
 use crate::render::{self, Lines, Look};
-use crate::session::{Flow, Script};
+use crate::session::{Figure, Flow, Script};
 
 /// More output than this gets the whole pane.
 pub(super) const MOST_SAID: usize = 8;
@@ -69,6 +69,8 @@ pub(super) struct App {
     /// With whether each is a passage of the lesson.
     waiting: VecDeque<(Script, bool)>,
     pub(super) areas: Areas,
+    /// To be shown in place of the next frame.
+    pub(super) picture: Option<Figure>,
     /// Set once the user has left.
     pub(super) exit: Option<Flow>,
 }
@@ -110,6 +112,7 @@ impl App {
             running: None,
             waiting: VecDeque::new(),
             areas: Areas::default(),
+            picture: None,
             exit: None,
         }
     }

@@ -1,4 +1,4 @@
-//! The input line: commands with the prompt's completion and history, and the answers to `/` and `#`.
+//! The input line: commands with the prompt's completion and history, and the answers to `/`, `#` and `S`.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::style::Stylize;
@@ -18,6 +18,8 @@ const MOST_CANDIDATE_ROWS: usize = 4;
 pub(super) enum Question {
     Command,
     Search,
+    /// The file for what is on view.
+    Save,
     /// A number from 1 to the count, of what the noun names.
     Jump(&'static str, usize),
 }
@@ -132,6 +134,7 @@ impl CommandLine {
         let (prompt, registry) = match self.question {
             Question::Command => ("physh> ".to_owned(), Some(snapshot.registry)),
             Question::Search => ("/".to_owned(), None),
+            Question::Save => ("save as (such as figure.pdf): ".to_owned(), None),
             Question::Jump(noun, count) => (format!("{noun} (1-{count}): "), None),
         };
         let (mut rows, (column, row)) = self.editor.rows(&prompt, registry, look.width);

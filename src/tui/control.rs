@@ -9,7 +9,7 @@ use super::command_line::{CommandLine, Edit, Question};
 use super::help;
 use super::keys::{Key, Motion};
 use super::views::{Direction, Response, TextView};
-use crate::session::{Flow, Kind, Purpose, Value};
+use crate::session::{Flow, Purpose};
 
 const WHEEL_ROWS: usize = 3;
 
@@ -78,6 +78,7 @@ impl App {
                 self.exit = Some(Flow::Continue)
             }
             Question::Command => self.submit(answer),
+            Question::Save => self.save(answer.trim()),
             // A command that ended meanwhile may have brought another view.
             Question::Jump(..) => match (answer.trim().parse::<usize>(), self.pages.view().numbered()) {
                 (Ok(number), (_, count)) if (1..=count).contains(&number) => self.pages.view().go_to(number - 1),
@@ -164,6 +165,8 @@ impl App {
             Key::Char('t') if self.pages.current().value.is_some() => self.derive(|app, _, value| {
                 Ok(format!("view {}", app.snapshot.registry.code_for(Purpose::ValueToTrace, &[], value)?))
             }),
+            Key::Char('S') => self.ask(Question::Save),
+            Key::Char('P') => self.ask_for_picture(),
             Key::Char('m') => {
                 let log =
                     if self.log.is_empty() { vec!["no command has run here yet".into()] } else { self.log.clone() };
@@ -185,19 +188,21 @@ impl App {
             Response::OpenItem(position) => self.pages.open_item(position),
             Response::OpenField(name) => self.pages.open_field(&name),
             Response::Open(title, view) => self.pages.open(title, view),
-            Response::Derive { .. } if self.pages.current().value.as_ref().map(Value::kind) != Some(Kind::Tree) => {
-                self.say("this is a drawing of a tree; view the tree itself for that");
-            }
             Response::ViewAgain => self.derive(|_, _, value| Ok(format!("view {value}"))),
-            Response::Derive { purpose, names, suffix } => self.derive(|app, name, tree| {
-                let ending = format!("_{suffix}");
-                let stem = name
-                    .trim_end_matches(|character: char| character.is_ascii_digit())
-                    .strip_suffix(&ending)
-                    .unwrap_or(name);
-                let call = app.snapshot.registry.code_for(purpose, &[tree], &names)?;
-                Ok(format!("{} = {call}", app.free_name(&format!("{stem}{ending}"))))
-            }),
+            Response::Derive { write, suffix } => {
+                let Some(field) = self.path_to_tree() else {
+                    return self.say("this is a drawing of a tree; view the tree itself for that");
+                };
+                self.derive(|app, name, value| {
+                    let call = write(app.snapshot.registry, &format!("{value}{field}"))?;
+                    let Some(ending) = suffix.map(|suffix| format!("_{suffix}")) else {
+                        return Ok(format!("view {call}"));
+                    };
+                    let stem = name.trim_end_matches(|character: char| character.is_ascii_digit());
+                    let stem = stem.strip_suffix(&ending).unwrap_or(name);
+                    Ok(format!("{} = {call}", app.free_name(&format!("{stem}{ending}"))))
+                });
+            }
         }
     }
 

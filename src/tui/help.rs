@@ -28,6 +28,8 @@ const EVERYWHERE: &[KeyHelp] = &[
     note(".", "open its fields, such as .trees or .ancestors"),
     PAGING,
     BACK,
+    note("S", "save what is on view; the command that does so goes into the history"),
+    note("P", "show it as a picture, if the terminal can"),
     note("m", "the log of commands and messages"),
     STOP,
     note("Ctrl-Z Ctrl-L", "suspend; draw the screen anew"),

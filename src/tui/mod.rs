@@ -12,6 +12,7 @@ mod help;
 mod keys;
 mod lesson;
 mod pages;
+mod saving;
 mod screen;
 #[cfg(test)]
 mod tests;
@@ -28,11 +29,13 @@ use ratatui::buffer::Buffer;
 use screen::Screen;
 use worker::{Job, Reply, Snapshot};
 
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::os::signals;
 use crate::prompt::History;
+use crate::render::inline::Graphics;
 use crate::render::{self, Look};
-use crate::session::{self, Flow, Script, Session, Value, guarded};
+use crate::session::{self, Figure, Flow, Script, Session, Value, guarded};
 
 /// How long a key is waited for while something moves on the screen, and while nothing does.
 const TICKS: (Duration, Duration) = (Duration::from_millis(20), Duration::from_millis(250));
@@ -128,6 +131,9 @@ fn interact(
         if signals::was_continued() {
             screen.take_over()?;
         }
+        if let Some(figure) = app.picture.take() {
+            show_picture(app, screen, &figure)?;
+        }
         if std::mem::take(&mut is_changed) || screen.is_stale() {
             let mut frame = Buffer::empty(Screen::area());
             let cursor = app.draw(&mut frame);
@@ -151,6 +157,20 @@ fn interact(
             }
         }
     }
+}
+
+/// Fills the screen with a picture until a key is pressed.
+fn show_picture(app: &mut App, screen: &mut Screen, figure: &Figure) -> io::Result<()> {
+    let Some(graphics) = Graphics::detect(&app.look) else {
+        app.say("this terminal shows no pictures; S saves one as .svg, .pdf or .png");
+        return Ok(());
+    };
+    let area = Screen::area();
+    match graphics.show(figure, area.width.into(), Some(area.height.saturating_sub(2).into()), &Context::new(0)) {
+        Ok(bytes) => screen.show_until_key(&bytes, graphics.eraser())?,
+        Err(error) => app.said = render::error(&error, &app.look),
+    }
+    Ok(())
 }
 
 /// Hands the worker its next job, and takes in what it has to say.

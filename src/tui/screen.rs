@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crossterm::cursor::{Hide, MoveTo, Show};
-use crossterm::event::EnableBracketedPaste;
+use crossterm::event::{self, EnableBracketedPaste, Event};
 use crossterm::style::Print;
 use crossterm::terminal::{self, Clear, ClearType, DisableLineWrap, EnterAlternateScreen};
 use crossterm::{execute, queue};
@@ -54,6 +54,17 @@ impl Screen {
         restore(&mut io::stdout());
         os::signals::suspend_job()?;
         self.take_over()
+    }
+
+    /// Shows a picture alone until a key, a click or a new size, and then sends `eraser`.
+    pub(super) fn show_until_key(&mut self, picture: &[u8], eraser: &str) -> io::Result<()> {
+        let mut out = io::stdout();
+        queue!(out, Clear(ClearType::All), MoveTo(0, 0))?;
+        out.write_all(picture)?;
+        execute!(out, MoveTo(0, Self::area().height - 1), Print(" any key goes back"))?;
+        while matches!(event::read()?, Event::Mouse(mouse) if !mouse.kind.is_down()) {}
+        self.forget();
+        execute!(out, Print(eraser))
     }
 
     pub(super) fn forget(&mut self) {

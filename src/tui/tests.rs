@@ -135,6 +135,36 @@ fn rerooting_and_extracting_replay() {
     }
 }
 
+/// A ladder on the leaves t1 to t20, which hangs from its first leaf.
+fn ladder() -> String {
+    let below = (3..20).rev().fold("t20:1".to_owned(), |below, leaf| format!("(t{leaf}:1,{below}):1"));
+    format!(r#"t = newick("(t1:1,t2:1,{below});")"#)
+}
+
+#[test]
+fn every_clade_of_a_balanced_view_is_bound_as_it_is_shown() {
+    let mut bench = Bench::after(&ladder());
+    bench.expect("/t1\n0", "top of 20 leaves");
+    let mut sizes = Vec::new();
+    for leaf in ["t3", "t8", "t13", "t18"] {
+        let screen = bench.press(&format!(":view t\n/{leaf}\nh"));
+        let shown: usize = screen.split("clade of ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+        bench.press("x");
+        let (_, bound) = bench.session.bindings().last().unwrap();
+        assert!(bound.taxa().unwrap().len() == shown && bound.taxa().unwrap().position(leaf).is_some(), "{screen}");
+        sizes.push(shown);
+    }
+    assert_eq!(sizes, [3, 8, 8, 3]);
+}
+
+#[test]
+fn long_names_leave_the_branches_half_of_the_pane() {
+    let name = "long".repeat(20);
+    let screen = Bench::after(&format!(r#"newick("(a{name}:1,b{name}:1,c{name}:0.5);")"#)).press("b");
+    let row = screen.lines().find(|row| row.contains("blong")).unwrap();
+    assert!(row.matches('─').count() >= 39, "{screen}");
+}
+
 #[test]
 fn a_matrix_keeps_its_headers_and_takes_a_trees_order() {
     let mut bench = Bench::after(&format!(r#"t = newick("((E,C),(A,(D,B)));"); {MATRIX}"#));
@@ -207,9 +237,11 @@ fn nothing_panics_and_ascii_stays_ascii() {
         r#"{MATRIX}; t = random_tree(150); one = newick("a;"); knee = newick("((a:0):0,b:-1);"); a = simulate(random_tree(5), sites=90)
         s = sequences(["x", "y"], ["AC", "ACGT"]); g = example("genes"); steps = trace(nj(dist(t))); few = trace(upgma(d)); empty = []
         records = few.steps; trees = [t, one]; map = heatmap(g, order=upgma(g)); drawn = draw(t); text = "two\nlines"; n = 1; r = compare(t, t)
+        m = extract(t, '(?<last>.)$'); pair = tanglegram(t, random_tree(150)); curves = plot(kmeans(g, 3)); dots = plot([1, 5, 2])
+        round = draw(m, color="last", layout=circular); ruled = draw(m, strips="last", fold=9); both = heatmap(g, columns=upgma(transpose(g)))
         c = cut(upgma(g), k=3); h = graph(d, 8); v = is_clique_graph(h)"#
     );
-    let keys: Vec<char> = "hjklhjklHJKLgG0$npN[]azocdsvVwifu+-.123b?m\n\n\x1b\x1b".chars().collect();
+    let keys: Vec<char> = "hjklhjklHJKLgG0$npN[]azocdsvVwifuCTD|+-.123b?m\n\n\x1b\x1b".chars().collect();
     let mut session = Session::new();
     let mut random = crate::testing::context().random(0);
     session.run(&code).unwrap();

@@ -1,4 +1,4 @@
-//! Values as they print, and figures as text and SVG.
+//! Values as they print, and figures as text, SVG, PDF and PNG.
 
 use crate::common::Scratch;
 use insta::assert_snapshot;
@@ -76,4 +76,113 @@ fn figures_are_saved_as_svg_with_names_escaped() {
         map.split('>').filter_map(|text| text.strip_suffix("</text")).filter(|text| text.starts_with('g')).collect();
     assert_eq!(serde_json::json!(order), scratch.json(&format!("{TABLE}; upgma(x).names")));
     assert!(scratch.error(r#"save([1], "list.svg")"#).contains("list"));
+}
+
+const SAMPLES: &str = r#"t = newick("(((Peru_a_2001:1,Peru_b_2002:2)95:1,Chad_c_2003:4)60:1,(Laos_d_2002:2,Laos_e_2004:4)99:1);") |> extract('(?<country>\w+)_(?<patient>\w)_(?<date>\d+)')"#;
+
+#[test]
+fn without_colour_symbols_say_the_same() {
+    let code = format!(
+        r#"{SAMPLES}; draw(t, color="country", label="patient", strips="date", supports=70, width=50)
+        draw(t, color="country", fold="country", width=50)
+        draw(t, beside=alignment(["Peru_a_2001", "Laos_e_2004"], ["ACGT", "AC-A"]), width=50)
+        draw(date(t, root=keep, rate=1, sites=100), supports=false, width=60)
+        tanglegram(t, newick("((Peru_a_2001,Laos_e_2004),(Chad_c_2003,(Peru_b_2002,Laos_d_2002)));"))
+        plot([1, 2, 3], y=[2, 4, 9], xlabel="dose", ylabel="response")"#
+    );
+    assert_snapshot!("figures", Scratch::new().text(&code));
+}
+
+#[test]
+fn a_branch_has_the_colour_that_its_leaves_share_or_its_own_state() {
+    let scratch = Scratch::new();
+    let strokes = |tree: &str, color: &str| {
+        scratch.text(&format!(r#"{SAMPLES}; save(draw({tree}, color="country", lengths=false), "t.svg")"#));
+        let svg = scratch.read("t.svg");
+        svg.lines()
+            .filter(|line| line.contains(&format!("stroke=\"{color}\"")))
+            .map(|line| line.matches('M').count())
+            .sum::<usize>()
+    };
+    // A leaf is one stroke and an inner node two. Chad, Laos and Peru get the first three colours.
+    assert_eq!(["#0072b2", "#e69f00", "#009e73", "#555555"].map(|color| strokes("t", color)), [1, 4, 4, 4]);
+    assert_eq!(strokes(r#"traits(t, "country")"#, "#555555"), 0);
+}
+
+#[test]
+fn a_png_has_the_pixels_of_the_figure_at_300_an_inch() {
+    let scratch = Scratch::new();
+    scratch.text(r#"m = heatmap(table(["a"], ["low", "high"], [[0, 1]])); save(m, "m.png"); save(m, "m.svg")"#);
+    let file = std::io::Cursor::new(std::fs::read(scratch.path("m.png")).unwrap());
+    let mut reader = png::Decoder::new(file).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let width = reader.next_frame(&mut pixels).unwrap().width;
+    let points: f64 =
+        scratch.read("m.svg").split("width=\"").nth(1).unwrap().split("pt").next().unwrap().parse().unwrap();
+    assert_eq!((width, reader.info().pixel_dims.unwrap().xppu), ((points * 300.0 / 72.0).round() as u32, 11811));
+    let count = |color: [u8; 3]| pixels.chunks(3).filter(|pixel| *pixel == color).count();
+    // A cell is 20 by 14 points, and black is only in the text.
+    assert!((4700..5300).contains(&count([0x60, 0x05, 0x28])) && count([0, 0, 0]) > 300);
+}
+
+#[test]
+fn a_pdf_carries_its_font_and_maps_its_glyphs_to_text() {
+    let scratch = Scratch::new();
+    let said = scratch.messages(r#"save(newick("(Ω:1,é:1,猿:1);"), "t.pdf")"#);
+    assert!(said.contains("font lacks 猿,"), "{said}");
+    let pdf = String::from_utf8_lossy(&std::fs::read(scratch.path("t.pdf")).unwrap()).into_owned();
+    assert!(pdf.starts_with("%PDF-") && pdf.contains("/FontFile2") && pdf.len() < 30_000);
+    assert!(pdf.contains("<0001> <03A9>") && pdf.contains("<0002> <00E9>"), "{pdf}");
+}
+
+#[test]
+fn a_tanglegram_counts_what_cannot_be_untangled_and_names_what_it_drops() {
+    let scratch = Scratch::new();
+    let code = r#"tanglegram(newick("((a,b),(c,d));"), newick("((a,c),(b,(d,e)));")).crossings"#;
+    assert_eq!(scratch.json(code), 1);
+    assert!(scratch.messages(code).contains("1 taxon is only in the second tree, and left out: e"));
+}
+
+#[test]
+fn wrong_arguments_of_figures_are_named() {
+    let scratch = Scratch::new();
+    for (code, cause) in [
+        (r#"draw(t, color="county")"#, "`country`"),
+        (r#"draw(newick("(a,b);"), label="x")"#, "no metadata"),
+        (r#"draw(t, strips="date", layout=unrooted)"#, "circular"),
+        ("draw(t, beside=x)", "no row of the table"),
+        (r#"draw(t, fold=[["Peru_a_2001", "yak"]])"#, "`yak`"),
+        ("draw(t, fold=0.5)", "whole number"),
+        ("heatmap(x, columns=upgma(x))", "transpose"),
+        ("plot([1, 2], y=[1])", "`x` has 2 numbers and `y` has 1"),
+        (r#"plot([1, "a"])"#, "item 2"),
+        ("plot([])", "no point"),
+        ("plot(record(a=1))", "`clock`"),
+        (r#"tanglegram(t, newick("(a,b);"))"#, "share 0"),
+    ] {
+        let error = scratch.error(&format!("{SAMPLES}; {TABLE}; {code}"));
+        assert!(error.contains(cause), "{code}: {error}");
+    }
+}
+
+#[test]
+fn every_kind_of_figure_comes_back_from_a_session_file() {
+    let scratch = Scratch::new();
+    let figures = format!(
+        r#"{SAMPLES}; {TABLE}; y = extract(x, '(?<gene>\d)')
+        all = [draw(t, color="country", strips="date", beside=simulate(t, sites=5), fold=[t.names[1..2]], supports=[70]),
+        draw(t, layout=circular, supports=false), heatmap(y, order=upgma(x), columns=upgma(transpose(x)), strips="gene"),
+        tanglegram(t, midpoint(t), color="country"), plot(clock(t), color="country"), plot(kmeans(x, 2), ylabel="level")]"#
+    );
+    let before = scratch.json(&format!(r#"{figures}; save_session("s.physh"); all"#));
+    assert_eq!(scratch.json(r#"open_session("s.physh"); all"#), before);
+    assert!(before[0].as_str().unwrap().contains("2 leaves") && before[5].as_str().unwrap().contains("level"));
+}
+
+#[test]
+fn the_manual_page_runs_from_top_to_bottom() {
+    let page = std::fs::read_to_string(crate::common::project("docs/figures.md")).unwrap();
+    let code: String = page.split("```physh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let scratch = Scratch::new();
+    assert!(scratch.text(&code).contains("24h") && scratch.path("round.png").exists());
 }

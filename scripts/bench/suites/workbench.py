@@ -79,13 +79,17 @@ def report(bench: Bench, job: str, screen: Screen, presses: list[str]) -> None:
 
 
 def tree(bench: Bench, columns: int, rows: int) -> None:
-    leaves = 5000 if bench.quick else 100_000
+    leaves = 5000 if bench.quick else 1_000_000
     job = f"Workbench at {columns}x{rows}, tree of {leaves:,} leaves"
-    with viewing(bench, f"t = random_tree({leaves}); view t", columns, rows) as screen:
+    with viewing(bench, f"t = extract(random_tree({leaves}), '(?<letter>t[1-5])'); view t", columns, rows) as screen:
         report(bench, f"{job}: the overview", screen, [*"jjhzzcc+-Gg"])
         screen.frame("a")
         report(bench, f"{job}: unfolded, moving", screen, [*"jJJhlKGk", f"#{leaves // 2}\r", "g"])
-        report(bench, f"{job}: unfolded, laid out anew", screen, [*"ccdd+-zz"])
+        report(bench, f"{job}: unfolded, laid out anew", screen, [*"ccdd+-zzwwvvoa"])
+        screen.frame("C")
+        os.write(screen.master, b"\r")
+        screen.wait_for(b"letter:")
+        report(bench, f"{job}: unfolded and coloured", screen, [*"jJhzzcc+-Gg"])
 
 
 def matrix(bench: Bench, columns: int, rows: int) -> None:

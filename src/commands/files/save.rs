@@ -11,7 +11,7 @@ use crate::error::{Error, Result, bail};
 use crate::formats::{self, Content, Format, Sheet, WriteOptions, write_failed};
 use crate::named::named_enum;
 use crate::os::files::names_our_output;
-use crate::render::{self, Look};
+use crate::render::{self, Look, picture};
 use crate::session::{Call, Data, FromValue, Kind, Shell, Value};
 use crate::words::{bytes, listed};
 
@@ -28,11 +28,13 @@ named_enum! {
         Svg = "svg",
         Text = "text",
         PhylipStrict = "phylip_strict",
-Auspice = "auspice",
+        Auspice = "auspice",
         Raxml = "raxml",
         Vcf = "vcf",
         Maple = "maple",
         Tnt = "tnt",
+        Pdf = "pdf",
+        Png = "png",
     }
 }
 
@@ -55,8 +57,10 @@ impl Target {
             "tsv" | "tab" => Self::Tsv,
             "json" => Self::Json,
             "svg" | "svgz" => Self::Svg,
+            "pdf" => Self::Pdf,
+            "png" => Self::Png,
             "xlsx" | "xls" | "ods" => return unwritten(".csv, which spreadsheets open"),
-            "png" | "pdf" | "jpg" | "jpeg" | "eps" => return unwritten(".svg, which drawing programs convert"),
+            "jpg" | "jpeg" | "tif" | "tiff" | "eps" => return unwritten(".svg, .pdf or .png"),
             "zip" | "bz2" | "xz" | "zst" => return unwritten(".gz"),
             "sto" | "sth" | "stk" | "meg" | "mega" | "clustal" | "msf" | "xml" => return unwritten(".fasta or .nex"),
             _ => return Ok(None),
@@ -77,7 +81,7 @@ impl Target {
             Self::Newick => Some(Format::Newick),
             Self::Csv => Some(Format::Csv),
             Self::Tsv => Some(Format::Tsv),
-            Self::Json | Self::Svg | Self::Text => None,
+            Self::Json | Self::Svg | Self::Pdf | Self::Png | Self::Text => None,
         }
     }
 }
@@ -103,9 +107,9 @@ pub(super) fn save(call: &Call, shell: &mut dyn Shell) -> Result<Value> {
         }
         None => Target::of_ending(&ending)?,
     };
-    if let Some(texts) =
-        value.metadata().filter(|_| value.kind() == Kind::Table && !matches!(target, Some(Target::Json | Target::Svg)))
-    {
+    if let Some(texts) = value.metadata().filter(|_| {
+        value.kind() == Kind::Table && !matches!(target, Some(Target::Json | Target::Svg | Target::Pdf | Target::Png))
+    }) {
         let columns = listed(texts.columns().map(|heading| format!("`{heading}`")));
         call.cx.warn(format!(
             "only the numbers of the table are saved, and not its metadata: {columns}; a sheet that is loaded with \
@@ -155,7 +159,7 @@ fn write(
         (Some(Target::Json), _) => render::json::write(&mut Watched { out: &mut out, cx }, value)
             .and_then(|()| writeln!(out))
             .map_err(write_failed),
-        (Some(Target::Svg), _) => out.write_all(render::svg::figure(value)?.as_bytes()).map_err(write_failed),
+        (Some(target @ (Target::Svg | Target::Pdf | Target::Png)), _) => write_picture(out, value, target, cx),
         (Some(target @ (Target::Nexus | Target::Auspice)), Some(Content::Trees(mut trees))) => {
             let format = target.format().unwrap_or(Format::Nexus);
             for (tree, item) in trees.iter_mut().zip(value.as_list().unwrap_or(std::slice::from_ref(value))) {
@@ -197,6 +201,35 @@ fn write(
 
 fn is_list_of_records(value: &Value) -> bool {
     value.as_list().and_then(<[Value]>::first).is_some_and(|item| item.kind() == Kind::Record)
+}
+
+fn write_picture(out: &mut dyn Write, value: &Value, target: Target, cx: &Context) -> Result<()> {
+    /// 300 pixels an inch, as journals ask.
+    const SCALE: f64 = 300.0 / 72.0;
+    let picture = render::figure::picture(&render::figure::of(value)?, cx)?;
+    let lacking = picture::lacking_glyphs(picture.labels().map(|label| label.text.as_str()));
+    if target != Target::Svg && !lacking.is_empty() {
+        cx.warn(format!(
+            "the built-in font lacks {}, so boxes stand in for them; .svg uses the viewer's fonts",
+            listed(lacking)
+        ));
+    }
+    let out = &mut Watched { out, cx };
+    let written = match target {
+        Target::Png => {
+            let raster = picture::Raster::new(&picture, SCALE, cx)?;
+            if raster.scale < SCALE / 2.0 {
+                let density = (72.0 * raster.scale).round();
+                cx.note(format!(
+                    "the figure is so large that it has only {density} pixels an inch; .pdf and .svg lose nothing"
+                ));
+            }
+            raster.png(out)
+        }
+        Target::Pdf => picture::pdf(&picture, out),
+        _ => picture::svg(&picture, out),
+    };
+    written.map_err(write_failed)
 }
 
 fn content(value: &Value) -> Option<Content> {

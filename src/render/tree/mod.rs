@@ -1,16 +1,18 @@
 //! Trees as text.
 
+mod canvas;
 mod layout;
+mod measures;
 mod outline;
 mod paint;
+mod rows;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
 pub(crate) use layout::Layout;
-pub(crate) use outline::{Outline, supports};
-pub(super) use paint::round_length;
+pub(crate) use outline::{Aliases, Outline, supports};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
@@ -32,22 +34,12 @@ pub(super) fn show(tree: &Arc<Tree>, look: &Look) -> Lines {
     let layout = Layout::new(tree.clone(), outline, look.width);
     let rows = if room < needed { layout.rows().min(room) } else { layout.rows() };
     let mut lines = layout.lines(0..rows, 0..look.width, None, look);
-    lines.extend(layout.scale_bar(look));
+    lines.extend(layout.scale_bar(0, look));
     if room < needed {
         let cut =
             if rows < layout.rows() { format!("{rows} of {} rows", layout.rows()) } else { "clades are folded".into() };
         lines.extend(remark(&format!("{cut}; `view` explores the tree, `draw` prints all of it"), look));
     }
-    lines
-}
-
-/// Every leaf, and every name in full even if that overruns the width.
-pub(super) fn draw(tree: &Arc<Tree>, to_scale: bool, look: &Look) -> Lines {
-    let outline = Outline::of(tree);
-    let outline = Outline { is_to_scale: to_scale && outline.is_to_scale, is_airy: tree.taxa().len() <= 12, ..outline };
-    let layout = Layout::new(tree.clone(), outline, look.width);
-    let mut lines = layout.lines(0..layout.rows(), 0..usize::MAX, None, look);
-    lines.extend(layout.scale_bar(look));
     lines
 }
 

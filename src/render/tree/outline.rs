@@ -1,15 +1,24 @@
 //! Which parts of a tree are drawn, and with what text.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
+use super::measures::{Depths, Measures, nodes_where};
 use crate::context::Sketch;
-use crate::data::{NodeId, Tree};
+use crate::data::{Column, NodeId, Tree};
+use crate::render::coloring::{BranchColors, Class};
 use crate::render::text::columns;
 use crate::words::significant;
+
+/// The columns of a length, of a support at most, and of what is said of a folded clade.
+const LENGTH: usize = 9;
+const SUPPORT: usize = 7;
+const FOLD: usize = 28;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outline {
@@ -27,10 +36,33 @@ pub(crate) struct Outline {
     pub(crate) shows_lengths: bool,
     /// Whether an inner node must be marked to get a row for its length.
     pub(crate) spares_inner_lengths: bool,
+    /// Whether the branches keep half of the width from long names. Otherwise they keep a third.
+    pub(crate) favors_branches: bool,
     pub(crate) labels: HashMap<NodeId, String>,
+    /// What the leaves of a folded clade have in common.
+    pub(crate) fold_names: HashMap<NodeId, String>,
     pub(crate) marks: FixedBitSet,
-    /// Measured once: reading every name would take half of the time of each new layout.
-    pub(crate) name_widths: Arc<[u16]>,
+    /// The branches that another tree lacks.
+    pub(crate) differing: FixedBitSet,
+    pub(crate) colors: Option<Arc<BranchColors>>,
+    pub(crate) aliases: Option<Arc<Aliases>>,
+    /// The nodes whose supports are high enough to be shown.
+    pub(crate) supported: Arc<FixedBitSet>,
+    pub(crate) measures: Arc<Measures>,
+}
+
+/// A column whose cells stand in for the names of the leaves that have one.
+#[derive(Debug)]
+pub(crate) struct Aliases {
+    pub(crate) column: Column,
+    widest: usize,
+}
+
+impl Aliases {
+    pub(crate) fn new(column: Column) -> Self {
+        let widest = column.entries.iter().filter_map(|entry| entry.text()).map(|text| columns(&text)).max();
+        Self { column, widest: widest.unwrap_or(0) }
+    }
 }
 
 /// The supports of a branch as Newick has them: `95/100`.
@@ -39,10 +71,6 @@ pub(crate) fn supports(tree: &Tree, node: NodeId) -> String {
 }
 
 impl Outline {
-    pub(crate) fn can_be_to_scale(tree: &Tree) -> bool {
-        tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0))
-    }
-
     pub(crate) fn of(tree: &Tree) -> Self {
         let none = FixedBitSet::with_capacity(tree.nodes().len());
         Self {
@@ -54,10 +82,21 @@ impl Outline {
             shows_supports: true,
             shows_lengths: false,
             spares_inner_lengths: false,
+            favors_branches: false,
             labels: HashMap::new(),
+            fold_names: HashMap::new(),
             marks: none,
-            name_widths: tree.taxa().iter().map(|name| columns(name).try_into().unwrap_or(u16::MAX)).collect(),
+            differing: FixedBitSet::new(),
+            colors: None,
+            aliases: None,
+            supported: nodes_where(tree, |node| !tree.supports(node).is_empty()).into(),
+            measures: Measures::of(tree).into(),
         }
+    }
+
+    /// Branches alone, with one row for each leaf.
+    pub(crate) fn bare(tree: &Tree) -> Self {
+        Self { shows_names: false, shows_supports: false, ..Self::of(tree) }
     }
 
     /// A step's tree is read for its topology and its numbers, so it is a cladogram with lengths written out.
@@ -68,6 +107,16 @@ impl Outline {
         Self { is_to_scale: false, shows_lengths: true, labels, ..outline }
     }
 
+    pub(crate) fn can_be_to_scale(tree: &Tree) -> bool {
+        tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0))
+    }
+
+    /// Leaves out the supports of each branch whose last ones are below these.
+    pub(crate) fn require_supports(&mut self, tree: &Tree, least: &[f64]) {
+        let suffice = |node| tree.supports(node).iter().rev().zip(least.iter().rev()).all(|(own, least)| own >= least);
+        self.supported = nodes_where(tree, |node| !tree.supports(node).is_empty() && suffice(node)).into();
+    }
+
     /// Whether the node is drawn without anything below it.
     #[inline]
     pub(crate) fn is_tip(&self, tree: &Tree, node: NodeId) -> bool {
@@ -75,33 +124,68 @@ impl Outline {
     }
 
     /// The nodes that are drawn, in preorder.
-    pub(super) fn nodes<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = NodeId> + 'a {
+    pub(crate) fn nodes<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = NodeId> + 'a {
         let end = tree.subtree(self.top).end;
         std::iter::successors(Some(self.top), move |&node| {
             Some(if self.folded.contains(node) { tree.subtree(node).end } else { node + 1 }).filter(|&next| next < end)
         })
     }
 
-    /// Each node's distance from the top, with a negative length as 0; in a cladogram, its level.
-    pub(crate) fn depths(&self, tree: &Tree) -> Vec<f64> {
-        let mut depths = vec![0.0; tree.nodes().len()];
-        let parent = |node| tree.parent(node).unwrap_or(self.top);
-        if self.is_to_scale {
-            for node in tree.subtree(self.top).skip(1) {
-                depths[node] = depths[parent(node)] + tree.length(node).unwrap_or(0.0).max(0.0);
+    /// The folded clades that are drawn, in preorder.
+    pub(crate) fn folds<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = NodeId> + 'a {
+        let mut drawn = tree.subtree(self.top);
+        self.folded.ones().filter(move |&node| {
+            let is_drawn = drawn.contains(&node);
+            if is_drawn {
+                drawn.start = tree.subtree(node).end;
             }
-            return depths;
+            is_drawn
+        })
+    }
+
+    /// With every node where it is when nothing is folded. This takes no time.
+    pub(super) fn unfolded_depths(&self) -> Depths {
+        let measures = self.measures.clone();
+        Depths { measures, top: self.top, is_to_scale: self.is_to_scale, folded_levels: FxHashMap::default() }
+    }
+
+    /// In a cladogram, a folded clade takes one level.
+    pub(crate) fn depths(&self, tree: &Tree) -> Depths {
+        let mut depths = self.unfolded_depths();
+        if !self.is_to_scale && !self.folded.is_clear() {
+            for node in self.nodes(tree).collect::<Vec<_>>().into_iter().rev() {
+                let level = *depths.folded_levels.entry(node).or_insert(u32::from(!tree.is_leaf(node)));
+                let above = tree.parent(node).map(|parent| depths.folded_levels.entry(parent).or_default());
+                above.into_iter().for_each(|above| *above = (level + 1).max(*above));
+            }
         }
-        for node in tree.subtree(self.top).skip(1).rev().filter(|&node| !self.folded.contains(parent(node))) {
-            depths[parent(node)] = f64::max(depths[parent(node)], depths[node] + 1.0);
-        }
-        let levels = depths[self.top];
-        depths.iter_mut().for_each(|depth| *depth = levels - *depth);
         depths
     }
 
-    pub(super) fn inner_name<'a>(&self, tree: &'a Tree, node: NodeId) -> Option<&'a str> {
-        tree.name(node).filter(|_| self.shows_supports && !tree.is_leaf(node))
+    pub(crate) fn class(&self, node: NodeId) -> Class {
+        self.colors.as_ref().map_or(Class::Missing, |colors| colors.at(node))
+    }
+
+    pub(crate) fn leaf_name<'a>(&'a self, tree: &'a Tree, taxon: usize) -> Cow<'a, str> {
+        let alias = self.aliases.as_ref().and_then(|aliases| aliases.column.entries[taxon].text());
+        alias.unwrap_or_else(|| tree.taxa().name(taxon).into())
+    }
+
+    /// A reconstruction names every node, which would bury the colours that show it.
+    pub(super) fn shows_inner_names(&self) -> bool {
+        self.shows_supports && self.colors.as_ref().is_none_or(|colors| !colors.is_reconstructed)
+    }
+
+    pub(crate) fn inner_name<'a>(&self, tree: &'a Tree, node: NodeId) -> Option<&'a str> {
+        tree.name(node).filter(|_| self.shows_inner_names() && !tree.is_leaf(node))
+    }
+
+    pub(crate) fn fold_name<'a>(&'a self, tree: &'a Tree, node: NodeId) -> Option<&'a str> {
+        self.fold_names.get(&node).map(String::as_str).or_else(|| self.inner_name(tree, node))
+    }
+
+    pub(crate) fn written_supports(&self, tree: &Tree, node: NodeId) -> Option<String> {
+        (self.shows_supports && self.supported.contains(node)).then(|| supports(tree, node))
     }
 
     pub(super) fn written_length(&self, tree: &Tree, node: NodeId) -> Option<f64> {
@@ -109,34 +193,33 @@ impl Outline {
         tree.length(node).filter(|_| self.shows_lengths && node != Tree::ROOT && !is_spared())
     }
 
-    /// About how wide a node's text is, with a space before each word. Writing it all out would take too long.
-    #[inline]
+    /// How wide a node's text is, with a space before each word.
     pub(super) fn text_width(&self, tree: &Tree, node: NodeId) -> usize {
-        const SUPPORT: usize = 5;
-        const LENGTH: usize = 9;
-        const FOLD: usize = 28;
         let name = match tree.taxon(node) {
-            Some(taxon) => self.shows_names.then(|| usize::from(self.name_widths[taxon])),
+            Some(taxon) => self.shows_names.then(|| columns(&self.leaf_name(tree, taxon))),
             None => self.inner_name(tree, node).map(columns),
         };
-        let label = if self.labels.is_empty() { None } else { self.labels.get(&node).map(|label| columns(label)) };
-        [name, label].into_iter().flatten().map(|word| word + 1).sum::<usize>()
-            + if self.shows_supports { SUPPORT * tree.supports(node).len() } else { 0 }
+        let label = self.labels.get(&node).map(|label| columns(label));
+        let supports = self.written_supports(tree, node).map(|supports| supports.len());
+        [name, label, supports].into_iter().flatten().map(|word| word + 1).sum::<usize>()
             + self.written_length(tree, node).map_or(0, |_| LENGTH)
             + if self.folded.contains(node) { FOLD } else { 0 }
             + 2 * usize::from(self.marks.contains(node))
+            + 2 * usize::from(self.colors.is_some() && self.is_tip(tree, node))
+    }
+
+    /// About the most that [`Self::text_width`] gives, without a look at the nodes.
+    pub(super) fn widest_text(&self) -> usize {
+        let name = self.measures.widest_name.max(self.aliases.as_ref().map_or(0, |aliases| aliases.widest)) + 1;
+        let supports = SUPPORT * self.measures.most_supports;
+        usize::max(usize::from(self.shows_names) * name, usize::from(self.shows_supports) * supports)
+            + usize::from(self.shows_lengths) * LENGTH
+            + 2 * usize::from(self.colors.is_some())
     }
 
     /// Whether an inner node that is not folded has a row of its own.
-    #[inline]
     pub(super) fn has_own_row(&self, tree: &Tree, node: NodeId) -> bool {
-        self.written_length(tree, node).is_some()
-            || self.text_width(tree, node) > 0
-            || self.is_airy && tree.children(node).count().is_multiple_of(2)
-    }
-
-    pub(crate) fn rows_needed(&self, tree: &Tree) -> usize {
-        self.nodes(tree).filter(|&node| self.is_tip(tree, node) || self.has_own_row(tree, node)).count()
+        self.text_width(tree, node) > 0 || self.is_airy && self.measures.with_even_children.contains(node)
     }
 
     /// Folds a clade to about `rows` rows. The path to the first mark stays open, and then the largest clades.

@@ -4,10 +4,12 @@ use proptest::prelude::*;
 use rand::Rng as _;
 
 use super::{Layout, Outline};
+use crate::algo::trees::{RandomTreeOptions, random_tree};
 use crate::context::Random;
 use crate::data::{Taxa, Tree, TreeBuilder};
+use crate::formats::newick::read_one;
 use crate::render::{Lines, Look};
-use crate::testing::{any_random, any_tree, cases};
+use crate::testing::{any_random, any_tree, cases, context};
 
 fn texts(lines: &Lines) -> Vec<String> {
     lines.iter().map(ToString::to_string).collect()
@@ -60,6 +62,24 @@ proptest! {
     }
 
     #[test]
+    fn rows_and_places_are_those_found_by_visiting_every_node(tree in any_tree(1..60), mut random in any_random()) {
+        let mut outline = any_shape(&tree, &mut random);
+        outline.marks.insert(random.random_range(tree.nodes()));
+        outline.top = random.random_range(tree.nodes()) / 4;
+        let layout = Layout::new(Arc::new(tree.clone()), outline.clone(), 70);
+        let mut owners = layout.owners();
+        for (row, &owner) in owners.iter().enumerate() {
+            prop_assert_eq!((layout.owner(row), layout.position(owner).0), (owner, row));
+        }
+        for place in layout.places(|_, _| true) {
+            prop_assert_eq!(layout.position(place.node), (place.row, place.column));
+        }
+        owners.sort_unstable();
+        let has_row = |&node: &usize| outline.is_tip(&tree, node) || outline.has_own_row(&tree, node);
+        prop_assert_eq!(owners, outline.nodes(&tree).filter(has_row).collect::<Vec<_>>());
+    }
+
+    #[test]
     fn a_node_lies_at_its_depth(tree in any_tree(2..40)) {
         let layout = Layout::new(Arc::new(tree.clone()), Outline::of(&tree), 100);
         prop_assume!(layout.outline.is_to_scale);
@@ -88,6 +108,24 @@ fn a_deep_zigzag_is_drawn_whole() {
     });
     let tree = Arc::new(builder.finish(top, true));
     let look = Look { width: 40, ..Look::PLAIN };
-    assert_eq!(super::draw(&tree, true, &look).len(), LEAVES + 1);
+    let layout = Layout::new(tree.clone(), Outline::of(&tree), look.width);
+    assert_eq!(layout.lines(0..LEAVES, 0..usize::MAX, None, &look).len(), LEAVES);
     assert!(super::show(&tree, &look).len() < 50);
+}
+
+#[test]
+fn a_screen_of_a_large_tree_places_few_of_its_nodes() {
+    let tree = Arc::new(random_tree(20_000, &RandomTreeOptions::default(), &context()).unwrap());
+    let layout = Layout::new(tree.clone(), Outline::of(&tree), 80);
+    let places = layout.places(|_, rows| rows.start < 12_024 && 12_000 < rows.end);
+    assert!((24..300).contains(&places.len()), "{}", places.len());
+}
+
+#[test]
+fn the_deepest_support_is_whole_at_any_width() {
+    let tree = read_one("(a:1,b:1,(c:0,d:0)0.00123/99.5:9);", &context()).unwrap();
+    for width in 30..90 {
+        let lines = texts(&super::show(&Arc::new(tree.clone()), &Look { width, ..Look::PLAIN }));
+        assert!(lines.iter().any(|line| line.ends_with(" 0.00123/99.5")), "{}", lines.join("\n"));
+    }
 }

@@ -140,8 +140,9 @@ pub(crate) enum Purpose {
     ValueToTrace,
     TreeToDraw,
     /// The second of two trees that are drawn side by side.
-    #[allow(dead_code)]
     TreeToFace,
+    /// The numbers of a heat map.
+    CellsToShade,
     /// All the taxa on one side of the new root.
     Outgroup,
     /// Some taxa whose smallest clade is the outgroup.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::datum;
 use super::frame::{damaged, too_new};
-use super::record::{Id, Item, Record, StoredFigure, StoredOperation, StoredRecipe, StoredState};
+use super::record::{Id, Item, Record, StoredOperation, StoredRecipe, StoredState};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::lang::{is_name, is_word};
@@ -13,7 +13,7 @@ use crate::session::declaration::Registry;
 use crate::session::function::Function;
 use crate::session::provenance::{Invocation, Operation, Recipe};
 use crate::session::state::State;
-use crate::session::value::{Figure, Kind, Value};
+use crate::session::value::Value;
 
 /// Far beyond what the language builds, and within what can be printed and dropped.
 const MOST_DEPTH: u32 = 200;
@@ -143,24 +143,11 @@ impl Decoder<'_> {
             Record::RowsOf { sheet, names, rows } => {
                 self.item(sheet).map(|sheet| datum::restore_rows_of(&sheet, names, rows)).transpose()?
             }
-            Record::Figure(figure) => self.figure(figure).map(Value::from),
+            Record::Figure(figure) => super::figure::restore(figure, |part| self.item(part)).map(Value::from),
             Record::Value { data, fields, recipe } => self.annotated(data, fields, recipe),
             Record::Recipe(stored) => return Ok(self.recipe(stored)?.map(Built::Recipe)),
         };
         Ok(value.map(Built::Value))
-    }
-
-    fn figure(&self, figure: StoredFigure) -> Option<Figure> {
-        let item = |item, kinds: &[Kind]| self.item(item).filter(|value| kinds.contains(&value.kind()));
-        Some(match figure {
-            StoredFigure::Tree { tree, lengths, width } => {
-                Figure::Tree { tree: item(tree, &[Kind::Tree])?, lengths, width }
-            }
-            StoredFigure::Heatmap { cells, order } => Figure::Heatmap {
-                cells: item(cells, &[Kind::Table, Kind::Distances])?,
-                order: order.map_or(Some(None), |order| item(order, &[Kind::Tree, Kind::Clustering]).map(Some))?,
-            },
-        })
     }
 
     fn annotated(&mut self, data: Item, fields: Vec<(String, Item)>, recipe: Option<Id>) -> Option<Value> {

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::blobs::BlobStore;
 use super::datum;
 use super::frame::FrameWriter;
-use super::record::{Id, Item, Record, ResumeState, StoredFigure, StoredOperation, StoredRecipe, StoredState};
+use super::record::{Id, Item, Record, ResumeState, StoredOperation, StoredRecipe, StoredState};
 use crate::context::Context;
 use crate::error::Result;
 use crate::named::Named;
 use crate::session::provenance::{Operation, Recipe};
 use crate::session::state::State;
-use crate::session::value::{Data, Figure, Identity, IdentityMap, Value};
+use crate::session::value::{Data, Identity, IdentityMap, Value};
 
 /// Longer strings get a record of their own, so that a journal does not repeat them.
 const LONGEST_INLINE_TEXT: usize = 100;
@@ -88,7 +88,9 @@ impl<W: Write> Encoder<W> {
                 let rows = metadata.as_rows_of().map(|(_, rows)| rows.to_vec()).unwrap_or_default();
                 (Record::RowsOf { sheet, names: datum::names(metadata.taxa()), rows }, &[][..])
             }
-            Data::Figure(figure) => (Record::Figure(self.figure(figure, cx)?), &[][..]),
+            Data::Figure(figure) => {
+                (Record::Figure(super::figure::store(figure, |part| self.item(part, cx))?), &[][..])
+            }
             _ => match self.blobs.as_mut().and_then(|blobs| blobs.take(data)) {
                 Some(number) => (Record::Blob { number }, &[][..]),
                 None => datum::store(data)
@@ -97,18 +99,6 @@ impl<W: Write> Encoder<W> {
             },
         };
         self.put(identity, &record, numbers, cx).map(Item::At)
-    }
-
-    fn figure(&mut self, figure: &Figure, cx: &Context) -> Result<StoredFigure> {
-        Ok(match figure {
-            Figure::Tree { tree, lengths, width } => {
-                StoredFigure::Tree { tree: self.item(tree, cx)?, lengths: *lengths, width: *width }
-            }
-            Figure::Heatmap { cells, order } => StoredFigure::Heatmap {
-                cells: self.item(cells, cx)?,
-                order: order.as_ref().map(|order| self.item(order, cx)).transpose()?,
-            },
-        })
     }
 
     fn operation(&mut self, operation: &Operation, cx: &Context) -> Result<StoredOperation> {

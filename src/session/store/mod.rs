@@ -6,6 +6,7 @@ mod checkpoints;
 mod datum;
 mod decode;
 mod encode;
+mod figure;
 mod folders;
 mod frame;
 mod journal;

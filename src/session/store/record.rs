@@ -10,6 +10,7 @@ pub(super) mod alignment;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+use crate::session::value::figure::TreeStyle;
 use alignment::StoredAlignment;
 
 /// The position of an earlier record in the file, counted from 0.
@@ -173,8 +174,39 @@ pub(super) struct StoredStep {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum StoredFigure {
-    Tree { tree: Item, lengths: bool, width: Option<usize> },
-    Heatmap { cells: Item, order: Option<Item> },
+    Tree {
+        tree: Item,
+        lengths: bool,
+        width: Option<usize>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        beside: Option<Item>,
+        #[serde(default, skip_serializing_if = "is_plain")]
+        style: TreeStyle,
+    },
+    Heatmap {
+        cells: Item,
+        order: Option<Item>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        columns: Option<Item>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        strips: Vec<String>,
+    },
+    Tanglegram {
+        left: Item,
+        right: Item,
+        lengths: bool,
+        color: Option<String>,
+    },
+    Plot {
+        x: Item,
+        y: Option<Item>,
+        titles: [Option<String>; 2],
+        color: Option<String>,
+    },
+}
+
+fn is_plain(style: &TreeStyle) -> bool {
+    *style == TreeStyle::default()
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -204,11 +236,20 @@ pub(super) enum StoredOperation {
 
 impl StoredFigure {
     pub(super) fn plain_tree(tree: Item, lengths: bool, width: Option<usize>) -> Self {
-        Self::Tree { tree, lengths, width }
+        Self::Tree { tree, lengths, width, beside: None, style: TreeStyle::default() }
     }
 
     pub(super) fn plain_heatmap(cells: Item, order: Option<Item>) -> Self {
-        Self::Heatmap { cells, order }
+        Self::Heatmap { cells, order, columns: None, strips: Vec::new() }
+    }
+
+    fn items(&self) -> Vec<&Item> {
+        match self {
+            Self::Tree { tree, beside, .. } => [tree].into_iter().chain(beside).collect(),
+            Self::Heatmap { cells, order, columns, .. } => [cells].into_iter().chain(order).chain(columns).collect(),
+            Self::Tanglegram { left, right, .. } => vec![left, right],
+            Self::Plot { x, y, .. } => [x].into_iter().chain(y).collect(),
+        }
     }
 }
 
@@ -232,10 +273,7 @@ impl Record {
             Self::Datum(_) | Self::Blob { .. } => (Vec::new(), &[]),
             Self::List { items } => (items.iter().collect(), &[]),
             Self::RowsOf { sheet, .. } => (vec![sheet], &[]),
-            Self::Figure(StoredFigure::Tree { tree, .. }) => (vec![tree], &[]),
-            Self::Figure(StoredFigure::Heatmap { cells, order }) => {
-                (std::iter::once(cells).chain(order).collect(), &[])
-            }
+            Self::Figure(figure) => (figure.items(), &[]),
             Self::Value { data, fields, recipe } => {
                 (fields.iter().map(|(_, item)| item).chain([data]).collect(), recipe.as_slice())
             }

@@ -9,17 +9,22 @@ use regex::Regex;
 use super::ordering::Ordering;
 use super::scroll::Scroll;
 use super::{Direction, Response, View};
+use crate::data::Alignment;
+use crate::render::help::wrapped;
 use crate::render::residues::Rows;
-use crate::render::text::{left_aligned, shortened};
+use crate::render::text::{clipped, left_aligned, shortened};
 use crate::render::{Lines, Look, residues};
 use crate::session::{Data, Value};
 use crate::tui::keys::{Key, KeyHelp, hint, note};
 use crate::tui::worker::Binding;
+use crate::words::printable;
 
 pub(super) struct AlignmentView {
     /// An alignment or sequences.
     value: Value,
     longest: usize,
+    /// Whether the file names any character or state, which then gets a line.
+    has_labels: bool,
     widest_name: usize,
     ordering: Ordering,
     is_colored: bool,
@@ -38,9 +43,26 @@ fn sequences(value: &Value) -> Rows<'_> {
     }
 }
 
+fn aligned(value: &Value) -> Option<&Alignment> {
+    if let Data::Alignment(alignment) = value.data() { Some(alignment) } else { None }
+}
+
+/// The name of a character, and then each state that has a name.
+fn labels(alignment: &Alignment, site: usize) -> (Option<&str>, impl Iterator<Item = (u8, &str)>) {
+    let named = move |&state: &u8| Some((state, alignment.labels().state(site, state)?));
+    (alignment.labels().character(site), alignment.coding().states().iter().filter_map(named))
+}
+
+fn is_labelled(alignment: &Alignment, site: usize) -> bool {
+    let (character, mut states) = labels(alignment, site);
+    character.is_some() || states.next().is_some()
+}
+
 impl AlignmentView {
     pub(super) fn new(value: Value) -> Self {
+        let is_labelled = |alignment: &Alignment| (0..alignment.sites()).any(|site| is_labelled(alignment, site));
         Self {
+            has_labels: aligned(&value).is_some_and(is_labelled),
             longest: residues::longest(sequences(&value)),
             widest_name: residues::name_width(sequences(&value), usize::MAX),
             value,
@@ -67,6 +89,31 @@ impl AlignmentView {
 
     fn column(&self, site: usize) -> impl Iterator<Item = u8> {
         (0..self.taxa()).filter_map(move |row| self.cell(row, site))
+    }
+
+    /// What the file calls the character under the cursor, and its states.
+    fn label_lines(&self, count: usize, look: &Look) -> Lines {
+        let Some(alignment) = aligned(&self.value) else { return Lines::new() };
+        let (character, states) = labels(alignment, self.sites.cursor);
+        let states = states.map(|(state, name)| format!("{} {name}", char::from(state))).collect::<Vec<_>>().join("; ");
+        let text: Vec<&str> = character.into_iter().chain(Some(&*states).filter(|states| !states.is_empty())).collect();
+        let mut rows = wrapped(&printable(&text.join(": ")), look.width);
+        if count > 0 && rows.len() > count {
+            let rest = rows.split_off(count - 1).join(" ");
+            rows.push(clipped(&rest, look.width, look));
+        }
+        rows.resize(count, String::new());
+        rows.into_iter().map(|row| row.cyan().into()).collect()
+    }
+
+    /// The next site whose character or one of whose states has a matching name.
+    fn find_label(&self, pattern: &Regex, direction: Direction) -> Option<(usize, usize)> {
+        let alignment = aligned(&self.value).filter(|_| self.has_labels)?;
+        let matches = |site: usize| {
+            let (character, states) = labels(alignment, site);
+            character.into_iter().chain(states.map(|(_, name)| name)).any(|name| pattern.is_match(name))
+        };
+        Some((self.rows.cursor, direction.seek(self.sites.cursor, self.longest, matches)?))
     }
 
     fn go_to_variable_site(&mut self, direction: Direction) -> Response {
@@ -113,7 +160,8 @@ impl View for AlignmentView {
     fn lines(&mut self, height: usize, look: &Look) -> Lines {
         let names = self.widest_name.min(look.width / 3);
         self.margin = names + 2;
-        let rows = self.rows.window(self.taxa(), height.saturating_sub(1));
+        let labels = self.label_lines(if self.has_labels { (height / 5).min(3) } else { 0 }, look);
+        let rows = self.rows.window(self.taxa(), height.saturating_sub(1 + labels.len()));
         let sites = self.sites.window(self.longest, look.width.saturating_sub(self.margin));
         let coding = sequences(&self.value).coding();
         let plain = Style::new();
@@ -135,7 +183,7 @@ impl View for AlignmentView {
             std::iter::once(name).chain(cells).collect()
         };
         let ruler = format!("{}{}", " ".repeat(self.margin), residues::ruler(sites.clone()));
-        std::iter::once(ruler.dim().into()).chain(rows.map(line)).collect()
+        std::iter::once(ruler.dim().into()).chain(rows.map(line)).chain(labels).collect()
     }
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
@@ -162,7 +210,7 @@ impl View for AlignmentView {
 
     fn keys(&self) -> &'static [KeyHelp] {
         const KEYS: &[KeyHelp] = &[
-            hint("/", "search", "search the names, then the residues"),
+            hint("/", "search", "search the names, then the labels of characters, then the residues"),
             hint("#", "site", "go to a site"),
             hint("v", "varying", "go to the next site that varies; V, to the one before"),
             hint("d", "dots", "dots for residues like the first row's, on or off"),
@@ -203,7 +251,10 @@ impl View for AlignmentView {
 
     fn find(&mut self, pattern: &Regex, direction: Direction) -> bool {
         let named = direction.seek(self.rows.cursor, self.taxa(), |row| pattern.is_match(self.name(row)));
-        let found = named.map(|row| (row, self.sites.cursor)).or_else(|| self.find_motif(pattern, direction));
+        let found = named
+            .map(|row| (row, self.sites.cursor))
+            .or_else(|| self.find_label(pattern, direction))
+            .or_else(|| self.find_motif(pattern, direction));
         found.map(|(row, site)| (self.rows.jump(row), self.sites.jump(site))).is_some()
     }
 

@@ -135,7 +135,7 @@ impl View for ClusteringView {
             (Key::Down(motion), _) => self.scroll.shift(motion, self.count()),
             (Key::Enter, _) => return self.open_members(),
             (Key::Char('v'), Some(profiles)) => {
-                return HeatmapView::open(&profiles.table.clone().into(), Some(&self.clustering.clone().into()));
+                return HeatmapView::open(&profiles.table.clone().into(), Some(&self.clustering.clone().into()), None);
             }
             _ => return Response::Ignored,
         }

@@ -4,16 +4,20 @@ use ratatui::text::Line;
 use regex::Regex;
 
 use super::scroll::Scroll;
-use super::{Direction, HEAT_SAMPLE, Response, View};
-use crate::render::heat::Heat;
-use crate::render::heatmap::{Fitted, Heatmap};
+use super::{Direction, Drawing, HEAT_SAMPLE, Response, View};
+use crate::context::Context;
+use crate::render::figure::heatmap::{Fitted, Heatmap};
 use crate::render::{Lines, Look};
-use crate::session::Value;
+use crate::session::figure::HeatmapFigure;
+use crate::session::{Figure, Purpose, Value};
 use crate::tui::keys::{Key, KeyHelp, hint, note};
 use crate::tui::worker::Binding;
 
 pub(super) struct HeatmapView {
     map: Heatmap,
+    figure: HeatmapFigure,
+    /// What makes the figure from the value on the page before, if that has the cells.
+    arguments: Option<String>,
     /// With the width that it was fitted to.
     fitted: Option<(usize, Fitted)>,
     /// The rows that were last drawn, since each may be the mean of thousands of cells.
@@ -22,17 +26,18 @@ pub(super) struct HeatmapView {
 }
 
 impl HeatmapView {
-    pub(super) fn new(cells: &Value, order: Option<&Value>) -> Option<Self> {
-        Some(Self {
-            map: Heatmap::with_heat(cells, order, Heat::of(cells, HEAT_SAMPLE))?,
-            fitted: None,
-            drawn: Vec::new(),
-            scroll: Scroll::default(),
-        })
+    pub(super) fn new(figure: HeatmapFigure, arguments: Option<String>) -> Option<Self> {
+        let map = Heatmap::new(&figure, HEAT_SAMPLE, &Context::new(0)).ok()?;
+        Some(Self { map, figure, arguments, fitted: None, drawn: Vec::new(), scroll: Scroll::default() })
     }
 
-    pub(super) fn open(cells: &Value, order: Option<&Value>) -> Response {
-        Self::new(cells, order).map_or(Response::Done, |view| Response::Open("heat map".into(), Box::new(view)))
+    pub(super) fn open(cells: &Value, order: Option<&Value>, arguments: Option<String>) -> Response {
+        let view = Self::new(HeatmapFigure::plain(cells.clone(), order.cloned()), arguments);
+        view.map_or(Response::Done, |view| Response::Open("heat map".into(), Box::new(view)))
+    }
+
+    fn rows(&self) -> &[String] {
+        &self.map.numbers.grid.rows
     }
 }
 
@@ -42,7 +47,10 @@ impl View for HeatmapView {
             self.drawn.clear();
         }
         let (_, fitted) = self.fitted.get_or_insert_with(|| (look.width, self.map.fitted(look)));
-        let window = self.scroll.window(self.map.grid.rows.len(), height.saturating_sub(1));
+        let mut legends = self.map.strip_legends(look);
+        legends.truncate(height / 4);
+        let room = height.saturating_sub(fitted.header.len() + legends.len());
+        let window = self.scroll.window(self.map.numbers.grid.rows.len(), room);
         let names = self.map.names(fitted, window.clone(), Some(self.scroll.cursor), look);
         let mut earlier = std::mem::take(&mut self.drawn);
         for row in window {
@@ -53,12 +61,12 @@ impl View for HeatmapView {
             .into_iter()
             .zip(&self.drawn)
             .map(|(name, (_, patches))| name.into_iter().chain(patches.clone()).collect());
-        std::iter::once(self.map.header(fitted, look)).chain(rows).collect()
+        fitted.header.iter().cloned().chain(rows).chain(legends).take(height).collect()
     }
 
     fn footer(&self, look: &Look) -> (Line<'static>, String) {
         let legend = self.fitted.as_ref().map(|(_, fitted)| self.map.legend(fitted, look));
-        (legend.unwrap_or_default(), self.scroll.place("row", self.map.grid.rows.len()))
+        (legend.unwrap_or_default(), self.scroll.place("row", self.rows().len()))
     }
 
     fn keys(&self) -> &'static [KeyHelp] {
@@ -73,12 +81,12 @@ impl View for HeatmapView {
 
     fn key(&mut self, key: Key, _: &[Binding]) -> Response {
         let Key::Down(motion) = key else { return Response::Ignored };
-        self.scroll.shift(motion, self.map.grid.rows.len());
+        self.scroll.shift(motion, self.rows().len());
         Response::Done
     }
 
     fn find(&mut self, pattern: &Regex, direction: Direction) -> bool {
-        let names = &self.map.grid.rows;
+        let names = &self.map.numbers.grid.rows;
         direction
             .seek(self.scroll.cursor, names.len(), |at| pattern.is_match(&names[at]))
             .map(|at| self.scroll.jump(at))
@@ -86,7 +94,7 @@ impl View for HeatmapView {
     }
 
     fn numbered(&self) -> (&'static str, usize) {
-        ("row", self.map.grid.rows.len())
+        ("row", self.rows().len())
     }
 
     fn go_to(&mut self, row: usize) {
@@ -95,5 +103,10 @@ impl View for HeatmapView {
 
     fn needs_width(&self) -> bool {
         true
+    }
+
+    fn drawing(&self) -> Option<Drawing> {
+        let figure = Figure::Heatmap(self.figure.clone());
+        Some(Drawing { figure, purpose: Purpose::CellsToShade, arguments: self.arguments.clone()? })
     }
 }

@@ -10,10 +10,10 @@ mod panels;
 mod rows;
 mod scroll;
 mod sheet;
+mod tanglegram;
 mod text;
 mod trace;
 mod tree;
-mod tree_node;
 
 use alignment::AlignmentView;
 use clustering::ClusteringView;
@@ -23,16 +23,20 @@ use ratatui::text::Line;
 use regex::Regex;
 pub(super) use rows::RowsView;
 use sheet::SheetView;
+use tanglegram::TanglegramView;
 pub(super) use text::TextView;
 use trace::TraceView;
 use tree::TreeView;
 
 use super::keys::{Key, KeyHelp};
 use super::worker::Binding;
+use crate::context::Context;
+use crate::error::Result;
+use crate::render::figure::tanglegram::Tanglegram;
 use crate::render::sheet::Sheet;
-use crate::render::tree::Outline;
 use crate::render::{self, Lines, Look};
-use crate::session::{Data, Figure, Purpose, Value};
+use crate::session::figure::{TreeFigure, TreeLayout, TreeStyle};
+use crate::session::{Data, Figure, Purpose, Registry, Value};
 
 /// The scale of colours comes from about this many cells, so that a huge matrix opens at once.
 const HEAT_SAMPLE: usize = 20_000;
@@ -70,7 +74,22 @@ pub(super) trait View {
     fn needs_width(&self) -> bool {
         false
     }
+
+    /// The figure of what is on view, where that is more than the page's value says.
+    fn drawing(&self) -> Option<Drawing> {
+        None
+    }
 }
+
+/// A figure, and the call that makes it: the page's value goes to `purpose`, and the `arguments` follow.
+pub(super) struct Drawing {
+    pub(super) figure: Figure,
+    pub(super) purpose: Purpose,
+    pub(super) arguments: String,
+}
+
+/// Writes code, given that for the tree on view.
+pub(super) type Writer = Box<dyn FnOnce(&Registry, &str) -> Result<String>>;
 
 /// What came of a key.
 pub(super) enum Response {
@@ -85,11 +104,10 @@ pub(super) enum Response {
     Open(String, Box<dyn View>),
     /// Runs `view` on the value on view.
     ViewAgain,
-    /// A command to run on the tree on view, with some of its taxa as code. The result's name ends in `suffix`.
+    /// A command to run on the tree on view. The result's name ends in `suffix`; without one it is only viewed.
     Derive {
-        purpose: Purpose,
-        names: String,
-        suffix: &'static str,
+        write: Writer,
+        suffix: Option<&'static str>,
     },
 }
 
@@ -109,7 +127,10 @@ impl Direction {
 
 pub(super) fn of(value: &Value) -> Box<dyn View> {
     let special: Option<Box<dyn View>> = match value.data() {
-        Data::Tree(tree) => Some(Box::new(TreeView::new(tree.clone(), Outline::of(tree)))),
+        Data::Tree(_) => {
+            let style = TreeStyle { center: true, ..TreeStyle::default() };
+            TreeView::of_figure(TreeFigure { style, ..TreeFigure::plain(value.clone()) }).map(boxed)
+        }
         Data::Alignment(_) | Data::Sequences(_) => Some(Box::new(AlignmentView::new(value.clone()))),
         Data::Distances(_) | Data::Table(_) => SheetView::of_cells(value).map(boxed),
         Data::Metadata(metadata) => Some(Box::new(MetadataView::new(metadata.clone()))),
@@ -133,11 +154,14 @@ pub(super) fn of(value: &Value) -> Box<dyn View> {
 
 fn of_figure(figure: &Figure) -> Option<Box<dyn View>> {
     match figure {
-        Figure::Heatmap { cells, order } => HeatmapView::new(cells, order.as_ref()).map(boxed),
-        Figure::Tree { tree, lengths, .. } => {
-            let Data::Tree(tree) = tree.data() else { return None };
-            let shape = Outline::of(tree);
-            Some(Box::new(TreeView::new(tree.clone(), Outline { is_to_scale: *lengths && shape.is_to_scale, ..shape })))
+        Figure::Heatmap(figure) => HeatmapView::new(figure.clone(), None).map(boxed),
+        Figure::Tanglegram(figure) => {
+            Tanglegram::new(figure, &Context::new(0)).ok().map(TanglegramView::new).map(boxed)
+        }
+        Figure::Tree(TreeFigure { beside: Some(_), .. }) | Figure::Plot(_) => None,
+        Figure::Tree(figure) => {
+            let is_plain = figure.style.layout == TreeLayout::Rectangular && figure.style.strips.is_empty();
+            is_plain.then(|| TreeView::of_figure(figure.clone())).flatten().map(boxed)
         }
     }
 }

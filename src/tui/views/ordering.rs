@@ -2,7 +2,7 @@
 
 use super::Response;
 use crate::data::Taxa;
-use crate::render::heatmap::order_of;
+use crate::render::figure::heatmap::order_of;
 use crate::render::sheet::Order;
 use crate::session::{Kind, Value};
 use crate::tui::worker::Binding;
@@ -18,6 +18,11 @@ impl Ordering {
     /// The tree or clustering.
     pub(super) fn source(&self) -> Option<&Value> {
         self.0.as_ref().map(|(binding, _)| &binding.value)
+    }
+
+    /// The name that it is bound to.
+    pub(super) fn name(&self) -> Option<&str> {
+        self.0.as_ref().map(|(binding, _)| binding.name.as_str())
     }
 
     /// The position in the data of a row as shown.

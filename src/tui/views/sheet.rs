@@ -131,7 +131,10 @@ impl View for SheetView {
             (Key::Across(motion), _) => self.columns.shift(motion, across),
             (Key::Char('c'), Some(_)) => self.is_heat_flipped ^= true,
             (Key::Char('o'), Some((cells, _))) => return self.reorder(&cells, bindings).unwrap_or(Response::Done),
-            (Key::Char('v'), Some((cells, _))) => return HeatmapView::open(&cells, self.ordering.source()),
+            (Key::Char('v'), Some((cells, _))) => {
+                let arguments = self.ordering.name().map(|name| format!(", order={name}")).unwrap_or_default();
+                return HeatmapView::open(&cells, self.ordering.source(), Some(arguments));
+            }
             _ => return Response::Ignored,
         }
         Response::Done

@@ -14,7 +14,6 @@ use super::{Direction, Response, SheetView, TextView, TreeView, View};
 use crate::context::{Part, Trace};
 use crate::render::sheet::Sheet;
 use crate::render::text::{number, paragraph};
-use crate::render::tree::Outline;
 use crate::render::{self, Lines, Look, trace};
 use crate::tui::keys::{Key, KeyHelp, Motion, hint, note};
 use crate::tui::worker::Binding;
@@ -106,9 +105,7 @@ impl TraceView {
         let title = format!("step {}: {}", self.step + 1, trace::title(&part));
         let view: Box<dyn View> = match &part {
             Part::Table(grid) => Box::new(SheetView::new(Sheet::new(grid.clone()))),
-            Part::Trees { trees, .. } if trees.len() == 1 => {
-                Box::new(TreeView::new(trees[0].tree.clone(), Outline::of_sketch(&trees[0])))
-            }
+            Part::Trees { trees, .. } if trees.len() == 1 => Box::new(TreeView::of_sketch(&trees[0])),
             Part::Curve { scores, .. } => {
                 let scores = scores.clone();
                 Box::new(TextView::new(move |look| {

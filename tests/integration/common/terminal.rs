@@ -50,7 +50,7 @@ impl Scratch {
         command.args(arguments);
         command.cwd(self.path(""));
         command.env("HOME", self.path(""));
-        for name in ["XDG_STATE_HOME", "NO_COLOR", "COLORTERM", "RUST_BACKTRACE"] {
+        for name in ["XDG_STATE_HOME", "NO_COLOR", "COLORTERM", "RUST_BACKTRACE", "PHYSH_PICTURES"] {
             command.env_remove(name);
         }
         for (name, value) in [("TERM", "xterm-256color"), ("LC_ALL", "C.UTF-8")].iter().chain(variables) {
@@ -108,6 +108,17 @@ impl Terminal {
     #[track_caller]
     pub(crate) fn wait_for(&mut self, text: &str) -> &mut Self {
         self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
+    }
+
+    /// Waits for what a screen does not show, such as a question to the terminal.
+    #[track_caller]
+    pub(crate) fn wait_for_bytes(&mut self, wanted: &str) -> &mut Self {
+        while !String::from_utf8_lossy(&self.received).contains(wanted) {
+            if let Err(cause) = self.receive(PATIENCE) {
+                panic!("waiting for {wanted:?}: {cause}\n{}", self.text());
+            }
+        }
+        self
     }
 
     /// Waits until the cursor stands after an empty prompt. Wait for a line's effect first, or this finds the

@@ -1,44 +1,39 @@
-//! A tree to walk, fold, zoom and search.
+//! The part of a tree that is in sight: the cursor, folds, focus and zoom.
 
 use std::sync::Arc;
 
-use ratatui::text::Line;
-use regex::Regex;
-
-use super::scroll::Scroll;
-use super::{Direction, Response, View, tree_node};
 use crate::data::{NodeId, Tree};
 use crate::render::tree::{Layout, Outline};
 use crate::render::{Lines, Look};
-use crate::tui::keys::{Key, KeyHelp, Motion, hint, note};
-use crate::tui::worker::Binding;
+use crate::tui::keys::Motion;
+use crate::tui::views::scroll::Scroll;
 
 /// A tree or a clade of more rows than this opens folded to one screen.
 const MOST_UNFOLDED: usize = 100;
 const MOST_ZOOM: u32 = 12;
 
-pub(super) struct TreeView {
+pub(super) struct Window {
     tree: Arc<Tree>,
-    outline: Outline,
+    pub(super) outline: Outline,
     /// None once the shape or the width has changed.
     layout: Option<Layout>,
-    cursor: NodeId,
+    pub(super) cursor: NodeId,
     rows: Scroll,
     /// The room for the branches; none before the first frame.
     size: Option<(usize, usize)>,
     /// The drawing is the width times two to this power.
-    zoom: u32,
+    pub(super) zoom: u32,
     left: usize,
     /// Whether the window pans to the cursor, which it does unless it was last panned by hand.
     follows: bool,
 }
 
-impl TreeView {
+impl Window {
     pub(super) fn new(tree: Arc<Tree>, outline: Outline) -> Self {
-        let cursor = outline.marks.minimum().unwrap_or(tree.leaf(0));
+        let cursor = outline.marks.minimum().unwrap_or(tree.leaf(tree.taxa_below(outline.top).start));
         Self {
             tree,
-            outline,
+            outline: Outline { favors_branches: true, ..outline },
             layout: None,
             cursor,
             rows: Scroll::default(),
@@ -68,7 +63,7 @@ impl TreeView {
         })
     }
 
-    fn reshape(&mut self, change: impl FnOnce(&mut Outline, &Tree)) {
+    pub(super) fn reshape(&mut self, change: impl FnOnce(&mut Outline, &Tree)) {
         change(&mut self.outline, &self.tree);
         (self.layout, self.follows) = (None, true);
     }
@@ -92,7 +87,7 @@ impl TreeView {
         });
     }
 
-    fn toggle_fold(&mut self) {
+    pub(super) fn toggle_fold(&mut self) {
         let node = self.cursor;
         if !self.outline.folded.contains(node) {
             let clade = if self.tree.is_leaf(node) { self.tree.parent(node) } else { Some(node) };
@@ -106,7 +101,7 @@ impl TreeView {
     }
 
     /// Opens the way to a node, and leaves folded what lay hidden beside that way.
-    fn reveal(&mut self, node: NodeId) {
+    pub(super) fn reveal(&mut self, node: NodeId) {
         let tree = self.tree.clone();
         if !tree.subtree(self.outline.top).contains(&node) {
             self.reshape(|outline, _| outline.top = Tree::ROOT);
@@ -122,12 +117,12 @@ impl TreeView {
         self.select(node);
     }
 
-    fn focus(&mut self, clade: NodeId) {
+    pub(super) fn focus(&mut self, clade: NodeId) {
         self.reshape(|outline, _| outline.top = clade);
         self.survey(clade);
     }
 
-    fn across(&mut self, motion: Motion) {
+    pub(super) fn across(&mut self, motion: Motion) {
         let node = self.cursor;
         let pan = self.size().0 / 2;
         match motion {
@@ -141,20 +136,42 @@ impl TreeView {
         }
     }
 
-    fn set_zoom(&mut self, zoom: u32) {
+    pub(super) fn set_zoom(&mut self, zoom: u32) {
         self.zoom = zoom.min(MOST_ZOOM);
         self.reshape(|_, _| ());
     }
-}
 
-impl View for TreeView {
-    fn lines(&mut self, height: usize, look: &Look) -> Lines {
+    pub(super) fn down(&mut self, motion: Motion) {
+        let count = self.layout().rows();
+        self.rows.shift(motion, count);
+        self.select_row();
+    }
+
+    pub(super) fn overview(&mut self) {
+        let height = self.size().1;
+        self.reshape(|outline, tree| outline.fold_to(tree, outline.top, height));
+    }
+
+    /// A click takes the node whose branch or name it is on, and a second one folds it.
+    pub(super) fn click(&mut self, column: usize, row: usize) {
+        let (row, column) = (self.rows.first + row, self.left + column);
+        if row < self.layout().rows() {
+            match self.layout().node_at(row, column) {
+                node if node == self.cursor && !self.tree.is_leaf(node) => self.toggle_fold(),
+                node => self.select(node),
+            }
+        }
+    }
+
+    pub(super) fn lines(&mut self, height: usize, look: &Look) -> Lines {
         let width = look.width;
         let height = height.saturating_sub(usize::from(self.outline.is_to_scale)).max(1);
         match self.size.replace((width, height)) {
             None => {
                 self.outline.is_airy = 2 * self.tree.taxa().len() <= height + 1;
-                self.survey(Tree::ROOT);
+                if self.outline.folded.is_clear() {
+                    self.survey(self.outline.top);
+                }
             }
             Some((earlier, _)) if earlier != width => self.layout = None,
             Some(_) => {}
@@ -165,102 +182,19 @@ impl View for TreeView {
             let (_, column) = self.layout().position(cursor);
             self.left = self.left.clamp(column.saturating_sub(width * 2 / 3), column.saturating_sub(width / 8));
         }
-        self.left = self.left.min((width << self.zoom) - width);
+        let left = self.left.min((width << self.zoom) - width);
+        self.left = left;
         let rows = self.rows.window(count, height);
-        let columns = self.left..self.left + width;
-        let mut lines = self.layout().lines(rows, columns, Some(cursor), look);
-        lines.extend(self.layout().scale_bar(look));
+        let mut lines = self.layout().lines(rows, left..left + width, Some(cursor), look);
+        lines.extend(self.layout().scale_bar(left, look));
         lines
     }
 
-    fn footer(&self, look: &Look) -> (Line<'static>, String) {
+    /// Such as "in a clade, zoom 2x, row 3/40".
+    pub(super) fn place(&self) -> Vec<String> {
         let zoom = (self.zoom > 0).then(|| format!("zoom {}x", 1 << self.zoom));
         let focus = (self.outline.top != Tree::ROOT).then(|| "in a clade".to_owned());
         let rows = self.layout.as_ref().map(Layout::rows).filter(|&count| count > self.rows.room);
-        let place: Vec<String> =
-            [focus, zoom, rows.map(|count| self.rows.place("row", count))].into_iter().flatten().collect();
-        (tree_node::line(&self.tree, self.cursor, look), place.join(", "))
-    }
-
-    fn keys(&self) -> &'static [KeyHelp] {
-        const KEYS: &[KeyHelp] = &[
-            note("h l", "go to the parent; to the first child"),
-            hint("Enter", "fold", "fold or unfold the clade; so does z"),
-            note("a o", "unfold all; fold to an overview"),
-            hint("/", "search", "search the names, in folded clades too"),
-            hint("r", "reroot", "root the tree on this branch, under a new name"),
-            hint("x", "extract", "bind this clade to a new name"),
-            hint("+ -", "zoom", "stretch or shrink the branches; H and L pan"),
-            note("f u", "fill the pane with this clade; go back up to the whole tree"),
-            hint("c", "cladogram", "cladogram or phylogram"),
-            note("s d", "supports on or off; lengths as numbers on or off"),
-            note("w", "wide or close rows"),
-            note("i", "all details of the node, and its leaves"),
-        ];
-        KEYS
-    }
-
-    fn key(&mut self, key: Key, _: &[Binding]) -> Response {
-        let count = self.layout().rows();
-        let height = self.size().1;
-        let node = self.cursor;
-        match key {
-            Key::Down(motion) => {
-                self.rows.shift(motion, count);
-                self.select_row();
-            }
-            Key::Across(motion) => self.across(motion),
-            Key::Enter | Key::Char('z' | ' ') => self.toggle_fold(),
-            Key::Char('a') => self.reshape(|outline, _| outline.folded.clear()),
-            Key::Char('o') => self.reshape(|outline, tree| outline.fold_to(tree, outline.top, height)),
-            Key::Char('+' | '=') => self.set_zoom(self.zoom + 1),
-            Key::Char('-') => self.set_zoom(self.zoom.saturating_sub(1)),
-            Key::Char('f') => self.focus(self.tree.parent(node).filter(|_| self.tree.is_leaf(node)).unwrap_or(node)),
-            Key::Char('u') | Key::Back if self.outline.top != Tree::ROOT => self.focus(Tree::ROOT),
-            Key::Char('c') if !Outline::can_be_to_scale(&self.tree) => {
-                return Response::Say("no branch has a length, so this stays a cladogram".into());
-            }
-            Key::Char('c') => self.reshape(|outline, _| outline.is_to_scale ^= true),
-            Key::Char('s') => self.reshape(|outline, _| outline.shows_supports ^= true),
-            Key::Char('d') => self.reshape(|outline, _| outline.shows_lengths ^= true),
-            Key::Char('w') => self.reshape(|outline, _| outline.is_airy ^= true),
-            Key::Char('i') => return tree_node::details(&self.tree, node),
-            Key::Char('r') => return tree_node::reroot(&self.tree, node),
-            Key::Char('x') => return tree_node::extract(&self.tree, node),
-            _ => return Response::Ignored,
-        }
-        Response::Done
-    }
-
-    /// A click takes the node whose branch or name it is on, and a second one folds it.
-    fn click(&mut self, column: usize, row: usize) -> Response {
-        let row = self.rows.first + row;
-        let column = self.left + column;
-        let tree = self.tree.clone();
-        let top = self.outline.top;
-        let layout = self.layout();
-        if row < layout.rows() {
-            let owner = layout.owner(row);
-            let above = std::iter::successors(Some(owner), |&node| tree.parent(node).filter(|_| node != top));
-            let reaches = |&node: &NodeId| layout.position(node).0 == row && layout.position(node).1 >= column;
-            match above.filter(reaches).last().unwrap_or(owner) {
-                node if node == self.cursor && !tree.is_leaf(node) => self.toggle_fold(),
-                node => self.select(node),
-            }
-        }
-        Response::Done
-    }
-
-    fn find(&mut self, pattern: &Regex, direction: Direction) -> bool {
-        let is_named = |node| self.tree.name(node).is_some_and(|name| pattern.is_match(name));
-        direction.seek(self.cursor, self.tree.nodes().len(), is_named).map(|node| self.reveal(node)).is_some()
-    }
-
-    fn numbered(&self) -> (&'static str, usize) {
-        ("leaf", self.tree.taxa().len())
-    }
-
-    fn go_to(&mut self, taxon: usize) {
-        self.reveal(self.tree.leaf(taxon));
+        [focus, zoom, rows.map(|count| self.rows.place("row", count))].into_iter().flatten().collect()
     }
 }

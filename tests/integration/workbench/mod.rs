@@ -1,5 +1,8 @@
 //! The workbench in a pseudo-terminal.
 
+mod pictures;
+mod study;
+
 use std::time::Duration;
 
 use crate::common::terminal::{CTRL_C, CTRL_D, CTRL_Z, ENTER, PATIENCE, Terminal, UP, text_of};
