@@ -4,7 +4,8 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::algo::parsimony::characters::{Characters, useful_states};
+use crate::algo::parsimony::characters::Characters;
+use crate::algo::parsimony::sets::useful_states;
 use crate::context::{Context, memory};
 use crate::data::StateSet;
 use crate::error::Result;

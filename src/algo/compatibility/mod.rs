@@ -42,7 +42,7 @@ pub struct Options {
 
 impl Options {
     fn scoring(self) -> Scoring {
-        Scoring { gaps: self.gaps, ..Scoring::default() }
+        Scoring::plain(self.gaps)
     }
 }
 

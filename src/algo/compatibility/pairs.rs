@@ -44,7 +44,7 @@ pub(super) fn explain_conflict(characters: &Characters, [a, b]: [usize; 2]) -> S
     let mut pairs: Vec<(u32, u32, usize)> = Vec::new();
     let certain = |site| {
         let sets: Vec<u32> = characters.column(site).collect();
-        let live = crate::algo::parsimony::characters::useful_states(&sets, characters.any_state());
+        let live = crate::algo::parsimony::sets::useful_states(&sets, characters.any_state());
         sets.into_iter().map(move |set| Some(set & live).filter(|set| set.is_power_of_two()))
     };
     for (taxon, pair) in certain(a).zip(certain(b)).enumerate() {

@@ -1,35 +1,15 @@
 //! An alignment as parsimony reads it: sets of states, site weights, and costs of change.
 
+use std::collections::HashMap;
+
 use super::Costs;
+use super::scoring::{Gaps, Scoring};
+use super::sets::{all_of, members};
+use super::steps::{StepCosts, StepKind};
 use crate::context::Context;
-use crate::data::{Alignment, Alphabet, Coding, LARGEST_NUMBER, StateSet};
+use crate::data::{Alignment, Alphabet, CharacterType, Coding, StateSet};
 use crate::error::{Error, Result, bail};
-use crate::named::named_enum;
-use crate::words::{counted, exact, listed};
-
-named_enum! {
-    /// What a gap means.
-    #[derive(Default)]
-    pub enum Gaps {
-        /// The state is unknown.
-        #[default]
-        Missing = "missing",
-        /// A state of its own.
-        State = "state",
-    }
-}
-
-/// How changes are counted.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Scoring {
-    /// A weight of at least 0 for each site; 1 if absent.
-    pub weights: Option<Vec<f64>>,
-    /// The cost of each change; 1 if absent.
-    pub costs: Option<Costs>,
-    /// What a gap means.
-    pub gaps: Gaps,
-}
+use crate::words::listed;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Characters<'a> {
@@ -38,48 +18,77 @@ pub(crate) struct Characters<'a> {
     pub(crate) symbols: Vec<u8>,
     sets: [StateSet; 256],
     pub(super) weights: Vec<f64>,
-    /// Row by row in the order of the symbols, the parent's state in rows.
-    pub(super) costs: Option<Vec<f64>>,
+    /// The costs of each type of character, those of the unordered ones first.
+    pub(super) types: Vec<StepCosts>,
+    site_types: Vec<usize>,
+    /// Goloboff's k, under implied weights.
+    pub(super) implied: Option<f64>,
+    /// Under implied weights, the least that each site costs on any tree.
+    fewest: Vec<f64>,
 }
 
 impl<'a> Characters<'a> {
     pub(crate) fn new(alignment: &'a Alignment, scoring: &Scoring, cx: &Context) -> Result<Self> {
         let coding = alignment.coding();
-        let gap_is_state = scoring.gaps == Gaps::State;
-        let mut symbols = match &scoring.costs {
-            Some(costs) => named_states(costs, coding)?,
-            None => coding.states().to_vec(),
-        };
-        if gap_is_state {
-            symbols.push(Coding::GAP);
-        } else if scoring.costs.as_ref().is_some_and(|costs| costs.symbols(coding.alphabet()).contains(&Coding::GAP)) {
-            cx.note("the costs for `-` are unused, since gaps count as missing; gaps=state uses them");
-        }
-        if symbols.len() > Coding::MOST_STATES {
-            let found = symbols.len();
-            let most = Coding::MOST_STATES;
-            return Err(Error::limit(format!("that makes {found} states; the limit is {most}")));
-        }
+        let typed = scoring.typed_sites(alignment)?;
+        let symbols = symbols(alignment, scoring, &typed, cx)?;
         let bit = |symbol: u8| symbols.iter().position(|&other| other == symbol).map_or(0, |state| 1 << state);
         let sets = std::array::from_fn(|cell| match cell as u8 {
-            Coding::GAP if gap_is_state => bit(Coding::GAP),
+            Coding::GAP if scoring.gaps == Gaps::State => bit(Coding::GAP),
             Coding::GAP | Coding::MISSING => all_of(symbols.len()),
             cell => coding.symbols(coding.set(cell)).fold(0, |set, symbol| set | bit(symbol as u8)),
         });
-        let costs = scoring.costs.as_ref().map(|costs| costs.among(&symbols, coding.alphabet())).transpose()?;
-        let weights = checked_weights(scoring.weights.as_deref(), alignment.sites())?;
-        let characters = Self { alignment, symbols, sets, weights, costs };
-        if characters.costs.is_some() {
-            characters.require_costs_for_all_cells()?;
+        let mut kinds = vec![&CharacterType::Unordered];
+        let mut site_types = vec![0; alignment.sites()];
+        for (site, kind) in typed {
+            site_types[site] = kinds.iter().position(|&known| known == kind).unwrap_or(kinds.len());
+            kinds.extend((site_types[site] == kinds.len()).then_some(kind));
         }
+        let costs_of = |kind: &&CharacterType| match (kind, &scoring.costs) {
+            (CharacterType::Unordered, None) => Ok(StepCosts::unordered(symbols.len())),
+            (CharacterType::Unordered, Some(costs)) => costs.among(&symbols, coding.alphabet()),
+            (CharacterType::Ordered, _) => Ok(StepCosts::ordered(&symbols, coding.states())),
+            (CharacterType::Steps(matrix), _) => Ok(StepCosts::of_matrix(&symbols, matrix)),
+        };
+        let mut types: Vec<StepCosts> = kinds.iter().map(costs_of).collect::<Result<_>>()?;
+        // An excluded site may have states that the costs do not name.
+        if scoring.costs.is_some() && alignment.assumptions().excluded().next().is_some() {
+            alignment.assumptions().excluded().for_each(|site| site_types[site] = types.len());
+            types.push(StepCosts::unordered(symbols.len()));
+        }
+        let weights = scoring.site_weights(alignment)?;
+        let implied = scoring.implied;
+        let mut characters = Self { alignment, symbols, sets, weights, types, site_types, implied, fewest: Vec::new() };
+        characters.require_costs_for_all_cells(&kinds, cx)?;
+        if implied.is_some() {
+            characters.fewest = characters.extremes(cx)?.0;
+        }
+        scoring.note(alignment)?.into_iter().for_each(|note| cx.note(note));
         Ok(characters)
     }
 
-    fn require_costs_for_all_cells(&self) -> Result<()> {
+    fn require_costs_for_all_cells(&self, kinds: &[&CharacterType], cx: &Context) -> Result<()> {
+        let forbids: Vec<bool> = self.types.iter().map(|costs| costs.changes().any(f64::is_infinite)).collect();
+        let owner = |site: usize| match kinds[self.type_at(site)] {
+            CharacterType::Steps(matrix) => format!("the step matrix `{}` does", matrix.name),
+            _ => "the costs do".to_owned(),
+        };
+        let is_costed = |&site: &usize| self.costs_at(site).kind != StepKind::Unordered;
+        let costed: Vec<usize> = (0..self.sites()).filter(is_costed).collect();
         for (name, row) in self.alignment.taxa().iter().zip(self.alignment.rows()) {
-            if let Some(site) = row.iter().position(|&cell| self.set(cell) == 0) {
-                let cell = self.alignment.coding().text(&row[site..=site]);
-                bail!("the costs do not name the state `{cell}`, which `{name}` has at site {}", site + 1);
+            let Some(&site) = costed.iter().find(|&&site| self.set_at(site, row[site]) == 0) else { continue };
+            if self.costs_at(site).kind == StepKind::Ordered {
+                let cause = format!("site {} is ordered, and the gap of `{name}` has no place in the order", site + 1);
+                return Err(Error::invalid(cause).with_hint("leave out gaps=state, or the site from ordered="));
+            }
+            let cell = self.alignment.coding().text(&row[site..=site]);
+            bail!("{} not name the state `{cell}`, which `{name}` has at site {}", owner(site), site + 1);
+        }
+        for site in costed.into_iter().filter(|&site| forbids[self.type_at(site)]) {
+            cx.check()?;
+            if self.costs_at(site).on_star(&self.tally(site)).is_infinite() {
+                let cause = format!("{} not let any one state change to all those of site {}", owner(site), site + 1);
+                return Err(Error::invalid(cause).with_hint("give such a change the cost of the steps that lead to it"));
             }
         }
         Ok(())
@@ -106,6 +115,23 @@ impl<'a> Characters<'a> {
         self.sets[usize::from(cell)]
     }
 
+    /// The states of a cell that its site can have.
+    #[inline]
+    pub(super) fn set_at(&self, site: usize, cell: u8) -> StateSet {
+        self.set(cell) & self.costs_at(site).named
+    }
+
+    /// The position of a site's costs in [`Self::types`].
+    #[inline]
+    pub(super) fn type_at(&self, site: usize) -> usize {
+        self.site_types[site]
+    }
+
+    #[inline]
+    pub(super) fn costs_at(&self, site: usize) -> &StepCosts {
+        &self.types[self.type_at(site)]
+    }
+
     pub(crate) fn symbol(&self, state: usize) -> char {
         self.symbols[state].into()
     }
@@ -121,7 +147,7 @@ impl<'a> Characters<'a> {
 
     /// The states that each taxon may have at a site.
     pub(crate) fn column(&self, site: usize) -> impl Iterator<Item = StateSet> {
-        self.alignment.rows().iter().map(move |row| self.set(row[site]))
+        self.alignment.rows().iter().map(move |row| self.set_at(site, row[site]))
     }
 
     /// The distinct sets at a site, each with the number of taxa that have it.
@@ -137,7 +163,7 @@ impl<'a> Characters<'a> {
         }
         let mut tally: Vec<(StateSet, usize)> = Vec::new();
         for cell in cells {
-            let set = self.set(cell);
+            let set = self.set_at(site, cell);
             let count = counts[usize::from(cell)];
             match tally.iter_mut().find(|(other, _)| *other == set) {
                 Some((_, total)) => *total += count,
@@ -152,49 +178,83 @@ impl<'a> Characters<'a> {
         numbers.zip(&self.weights).fold(0.0, |sum, (number, weight)| sum + number * weight)
     }
 
-    /// The cost that all changes have, if they have the same.
-    pub(super) fn uniform_cost(&self) -> Option<f64> {
-        let states = self.states();
-        let first = if self.states() > 1 { self.cost(0, 1) } else { 1.0 };
-        (0..states).all(|a| (0..states).all(|b| a == b || self.cost(a, b) == first)).then_some(first)
+    /// The mean weight of the sites that have one.
+    pub(super) fn mean_weight(&self) -> f64 {
+        let counted = self.weights.iter().filter(|&&weight| weight > 0.0).count();
+        if counted == 0 { 1.0 } else { self.weights.iter().sum::<f64>() / counted as f64 }
     }
 
-    #[inline]
-    pub(super) fn cost(&self, from: usize, to: usize) -> f64 {
-        self.costs.as_ref().map_or(f64::from(from != to), |costs| costs[from * self.states() + to])
+    /// The weighted cost of a typical change, which is above 0.
+    pub(super) fn typical_change(&self) -> f64 {
+        let costs: Vec<f64> = self.types.iter().map(StepCosts::typical_cost).collect();
+        let cost =
+            self.weighted_sum(self.site_types.iter().map(|&kind| costs[kind])) / self.weights.iter().sum::<f64>();
+        self.mean_weight() * if cost > 0.0 { cost } else { 1.0 }
     }
 
-    /// The cost of the cheapest change from a state into a set.
-    pub(super) fn cost_into(&self, from: usize, set: StateSet) -> f64 {
-        members(set).map(|to| self.cost(from, to)).fold(f64::INFINITY, f64::min)
+    /// The score of a tree on which the sites have these costs.
+    pub(super) fn score(&self, site_scores: &[f64]) -> f64 {
+        let Some(concavity) = self.implied else { return self.weighted_sum(site_scores.iter().copied()) };
+        let extra = site_scores.iter().enumerate().map(|(site, &steps)| self.extra_steps(site, steps));
+        self.weighted_sum(extra.map(|extra| extra / (extra + concavity)))
+    }
+
+    /// Under implied weights, by how much a site's cost exceeds that on its best tree.
+    pub(super) fn extra_steps(&self, site: usize, steps: f64) -> f64 {
+        if steps > self.fewest[site] * (1.0 + 1e-12) { steps - self.fewest[site] } else { 0.0 }
+    }
+
+    /// What each site costs on its best tree, and on a star.
+    pub(super) fn extremes(&self, cx: &Context) -> Result<(Vec<f64>, Vec<f64>)> {
+        let mut known: HashMap<(usize, Vec<StateSet>), f64> = HashMap::new();
+        let extremes = |site: usize| {
+            cx.check()?;
+            let costs = self.costs_at(site);
+            let tally = self.tally(site);
+            let mut sets: Vec<StateSet> = tally.iter().map(|&(set, _)| set).collect();
+            sets.sort_unstable();
+            let fewest = known.entry((self.type_at(site), sets)).or_insert_with_key(|(_, sets)| costs.fewest(sets));
+            Ok((*fewest, costs.on_star(&tally)))
+        };
+        (0..self.sites()).map(extremes).collect()
     }
 
     /// Whether a tree's score depends on its root.
     pub(super) fn is_directed(&self) -> bool {
-        (0..self.states()).any(|a| (0..a).any(|b| self.cost(a, b) != self.cost(b, a)))
+        self.types.iter().any(|costs| costs.is_directed)
     }
+}
 
-    /// The costs of the cheapest chains of changes.
-    pub(super) fn chained_costs(&self) -> Vec<f64> {
-        let states = self.states();
-        let mut costs: Vec<f64> = (0..states * states).map(|at| self.cost(at / states, at % states)).collect();
-        for via in 0..states {
-            for at in 0..costs.len() {
-                costs[at] = costs[at].min(costs[at / states * states + via] + costs[via * states + at % states]);
-            }
+/// The states of the alphabet that are of use, then those that only costs name, and the gap if it is one.
+fn symbols(
+    alignment: &Alignment,
+    scoring: &Scoring,
+    typed: &[(usize, &CharacterType)],
+    cx: &Context,
+) -> Result<Vec<u8>> {
+    let coding = alignment.coding();
+    let costs_hold_for_all = scoring.costs.is_some() && typed.is_empty() && alignment.assumptions().is_plain();
+    let mut symbols = if costs_hold_for_all { Vec::new() } else { coding.states().to_vec() };
+    let mut further = scoring.costs.as_ref().map_or(Ok(Vec::new()), |costs| named_states(costs, coding))?;
+    for (_, kind) in typed {
+        if let CharacterType::Steps(matrix) = kind
+            && !matches!(coding.alphabet(), Alphabet::Dna | Alphabet::Protein)
+        {
+            further.extend(matrix.states.iter().filter(|&&symbol| symbol != Coding::GAP));
         }
-        costs
     }
-}
-
-pub(crate) fn all_of(states: usize) -> StateSet {
-    StateSet::MAX >> (StateSet::BITS as usize - states)
-}
-
-/// The states in a set, from the first.
-pub(crate) fn members(set: StateSet) -> impl Iterator<Item = usize> + Clone {
-    let nonempty = |set: StateSet| (set != 0).then_some(set);
-    std::iter::successors(nonempty(set), move |set| nonempty(set & (set - 1))).map(|set| set.trailing_zeros() as usize)
+    for symbol in further {
+        symbols.extend((!symbols.contains(&symbol)).then_some(symbol));
+    }
+    if scoring.gaps == Gaps::State {
+        symbols.push(Coding::GAP);
+    } else if scoring.costs.as_ref().is_some_and(|costs| costs.symbols(coding.alphabet()).contains(&Coding::GAP)) {
+        cx.note("the costs for `-` are unused, since gaps count as missing; gaps=state uses them");
+    }
+    if symbols.len() > Coding::MOST_STATES {
+        return Err(Error::limit(format!("that makes {} states; the limit is {}", symbols.len(), Coding::MOST_STATES)));
+    }
+    Ok(symbols)
 }
 
 /// The states that the costs name, without the gap, in the order of the alphabet. Characters that are
@@ -214,53 +274,4 @@ fn named_states(costs: &Costs, coding: &Coding) -> Result<Vec<u8>> {
         bail!("the costs name none of the states {}", listed(coding.symbols(coding.any_state())));
     }
     Ok(symbols)
-}
-
-fn checked_weights(weights: Option<&[f64]>, sites: usize) -> Result<Vec<f64>> {
-    let Some(weights) = weights else { return Ok(vec![1.0; sites]) };
-    if weights.len() != sites {
-        let weights = counted(weights.len(), "weight", "weights");
-        let sites = counted(sites, "site", "sites");
-        return Err(Error::invalid(format!("{weights} for {sites}")).with_hint("give one weight for each site"));
-    }
-    match weights.iter().position(|weight| !(0.0..=LARGEST_NUMBER).contains(weight)) {
-        Some(site) => bail!("the weight of site {} is {}; it must be from 0 to 1e100", site + 1, exact(weights[site])),
-        None => Ok(weights.to_vec()),
-    }
-}
-
-/// Drops from `live` each state for which another is allowed wherever it is. If all changes cost the
-/// same, that alters the score of no tree.
-pub(crate) fn useful_states(sets: &[StateSet], mut live: StateSet) -> StateSet {
-    for state in members(live) {
-        let holders = sets.iter().filter(|&set| set >> state & 1 == 1);
-        if holders.fold(live, |shared, set| shared & set) != 1 << state {
-            live ^= 1 << state;
-        }
-    }
-    live
-}
-
-/// The fewest states among which each of the sets has one. Less one, that is the fewest changes that
-/// a site needs on any tree.
-pub(crate) fn fewest_states(sets: impl Iterator<Item = StateSet> + Clone) -> usize {
-    /// Tries the states of the smallest set not yet met; the depth is at most the number of states.
-    fn extend(sets: &[StateSet], chosen: StateSet, mut refused: StateSet, best: &mut u32) {
-        let unmet = sets.iter().filter(|&set| set & chosen == 0).map(|set| set & !refused);
-        let Some(smallest) = unmet.min_by_key(|set| set.count_ones()) else {
-            *best = chosen.count_ones();
-            return;
-        };
-        for state in members(smallest) {
-            if chosen.count_ones() + 1 < *best {
-                extend(sets, chosen | 1 << state, refused, best);
-            }
-            refused |= 1 << state;
-        }
-    }
-    let certain = sets.clone().filter(|set| set.is_power_of_two()).fold(0, |all, set| all | set);
-    let open: Vec<StateSet> = sets.filter(|set| set & certain == 0).collect();
-    let mut best = u32::MAX;
-    extend(&open, certain, 0, &mut best);
-    best as usize
 }

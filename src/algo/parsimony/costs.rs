@@ -1,5 +1,6 @@
 //! The cost of each change of state.
 
+use super::steps::StepCosts;
 use crate::data::{Alphabet, Coding, Distances, Table};
 use crate::error::{Error, Result, bail};
 use crate::words::exact;
@@ -52,18 +53,14 @@ impl Costs {
         self.symbols.iter().map(|&symbol| if is_rna && symbol == b'U' { b'T' } else { symbol }).collect()
     }
 
-    /// The square of costs among some states, in their order.
-    pub(super) fn among(&self, states: &[u8], alphabet: Alphabet) -> Result<Vec<f64>> {
+    /// The costs among some states, in their order.
+    pub(super) fn among(&self, states: &[u8], alphabet: Alphabet) -> Result<StepCosts> {
         let named = self.symbols(alphabet);
-        let position = |state: &u8| {
-            named.iter().position(|symbol| symbol == state).ok_or_else(|| {
-                Error::invalid(format!("the costs do not name the state `{}`", char::from(*state)))
-                    .with_hint("with gaps=state they need a row and a column named \"-\"")
-            })
-        };
-        let positions = states.iter().map(position).collect::<Result<Vec<_>>>()?;
-        let row = |from: &usize| &self.cells[from * named.len()..];
-        Ok(positions.iter().map(row).flat_map(|row| positions.iter().map(|&to| row[to])).collect())
+        if states.contains(&Coding::GAP) && !named.contains(&Coding::GAP) {
+            return Err(Error::invalid("the costs do not name the state `-`")
+                .with_hint("with gaps=state they need a row and a column named \"-\""));
+        }
+        Ok(StepCosts::table(states, &named, &self.cells))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::characters::members;
 use super::observed::{Changes, Labelling, ObservedTree};
+use super::sets::members;
 use super::trace::SiteTracer;
 use crate::data::{NodeId, StateSet, Tree};
 use crate::words::counted;

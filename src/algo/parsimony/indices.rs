@@ -1,11 +1,10 @@
 //! How well sites fit a tree, measured against the best and the worst tree for each.
 
-use std::collections::HashMap;
-
-use super::characters::{Characters, Scoring, fewest_states, members};
+use super::characters::Characters;
 use super::observed::{Changes, ObservedTree};
+use super::scoring::Scoring;
 use crate::context::Context;
-use crate::data::{Alignment, StateSet, Tree};
+use crate::data::{Alignment, Tree};
 use crate::error::Result;
 use crate::named::named_enum;
 
@@ -49,26 +48,7 @@ pub(super) struct Extremes {
 
 impl Extremes {
     pub(super) fn new(characters: &Characters, cx: &Context) -> Result<Self> {
-        let chained = characters.chained_costs();
-        let mut known: HashMap<Vec<StateSet>, f64> = HashMap::new();
-        let mut least = Vec::new();
-        let mut most = Vec::new();
-        for site in 0..characters.sites() {
-            cx.check()?;
-            let tally = characters.tally(site);
-            let star = |state| tally.iter().map(|&(set, count)| count as f64 * characters.cost_into(state, set)).sum();
-            most.push((0..characters.states()).map(star).fold(f64::INFINITY, f64::min));
-            let sets = tally.iter().map(|&(set, _)| set);
-            if characters.costs.is_none() {
-                least.push((fewest_states(sets) - 1) as f64);
-                continue;
-            }
-            // Whatever reaches a set also reaches those that contain it.
-            let is_needed = |&set: &StateSet| !sets.clone().any(|other| other != set && other & set == other);
-            let mut needed: Vec<StateSet> = sets.clone().filter(is_needed).collect();
-            needed.sort_unstable();
-            least.push(*known.entry(needed).or_insert_with_key(|sets| cheapest_connection(sets, &chained)));
-        }
+        let (least, most) = characters.extremes(cx)?;
         Ok(Self { least, most })
     }
 
@@ -79,43 +59,6 @@ impl Extremes {
         let most = self.most.iter().copied();
         Indices::new(characters.weighted_sum(least), characters.weighted_sum(score), characters.weighted_sum(most))
     }
-}
-
-/// The cost of the cheapest tree of changes that reaches each of the sets: by Dreyfus and Wagner's
-/// recurrence for a few sets, and for more by joining the nearest one each time, which may cost more.
-fn cheapest_connection(sets: &[StateSet], costs: &[f64]) -> f64 {
-    const MOST_SOLVED_EXACTLY: usize = 8;
-    let states = costs.len().isqrt();
-    let least = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::INFINITY, f64::min);
-    if sets.len() > MOST_SOLVED_EXACTLY {
-        let grown_from = |root: usize| {
-            let mut reached: StateSet = 1 << root;
-            let mut total: f64 = 0.0;
-            loop {
-                let wanted = sets.iter().filter(|&set| set & reached == 0).fold(0, |all, set| all | set);
-                let ways =
-                    members(reached).flat_map(|from| members(wanted).map(move |to| (costs[from * states + to], to)));
-                let Some((cost, to)) = ways.min_by(|a, b| a.0.total_cmp(&b.0)) else { return total };
-                (reached, total) = (reached | 1 << to, total + cost);
-            }
-        };
-        return least(&mut (0..states).map(grown_from));
-    }
-    // For each subset of the sets, the cost of reaching them from each state.
-    let mut from_state = vec![vec![0.0; states]];
-    for subset in 1usize..1 << sets.len() {
-        let branching = |state: usize| {
-            if subset.is_power_of_two() {
-                return if sets[subset.ilog2() as usize] >> state & 1 == 1 { 0.0 } else { f64::INFINITY };
-            }
-            let parts = std::iter::successors(Some(subset), |part| Some((part - 1) & subset).filter(|&part| part > 0));
-            least(&mut parts.skip(1).map(|part| from_state[part][state] + from_state[subset ^ part][state]))
-        };
-        let branching: Vec<f64> = (0..states).map(branching).collect();
-        let via_any = |row: &[f64]| least(&mut row.iter().zip(&branching).map(|(change, rest)| change + rest));
-        from_state.push(costs.chunks(states).map(via_any).collect());
-    }
-    least(&mut from_state.pop().into_iter().flatten())
 }
 
 /// The indices of each site on a tree.

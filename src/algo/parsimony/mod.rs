@@ -12,6 +12,7 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod changes;
 pub(crate) mod characters;
 mod costs;
 mod fitch;
@@ -20,7 +21,10 @@ mod indices;
 mod observed;
 mod reconstruct;
 mod sankoff;
+mod scoring;
 mod search;
+pub(crate) mod sets;
+mod steps;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -28,11 +32,13 @@ mod tests;
 mod trace;
 
 pub use crate::algo::budget::Ending;
-pub use characters::{Gaps, Scoring};
+pub(crate) use changes::{Change, list_changes};
 pub use costs::Costs;
 pub(crate) use indices::site_indices;
 pub use indices::{FitIndex, Indices, reweight};
 pub(crate) use reconstruct::with_changes;
 pub use reconstruct::{Reconstruction, reconstruct};
-pub(crate) use search::quick_tree;
+pub(crate) use scoring::has_directed_steps;
+pub use scoring::{Gaps, Scoring};
 pub use search::{Found, SearchOptions, Strategy, search};
+pub(crate) use search::{SupportOptions, bremer, quick_tree, strict_consensus};

@@ -1,6 +1,7 @@
 //! What Fitch's and Sankoff's algorithms take and give.
 
 use super::characters::Characters;
+use super::steps::StepKind;
 use crate::context::Context;
 use crate::data::{NodeId, Tree};
 use crate::error::Result;
@@ -46,9 +47,17 @@ impl<'a> ObservedTree<'a> {
         })
     }
 
-    /// Whether Fitch's sets are enough, or the nodes need a cost for each state.
-    pub(super) fn suits_fitch(&self) -> bool {
-        self.characters.costs.is_none() && self.fixed.is_empty()
+    pub(super) fn note_assumed_root(&self, cx: &Context) {
+        if self.characters.is_directed() && !self.tree.is_rooted() {
+            cx.note(
+                "the costs are asymmetric and the tree is unrooted, so the node that it is drawn from counts as the root",
+            );
+        }
+    }
+
+    /// Whether Fitch's sets are enough for a site, or the nodes need a cost for each state.
+    pub(super) fn suits_fitch(&self, site: usize) -> bool {
+        self.characters.costs_at(site).kind == StepKind::Unordered && self.fixed.is_empty()
     }
 
     /// The cells of a node that has a row.

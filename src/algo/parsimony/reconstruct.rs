@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::characters::{Characters, Scoring};
+use super::characters::Characters;
 use super::history::ChangeHistory;
 use super::indices::{Extremes, Indices};
 use super::observed::{Changes, Labelling, ObservedTree};
+use super::scoring::Scoring;
 use super::trace::SiteTracer;
 use super::{fitch, sankoff};
 use crate::context::{Context, Step};
@@ -21,6 +22,8 @@ pub struct Reconstruction {
     pub tree: Tree,
     /// The weighted sum of the site scores.
     pub score: f64,
+    /// That sum, also where implied weights make the score another.
+    pub(crate) steps: f64,
     /// The number or cost of the changes at each site, without its weight.
     pub site_scores: Vec<f64>,
     /// A row for each inner node. These states attain the score.
@@ -35,7 +38,8 @@ impl ObservedTree<'_> {
         let characters = self.characters;
         let sites = self.characters.sites();
         let is_informative = |&site: &usize| {
-            characters.tally(site).iter().filter(|(set, count)| set.is_power_of_two() && *count > 1).count() > 1
+            let shared = characters.tally(site).into_iter().filter(|(set, count)| set.is_power_of_two() && *count > 1);
+            !characters.alignment.assumptions().is_excluded(site) && shared.count() > 1
         };
         let (site, reason) = match cx.traced_site() {
             Some(site) if site >= sites => {
@@ -56,9 +60,9 @@ impl ObservedTree<'_> {
         };
         let Labelling { states, scores } = self.labelling(site..site + 1, Changes::Early);
         let symbols = states.iter().map(|&state| characters.symbol(state.into())).collect();
-        let mut tracer = SiteTracer::new(named, site, reason, symbols, cx);
-        let result = if !self.suits_fitch() {
-            sankoff::Vectors::new(self, site..site + 1).record(self, &states, &mut tracer);
+        let mut tracer = SiteTracer::new(named, site, reason, symbols, cx).labelled(characters);
+        let result = if !self.suits_fitch(site) {
+            sankoff::Vectors::new(self, &[site]).record(self, &states, &mut tracer);
             format!("costs {}", rounded(scores[0]))
         } else {
             fitch::Sets::new(self, site..site + 1).record(self, &states, &mut tracer);
@@ -66,8 +70,18 @@ impl ObservedTree<'_> {
         };
         let weight = characters.weights[site];
         let weighted = if weight == 1.0 { String::new() } else { format!(", times its weight {}", rounded(weight)) };
-        let text =
-            format!("Site {} {result}{weighted}; all sites together score {}.", site + 1, rounded(history.score));
+        let implied = characters.implied.map_or(String::new(), |concavity| {
+            let extra = rounded(characters.extra_steps(site, scores[0]));
+            format!(
+                ", which is {extra} more than on its best tree and counts {extra} / ({extra} + {})",
+                rounded(concavity)
+            )
+        });
+        let text = format!(
+            "Site {} {result}{implied}{weighted}; all sites together score {}.",
+            site + 1,
+            rounded(history.score)
+        );
         tracer.end(Step::new(text).number("site_score", scores[0]).number("score", history.score));
         Ok(())
     }
@@ -78,12 +92,8 @@ impl ObservedTree<'_> {
 pub fn reconstruct(tree: &Tree, alignment: &Alignment, scoring: &Scoring, cx: &Context) -> Result<Reconstruction> {
     let characters = Characters::new(alignment, scoring, cx)?;
     let observed = ObservedTree::new(tree, &characters, cx)?;
-    if characters.is_directed() && !tree.is_rooted() {
-        cx.note(
-            "the costs are asymmetric and the tree is unrooted, so the node that it is drawn from counts as the root",
-        );
-    }
-    let history = observed.history(Changes::Early, true, cx)?;
+    observed.note_assumed_root(cx);
+    let mut history = observed.history(Changes::Early, true, cx)?;
     let mut named = history.with_lengths(tree);
     let names = named.name_inner_nodes();
     if cx.is_recording() {
@@ -91,7 +101,11 @@ pub fn reconstruct(tree: &Tree, alignment: &Alignment, scoring: &Scoring, cx: &C
     }
     let indices = Extremes::new(&characters, cx)?.indices(&characters, &history.site_scores);
     let ancestors = Alignment::from_cells(names, ancestral_coding(&characters)?, history.ancestors);
-    Ok(Reconstruction { tree: named, score: history.score, site_scores: history.site_scores, ancestors, indices })
+    for site in (0..alignment.sites()).filter(|&site| scoring.excludes(alignment, site)) {
+        history.site_scores[site] = 0.0;
+    }
+    let ChangeHistory { score, steps, site_scores, .. } = history;
+    Ok(Reconstruction { tree: named, score, steps, site_scores, ancestors, indices })
 }
 
 /// The tree with its changes as lengths, each as near to the leaves as it can be.

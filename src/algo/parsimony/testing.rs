@@ -1,5 +1,6 @@
 //! Awkward characters, and oracles written straight from the definitions.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use proptest::prelude::*;
@@ -9,7 +10,10 @@ use rand::seq::IndexedRandom;
 use super::characters::Characters;
 use super::{Costs, Gaps, Scoring};
 use crate::context::Random;
-use crate::data::{Alignment, Alphabet, Edge, Table, Taxa, Tree, TreeBuilder};
+use crate::data::{
+    Alignment, Alphabet, Assumptions, CharacterType, Edge, NodeId, SiteFacts, StepMatrix, Table, Taxa, Tree,
+    TreeBuilder,
+};
 use crate::testing::{any_random, context};
 
 /// Rows that descend from each other with changes, so that some are alike or equal. The cells come from
@@ -46,7 +50,36 @@ pub(super) fn random_alignment(taxa: usize, sites: usize, random: &mut Random) -
     // Few proteins, whose naive scores are slow.
     let (alphabet, plain, odd) = kinds[*[0, 0, 0, 1, 1, 2, 2, 3].choose(random).unwrap()];
     let odd = if random.random_bool(0.7) { odd } else { &[] };
-    Alignment::new(Taxa::numbered("t", taxa), &related_rows(taxa, sites, plain, odd, random), Some(alphabet)).unwrap()
+    let rows = related_rows(taxa, sites, plain, odd, random);
+    let alignment = Alignment::new(Taxa::numbered("t", taxa), &rows, Some(alphabet)).unwrap();
+    if random.random_bool(0.5) { alignment } else { with_assumptions(alignment, random) }
+}
+
+/// Some sites ordered, weighted or excluded, and perhaps some with a step matrix that forbids a few changes.
+fn with_assumptions(alignment: Alignment, random: &mut Random) -> Alignment {
+    let states = alignment.coding().states().to_vec();
+    let count = states.len();
+    let is_symmetric = random.random_bool(0.7);
+    let drawn: Vec<f64> =
+        (0..count * count).map(|_| *[1.0, 2.0, 2.0, 3.5, f64::INFINITY].choose(random).unwrap()).collect();
+    let cost = |at: usize| match (at / count, at % count) {
+        (from, to) if from == to => 0.0,
+        // The first state can always change to any other.
+        (0, _) => 2.0,
+        (_, 0) if is_symmetric => 2.0,
+        (from, to) if is_symmetric => drawn[from.min(to) * count + from.max(to)],
+        _ => drawn[at],
+    };
+    let matrix = StepMatrix { name: "steps".to_owned(), states, costs: (0..count * count).map(cost).collect() };
+    let kinds = [CharacterType::Unordered, CharacterType::Ordered, CharacterType::Steps(matrix.into())];
+    let kinds = &kinds[..random.random_range(2..4)];
+    let sites = 0..alignment.sites();
+    let assumptions = Assumptions::new(
+        sites.clone().map(|_| kinds.choose(random).unwrap().clone()).collect(),
+        sites.clone().map(|_| *[1.0, 1.0, 2.0, 0.5].choose(random).unwrap()).collect(),
+        sites.map(|_| random.random_bool(0.1)).collect(),
+    );
+    alignment.with_facts(SiteFacts { assumptions, ..SiteFacts::default() })
 }
 
 /// Weights that are absent, whole, or no fractions at all; costs that are absent, equal, asymmetric, or have shortcuts.
@@ -72,7 +105,11 @@ pub(super) fn random_scoring(alignment: &Alignment, random: &mut Random) -> Scor
         Some(if from == to { 0.0 } else { drawn[if is_symmetric && from < to { to * states + from } else { at }] })
     };
     let table = Table::new(Taxa::new(names.clone()).unwrap(), names, (0..states * states).map(cell)).unwrap();
-    Scoring { weights, costs: (flavour < 4).then(|| Costs::from_table(&table).unwrap()), gaps }
+    let implied = random.random_bool(0.25).then(|| *[0.5, 3.0, 12.0].choose(random).unwrap());
+    let costs = (flavour < 4).then(|| Costs::from_table(&table).unwrap());
+    // A gap has no place in an order, nor in the step matrices of `with_assumptions`.
+    let ignores_assumptions = gaps == Gaps::State;
+    Scoring { weights, costs, gaps, implied, ignores_assumptions, ordered: None }
 }
 
 pub(super) fn any_problem(taxa: Range<usize>, sites: Range<usize>) -> impl Strategy<Value = (Alignment, Scoring)> {
@@ -94,12 +131,15 @@ pub(crate) fn naive_site_scores(tree: &Tree, alignment: &Alignment, scoring: &Sc
         for node in tree.nodes().rev() {
             for state in 0..states {
                 below[node * states + state] = match tree.taxon(node) {
-                    Some(taxon) if characters.set(alignment.row(row_of[taxon])[site]) >> state & 1 == 1 => 0.0,
+                    Some(taxon) if characters.set_at(site, alignment.row(row_of[taxon])[site]) >> state & 1 == 1 => 0.0,
                     Some(_) => f64::INFINITY,
                     None => tree
                         .children(node)
                         .map(|child| {
-                            least(&mut (0..states).map(|to| characters.cost(state, to) + below[child * states + to]))
+                            least(
+                                &mut (0..states)
+                                    .map(|to| characters.costs_at(site).cost(state, to) + below[child * states + to]),
+                            )
                         })
                         .sum(),
                 };
@@ -111,8 +151,36 @@ pub(crate) fn naive_site_scores(tree: &Tree, alignment: &Alignment, scoring: &Sc
 }
 
 pub(super) fn naive_score(tree: &Tree, alignment: &Alignment, scoring: &Scoring) -> f64 {
-    let weight = |site: usize| scoring.weights.as_ref().map_or(1.0, |weights| weights[site]);
-    naive_site_scores(tree, alignment, scoring).iter().enumerate().map(|(site, score)| score * weight(site)).sum()
+    let mut scores = naive_site_scores(tree, alignment, scoring);
+    if let Some(concavity) = scoring.implied {
+        let fewest = Characters::new(alignment, scoring, &context()).unwrap().extremes(&context()).unwrap().0;
+        for (score, fewest) in scores.iter_mut().zip(fewest) {
+            let extra = (*score - fewest).max(0.0);
+            *score = extra / (extra + concavity);
+        }
+    }
+    naive_weighted(&scores, alignment, scoring)
+}
+
+pub(super) fn naive_weighted(scores: &[f64], alignment: &Alignment, scoring: &Scoring) -> f64 {
+    let plain = Assumptions::default();
+    let assumptions = if scoring.ignores_assumptions { &plain } else { alignment.assumptions() };
+    let weight = |site: usize| scoring.weights.as_ref().map_or(assumptions.weight(site), |weights| weights[site]);
+    (0..scores.len()).filter(|&site| !assumptions.is_excluded(site)).map(|site| scores[site] * weight(site)).sum()
+}
+
+/// The splits of a tree, or the clades of a rooted one.
+pub(super) fn shape(tree: &Tree) -> BTreeSet<BTreeSet<&str>> {
+    tree.nodes().skip(1).map(|node| side(tree, node)).collect()
+}
+
+pub(super) fn side(tree: &Tree, node: NodeId) -> BTreeSet<&str> {
+    let below: BTreeSet<&str> = tree.taxa_below(node).map(|taxon| tree.taxa().name(taxon)).collect();
+    if tree.is_rooted() || !below.contains("t1") {
+        below
+    } else {
+        tree.taxa().iter().filter(|name| !below.contains(name)).collect()
+    }
 }
 
 /// Every binary tree on three taxa or more.

@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::characters::Characters;
 use crate::context::{Context, Part, Sketch, Step};
 use crate::data::{NodeId, Tree};
+use crate::words::printable;
 
 /// What the steps' drawings share.
 #[derive(Clone)]
@@ -12,6 +14,10 @@ struct Drawing {
     /// With named inner nodes.
     tree: Arc<Tree>,
     site: usize,
+    /// The name of the character, if it has one.
+    label: Option<String>,
+    /// Each state that has a name, with that.
+    state_labels: Vec<(char, String)>,
     /// Each node's set or vector.
     summaries: Vec<String>,
     /// Each node's state in the end.
@@ -35,6 +41,15 @@ impl Drawing {
         self.tree.parent(node).is_some_and(|parent| self.states[parent] != self.states[node])
     }
 
+    /// The change above a node by the names of its states, if there is one and they have names.
+    fn change_in_words(&self, node: NodeId) -> String {
+        let label = |node: NodeId| self.state_labels.iter().find(|(symbol, _)| *symbol == self.states[node]);
+        match (self.tree.parent(node).and_then(label), label(node)) {
+            (Some((_, from)), Some((_, to))) if self.changes_above(node) => format!(" (from \"{from}\" to \"{to}\")"),
+            _ => String::new(),
+        }
+    }
+
     fn at(&self, moment: Moment) -> Part {
         let label = |node: NodeId| match moment {
             Moment::End => Some(self.states[node].to_string()),
@@ -50,7 +65,8 @@ impl Drawing {
         };
         let labels = self.tree.nodes().filter_map(|node| Some((node, label(node)?))).collect();
         let sketch = Sketch { tree: self.tree.clone(), labels, marks };
-        Part::Trees { title: format!("Site {}", self.site + 1), trees: vec![sketch] }
+        let label = self.label.as_ref().map_or(String::new(), |label| format!(": {label}"));
+        Part::Trees { title: format!("Site {}{label}", self.site + 1), trees: vec![sketch] }
     }
 }
 
@@ -68,15 +84,42 @@ impl<'a> SiteTracer<'a> {
             bare.set_length(node, None);
             bare.set_supports(node, &[]);
         }
-        let drawing = Drawing { tree: Arc::new(bare), site, summaries: Vec::new(), states };
+        let drawing = Drawing {
+            tree: Arc::new(bare),
+            site,
+            label: None,
+            state_labels: Vec::new(),
+            summaries: Vec::new(),
+            states,
+        };
         Self { cx, drawing: Arc::new(drawing), reason }
+    }
+
+    /// Takes the names of the site's character and states.
+    pub(super) fn labelled(mut self, characters: &Characters) -> Self {
+        let drawing = Arc::make_mut(&mut self.drawing);
+        let labels = characters.alignment.labels();
+        let labelled =
+            |&symbol: &u8| Some((symbol.into(), printable(labels.state(drawing.site, symbol)?).into_owned()));
+        drawing.state_labels = characters.symbols.iter().filter_map(labelled).collect();
+        drawing.label = labels.character(drawing.site).map(|label| printable(label).into_owned());
+        self
     }
 
     /// Takes each node's set or vector, and records the first step: what a leaf starts with.
     pub(super) fn start(&mut self, summaries: Vec<String>, start: &str) {
         Arc::make_mut(&mut self.drawing).summaries = summaries;
         let site = self.drawing.site + 1;
-        let step = Step::new(format!("At site {site}{}, each leaf starts with {start}.", self.reason));
+        let mut text = format!("At site {site}{}, each leaf starts with {start}.", self.reason);
+        if let Some(label) = &self.drawing.label {
+            text += &format!(" The character is \"{label}\".");
+        }
+        let states: Vec<String> =
+            self.drawing.state_labels.iter().map(|(symbol, label)| format!("{symbol} is \"{label}\"")).collect();
+        if !states.is_empty() {
+            text += &format!(" State {}.", states.join(", "));
+        }
+        let step = Step::new(text);
         self.record(step.number("site", site as f64), Moment::Start, Vec::new);
     }
 
@@ -109,7 +152,7 @@ impl<'a> SiteTracer<'a> {
     }
 
     pub(super) fn down(&self, node: NodeId, rule: &str, parts: impl Fn() -> Vec<Part> + Send + Sync + 'static) {
-        let step = Step::new(format!("Down at {}: {rule}.", self.name(node)));
+        let step = Step::new(format!("Down at {}: {rule}{}.", self.name(node), self.drawing.change_in_words(node)));
         self.record(step.number("changed", f64::from(self.drawing.changes_above(node))), Moment::Down(node), parts);
     }
 

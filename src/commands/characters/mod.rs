@@ -1,13 +1,15 @@
 //! Parsimony and compatibility.
 
+mod branches;
 mod compatibility;
 mod parsimony;
+mod scoring;
 
 use crate::algo::parsimony::Gaps;
 use crate::session::{Command, Param, Type};
 
 pub(super) fn commands() -> Vec<Command> {
-    parsimony::commands().into_iter().chain(compatibility::commands()).collect()
+    parsimony::commands().into_iter().chain(branches::commands()).chain(compatibility::commands()).collect()
 }
 
 fn alignment_param() -> Param {

@@ -1,20 +1,27 @@
 //! Papers on parsimony and compatibility.
 
 papers! {
+    BREMER_1994 = "Bremer 1994": "Bremer K (1994). Branch support and tree stability. Cladistics 10: 295-304.";
     BRON_KERBOSCH_1973 = "Bron and Kerbosch 1973":
         "Bron C, Kerbosch J (1973). Algorithm 457: finding all cliques of an undirected graph. Communications of the \
          ACM 16: 575-577.";
+    CODDINGTON_SCHARFF_1994 = "Coddington and Scharff 1994":
+        "Coddington J, Scharff N (1994). Problems with zero-length branches. Cladistics 10: 415-423.";
     ESTABROOK_1976 = "Estabrook et al. 1976":
         "Estabrook GF, Johnson CS, McMorris FR (1976). A mathematical foundation for the analysis of cladistic \
          character compatibility. Mathematical Biosciences 29: 181-187.";
     FARRIS_1969 = "Farris 1969":
         "Farris JS (1969). A successive approximations approach to character weighting. Systematic Zoology 18: \
          374-385.";
+    FARRIS_1970 = "Farris 1970":
+        "Farris JS (1970). Methods for computing Wagner trees. Systematic Zoology 19: 83-92.";
     FARRIS_1989 = "Farris 1989":
         "Farris JS (1989). The retention index and the rescaled consistency index. Cladistics 5: 417-419.";
     FITCH_1971 = "Fitch 1971":
         "Fitch WM (1971). Toward defining the course of evolution: minimum change for a specific tree topology. \
          Systematic Zoology 20: 406-416.";
+    GOLOBOFF_1993 = "Goloboff 1993":
+        "Goloboff PA (1993). Estimating character weights during tree search. Cladistics 9: 83-91.";
     GOLOBOFF_1999 = "Goloboff 1999":
         "Goloboff PA (1999). Analyzing large data sets in reasonable times: solutions for composite optima. \
          Cladistics 15: 415-428.";
@@ -40,4 +47,7 @@ papers! {
          1389-1401.";
     SANKOFF_1975 = "Sankoff 1975":
         "Sankoff D (1975). Minimal mutation trees of sequences. SIAM Journal on Applied Mathematics 28: 35-42.";
+    SWOFFORD_MADDISON_1987 = "Swofford and Maddison 1987":
+        "Swofford DL, Maddison WP (1987). Reconstructing ancestral character states under Wagner parsimony. \
+         Mathematical Biosciences 87: 199-229.";
 }

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use super::{SAMPLE_FIELDS, keeping, tree_param};
+use crate::algo::parsimony;
 use crate::algo::trees::{self, CollapseOptions, LadderOrder};
 use crate::commands::papers;
 use crate::data::{Notes, Tree};
 use crate::error::{Error, Result, bail};
-use crate::session::{Call, Command, Family, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
+use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
 
 /// The fields that do not depend on where the root is.
 const UNROOTED_FIELDS: &[&str] =
     &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "quartets", "share", "trees", "consensus"];
 /// These do not either, unless a cost differs between the two directions of a change.
-const PARSIMONY_FIELDS: &[&str] = &["score", "site_scores", "ci", "ri", "optimal"];
+const PARSIMONY_FIELDS: &[&str] = &["score", "steps", "best_score", "site_scores", "ci", "ri", "optimal"];
 
 pub(super) fn commands() -> Vec<Command> {
     vec![
@@ -123,12 +124,22 @@ pub(super) fn commands() -> Vec<Command> {
     ]
 }
 
+/// Whether the alignment that a tree was scored on has an asymmetric step matrix.
+fn has_directed_steps(tree: &Value, call: &Call) -> Result<bool> {
+    let recipe = Recipe::of(tree);
+    let Some(source) = recipe.lineage().find_map(|step| step.argument("aln")) else { return Ok(false) };
+    let source = source.result(&call.cx)?;
+    let Data::Alignment(alignment) = source.data() else { return Ok(false) };
+    Ok(parsimony::has_directed_steps(alignment))
+}
+
 fn rerooted(call: &Call, change: impl FnOnce(&Tree) -> Result<Tree>) -> Result<Value> {
     let given: Value = call.get("t")?;
     // Costs given as distances are symmetric; a table's need not be.
     let has_cost_table =
         |step: &Arc<Recipe>| step.argument_serving(Purpose::StepCosts).is_some_and(|costs| costs.kind == Kind::Table);
-    let is_directed = given.recipe().is_some_and(|recipe| recipe.lineage().any(has_cost_table));
+    let is_directed = given.recipe().is_some_and(|recipe| recipe.lineage().any(has_cost_table))
+        || given.attached().contains_key("score") && has_directed_steps(&given, call)?;
     let fields = [if is_directed { &[] } else { PARSIMONY_FIELDS }, UNROOTED_FIELDS].concat();
     let mut tree: Arc<Tree> = call.get("t")?;
     if tree.nodes().all(|node| [Notes::DATE, Notes::DIVERGENCE].iter().all(|key| tree.annotation(node, key).is_some()))

@@ -18,6 +18,7 @@ struct Block {
 pub(crate) struct FitchKernel {
     isa: Isa,
     blocks: Vec<Block>,
+    /// The lines of a view, the first of which are those of the blocks.
     width: usize,
     is_weighted: bool,
 }
@@ -29,6 +30,11 @@ impl FitchKernel {
         let blocks = states.iter().map(|&states| Block { states, terms: terms(chunks.next().unwrap_or_default()) });
         let is_weighted = weights.iter().any(|&weight| weight != 1);
         Self { isa, blocks: blocks.collect(), width: states.iter().sum(), is_weighted }
+    }
+
+    /// For views that have further lines after the sets.
+    pub(super) fn in_views_of(self, width: usize) -> Self {
+        Self { width: width.max(self.width), ..self }
     }
 
     /// Where each of these views starts. Panics unless all lie within `length` lines.
@@ -86,7 +92,7 @@ macro_rules! each_block {
 #[inline(always)]
 fn load<V: Lanes>(cpu: V::Proof, views: &[Line], line: usize) -> V {
     debug_assert!(line < views.len());
-    // SAFETY: the blocks' states add up to the width of a view, and the whole view is in the buffer.
+    // SAFETY: the blocks' states add up to at most the width of a view, and the whole view is in the buffer.
     V::of(cpu, unsafe { *views.get_unchecked(line) })
 }
 
@@ -263,11 +269,16 @@ dispatched! {
 }
 
 impl Kernel for FitchKernel {
-    const PRICES_WHOLE_TREE: bool = false;
+    const HAS_VECTORS: bool = false;
 
     #[inline]
     fn width(&self) -> usize {
         self.width
+    }
+
+    fn reweighted(&self, weights: &[u32]) -> Self {
+        let states: Vec<usize> = self.blocks.iter().map(|block| block.states).collect();
+        Self::new(self.isa, &states, weights).in_views_of(self.width)
     }
 
     #[inline]
@@ -303,8 +314,16 @@ impl Kernel for FitchKernel {
 
     fn either(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
         let [a, b, out] = self.starts(views.len(), [a, b, out]);
-        for line in 0..self.width {
+        for line in 0..self.blocks.iter().map(|block| block.states).sum() {
             views[out + line] = views[a + line].or(views[b + line]);
         }
+    }
+
+    fn meet(&self, views: &[Line], [a, b, c]: [usize; 3]) -> u64 {
+        self.graft(views, a, b, c) + self.attach(views, a, b, u64::MAX)
+    }
+
+    fn priced_whole(&self, _: &[Line], _: [usize; 3]) -> u64 {
+        0
     }
 }

@@ -26,6 +26,12 @@ pub(super) trait Lanes: Copy {
     fn least_halves(self, other: Self) -> Self;
     /// In each lane, the sum of the two products.
     fn dot_halves(self, other: Self) -> Self;
+
+    // And here it is four numbers of 16 bits.
+
+    fn least_quarters(self, other: Self) -> Self;
+    /// The second and the fourth, as numbers of 32 bits.
+    fn odd_quarters(self) -> Self;
 }
 
 /// Calls a function that is generic over [`Lanes`] with the widest type that `$isa` proves, and that proof first.
@@ -109,6 +115,18 @@ impl Lanes for Line {
     fn dot_halves(self, other: Self) -> Self {
         self.zip(other, |a, b| (a >> 32) * (b >> 32) + u64::from(a as u32) * u64::from(b as u32))
     }
+    #[inline(always)]
+    fn least_quarters(self, other: Self) -> Self {
+        let [mut own, other]: [[u16; 32]; 2] = bytemuck::cast([self, other]);
+        for quarter in 0..own.len() {
+            own[quarter] = own[quarter].min(other[quarter]);
+        }
+        bytemuck::cast(own)
+    }
+    #[inline(always)]
+    fn odd_quarters(self) -> Self {
+        self.zip(self, |a, _| a >> 16 & 0x0000_ffff_0000_ffff)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -157,6 +175,8 @@ mod x86 {
                 let high = _mm512_mul_epu32(_mm512_srli_epi64::<32>(self.0), _mm512_srli_epi64::<32>(other.0));
                 Self(_mm512_add_epi64(high, _mm512_mul_epu32(self.0, other.0)))
             }
+            fn least_quarters(self, other: Self) -> Self { Self(_mm512_min_epu16(self.0, other.0)) }
+            fn odd_quarters(self) -> Self { Self(_mm512_srli_epi32::<16>(self.0)) }
         }
     }
 
@@ -210,6 +230,10 @@ mod x86 {
                 Self(_mm256_min_epu32(self.0, other.0), _mm256_min_epu32(self.1, other.1))
             }
             fn dot_halves(self, other: Self) -> Self { Self(dot_halves(self.0, other.0), dot_halves(self.1, other.1)) }
+            fn least_quarters(self, other: Self) -> Self {
+                Self(_mm256_min_epu16(self.0, other.0), _mm256_min_epu16(self.1, other.1))
+            }
+            fn odd_quarters(self) -> Self { Self(_mm256_srli_epi32::<16>(self.0), _mm256_srli_epi32::<16>(self.1)) }
         }
     }
 }

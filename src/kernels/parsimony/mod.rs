@@ -3,14 +3,17 @@
 //! A *view* sums up a subtree as seen from the node above it. Views are equally long runs of
 //! [`Line`]s in one buffer, and the kernels take their numbers.
 
+mod costs;
 mod fitch;
 mod lanes;
+mod mixed;
 mod sankoff;
 
+pub(crate) use costs::{CostBlocks, CostShape, ImpliedFit, SiteCosts};
 pub(crate) use fitch::FitchKernel;
-pub(crate) use sankoff::SankoffKernel;
+pub(crate) use mixed::MixedKernel;
 
-/// One cache line: a bit for each of 512 sites, or a cost for each of 16.
+/// One cache line: a bit for each of 512 sites, or a cost for each of 16 or 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, align(64))]
 pub(crate) struct Line(pub(crate) [u64; 8]);
@@ -41,12 +44,16 @@ impl Line {
 /// The *price* of hanging a subtree on a branch is the score of the resulting tree, less an amount
 /// that is the same for all ways to connect the two parts. A kernel may stop counting at any
 /// number above `limit`.
-pub(crate) trait Kernel: Sync + 'static {
-    /// Whether a price is the whole score. If not, it is what the connection adds to the two parts.
-    const PRICES_WHOLE_TREE: bool;
+pub(crate) trait Kernel: Clone + Sync + 'static {
+    /// Whether some sites have Sankoff's vectors. A price holds the whole score of those, and for the others
+    /// what the connection adds to the two parts.
+    const HAS_VECTORS: bool;
 
     /// The lines in one view.
     fn width(&self) -> usize;
+
+    /// For the same sites with other weights.
+    fn reweighted(&self, weights: &[u32]) -> Self;
 
     /// Makes `out` the view of a node with the children `a` and `b`.
     fn join(&self, views: &mut [Line], a: usize, b: usize, out: usize);
@@ -72,8 +79,8 @@ pub(crate) trait Kernel: Sync + 'static {
     fn either(&self, views: &mut [Line], a: usize, b: usize, out: usize);
 
     /// The part of the score that three views meeting at a node still hold.
-    fn meet(&self, views: &[Line], around: [usize; 3]) -> u64 {
-        let [a, b, c] = around;
-        self.graft(views, a, b, c) + if Self::PRICES_WHOLE_TREE { 0 } else { self.attach(views, a, b, u64::MAX) }
-    }
+    fn meet(&self, views: &[Line], around: [usize; 3]) -> u64;
+
+    /// The part of a tree's score that prices on its branches include, from the views that meet at a node.
+    fn priced_whole(&self, views: &[Line], around: [usize; 3]) -> u64;
 }

@@ -1,53 +1,107 @@
-//! Sankoff's vectors: a block of 16 sites has one line for each state of the node *above* the subtree.
+//! Sankoff's vectors: a block of sites has one line for each state of the node *above* the subtree.
+//!
+//! A block has 32 sites where scores fit into 16 bits, and else 16. Each site has costs of its own.
 //!
 //! Where costs are asymmetric, one leaf stands for the root. The last line of a view says whether it
 //! holds that leaf; if so, its branch is walked from parent to child, and the costs are transposed.
 
+use std::sync::Arc;
+
+use super::Line;
+use super::costs::{Block, CostBlocks, CostShape, ImpliedFit};
 use super::lanes::{Lanes, with_lanes};
-use super::{Kernel, Line};
 use crate::data::Coding;
 use crate::kernels::{Isa, dispatched};
 
-const SITES: usize = 16;
-
+/// Its prices are the whole score of its sites.
 #[derive(Clone, Debug)]
-pub(crate) struct SankoffKernel {
+pub(super) struct SankoffKernel {
     isa: Isa,
-    states: usize,
-    /// With the parent's state in rows, and transposed.
-    costs: [Vec<u32>; 2],
-    weights: Vec<Line>,
+    pub(super) sites: Arc<CostBlocks>,
+    /// Its lines are those of a view from `start` on.
+    start: usize,
+    width: usize,
+    weights: Vec<[Line; 2]>,
 }
 
 impl SankoffKernel {
-    /// Takes the square of costs, parent in rows. No site may cost 2³² or more on any tree.
-    pub(crate) fn new(isa: Isa, costs: &[u32], weights: &[u32]) -> Self {
-        let states = costs.len().isqrt();
-        let transposed = (0..costs.len()).map(|at| costs[at % states * states + at / states]).collect();
-        let mut lines = vec![Line::ZEROS; weights.len().div_ceil(SITES)];
-        bytemuck::cast_slice_mut(&mut lines)[..weights.len()].copy_from_slice(weights);
-        Self { isa, states, costs: [costs.to_vec(), transposed], weights: lines }
+    pub(super) fn new(isa: Isa, sites: Arc<CostBlocks>, start: usize, weights: &[u32]) -> Self {
+        Self { isa, start, width: start + sites.lines() + 1, weights: sites.by_halves(weights), sites }
     }
 
-    /// Writes into a zeroed view the set of states that a leaf has at a site.
-    pub(crate) fn set_leaf(&self, view: &mut [Line], site: usize, set: u32) {
-        let lines: &mut [[u32; SITES]] = bytemuck::cast_slice_mut(view);
-        for (above, row) in self.costs[0].chunks(self.states).enumerate() {
-            let allowed = (0..self.states).filter(|state| set >> state & 1 == 1);
-            lines[site / SITES * self.states + above][site % SITES] = allowed.map(|to| row[to]).min().unwrap_or(0);
+    pub(super) fn reweighted(&self, weights: &[u32]) -> Self {
+        Self::new(self.isa, self.sites.clone(), self.start, weights)
+    }
+
+    #[inline(always)]
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline(always)]
+    fn first_line(&self, view: usize) -> usize {
+        view * self.width + self.start
+    }
+
+    pub(super) fn join(&self, views: &mut [Line], numbers: [usize; 3]) {
+        match self.sites.is_narrow {
+            true => join::<true>(self.isa, self, views, numbers),
+            false => join::<false>(self.isa, self, views, numbers),
         }
     }
 
-    /// Makes a zeroed view that of the root's leaf.
-    pub(crate) fn set_root(&self, view: &mut [Line]) {
-        view[self.width() - 1] = Line::ONES;
+    /// The score of the tree in which three views meet.
+    pub(super) fn graft(&self, views: &[Line], numbers: [usize; 3]) -> u64 {
+        match self.sites.is_narrow {
+            true => graft::<true>(self.isa, self, views, numbers),
+            false => graft::<false>(self.isa, self, views, numbers),
+        }
+    }
+
+    pub(super) fn attach(&self, views: &[Line], numbers: [usize; 2], limit: u64) -> u64 {
+        match self.sites.is_narrow {
+            true => attach::<true>(self.isa, self, views, numbers, limit),
+            false => attach::<false>(self.isa, self, views, numbers, limit),
+        }
+    }
+
+    /// Makes the third view the sum of the other two.
+    pub(super) fn add(&self, views: &mut [Line], numbers: [usize; 3]) {
+        combine::<true>(self.isa, self, views, numbers);
+    }
+
+    /// Makes the third view the minimum of the other two.
+    pub(super) fn either(&self, views: &mut [Line], numbers: [usize; 3]) {
+        combine::<false>(self.isa, self, views, numbers);
+    }
+
+    /// The cost of each site on the tree in which three views meet.
+    pub(super) fn site_costs(&self, views: &[Line], numbers: [usize; 3]) -> Vec<u32> {
+        let starts = numbers.map(|view| self.first_line(view));
+        let mut costs = Vec::new();
+        for block in &self.sites.blocks {
+            let least = match self.sites.is_narrow {
+                true => least_sum::<Line, true, 3>((), views, starts, block.first_line, block.states),
+                false => least_sum::<Line, false, 3>((), views, starts, block.first_line, block.states),
+            };
+            costs.extend((0..block.sites.len()).map(|lane| self.sites.lane(&least, lane)));
+        }
+        costs
     }
 }
 
-/// Runs the body with the number of states, which is a constant for nucleotides so that loops unroll.
+/// Runs the body with a block's number of states. The usual ones become constants, so that loops unroll.
 macro_rules! with_states {
-    ($kernel:ident, |$states:ident| $body:block) => {
-        match $kernel.states {
+    ($block:ident, |$states:ident| $body:expr) => {
+        match $block.states {
+            2 => {
+                let $states = 2;
+                $body
+            }
+            3 => {
+                let $states = 3;
+                $body
+            }
             4 => {
                 let $states = 4;
                 $body
@@ -58,67 +112,190 @@ macro_rules! with_states {
 }
 
 #[inline(always)]
-fn join_in<V: Lanes>(cpu: V::Proof, kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
-    let [a, b, out] = numbers.map(|view| view * kernel.width());
-    let last = kernel.width() - 1;
-    let holds_root = views[a + last].0[0] | views[b + last].0[0];
-    views[out + last].0[0] = holds_root;
-    with_states!(kernel, |states| {
-        let costs = &kernel.costs[usize::from(holds_root != 0)][..states * states];
-        let mut sums = [V::of(cpu, Line::ZEROS); Coding::MOST_STATES];
-        for block in 0..kernel.weights.len() {
-            let a = &views[a + block * states..][..states];
-            let b = &views[b + block * states..][..states];
-            for state in 0..states {
-                sums[state] = V::of(cpu, a[state]).plus(V::of(cpu, b[state]));
+fn lesser<V: Lanes, const NARROW: bool>(a: V, b: V) -> V {
+    if NARROW { a.least_quarters(b) } else { a.least_halves(b) }
+}
+
+/// For each state above, the cheapest change to a state of the node plus the sum that this has.
+#[inline(always)]
+fn cheapest<V: Lanes, const NARROW: bool>(shape: CostShape, costs: &[Line], most: V, sums: &[V], out: &mut [Line]) {
+    let cpu = most.proof();
+    let states = sums.len();
+    match shape {
+        CostShape::Equal => {
+            let mut least = most;
+            for &sum in sums {
+                least = lesser::<V, NARROW>(least, sum);
             }
-            let out = &mut views[out + block * states..][..states];
+            let changed = lesser::<V, NARROW>(most, least.plus(V::of(cpu, costs[0])));
+            for state in 0..states {
+                out[state] = lesser::<V, NARROW>(sums[state], changed).line();
+            }
+        }
+        CostShape::Linear => {
+            let gaps = &costs[..states - 1];
+            let mut least = lesser::<V, NARROW>(most, sums[0]);
+            for state in 1..states {
+                out[state - 1] = least.line();
+                let own = lesser::<V, NARROW>(most, sums[state]);
+                least = lesser::<V, NARROW>(own, least.plus(V::of(cpu, gaps[state - 1])));
+            }
+            out[states - 1] = least.line();
+            for state in (0..states - 1).rev() {
+                least = lesser::<V, NARROW>(V::of(cpu, out[state]), least.plus(V::of(cpu, gaps[state])));
+                out[state] = least.line();
+            }
+        }
+        CostShape::Table => {
             for above in 0..states {
-                let mut least = V::of(cpu, Line::ONES);
+                let row = &costs[above * states..][..states];
+                let mut least = most;
                 for state in 0..states {
-                    least = least.least_halves(sums[state].plus(V::halves_of(cpu, costs[above * states + state])));
+                    least = lesser::<V, NARROW>(least, sums[state].plus(V::of(cpu, row[state])));
                 }
                 out[above] = least.line();
             }
         }
-    });
+    }
 }
 
-/// The weighted sum over the sites of the least sum of some views.
+/// `sums` is room for a line of each state.
 #[inline(always)]
-fn price_in<V: Lanes, const N: usize>(
+fn join_block<V: Lanes, const NARROW: bool>(
+    (block, costs, most): (&Block, &[Line], V),
+    views: &mut [Line],
+    [a, b, out]: [usize; 3],
+    sums: &mut [V],
+) {
+    let states = sums.len();
+    let a = &views[a + block.first_line..][..states];
+    let b = &views[b + block.first_line..][..states];
+    for state in 0..states {
+        sums[state] = V::of(most.proof(), a[state]).plus(V::of(most.proof(), b[state]));
+    }
+    cheapest::<V, NARROW>(block.shape, costs, most, sums, &mut views[out + block.first_line..][..states]);
+}
+
+#[inline(always)]
+fn join_in<V: Lanes, const NARROW: bool>(
     cpu: V::Proof,
     kernel: &SankoffKernel,
+    views: &mut [Line],
+    numbers: [usize; 3],
+) {
+    let sites = &*kernel.sites;
+    let starts = [kernel.first_line(numbers[0]), kernel.first_line(numbers[1]), kernel.first_line(numbers[2])];
+    let last = kernel.width - kernel.start - 1;
+    let holds_root = views[starts[0] + last].0[0] | views[starts[1] + last].0[0];
+    views[starts[2] + last].0[0] = holds_root;
+    let most = V::of(cpu, sites.forbidden);
+    for block in &sites.blocks {
+        let block = (block, &*block.costs[usize::from(holds_root != 0)], most);
+        match block.0.states {
+            2 => join_block::<V, NARROW>(block, views, starts, &mut [most; 2]),
+            3 => join_block::<V, NARROW>(block, views, starts, &mut [most; 3]),
+            4 => join_block::<V, NARROW>(block, views, starts, &mut [most; 4]),
+            states @ ..=10 => join_block::<V, NARROW>(block, views, starts, &mut [most; 10][..states]),
+            states => join_block::<V, NARROW>(block, views, starts, &mut [most; Coding::MOST_STATES][..states]),
+        }
+    }
+}
+
+/// For each site of a block, the least sum that a state has in some views.
+#[inline(always)]
+fn least_sum<V: Lanes, const NARROW: bool, const N: usize>(
+    cpu: V::Proof,
     views: &[Line],
-    numbers: [usize; N],
+    starts: [usize; N],
+    first_line: usize,
+    states: usize,
+) -> V {
+    let mut lines = [&views[..0]; N];
+    for view in 0..N {
+        lines[view] = &views[starts[view] + first_line..][..states];
+    }
+    let mut least = V::of(cpu, Line::ONES);
+    for state in 0..states {
+        let mut sum = V::of(cpu, Line::ZEROS);
+        for view in lines {
+            sum = sum.plus(V::of(cpu, view[state]));
+        }
+        least = lesser::<V, NARROW>(least, sum);
+    }
+    least
+}
+
+/// What 16 sites with these costs add to the score.
+#[inline(always)]
+fn weighed<V: Lanes>(costs: V, weights: Line, fewest: &Line, implied: Option<ImpliedFit>) -> V {
+    let cpu = costs.proof();
+    match implied {
+        Some(fit) => V::of(cpu, fit.of(costs.line(), *fewest)).dot_halves(V::of(cpu, weights)),
+        None => costs.dot_halves(V::of(cpu, weights)),
+    }
+}
+
+#[inline(always)]
+fn price_in<V: Lanes, const NARROW: bool>(
+    cpu: V::Proof,
+    kernel: &SankoffKernel,
     limit: u64,
+    least_of: impl Fn(&Block) -> V,
 ) -> u64 {
     const BLOCKS_BETWEEN_CHECKS: usize = 16;
+    let implied = kernel.sites.implied;
     let mut total = V::of(cpu, Line::ZEROS);
-    with_states!(kernel, |states| {
-        for (block, &weights) in kernel.weights.iter().enumerate() {
-            if (block + 1) % BLOCKS_BETWEEN_CHECKS == 0 && total.sum() > limit {
-                break;
-            }
-            let mut lines = [&views[..0]; N];
-            for view in 0..N {
-                lines[view] = &views[numbers[view] * kernel.width() + block * states..][..states];
-            }
-            let mut least = V::of(cpu, Line::ONES);
-            for state in 0..states {
-                let mut sum = V::of(cpu, Line::ZEROS);
-                for view in 0..N {
-                    sum = sum.plus(V::of(cpu, lines[view][state]));
-                }
-                least = least.least_halves(sum);
-            }
-            total = total.plus(least.dot_halves(V::of(cpu, weights)));
+    for (index, (block, weights)) in kernel.sites.blocks.iter().zip(&kernel.weights).enumerate() {
+        if (index + 1) % BLOCKS_BETWEEN_CHECKS == 0 && total.sum() > limit {
+            break;
         }
-    });
+        let least = least_of(block);
+        if NARROW {
+            let even = least.and(V::halves_of(cpu, u16::MAX.into()));
+            total = total.plus(weighed(even, weights[0], &block.fewest[0], implied));
+            total = total.plus(weighed(least.odd_quarters(), weights[1], &block.fewest[1], implied));
+        } else {
+            total = total.plus(weighed(least, weights[0], &block.fewest[0], implied));
+        }
+    }
     total.sum()
 }
 
-/// Makes the third view the sum of the other two, or else their minimum.
+#[inline(always)]
+fn graft_in<V: Lanes, const NARROW: bool>(
+    cpu: V::Proof,
+    kernel: &SankoffKernel,
+    views: &[Line],
+    at: [usize; 3],
+) -> u64 {
+    let starts = [kernel.first_line(at[0]), kernel.first_line(at[1]), kernel.first_line(at[2])];
+    price_in::<V, NARROW>(
+        cpu,
+        kernel,
+        u64::MAX,
+        #[inline(always)]
+        |block| with_states!(block, |states| least_sum::<V, NARROW, 3>(cpu, views, starts, block.first_line, states)),
+    )
+}
+
+#[inline(always)]
+fn attach_in<V: Lanes, const NARROW: bool>(
+    cpu: V::Proof,
+    kernel: &SankoffKernel,
+    views: &[Line],
+    at: [usize; 2],
+    limit: u64,
+) -> u64 {
+    let starts = [kernel.first_line(at[0]), kernel.first_line(at[1])];
+    price_in::<V, NARROW>(
+        cpu,
+        kernel,
+        limit,
+        #[inline(always)]
+        |block| with_states!(block, |states| least_sum::<V, NARROW, 2>(cpu, views, starts, block.first_line, states)),
+    )
+}
+
 #[inline(always)]
 fn combine_in<V: Lanes, const ADDS: bool>(
     cpu: V::Proof,
@@ -126,24 +303,37 @@ fn combine_in<V: Lanes, const ADDS: bool>(
     views: &mut [Line],
     numbers: [usize; 3],
 ) {
-    let [a, b, out] = numbers.map(|view| view * kernel.width());
-    for line in 0..kernel.width() - 1 {
-        let (a, b) = (V::of(cpu, views[a + line]), V::of(cpu, views[b + line]));
-        views[out + line] = if ADDS { a.plus(b) } else { a.least_halves(b) }.line();
+    let [a, b, out] = numbers.map(|view| kernel.first_line(view));
+    for line in 0..kernel.width - kernel.start - 1 {
+        let a = V::of(cpu, views[a + line]);
+        let b = V::of(cpu, views[b + line]);
+        let combined = match kernel.sites.is_narrow {
+            _ if ADDS => a.plus(b),
+            true => a.least_quarters(b),
+            false => a.least_halves(b),
+        };
+        views[out + line] = combined.line();
     }
 }
 
 dispatched! {
     counting bits;
-    fn join(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
-        with_lanes!(ISA, join_in(kernel, views, numbers));
+    fn join<const NARROW: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
+        with_lanes!(ISA, join_in::<NARROW>(kernel, views, numbers));
     }
 }
 
 dispatched! {
     counting bits;
-    fn price<const N: usize>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; N], limit: u64) -> u64 {
-        with_lanes!(ISA, price_in::<N>(kernel, views, numbers, limit))
+    fn graft<const NARROW: bool>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; 3]) -> u64 {
+        with_lanes!(ISA, graft_in::<NARROW>(kernel, views, numbers))
+    }
+}
+
+dispatched! {
+    counting bits;
+    fn attach<const NARROW: bool>(kernel: &SankoffKernel, views: &[Line], numbers: [usize; 2], limit: u64) -> u64 {
+        with_lanes!(ISA, attach_in::<NARROW>(kernel, views, numbers, limit))
     }
 }
 
@@ -151,46 +341,5 @@ dispatched! {
     counting bits;
     fn combine<const ADDS: bool>(kernel: &SankoffKernel, views: &mut [Line], numbers: [usize; 3]) {
         with_lanes!(ISA, combine_in::<ADDS>(kernel, views, numbers));
-    }
-}
-
-impl Kernel for SankoffKernel {
-    const PRICES_WHOLE_TREE: bool = true;
-
-    #[inline(always)]
-    fn width(&self) -> usize {
-        self.weights.len() * self.states + 1
-    }
-
-    fn join(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        join(self.isa, self, views, [a, b, out]);
-    }
-
-    fn join_counting(&self, views: &mut [Line], a: usize, b: usize, out: usize) -> u64 {
-        self.join(views, a, b, out);
-        0
-    }
-
-    fn graft(&self, views: &[Line], a: usize, b: usize, clipped: usize) -> u64 {
-        price::<3>(self.isa, self, views, [a, b, clipped], u64::MAX)
-    }
-
-    fn fork(&self, views: &mut [Line], around: [usize; 3], clipped: usize, out: usize, _: u64) -> [u64; 2] {
-        let [up, left, right] = around;
-        self.join(views, up, left, out + 1);
-        self.join(views, up, right, out);
-        [self.graft(views, out, left, clipped), self.graft(views, out + 1, right, clipped)]
-    }
-
-    fn branch(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        combine::<true>(self.isa, self, views, [a, b, out]);
-    }
-
-    fn attach(&self, views: &[Line], branch: usize, clipped: usize, limit: u64) -> u64 {
-        price::<2>(self.isa, self, views, [branch, clipped], limit)
-    }
-
-    fn either(&self, views: &mut [Line], a: usize, b: usize, out: usize) {
-        combine::<false>(self.isa, self, views, [a, b, out]);
     }
 }

@@ -85,6 +85,10 @@ impl Method<'_> {
 
     fn calls_for(&self, citation: &Citation) -> Result<bool> {
         let Some((param, choices)) = citation.only_for else { return Ok(true) };
+        // Without choices, any argument calls for it.
+        if choices.is_empty() {
+            return Ok(self.recipe.argument(param).is_some());
+        }
         let word = self.word(param)?.unwrap_or_default();
         let mut parts = word.split('+').filter_map(|part| part.split('{').next());
         Ok(parts.any(|part| choices.iter().any(|choice| choice.eq_ignore_ascii_case(part))))

@@ -1,5 +1,7 @@
 //! Simulated annealing: its schedule, and the pass of SPR moves that may lengthen the tree.
 
+use std::ops::Range;
+
 use rand::Rng;
 
 use super::matrix::CharacterMatrix;
@@ -22,8 +24,14 @@ pub(super) struct Schedule {
 impl Schedule {
     /// `score` is that of any decent tree.
     pub(super) fn new<K: Kernel>(matrix: &CharacterMatrix<K>, score: u64) -> Self {
-        let changes = score as f64 / matrix.grain / (2 * matrix.leaves) as f64;
-        Self { spread: changes.max(1.0).sqrt() * matrix.grain, grain: matrix.grain }
+        let (changes, grain) = matrix.changes_and_grain(score);
+        let per_branch = changes / (2 * matrix.leaves) as f64;
+        Self { spread: per_branch.max(1.0).sqrt() * grain, grain }
+    }
+
+    /// For scores that are so many times as large.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { spread: self.spread * factor, grain: self.grain * factor }
     }
 
     /// How much worse than its own a place may be for a subtree to be tried beyond it.
@@ -61,7 +69,28 @@ static NOISE: std::sync::LazyLock<[f32; 1024]> = std::sync::LazyLock::new(|| {
     std::array::from_fn(|at| ((-(-((at as f64 + 0.5) / 1024.0).ln()).ln() * 1024.0).round() / 1024.0) as f32)
 });
 
+#[inline]
+pub(super) fn noise(random: &mut Random) -> f32 {
+    NOISE[random.random::<u32>() as usize % NOISE.len()]
+}
+
 impl<K: Kernel> Scored<'_, K> {
+    /// Some of the passes of a cooling that has `all` of them.
+    pub(super) fn cool(
+        &mut self,
+        passes: Range<usize>,
+        all: usize,
+        schedule: Schedule,
+        random: &mut Random,
+        observer: &impl MoveObserver,
+    ) -> Result<()> {
+        for pass in passes {
+            let temperature = schedule.temperature(pass as f64 / all as f64);
+            self.annealing_pass(temperature, schedule.reach_of_pass(pass), random, observer)?;
+        }
+        Ok(())
+    }
+
     /// One pass in which each subtree draws its place among those within reach, its own included.
     pub(super) fn annealing_pass(
         &mut self,
@@ -70,17 +99,15 @@ impl<K: Kernel> Scored<'_, K> {
         random: &mut Random,
         observer: &impl MoveObserver,
     ) -> Result<()> {
-        let table = &*NOISE;
         let coldness = (1.0 / temperature) as f32;
         for node in self.tour(random.random_range(0..self.matrix.leaves)) {
             observer.check()?;
             self.refocus(node);
             for clipped in self.topology.around(node) {
-                let mut noise = || table[random.random::<u32>() as usize % table.len()];
-                let mut least = -noise();
+                let mut least = -noise(random);
                 let mut best = None;
                 self.scan(clipped, reach, |far, change| {
-                    let drawn = change as f32 * coldness - noise();
+                    let drawn = change as f32 * coldness - noise(random);
                     if drawn < least {
                         (least, best) = (drawn, Some((far, change)));
                     }

@@ -4,13 +4,15 @@ use rand::Rng;
 
 use super::annealing::Schedule;
 use super::best_trees::score_text;
-use super::matrix::Weighted;
+use super::guide::Guide;
+use super::matrix::CharacterMatrix;
 use super::moves::MoveObserver;
 use super::scored::{Reach, Scored};
 use super::state::SearchState;
+use super::topology::Topology;
 use super::trace::MoveTracer;
 use super::{Strategy, Stream};
-use crate::context::Step;
+use crate::context::{Random, Step};
 use crate::error::Result;
 use crate::kernels::parsimony::Kernel;
 use crate::words::{counted, significant};
@@ -114,12 +116,12 @@ pub(super) fn anneal<K: Kernel>(tree: &mut Scored<K>, state: &mut SearchState, t
 }
 
 /// Nixon's ratchet. A round doubles the weights of some sites, climbs, restores them and climbs again.
-pub(super) fn ratchet<K: Weighted>(
+pub(super) fn ratchet<K: Kernel>(
     tree: &mut Scored<K>,
+    guide: Option<&Guide>,
     state: &mut SearchState,
     tracer: &MoveTracer<K>,
 ) -> Result<()> {
-    const DOUBLED: f64 = 0.25;
     let matrix = tree.matrix;
     let schedule = Schedule::new(tree.matrix, tree.score);
     let patience = state.options.ratchet_patience(matrix.leaves);
@@ -140,19 +142,23 @@ pub(super) fn ratchet<K: Weighted>(
         let before = state.best_trees.score;
         let iteration = state.budget.rounds();
         state.round(|context, best_trees| {
-            let weights: Vec<u32> =
-                matrix.sites.weights.iter().map(|weight| weight << u32::from(random.random_bool(DOUBLED))).collect();
-            tracer.mark(&tree.topology, matrix.score(tree.score), || {
-                let doubled = weights.iter().zip(&matrix.sites.weights).filter(|(new, old)| new != old).count();
-                let all = counted(weights.len(), "site pattern", "site patterns");
-                Step::new(format!(
-                    "Iteration {iteration} doubles the weights of {doubled} of the {all} that matter, and climbs."
-                ))
-            });
-            let perturbed = matrix.reweighted(&weights);
-            let mut detour = Scored::new(&perturbed, tree.topology.clone());
-            detour.polish(schedule, &tracer.perturbed())?;
-            tree.load(&detour.topology);
+            let announce = |doubled: usize, all: usize| {
+                tracer.mark(&tree.topology, matrix.score(tree.score), || {
+                    let all = counted(all, "site pattern", "site patterns");
+                    Step::new(format!(
+                        "Iteration {iteration} doubles the weights of {doubled} of the {all} that matter, and climbs."
+                    ))
+                });
+            };
+            let observer = tracer.perturbed();
+            let moved = match guide {
+                Some(guide) => {
+                    let near = guide.matrix_near(Some(&tree.topology));
+                    detour(&near, &tree.topology, guide.schedule(schedule, matrix), &mut random, announce, &observer)?
+                }
+                None => detour(matrix, &tree.topology, schedule, &mut random, announce, &observer)?,
+            };
+            tree.load(&moved);
             let score = matrix.score(tree.score);
             tracer.mark(&tree.topology, score, || {
                 Step::new(format!("With the true weights the tree scores {}, and is climbed again.", score_text(score)))
@@ -164,4 +170,23 @@ pub(super) fn ratchet<K: Weighted>(
         state.snapshot("ratchet", || (tree.stance(), random.get_word_pos(), fruitless));
     }
     Ok(())
+}
+
+/// Climbs with some weights doubled. `announce` is first told how many, and of how many.
+fn detour<K: Kernel>(
+    matrix: &CharacterMatrix<K>,
+    start: &Topology,
+    schedule: Schedule,
+    random: &mut Random,
+    announce: impl FnOnce(usize, usize),
+    observer: &impl MoveObserver,
+) -> Result<Topology> {
+    const DOUBLED: f64 = 0.25;
+    let weights: Vec<u32> =
+        matrix.weights.iter().map(|weight| weight << u32::from(random.random_bool(DOUBLED))).collect();
+    announce(weights.iter().zip(matrix.weights.iter()).filter(|(new, old)| new != old).count(), weights.len());
+    let perturbed = matrix.with_weights(weights);
+    let mut tree = Scored::new(&perturbed, start.clone());
+    tree.polish(schedule, observer)?;
+    Ok(tree.topology)
 }

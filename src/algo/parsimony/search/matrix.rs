@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::patterns::{Pattern, Patterns};
 use super::units::Multiples;
-use crate::algo::parsimony::characters::{Characters, all_of, fewest_states, members};
+use crate::algo::parsimony::characters::Characters;
+use crate::algo::parsimony::sets::{all_of, fewest_states, members};
 use crate::context::{Context, memory};
 use crate::data::StateSet;
 use crate::error::Result;
 use crate::kernels::Isa;
-use crate::kernels::parsimony::{FitchKernel, Kernel, Line, SankoffKernel};
+use crate::kernels::parsimony::{FitchKernel, Kernel, Line};
 
 /// What a search works on. Its scores are whole numbers, which [`Self::score`] turns into the user's.
 #[derive(Clone, Debug)]
@@ -22,40 +23,37 @@ pub(super) struct CharacterMatrix<K> {
     /// The view of each leaf.
     pub(super) tips: Arc<Vec<Line>>,
     pub(super) sites: Arc<Sites>,
-    unit: f64,
-    constant: f64,
+    /// Those of the sites, and then those of the patterns that have vectors.
+    pub(super) weights: Arc<[u32]>,
+    /// What 1 stands for in a score, and in one of Sankoff's vectors.
+    pub(super) unit: f64,
+    pub(super) cost_unit: f64,
+    pub(super) constant: f64,
     /// If not, its scores are a little too low.
     pub(super) is_exact: bool,
+    /// Whether Sankoff's vectors take most of the time.
+    pub(super) is_slow: bool,
     /// No tree scores less.
     pub(super) floor: u64,
-    /// The cost of a typical change.
+    /// The cost of a typical change, unless the weights are implied.
     pub(super) grain: f64,
+    pub(super) implied: Option<ImpliedScale>,
 }
 
-/// The patterns in the order in which they are packed.
+/// What tells the changes behind a score under implied weights. It counts in typical sites and typical changes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ImpliedScale {
+    pub(super) concavity: f64,
+    pub(super) site_weight: f64,
+    pub(super) sites: f64,
+    /// The changes that every tree needs.
+    pub(super) fewest: f64,
+}
+
+/// The bit-sliced patterns in the order in which they are packed.
 #[derive(Debug)]
 pub(super) struct Sites {
     pub(super) patterns: Vec<Pattern>,
-    pub(super) weights: Vec<u32>,
-    /// Fitch's states in each block, or Sankoff's costs.
-    shape: Vec<u32>,
-}
-
-/// A kernel that can be set up again for the same sites with other weights.
-pub(super) trait Weighted: Kernel + Clone {
-    fn for_sites(isa: Isa, sites: &Sites, weights: &[u32]) -> Self;
-}
-
-impl Weighted for FitchKernel {
-    fn for_sites(isa: Isa, sites: &Sites, weights: &[u32]) -> Self {
-        Self::new(isa, &sites.shape.iter().map(|&states| states as usize).collect::<Vec<_>>(), weights)
-    }
-}
-
-impl Weighted for SankoffKernel {
-    fn for_sites(isa: Isa, sites: &Sites, weights: &[u32]) -> Self {
-        Self::new(isa, &sites.shape, weights)
-    }
 }
 
 impl<K: Kernel> CharacterMatrix<K> {
@@ -73,53 +71,87 @@ impl<K: Kernel> CharacterMatrix<K> {
     pub(super) fn in_users_units(&self, difference: f64) -> f64 {
         difference * self.unit
     }
-}
 
-impl<K: Weighted> CharacterMatrix<K> {
-    pub(super) fn reweighted(&self, weights: &[u32]) -> Self {
-        Self { kernel: K::for_sites(Isa::chosen(), &self.sites, weights), floor: 0, ..self.clone() }
+    /// About how many changes a tree with this score has, and what one more would add.
+    pub(super) fn changes_and_grain(&self, score: u64) -> (f64, f64) {
+        let Some(scale) = self.implied else { return (score as f64 / self.grain, self.grain) };
+        let fit = (self.score(score) / scale.site_weight / scale.sites).min(0.999);
+        let extra = scale.concavity * fit / (1.0 - fit);
+        let slope = scale.concavity / (extra + scale.concavity) / (extra + 1.0 + scale.concavity);
+        (scale.fewest + extra * scale.sites, (slope * scale.site_weight / self.unit).max(1.0))
+    }
+
+    pub(super) fn with_weights(&self, weights: Vec<u32>) -> Self {
+        Self { kernel: self.kernel.reweighted(&weights), weights: weights.into(), floor: 0, ..self.clone() }
     }
 }
 
 /// Weights small enough that no score overflows, given the most that one site can cost.
-fn whole_weights(patterns: &Patterns, site_cost: u64) -> Multiples {
-    let weights: Vec<f64> = patterns.weights.values().copied().collect();
+pub(super) fn whole_weights(weights: &[f64], site_cost: u64) -> Multiples {
     let room = (1u64 << 60) / site_cost.max(1) / weights.len().max(1) as u64;
-    Multiples::new(&weights, room.clamp(1, 1 << 30) as u32)
+    Multiples::new(weights, room.clamp(1, 1 << 30) as u32)
 }
 
-fn blank_tips(leaves: usize, width: usize, line: Line) -> Result<Vec<Line>> {
+pub(super) fn blank_tips(leaves: usize, width: usize) -> Result<Vec<Line>> {
     // Each thread has a view for each node, and two more for each branch while it tries TBR.
     let views = (6 * rayon::current_num_threads().min(super::TASKS) + 1) * leaves;
     memory::require(views as u128 * (width * size_of::<Line>()) as u128, format_args!("a search on {leaves} taxa"))?;
-    Ok(vec![line; leaves * width])
-}
-
-/// The mean weight of the sites that have one, in the patterns' unit, and within the patterns' weights.
-fn mean_weight(characters: &Characters, patterns: &Multiples) -> f64 {
-    let counted = characters.weights.iter().filter(|&&weight| weight > 0.0).count();
-    let mean = characters.weights.iter().sum::<f64>() / counted.max(1) as f64 / patterns.unit;
-    mean.clamp(1.0, patterns.counts.iter().copied().fold(1, u32::max).into())
+    Ok(vec![Line::ONES; leaves * width])
 }
 
 impl CharacterMatrix<FitchKernel> {
-    /// For changes that all cost `change`.
-    pub(super) fn fitch(
-        characters: &Characters,
-        patterns: Patterns,
-        change: f64,
+    /// For patterns in which each change costs the weight.
+    pub(super) fn fitch(characters: &Characters, patterns: Patterns, isa: Isa, cx: &Context) -> Result<Self> {
+        let is_rooted = characters.is_directed();
+        let leaves = characters.taxa() + usize::from(is_rooted);
+        let weights: Vec<f64> = patterns.weights.values().copied().collect();
+        let Multiples { counts, unit, is_exact } = whole_weights(&weights, leaves as u64);
+        let grain = (characters.typical_change() / unit).clamp(1.0, counts.iter().copied().fold(1, u32::max).into());
+        let sites = Sites::new(patterns.weights.into_keys().zip(counts).collect());
+        Ok(Self {
+            is_rooted,
+            constant: patterns.constant,
+            is_exact,
+            grain,
+            ..Self::of_sites(sites, leaves, unit, isa, cx)?
+        })
+    }
+
+    pub(super) fn of_sites(
+        (sites, weights): (Sites, Vec<u32>),
+        leaves: usize,
+        unit: f64,
         isa: Isa,
         cx: &Context,
     ) -> Result<Self> {
-        let leaves = characters.taxa();
-        let whole = whole_weights(&patterns, leaves as u64);
-        let grain = mean_weight(characters, &whole);
-        let Multiples { counts, unit, is_exact } = whole;
-        let mut weighted: Vec<(Pattern, u32)> = patterns.weights.into_keys().zip(counts).collect();
-        let floor = weighted
-            .iter()
-            .map(|(pattern, weight)| (fewest_states(pattern.sets.iter().copied()) - 1) as u64 * u64::from(*weight))
-            .sum();
+        let kernel = FitchKernel::new(isa, &sites.states(), &weights);
+        let mut tips = blank_tips(leaves, kernel.width())?;
+        for (leaf, view) in tips.chunks_mut(kernel.width().max(1)).enumerate() {
+            cx.check()?;
+            sites.pack(view, |_, pattern| pattern.set(leaf));
+        }
+        Ok(Self {
+            kernel,
+            leaves,
+            is_rooted: false,
+            tips: Arc::new(tips),
+            floor: sites.floor(&weights),
+            sites: Arc::new(sites),
+            weights: weights.into(),
+            unit,
+            cost_unit: 1.0,
+            constant: 0.0,
+            is_exact: true,
+            is_slow: false,
+            grain: 1.0,
+            implied: None,
+        })
+    }
+}
+
+impl Sites {
+    /// Gives the weights in the new order too. Patterns of weight 1 that have the most states first keep theirs.
+    pub(super) fn new(mut weighted: Vec<(Pattern, u32)>) -> (Self, Vec<u32>) {
         let total: u64 = weighted.iter().map(|&(_, weight)| u64::from(weight)).sum();
         // Counting plain bits is so much quicker than weighing them that a few repeated sites pay.
         if total.div_ceil(Line::BITS as u64) * 2 <= weighted.len().div_ceil(Line::BITS) as u64 * 3 {
@@ -127,31 +159,21 @@ impl CharacterMatrix<FitchKernel> {
             weighted = weighted.into_iter().flat_map(copies).collect();
         }
         weighted.sort_by_key(|(pattern, weight)| Reverse((pattern.states, *weight)));
-        let (list, weights): (Vec<Pattern>, Vec<u32>) = weighted.into_iter().unzip();
-        let shape = list.chunks(Line::BITS).map(|block| block[0].states as u32).collect();
-        let sites = Sites { patterns: list, weights, shape };
-        let kernel = FitchKernel::for_sites(isa, &sites, &sites.weights);
-        let mut tips = blank_tips(leaves, kernel.width(), Line::ONES)?;
-        for (taxon, view) in tips.chunks_mut(kernel.width().max(1)).enumerate() {
-            cx.check()?;
-            sites.pack(view, |_, pattern| pattern.set(taxon));
-        }
-        Ok(Self {
-            kernel,
-            leaves,
-            is_rooted: false,
-            tips: Arc::new(tips),
-            sites: Arc::new(sites),
-            unit: unit * change,
-            constant: patterns.constant * change,
-            is_exact,
-            floor,
-            grain,
-        })
+        let (patterns, weights) = weighted.into_iter().unzip();
+        (Self { patterns }, weights)
     }
-}
 
-impl Sites {
+    /// The number of states in each block.
+    pub(super) fn states(&self) -> Vec<usize> {
+        self.patterns.chunks(Line::BITS).map(|block| block[0].states).collect()
+    }
+
+    /// What they score if no state arises twice.
+    pub(super) fn floor(&self, weights: &[u32]) -> u64 {
+        let fewest = |pattern: &Pattern| (fewest_states(pattern.sets.iter().copied()) - 1) as u64;
+        self.patterns.iter().zip(weights).map(|(pattern, &weight)| fewest(pattern) * u64::from(weight)).sum()
+    }
+
     /// The set at each site of a Fitch view.
     pub(super) fn unpack(&self, mut view: &[Line]) -> Vec<StateSet> {
         let mut sets = Vec::with_capacity(self.patterns.len());
@@ -173,56 +195,5 @@ impl Sites {
                 members(all_of(states) & !set).for_each(|state| lines[state].flip(bit));
             }
         }
-    }
-}
-
-impl CharacterMatrix<SankoffKernel> {
-    /// `costs` are those of the characters, or lower ones.
-    pub(super) fn sankoff(
-        characters: &Characters,
-        patterns: Patterns,
-        costs: &[f64],
-        isa: Isa,
-        cx: &Context,
-    ) -> Result<Self> {
-        let (taxa, is_rooted) = (characters.taxa(), characters.is_directed());
-        let leaves = taxa + usize::from(is_rooted);
-        let whole = Multiples::new(costs, (u32::MAX / (2 * leaves as u32 + 2)).min(1 << 24));
-        let dearest = whole.counts.iter().copied().max().unwrap_or(0);
-        let weights = whole_weights(&patterns, u64::from(dearest) * 2 * leaves as u64);
-        let cheapest_ways_out =
-            whole.counts.chunks(characters.states()).map(|row| row.iter().filter(|&&cost| cost > 0).min());
-        let cheapest_ways_out: Vec<u32> = cheapest_ways_out.flatten().copied().collect();
-        let change =
-            cheapest_ways_out.iter().copied().map(f64::from).sum::<f64>() / cheapest_ways_out.len().max(1) as f64;
-        let grain = change.max(1.0) * mean_weight(characters, &weights);
-        let sites =
-            Sites { patterns: patterns.weights.into_keys().collect(), weights: weights.counts, shape: whole.counts };
-        let kernel = SankoffKernel::for_sites(isa, &sites, &sites.weights);
-        let mut tips = blank_tips(leaves, kernel.width(), Line::ZEROS)?;
-        for (leaf, view) in tips.chunks_mut(kernel.width()).enumerate() {
-            cx.check()?;
-            if leaf == taxa {
-                kernel.set_root(view);
-            } else {
-                sites
-                    .patterns
-                    .iter()
-                    .enumerate()
-                    .for_each(|(site, pattern)| kernel.set_leaf(view, site, pattern.set(leaf)));
-            }
-        }
-        Ok(Self {
-            kernel,
-            leaves,
-            is_rooted,
-            tips: Arc::new(tips),
-            sites: Arc::new(sites),
-            unit: whole.unit * weights.unit,
-            constant: 0.0,
-            is_exact: whole.is_exact && weights.is_exact && characters.costs.as_deref() == Some(costs),
-            floor: 0,
-            grain,
-        })
     }
 }

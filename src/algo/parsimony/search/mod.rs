@@ -4,17 +4,22 @@ mod addition;
 mod annealing;
 mod best_trees;
 mod branch_and_bound;
+mod division;
 mod fuse;
+mod guide;
 mod local;
 mod matrix;
 mod moves;
 mod options;
+mod packing;
 mod patterns;
 mod plan;
 mod population;
+mod rivals;
 mod scored;
 mod spanning;
 mod state;
+mod support;
 #[cfg(test)]
 mod tests;
 mod topology;
@@ -22,21 +27,23 @@ mod trace;
 mod units;
 
 pub use options::{Found, SearchOptions, Strategy};
+pub(crate) use support::{SupportOptions, bremer, strict_consensus};
 
 use self::annealing::Schedule;
 use self::best_trees::score_text;
-use self::matrix::CharacterMatrix;
-use self::patterns::Patterns;
+use self::guide::Guide;
+use self::packing::{Packed, Packer, with_matrix};
 use self::state::{SearchContext, SearchState};
-use super::characters::{Characters, Scoring};
+use super::characters::Characters;
 use super::indices::Extremes;
 use super::observed::{Changes, ObservedTree};
+use super::scoring::{Gaps, Scoring};
+use super::steps::StepKind;
 use crate::algo::budget::{Budget, Ending, Limits};
 use crate::algo::screening;
 use crate::context::{Context, Random, Step};
 use crate::data::{Alignment, Edge, Taxa, Tree, TreeBuilder};
 use crate::error::{Error, Result, bail};
-use crate::kernels::Isa;
 use crate::words::counted;
 
 /// The trees that the default search works on side by side.
@@ -48,6 +55,7 @@ enum Stream {
     Start,
     Moves,
     Population,
+    Rivals,
 }
 
 impl Stream {
@@ -68,26 +76,13 @@ pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> R
     screening::warn_of_empty_rows(alignment, cx);
     let timed = budget.context().clone();
     let mut state = SearchState::new(SearchContext { cx: &timed, characters: &characters }, options, budget);
-    let isa = Isa::chosen();
     let extremes = Extremes::new(&characters, cx)?;
-    let patterns = Patterns::new(&characters, cx)?;
-    let uniform = characters.uniform_cost().filter(|&cost| cost > 0.0);
-    let costs = characters.costs.as_deref().unwrap_or_default();
+    let packer = Packer::new(&characters, cx)?;
     if options.strategy == Strategy::SpanningTree {
-        let (tree, weight) = match uniform {
-            Some(cost) => spanning::spanning_tree(
-                &CharacterMatrix::fitch(&characters, patterns, cost, isa, cx)?,
-                &characters,
-                cx,
-            )?,
-            None => spanning::spanning_tree(
-                &CharacterMatrix::sankoff(&characters, patterns, costs, isa, cx)?,
-                &characters,
-                cx,
-            )?,
-        };
+        let packed = packer.for_distances().pack()?;
+        let (tree, weight) = with_matrix!(&packed, |matrix| spanning::spanning_tree(matrix, &characters, cx))?;
         let found = finish(vec![tree], &extremes, &state)?;
-        report_spanning_result(found.score, weight, cx);
+        report_spanning_result(found.steps, weight, cx);
         return Ok(Found { bound: Some(weight), optimal: found.optimal || leaves <= 3, ..found });
     }
     if leaves <= 3 {
@@ -98,17 +93,17 @@ pub fn search(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> R
         (state.is_proved, state.examined) = (true, 1);
         return finish(vec![star(taxa, is_rooted)], &extremes, &state);
     }
-    if let Some(cost) = uniform {
-        let matrix = CharacterMatrix::fitch(&characters, patterns.simplified(cx)?, cost, isa, cx)?;
-        plan::follow(&matrix, &matrix, &mut state)?;
-    } else {
-        let chained = characters.chained_costs();
-        let has_shortcuts = chained.iter().zip(costs).any(|(chained, cost)| *chained < cost * (1.0 - 1e-14));
-        let lower = has_shortcuts
-            .then(|| CharacterMatrix::sankoff(&characters, patterns.clone(), &chained, isa, cx))
-            .transpose()?;
-        let matrix = CharacterMatrix::sankoff(&characters, patterns, costs, isa, cx)?;
-        plan::follow(&matrix, lower.as_ref().unwrap_or(&matrix), &mut state)?;
+    match packer.pack()? {
+        Packed::Sliced(matrix) => {
+            drop(packer);
+            plan::follow(&matrix, &matrix, None, &mut state)?;
+        }
+        Packed::Mixed(matrix, division) => {
+            let guide = Guide::new(&matrix, &division, &characters, cx)?;
+            let lower = packer.without_shortcuts()?;
+            drop((packer, division));
+            plan::follow(&matrix, lower.as_ref().unwrap_or(&matrix), guide.as_ref(), &mut state)?;
+        }
     }
     finish(state.best_trees.trees().map(|topology| topology.to_tree(taxa).0).collect(), &extremes, &state)
 }
@@ -161,8 +156,10 @@ fn finish(mut trees: Vec<Tree>, extremes: &Extremes, state: &SearchState) -> Res
         trees[at] = history(&trees[at])?.with_lengths(&trees[at]);
     }
     let indices = extremes.indices(characters, &first.site_scores);
-    let has_no_homoplasy =
-        first.score == 0.0 || characters.uniform_cost().is_some() && indices.consistency == Some(1.0);
+    // With a table of costs, the least score of a site may be only an estimate.
+    let knows_least =
+        characters.types.iter().all(|costs| costs.kind != StepKind::Table || costs.uniform_cost().is_some());
+    let has_no_homoplasy = first.score == 0.0 || knows_least && indices.consistency == Some(1.0);
     let leaves = characters.taxa() + usize::from(characters.is_directed());
     let is_exact = matches!(state.options.strategy, Strategy::Exhaustive | Strategy::BranchAndBound);
     if state.best_trees.is_capped && state.is_proved {
@@ -178,6 +175,7 @@ fn finish(mut trees: Vec<Tree>, extremes: &Extremes, state: &SearchState) -> Res
     Ok(Found {
         trees,
         score: first.score,
+        steps: first.steps,
         optimal: state.is_proved || has_no_homoplasy,
         capped: state.best_trees.is_capped,
         indices,
@@ -210,12 +208,13 @@ pub(crate) fn quick_tree(alignment: &Alignment, task: u64, cx: &Context) -> Resu
     if alignment.taxa().len() <= 3 {
         return Ok(star(alignment.taxa(), false));
     }
-    let characters = Characters::new(alignment, &Scoring::default(), cx)?;
-    let patterns = Patterns::new(&characters, cx)?.simplified(cx)?;
-    let matrix = CharacterMatrix::fitch(&characters, patterns, 1.0, Isa::chosen(), cx)?;
-    let mut tree = addition::random_addition(&matrix, &mut cx.random(task), || cx.check())?;
-    tree.polish(Schedule::new(&matrix, tree.score), cx)?;
-    Ok(tree.topology.to_tree(alignment.taxa()).0)
+    let characters = Characters::new(alignment, &Scoring::plain(Gaps::Missing), cx)?;
+    let packed = Packer::new(&characters, cx)?.pack()?;
+    with_matrix!(&packed, |matrix| {
+        let mut tree = addition::random_addition(matrix, &mut cx.random(task), || cx.check())?;
+        tree.polish(Schedule::new(matrix, tree.score), cx)?;
+        Ok(tree.topology.to_tree(alignment.taxa()).0)
+    })
 }
 
 /// The only tree of three leaves or fewer.

@@ -82,6 +82,8 @@ pub struct Found {
     pub trees: Vec<Tree>,
     /// Their score.
     pub score: f64,
+    /// The weighted cost of the first one's changes, which is the score unless the weights are implied.
+    pub(crate) steps: f64,
     /// Whether it is proved that no tree scores less.
     pub optimal: bool,
     /// Whether there were more such trees than could be kept.

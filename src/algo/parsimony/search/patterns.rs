@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::algo::parsimony::characters::{Characters, all_of, members, useful_states};
+use crate::algo::parsimony::characters::Characters;
+use crate::algo::parsimony::sets::{all_of, members, useful_states};
 use crate::context::{Context, memory};
 use crate::data::StateSet;
 use crate::error::Result;
@@ -17,9 +18,23 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
+    /// The leaf after the taxa, which stands for the root, may have any state.
     #[inline]
-    pub(super) fn set(&self, taxon: usize) -> StateSet {
-        self.sets[usize::from(self.cells[taxon])]
+    pub(super) fn set(&self, leaf: usize) -> StateSet {
+        self.cells.get(leaf).map_or(all_of(self.states), |&cell| self.sets[usize::from(cell)])
+    }
+
+    /// Each set with the number of taxa that have it.
+    pub(super) fn tally(&self) -> impl Iterator<Item = (StateSet, usize)> {
+        let mut counts = vec![0; self.sets.len()];
+        self.cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
+        self.sets.iter().copied().zip(counts)
+    }
+
+    /// The column whose states are these groups of states.
+    pub(super) fn regrouped(&self, groups: &[StateSet]) -> Self {
+        let met = |set: StateSet| groups.iter().rev().fold(0, |met, group| met << 1 | StateSet::from(set & group != 0));
+        Self::mapped(&self.cells, groups.len(), |cell| met(self.sets[usize::from(cell)]))
     }
 
     /// The same column with `map` applied to its sets, which are listed in the order of the taxa.
@@ -40,10 +55,8 @@ impl Pattern {
 
     /// A column with the fewest states, and a number of changes, that together score as this one does on
     /// every tree if all changes cost the same.
-    fn simplified(&self) -> (Self, usize) {
-        let mut counts = vec![0; self.sets.len()];
-        self.cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
-        let mut sets = self.sets.clone();
+    pub(super) fn simplified(&self) -> (Self, usize) {
+        let (mut sets, counts): (Vec<StateSet>, Vec<usize>) = self.tally().unzip();
         let mut live = all_of(self.states);
         let mut changes = 0;
         loop {
@@ -74,21 +87,25 @@ pub(super) struct Patterns {
 }
 
 impl Patterns {
-    pub(super) fn new(characters: &Characters, cx: &Context) -> Result<Self> {
+    /// Those of each type of character.
+    pub(super) fn of_each_type(characters: &Characters, cx: &Context) -> Result<Vec<Self>> {
         /// Rows are read this many sites at a time, which keeps the columns being filled in the cache.
         const STRIP: usize = 64;
         let (taxa, sites) = (characters.taxa(), characters.sites());
         memory::require(2 * taxa as u128 * sites as u128, format_args!("the site patterns of {taxa} taxa"))?;
-        let mut patterns = Self::default();
+        let mut patterns = vec![Self::default(); characters.types.len()];
         let mut strip = vec![0; STRIP * taxa];
         for first in (0..sites).step_by(STRIP) {
             cx.check()?;
             for (taxon, row) in characters.alignment.rows().iter().enumerate() {
                 row[first..].iter().take(STRIP).enumerate().for_each(|(at, &cell)| strip[at * taxa + taxon] = cell);
             }
-            for (column, &weight) in strip.chunks(taxa).zip(&characters.weights[first..]) {
-                if weight > 0.0 && column.iter().fold(!0, |shared, &cell| shared & characters.set(cell)) == 0 {
-                    patterns.add(Pattern::mapped(column, characters.states(), |cell| characters.set(cell)), weight);
+            for (column, site) in strip.chunks(taxa).zip(first..sites) {
+                let weight = characters.weights[site];
+                let named = characters.costs_at(site).named;
+                if weight > 0.0 && column.iter().fold(named, |shared, &cell| shared & characters.set(cell)) == 0 {
+                    let pattern = Pattern::mapped(column, characters.states(), |cell| characters.set(cell) & named);
+                    patterns[characters.type_at(site)].add(pattern, weight);
                 }
             }
         }
@@ -99,17 +116,12 @@ impl Patterns {
         *self.weights.entry(pattern).or_default() += weight;
     }
 
-    /// The informative part, for changes that all cost 1.
-    pub(super) fn simplified(self, cx: &Context) -> Result<Self> {
-        let mut simple = Self { constant: self.constant, ..Self::default() };
-        for (pattern, weight) in self.weights {
-            cx.check()?;
-            let (pattern, changes) = pattern.simplified();
-            simple.constant += changes as f64 * weight;
-            if pattern.states > 1 {
-                simple.add(pattern, weight);
-            }
+    /// Adds a column in which each change costs `weight`, or only its informative part.
+    pub(super) fn add_unordered(&mut self, pattern: &Pattern, weight: f64, simplifies: bool) {
+        let (pattern, changes) = if simplifies { pattern.simplified() } else { (pattern.clone(), 0) };
+        self.constant += changes as f64 * weight;
+        if pattern.states > 1 && weight > 0.0 {
+            self.add(pattern, weight);
         }
-        Ok(simple)
     }
 }

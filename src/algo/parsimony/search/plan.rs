@@ -4,7 +4,8 @@ use super::addition::random_addition;
 use super::annealing::Schedule;
 use super::best_trees::score_text;
 use super::branch_and_bound::{Effort, prove};
-use super::matrix::{CharacterMatrix, Weighted};
+use super::guide::Guide;
+use super::matrix::CharacterMatrix;
 use super::scored::Scored;
 use super::state::SearchState;
 use super::topology::Topology;
@@ -12,15 +13,17 @@ use super::trace::MoveTracer;
 use super::{Strategy, Stream, local, population};
 use crate::context::Step;
 use crate::error::Result;
+use crate::kernels::parsimony::Kernel;
 
 /// The default search tries for a proof at once on this many leaves, and after its rounds on this many.
 const PROVED_AT_ONCE: usize = 13;
 const PROVED_AT_LAST: usize = 40;
 
 /// `bounding` is `matrix` itself, or one with lower costs if a detour can be cheaper than a direct change.
-pub(super) fn follow<K: Weighted>(
+pub(super) fn follow<K: Kernel>(
     matrix: &CharacterMatrix<K>,
     bounding: &CharacterMatrix<K>,
+    guide: Option<&Guide>,
     state: &mut SearchState,
 ) -> Result<()> {
     let mut tracer = MoveTracer::new(state.context, matrix);
@@ -33,18 +36,18 @@ pub(super) fn follow<K: Weighted>(
     let outcome = match state.options.strategy {
         Strategy::Exhaustive => exactly(matrix, Effort::Exhaustive, state),
         Strategy::BranchAndBound => {
-            first_bound(&mut tree, state, &tracer).and_then(|()| exactly(bounding, Effort::Bounded, state))
+            first_bound(&mut tree, guide, state, &tracer).and_then(|()| exactly(bounding, Effort::Bounded, state))
         }
-        Strategy::Auto if matrix.leaves > PROVED_AT_LAST => first_bound(&mut tree, state, &tracer),
-        Strategy::Auto => first_bound(&mut tree, state, &tracer).and_then(|()| {
+        Strategy::Auto if matrix.leaves > PROVED_AT_LAST => first_bound(&mut tree, guide, state, &tracer),
+        Strategy::Auto => first_bound(&mut tree, guide, state, &tracer).and_then(|()| {
             exactly(bounding, Effort::Brief, state)?;
             if !state.is_proved && matrix.leaves <= PROVED_AT_ONCE {
-                population::evolve(&mut tree, state, &tracer)?;
+                population::evolve(&mut tree, guide, state, &tracer)?;
             }
             Ok(())
         }),
         Strategy::Anneal => local::anneal(&mut tree, state, &tracer),
-        Strategy::Ratchet => local::ratchet(&mut tree, state, &tracer),
+        Strategy::Ratchet => local::ratchet(&mut tree, guide, state, &tracer),
         climb => local::climb(&mut tree, climb, state, &tracer),
     };
     state.budget.catch(outcome)?;
@@ -55,7 +58,7 @@ pub(super) fn follow<K: Weighted>(
 }
 
 /// The user's tree, or one from stepwise addition. Time does not cut this short.
-fn first_tree<'a, K: Weighted>(
+fn first_tree<'a, K: Kernel>(
     matrix: &'a CharacterMatrix<K>,
     state: &mut SearchState,
     tracer: &MoveTracer<K>,
@@ -96,9 +99,14 @@ fn first_tree<'a, K: Weighted>(
 }
 
 /// A good tree without proof: a climb for few taxa, and otherwise the default search.
-fn first_bound<K: Weighted>(tree: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
+fn first_bound<K: Kernel>(
+    tree: &mut Scored<K>,
+    guide: Option<&Guide>,
+    state: &mut SearchState,
+    tracer: &MoveTracer<K>,
+) -> Result<()> {
     if tree.matrix.leaves > PROVED_AT_ONCE {
-        return population::evolve(tree, state, tracer);
+        return population::evolve(tree, guide, state, tracer);
     }
     state.round(|context, best_trees| {
         tree.polish(Schedule::new(tree.matrix, tree.score), tracer)?;

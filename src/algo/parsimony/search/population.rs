@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::addition::random_addition;
 use super::annealing::Schedule;
 use super::best_trees::score_text;
+use super::guide::Guide;
 use super::matrix::CharacterMatrix;
 use super::moves::MoveObserver;
 use super::scored::{Reach, Scored};
@@ -20,7 +21,7 @@ use crate::words::counted;
 
 /// The tasks that heat one of the best trees again. The others start afresh.
 const HEIRS: usize = TASKS / 2;
-/// In one annealing. A pass with a table of costs takes tens of times as long, so there are fewer.
+/// In one annealing. A pass with Sankoff's vectors and no guide takes many times as long, so there are fewer.
 const MOST_PASSES: usize = 128;
 const MOST_PASSES_WITH_COSTS: usize = 32;
 const PATIENCE: usize = 3;
@@ -43,6 +44,7 @@ impl Member {
 /// What one task does in a round.
 struct Task<'a, K> {
     matrix: &'a CharacterMatrix<K>,
+    guide: Option<&'a Guide>,
     schedule: Schedule,
     passes: usize,
     /// The tree to heat again; without one, the task starts afresh.
@@ -54,18 +56,38 @@ struct Task<'a, K> {
 impl<K: Kernel> Task<'_, K> {
     /// The tree that annealing alone gave, and the same after fusing.
     fn run(&self, random: &mut Random, context: &SearchContext) -> Result<[Member; 2]> {
-        let mut tree = match self.parent {
-            Some(parent) => Scored::new(self.matrix, parent.topology.clone()),
-            None => random_addition(self.matrix, random, || context.check())?,
+        let mut tree = match (self.guide, self.parent) {
+            (Some(guide), _) => Scored::new(self.matrix, self.guided(guide, random, context)?),
+            (None, Some(parent)) => Scored::new(self.matrix, parent.topology.clone()),
+            (None, None) => random_addition(self.matrix, random, || context.check())?,
         };
-        for pass in 0..self.passes {
-            let temperature = self.schedule.temperature(pass as f64 / self.passes as f64);
-            tree.annealing_pass(temperature, self.schedule.reach_of_pass(pass), random, context)?;
+        if self.guide.is_none() {
+            tree.cool(0..self.passes, self.passes, self.schedule, random, context)?;
         }
         tree.polish(self.schedule, context)?;
         let annealed = Member::of(&tree);
         absorb(&mut tree, self.donors, self.schedule, context)?;
         Ok([annealed, Member::of(&tree)])
+    }
+
+    /// The tree that annealing gives by the guide's scores.
+    fn guided(&self, guide: &Guide, random: &mut Random, context: &SearchContext) -> Result<Topology> {
+        let schedule = guide.schedule(self.schedule, self.matrix);
+        let mut topology = match self.parent {
+            Some(parent) => parent.topology.clone(),
+            None => random_addition(&guide.matrix_near(None), random, || context.check())?.topology,
+        };
+        for first in (0..self.passes).step_by(guide.passes_at_once()) {
+            let end = self.passes.min(first.saturating_add(guide.passes_at_once()));
+            let matrix = guide.matrix_near(Some(&topology));
+            let mut tree = Scored::new(&matrix, topology);
+            tree.cool(first..end, self.passes, schedule, random, context)?;
+            if end == self.passes {
+                tree.polish(schedule, context)?;
+            }
+            topology = tree.topology;
+        }
+        Ok(topology)
     }
 }
 
@@ -91,10 +113,15 @@ fn absorb<K: Kernel>(
 
 /// The annealing gets longer each round. It ends after enough hits, or when `patience` rounds at full
 /// length have not gained.
-pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, tracer: &MoveTracer<K>) -> Result<()> {
+pub(super) fn evolve<K: Kernel>(
+    best: &mut Scored<K>,
+    guide: Option<&Guide>,
+    state: &mut SearchState,
+    tracer: &MoveTracer<K>,
+) -> Result<()> {
     let matrix = best.matrix;
     let schedule = Schedule::new(best.matrix, best.score);
-    let most = if K::PRICES_WHOLE_TREE { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
+    let most = if matrix.is_slow && guide.is_none() { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
     let longest = matrix.leaves.next_power_of_two().clamp(16, most);
     let patience = state.options.patience.unwrap_or(PATIENCE);
     let enough_hits = if state.options.patience.is_some() { usize::MAX } else { HITS };
@@ -113,7 +140,7 @@ pub(super) fn evolve<K: Kernel>(best: &mut Scored<K>, state: &mut SearchState, t
         let annealed = state.round(|context, best_trees| {
             let task = |index: usize| {
                 let parent = members[..heirs].get(index);
-                let task = Task { matrix, schedule, passes, parent, donors: &members };
+                let task = Task { matrix, guide, schedule, passes, parent, donors: &members };
                 task.run(&mut Stream::Population.random(context.cx, generation * TASKS + index), context)
             };
             let results = (0..TASKS).into_par_iter().with_max_len(1).map(task).collect::<Result<Vec<_>>>()?;

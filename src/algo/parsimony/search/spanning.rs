@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::best_trees::score_text;
 use super::matrix::CharacterMatrix;
 
-use crate::algo::parsimony::characters::{Characters, members};
+use crate::algo::parsimony::characters::Characters;
+use crate::algo::parsimony::sets::members;
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 use crate::error::Result;
@@ -65,9 +66,13 @@ pub(super) fn spanning_tree<K: Kernel>(
 /// The weighted cost of turning one row into another, where each cell may be any of its states.
 fn weight(characters: &Characters, from: usize, to: usize) -> f64 {
     let cells = characters.alignment.row(from).iter().zip(characters.alignment.row(to));
-    characters.weighted_sum(cells.map(|(&from, &to)| match (characters.set(from), characters.set(to)) {
-        (from, to) if from & to != 0 => 0.0,
-        (from, to) => members(from).map(|from| characters.cost_into(from, to)).fold(f64::INFINITY, f64::min),
+    characters.weighted_sum(cells.enumerate().map(|(site, (&from, &to))| {
+        match (characters.set_at(site, from), characters.set_at(site, to)) {
+            (from, to) if from & to != 0 || characters.weights[site] == 0.0 => 0.0,
+            (from, to) => {
+                members(from).map(|from| characters.costs_at(site).cost_into(from, to)).fold(f64::MAX, f64::min)
+            }
+        }
     }))
 }
 

@@ -49,7 +49,7 @@ impl SearchContext<'_> {
         Ok(())
     }
 
-    fn exact_score(&self, topology: &Topology) -> Result<f64> {
+    pub(super) fn exact_score(&self, topology: &Topology) -> Result<f64> {
         let tree = topology.to_tree(self.characters.alignment.taxa()).0;
         let cx = self.cx.until(None).quiet();
         Ok(ObservedTree::new(&tree, self.characters, &cx)?.history(Changes::Early, false, &cx)?.score)

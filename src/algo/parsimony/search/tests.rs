@@ -5,29 +5,22 @@ use proptest::prelude::{ProptestConfig, prop_assert, prop_assert_eq, proptest};
 use rand::Rng;
 
 use super::branch_and_bound::bounds::LowerBounds;
-use super::matrix::Weighted;
+use super::matrix::CharacterMatrix;
 use super::moves::{Move, MoveObserver};
 use super::scored::{Reach, Scored};
 use super::topology::{Node, Topology};
 use super::*;
 use crate::algo::parsimony::testing::*;
+use crate::kernels::Isa;
 use crate::kernels::parsimony::Kernel;
 use crate::named::Named;
 use crate::testing::{any_random, cases, context};
 
-/// Runs the body with each matrix that can stand for the characters.
-macro_rules! with_matrices {
-    ($characters:ident, $isa:expr, |$matrix:ident| $body:expr) => {
-        let patterns = Patterns::new(&$characters, &context()).unwrap();
-        if let Some(costs) = &$characters.costs {
-            let $matrix = &CharacterMatrix::sankoff(&$characters, patterns, costs, $isa, &context()).unwrap();
-            $body;
-        } else {
-            let patterns = patterns.simplified(&context()).unwrap();
-            let $matrix = &CharacterMatrix::fitch(&$characters, patterns, 1.0, $isa, &context()).unwrap();
-            $body;
-        }
-    };
+fn packed(characters: &Characters, isa: Isa) -> Packed {
+    let cx = context();
+    let mut packer = Packer::new(characters, &cx).unwrap();
+    packer.isa = isa;
+    packer.pack().unwrap()
 }
 
 fn random_topology(leaves: usize, random: &mut Random) -> Topology {
@@ -96,7 +89,7 @@ fn nni_neighbors(topology: &Topology) -> Vec<Topology> {
     neighbors
 }
 
-fn audit_moves<K: Weighted>(matrix: &CharacterMatrix<K>, random: &mut Random) {
+fn audit_moves<K: Kernel>(matrix: &CharacterMatrix<K>, random: &mut Random) {
     let start = random_topology(matrix.leaves, random);
     let auditor = || Auditor { matrix, copy: Cell::new(Some(start.clone())) };
     let mut tree = Scored::new(matrix, start.clone());
@@ -128,19 +121,6 @@ fn audit_moves<K: Weighted>(matrix: &CharacterMatrix<K>, random: &mut Random) {
     }
 }
 
-/// The splits of a tree, or the clades of a rooted one.
-fn shape(tree: &Tree) -> BTreeSet<BTreeSet<&str>> {
-    let side = |node| {
-        let below: BTreeSet<&str> = tree.taxa_below(node).map(|taxon| tree.taxa().name(taxon)).collect();
-        if tree.is_rooted() || !below.contains("t1") {
-            below
-        } else {
-            tree.taxa().iter().filter(|name| !below.contains(name)).collect()
-        }
-    };
-    tree.nodes().skip(1).map(side).collect()
-}
-
 fn options(strategy: Strategy, scoring: &Scoring) -> SearchOptions {
     SearchOptions { strategy, scoring: scoring.clone(), max_trees: 2000, ..SearchOptions::default() }
 }
@@ -152,7 +132,7 @@ fn hard_alignment(taxa: usize, sites: usize) -> Alignment {
 }
 
 proptest! {
-    #![proptest_config(cases(60))]
+    #![proptest_config(cases(100))]
 
     #[test]
     fn every_kernel_scores_as_naive_sankoff(
@@ -163,13 +143,13 @@ proptest! {
         let topology = random_topology(characters.taxa() + usize::from(characters.is_directed()), &mut random);
         let naive = naive_score(&topology.to_tree(alignment.taxa()).0, &alignment, &scoring);
         for isa in Isa::available() {
-            with_matrices!(characters, isa, |matrix| {
+            with_matrix!(&packed(&characters, isa), |matrix| {
                 let mut tree = Scored::new(matrix, topology.clone());
                 let score = matrix.score(tree.score);
                 assert!(if matrix.is_exact {
                     close(score, naive)
                 } else {
-                    score <= naive * (1.0 + 1e-12) && score >= naive * 0.9999
+                    score <= naive * (1.0 + 1e-12) && score >= naive * 0.9999 - 0.01
                 });
                 prop_assert!(tree.score >= matrix.floor);
                 // Stopping early at a limit must hide no place within it.
@@ -200,7 +180,7 @@ proptest! {
     ) {
         let characters = Characters::new(&alignment, &scoring, &context()).unwrap();
         let isa = Isa::available()[random.random_range(0..Isa::available().len())];
-        with_matrices!(characters, isa, |matrix| audit_moves(matrix, &mut random));
+        with_matrix!(&packed(&characters, isa), |matrix| audit_moves(matrix, &mut random));
     }
 
     #[test]
@@ -230,11 +210,10 @@ proptest! {
         (alignment, scoring) in any_problem(5..14, 1..60),
         mut random in any_random(),
     ) {
-        let scoring = Scoring { costs: None, ..scoring };
+        let scoring = Scoring { weights: scoring.weights, ..Scoring::plain(scoring.gaps) };
         let cx = context();
         let characters = Characters::new(&alignment, &scoring, &cx).unwrap();
-        let patterns = Patterns::new(&characters, &cx).unwrap().simplified(&cx).unwrap();
-        let matrix = CharacterMatrix::fitch(&characters, patterns, 1.0, Isa::chosen(), &cx).unwrap();
+        let Packed::Sliced(matrix) = packed(&characters, Isa::chosen()) else { panic!("plain sites are sliced") };
         let mut bounds = LowerBounds::new(&matrix, &cx).unwrap();
         bounds.deal_shares(&matrix, &cx).unwrap();
         // A good tree, on which the bounds are tight, grown back in the order of the bounds.
@@ -282,7 +261,7 @@ proptest! {
             for tree in &found.trees {
                 prop_assert!(
                     close(naive_score(tree, &alignment, &scoring), found.score)
-                        && close(tree.total_length(), found.score)
+                        && (scoring.implied.is_some() || close(tree.total_length(), found.score))
                 );
                 prop_assert_eq!(tree.nodes().len(), best.trees[0].nodes().len());
             }

@@ -30,6 +30,11 @@ impl Multiples {
         }
         Self { counts: numbers.iter().map(|number| (number / finest) as u32).collect(), unit: finest, is_exact: false }
     }
+
+    /// The count for one of the numbers, or for a sum of them.
+    pub(super) fn count_of(&self, number: f64) -> u32 {
+        if self.is_exact { (number / self.unit).round() as u32 } else { (number / self.unit) as u32 }
+    }
 }
 
 #[cfg(test)]

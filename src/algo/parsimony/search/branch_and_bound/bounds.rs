@@ -1,10 +1,10 @@
 //! For branch and bound: the order of the taxa, and what those not yet added must cost at least.
 
-use crate::algo::parsimony::characters::all_of;
 use crate::algo::parsimony::search::matrix::CharacterMatrix;
 use crate::algo::parsimony::search::moves::MoveObserver;
 use crate::algo::parsimony::search::scored::Scored;
 use crate::algo::parsimony::search::topology::{Branch, Node, Topology};
+use crate::algo::parsimony::sets::all_of;
 use crate::data::StateSet;
 use crate::error::Result;
 use crate::kernels::parsimony::{Kernel, Line};
@@ -65,7 +65,7 @@ impl LowerBounds {
             order.push(leaf);
             places.push(place);
         }
-        let certain = if K::PRICES_WHOLE_TREE { vec![0; leaves + 1] } else { new_states(matrix, &order, observer)? };
+        let certain = new_states(matrix, &order, observer)?;
         Ok(Self { order, certain, shares: Vec::new(), places })
     }
 
@@ -77,7 +77,7 @@ impl LowerBounds {
         observer: &impl MoveObserver,
     ) -> Result<()> {
         const MOST_LEAVES: usize = 64;
-        if K::PRICES_WHOLE_TREE || self.places.is_empty() || matrix.leaves > MOST_LEAVES {
+        if K::HAS_VECTORS || self.places.is_empty() || matrix.leaves > MOST_LEAVES {
             return Ok(());
         }
         let sites = &matrix.sites;
@@ -102,7 +102,7 @@ impl LowerBounds {
                 });
                 misses.collect()
             });
-            let strengths: Vec<f64> = sites.weights.iter().map(|&weight| f64::from(weight) / matrix.grain).collect();
+            let strengths: Vec<f64> = matrix.weights.iter().map(|&weight| f64::from(weight) / matrix.grain).collect();
             let owners = deal(&misses.collect::<Vec<_>>(), &strengths, branches.len(), observer)?;
             let mut views = vec![Line::ONES; (matrix.leaves - placed) * width];
             for (waiting, view) in views.chunks_mut(width.max(1)).enumerate() {
@@ -120,7 +120,7 @@ impl LowerBounds {
 /// For each number of placed taxa, the weight of the later cells that share no state with an earlier one.
 fn new_states<K>(matrix: &CharacterMatrix<K>, order: &[Node], observer: &impl MoveObserver) -> Result<Vec<u64>> {
     let mut certain = vec![0; order.len() + 1];
-    for (pattern, &weight) in matrix.sites.patterns.iter().zip(&matrix.sites.weights) {
+    for (pattern, &weight) in matrix.sites.patterns.iter().zip(matrix.weights.iter()) {
         observer.check()?;
         let mut seen = 0;
         for (at, set) in order.iter().map(|&leaf| pattern.set(leaf)).enumerate() {

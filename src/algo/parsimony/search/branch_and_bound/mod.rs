@@ -139,7 +139,8 @@ impl<'a, K: Kernel> Explorer<'a, K> {
         let placed = partial.taxa;
         let leaf = self.bounds.order[placed];
         let certain = self.bounds.certain[placed + 1];
-        let base = if K::PRICES_WHOLE_TREE { 0 } else { partial.score };
+        let around = self.tree.topology.around(self.tree.focus());
+        let base = partial.score - matrix.kernel.priced_whole(&self.tree.views, around);
         let bound = self.bound();
         let is_traced = self.context.cx.is_recording();
         self.outcome.expanded += 1;
