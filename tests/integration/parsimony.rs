@@ -1,4 +1,4 @@
-//! fitch, sankoff, reweight and parsimony, as a user calls them.
+//! The commands of parsimony, as a user calls them.
 
 use crate::common::Scratch;
 use serde_json::json;
@@ -98,6 +98,84 @@ fn bad_input_is_named() {
         ("trace(fitch(t, a), site=7)", "there is no site 7"),
         (r#"parsimony(a, start=newick("(A,B,C);"))"#, "only the alignment has `D`, `E`"),
         ("parsimony(random_tree(20) |> simulate, search=exhaustive)", "the limit is 12 taxa"),
+    ] {
+        let error = scratch.error(&with_five(code));
+        assert!(error.contains(wanted), "{code}\n{error}");
+    }
+}
+
+/// Site 1 is ordered, 2 weighs 5, 3 is excluded, and 4 has a step matrix.
+const ASSUMED: &str = "#NEXUS
+begin data; dimensions ntax=4 nchar=4; format datatype=standard symbols=\"012\";
+charstatelabels 1 tail / none short long;
+matrix a 0000 b 0010 c 2101 d 2111; end;
+begin assumptions;
+usertype steep (stepmatrix) = 2  0 1  . 4  4 .;
+typeset * t = ord: 1, steep: 4; wtset * w = 5: 2; exset * e = 3;
+end;";
+
+fn with_assumed() -> (Scratch, &'static str) {
+    let scratch = Scratch::new();
+    std::fs::write(scratch.path("m.nex"), ASSUMED).unwrap();
+    (scratch, r#"a = load("m.nex"); t = newick("((a,b),(c,d));")"#)
+}
+
+#[test]
+fn the_file_s_assumptions_hold_unless_an_argument_replaces_them() {
+    let (scratch, start) = with_assumed();
+    let code = format!(
+        "{start}; [fitch(t, a).site_scores, fitch(t, a).score, sankoff(t, a).score, parsimony(a).score,
+        fitch(t, a, ordered=[]).score, fitch(t, a, weights=[3, 1, 1, 1]).score]"
+    );
+    assert_eq!(scratch.json(&code), json!([[2, 1, 0, 4], 11, 11, 11, 10, 11]));
+    let note = scratch.messages(&format!("{start}; parsimony(a)")).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(note.contains("1 is ordered, 1 has a step matrix, 1 is weighted and 1 is left out"), "{note}");
+}
+
+#[test]
+fn implied_weights_sum_the_extra_steps_of_each_site() {
+    // Sites 4 and 5 have two states each and need two changes, so each counts 1 / (1 + 3).
+    let found = Scratch::new().json(&with_five("f = fitch(t, a, implied=3); [f.score, f.steps, f.length]"));
+    assert_eq!(found, json!([0.5, 8, 8]));
+}
+
+#[test]
+fn changes_and_traces_name_characters_and_states() {
+    let (scratch, start) = with_assumed();
+    let found = scratch.json(&format!(
+        "{start}; c = changes(fitch(root(t, \"a\"), a))[1]; [c.site, c.cost, c.unambiguous, c.character, c.was, c.becomes]"
+    ));
+    assert_eq!(found, json!([1, 2, true, "tail", "none", "long"]));
+    let trace = scratch.text(&format!("{start}; trace(fitch(t, a))")).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(trace.contains(r#"The character is "tail""#) && trace.contains(r#"(from "none" to "long")"#), "{trace}");
+}
+
+#[test]
+fn bremer_counts_as_the_search_did() {
+    let code = r#"a = alignment(["a", "b", "c", "d"], ["00", "01", "30", "31"])
+        t = parsimony(a, ordered=[1], weights=[2, 1])
+        [bremer(t).newick, bremer(root(t, "a"), weights=[1, 1]).best_score, bremer(t, a).best_score]"#;
+    let found = Scratch::new().json(code);
+    assert!(found[0].as_str().unwrap().contains(")5:"), "{found}");
+    assert_eq!((&found[1], &found[2]), (&json!(5), &json!(3)));
+}
+
+#[test]
+fn the_strict_consensus_needs_no_list_of_the_best_trees() {
+    let code = r#"a = alignment(["a", "b", "c", "d", "e", "f"], ["0", "0", "0", "1", "1", "1"])
+        strict_consensus(parsimony(a, max_trees=1)).newick"#;
+    assert_eq!(Scratch::new().json(code), json!("(a:0,b:0,c:0,(d:0,e:0,f:0):1);"));
+}
+
+#[test]
+fn bad_morphological_input_is_named() {
+    let scratch = Scratch::new();
+    for (code, wanted) in [
+        ("fitch(t, a, ordered=[7])", "names site 7, but the alignment has 6 sites"),
+        ("parsimony(a, ordered=[0])", "count from 1"),
+        ("fitch(t, a, implied=0)", "above 0"),
+        ("bremer(t)", "not built from an alignment"),
+        (r#"parsimony(alignment(["a", "b"], ["0", "-"]), ordered=[1], gaps=state)"#, "no place in the order"),
     ] {
         let error = scratch.error(&with_five(code));
         assert!(error.contains(wanted), "{code}\n{error}");

@@ -1,8 +1,9 @@
-"""The parsimony searches, against MPBoot and phangorn's branch and bound."""
+"""The parsimony searches, against MPBoot and phangorn, and with ordered characters, implied weights and costs."""
 
 import re
 from functools import partial
 from pathlib import Path
+from statistics import mean
 
 from harness import Bench, Case, Run, Skip, duration, quoted
 
@@ -15,6 +16,23 @@ if (!requireNamespace("phangorn", quietly = TRUE)) quit()
 data <- phangorn::read.phyDat("primates.fasta", format = "fasta")
 seconds <- system.time(trees <- phangorn::bab(data, trace = 0))[["elapsed"]]
 cat(sprintf("[%f, %d, %d]\\n", seconds, as.integer(phangorn::fitch(trees[[1]], data)), length(trees)))
+"""
+
+# Scores each tree of trees.nwk on cells.tsv, whose first line says which sites are ordered.
+ORDERED_SCORES = """
+if (!requireNamespace("phangorn", quietly = TRUE)) quit()
+cells <- as.matrix(read.table("cells.tsv", sep = "\\t", row.names = 1, colClasses = "character"))
+ordered <- cells[1, ] == "ordered"
+cells <- cells[-1, ]
+kinds <- unique(c(as.character(0:9), cells))
+contrast <- t(sapply(kinds, function(cell) cell %in% c("?", "-") | sapply(0:9, grepl, cell))) + 0
+colnames(contrast) <- 0:9
+score <- function(tree, sites, cost) {
+  phangorn::sankoff(tree, phangorn::phyDat(cells[, sites], type = "USER", contrast = contrast), cost = cost)
+}
+apart <- abs(outer(0:9, 0:9, "-"))
+both <- function(tree) score(tree, ordered, apart) + score(tree, !ordered, sign(apart))
+cat(sprintf("[%s]\\n", toString(sapply(ape::read.tree("trees.nwk", keep.multi = TRUE), both))))
 """
 
 
@@ -84,10 +102,77 @@ def largest_proof(bench: Bench) -> None:
     bench.report("branch and bound, the most taxa of dna101.phy in a minute", proved)
 
 
+def timed_searches(bench: Bench, data: str, options: str = "") -> list[Run]:
+    """One search for each seed, in memory. Its value is the score and the tree."""
+    seeds = SEEDS[:1] if bench.quick else SEEDS
+    searches = [f"t = parsimony(a, seed={seed}, {options})" for seed in seeds]
+    return [bench.statement(f"a = {data}", search, "[t.score, t.newick]") for search in searches]
+
+
+def report_beside_plain(bench: Bench, job: str, runs: list[Run], plain: list[Run], target: float | None) -> None:
+    """The time of some searches over that of the plain ones, and whether all reach one score."""
+    seconds, plain_seconds = (mean(run.seconds for run in each) for each in (runs, plain))
+    scores = [round(run.value[0], 6) for run in runs]
+    reached = scores.count(min(scores))
+    bench.report(
+        job,
+        f"{duration(seconds)}; {min(scores)} for {reached} of {len(scores)} seeds",
+        f"plain search {duration(plain_seconds)}",
+        f"{seconds / plain_seconds:.3g}x the time",
+        f"{target:g}x at most, all seeds" if target else "",
+        seconds <= target * plain_seconds and reached == len(scores) if target else None,
+    )
+
+
+def ordered_sites(path: Path) -> set[int]:
+    """From the file itself, so that a mistake of physh's reader would show."""
+    listed = re.search(r"\bord:([-\d\s]+)", path.read_text(errors="replace"))
+    ranges = re.findall(r"(\d+)(?:-(\d+))?", listed[1] if listed else "")
+    return {site for first, last in ranges for site in range(int(first), int(last or first) + 1)}
+
+
+def confirm_ordered(bench: Bench, path: Path, runs: list[Run]) -> None:
+    rscript = bench.peer("Rscript")
+    names, rows = bench.script(f"a = load({quoted(path)}); [a.names, a.rows]").value
+    cells = [re.findall(r"\{.*?\}|.", row) for row in rows]
+    ordered = ordered_sites(path)
+    kinds = ["ordered" if site + 1 in ordered else "unordered" for site in range(len(cells[0]))]
+    lines = ["\t".join([name, *row]) for name, row in zip(["kind", *names], [kinds, *cells], strict=True)]
+    (bench.work / "cells.tsv").write_text("\n".join(lines) + "\n")
+    (bench.work / "trees.nwk").write_text("".join(run.value[1] + "\n" for run in runs))
+    peer = bench.run([rscript, "-e", ORDERED_SCORES])
+    if not peer.lines:
+        raise Skip("R has no phangorn")
+    ours = [run.value[0] for run in runs]
+    job = f"the scores of those trees, {path.name}"
+    bench.report(job, str(ours), f"phangorn {peer.value}", target="equal", met=ours == peer.value)
+
+
+def morphology(bench: Bench, name: str) -> None:
+    path = bench.data(name)
+    data = f"load({quoted(path)})"
+    plain = timed_searches(bench, data, "ordered=[]")
+    implied = timed_searches(bench, data, "implied=3")
+    report_beside_plain(bench, f"ordered characters and implied weights, {path.name}", implied, plain, 3)
+    ordered = timed_searches(bench, data)
+    report_beside_plain(bench, f"ordered characters, {path.name}", ordered, plain, 3)
+    confirm_ordered(bench, path, ordered)
+
+
+def cost_table(bench: Bench) -> None:
+    data = f"load({quoted(bench.data('dna150.phy'))})"
+    costs = 'costs=distances(["A", "G", "C", "T"], [[1], [2.5, 2.5], [2.5, 2.5, 1]])'
+    runs = timed_searches(bench, data, costs)
+    report_beside_plain(bench, "transversions at 2.5, dna150.phy", runs, timed_searches(bench, data), None)
+
+
 CASES: dict[str, Case] = {
     "dna500": partial(search, name="dna500.phy", score=16531, cap=75),
     "dna218": partial(search, name="dna218.phy", score=33519, cap=30),
     "dna354": partial(search, name="dna354.phy", score=977, cap=15),
+    "geisler": partial(morphology, name="studies/Geisler_et_Sanders_2003a.nex"),
+    "albright": partial(morphology, name="studies/Albright_etal_2018a.nex"),
+    "costs": cost_table,
     "bnb": branch_and_bound,
     "proof": largest_proof,
 }
