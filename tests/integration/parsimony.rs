@@ -116,7 +116,7 @@ end;";
 
 fn with_assumed() -> (Scratch, &'static str) {
     let scratch = Scratch::new();
-    std::fs::write(scratch.path("m.nex"), ASSUMED).unwrap();
+    scratch.write("m.nex", ASSUMED);
     (scratch, r#"a = load("m.nex"); t = newick("((a,b),(c,d));")"#)
 }
 

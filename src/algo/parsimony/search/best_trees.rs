@@ -54,6 +54,11 @@ impl BestTrees {
         }
     }
 
+    pub(super) fn holds(&self, topology: &Topology) -> bool {
+        let fingerprint = topology.fingerprint();
+        self.trees.iter().any(|&(known, _)| known == fingerprint)
+    }
+
     pub(super) fn offer(&mut self, topology: &Topology, score: f64) {
         if self.is_beaten_by(score) || self.admits(score) && !self.is_capped {
             self.add(score, topology.fingerprint(), || Arc::new(topology.clone()));

@@ -79,7 +79,7 @@ impl Guide {
         concavity: f64,
         cx: &Context,
     ) -> Result<Self> {
-        const HEAVIEST: f64 = 255.0;
+        const HEAVIEST: f64 = 127.0;
         let mut sites = Vec::new();
         for (index, costed) in costed.iter().enumerate() {
             cx.check()?;
@@ -114,7 +114,7 @@ impl Guide {
 
     /// For how many passes of annealing the weights of one tree will do.
     pub(super) fn passes_at_once(&self) -> usize {
-        if self.implied.is_some() { 4 } else { usize::MAX }
+        if self.implied.is_some() { 8 } else { usize::MAX }
     }
 
     /// A schedule of the exact matrix, in the guide's units.

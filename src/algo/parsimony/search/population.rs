@@ -25,6 +25,9 @@ const HEIRS: usize = TASKS / 2;
 const MOST_PASSES: usize = 128;
 const MOST_PASSES_WITH_COSTS: usize = 32;
 const PATIENCE: usize = 3;
+/// Morphological matrices have few sites, so a round is cheap, and many local optima that are nearly as good as the best.
+const PATIENCE_WITH_MORPHOLOGY: usize = 10;
+const MOST_MORPHOLOGICAL_SITES: usize = 2000;
 /// The search ends once this many fresh starts have reached the best score without fusing.
 const HITS: usize = 6;
 const STAGE: &str = "population";
@@ -61,10 +64,12 @@ impl<K: Kernel> Task<'_, K> {
             (None, Some(parent)) => Scored::new(self.matrix, parent.topology.clone()),
             (None, None) => random_addition(self.matrix, random, || context.check())?,
         };
-        if self.guide.is_none() {
+        if self.guide.is_some() {
+            tree.climb(self.schedule.wide(), context)?;
+        } else {
             tree.cool(0..self.passes, self.passes, self.schedule, random, context)?;
+            tree.polish(self.schedule, context)?;
         }
-        tree.polish(self.schedule, context)?;
         let annealed = Member::of(&tree);
         absorb(&mut tree, self.donors, self.schedule, context)?;
         Ok([annealed, Member::of(&tree)])
@@ -123,7 +128,11 @@ pub(super) fn evolve<K: Kernel>(
     let schedule = Schedule::new(best.matrix, best.score);
     let most = if matrix.is_slow && guide.is_none() { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
     let longest = matrix.leaves.next_power_of_two().clamp(16, most);
-    let patience = state.options.patience.unwrap_or(PATIENCE);
+    let alignment = state.context.characters.alignment;
+    let is_morphology = alignment.alphabet().is_morphological() && alignment.sites() <= MOST_MORPHOLOGICAL_SITES;
+    let patience = state.options.patience.unwrap_or(if is_morphology { PATIENCE_WITH_MORPHOLOGY } else { PATIENCE });
+    // There, the short annealings of the first round can all end in one such optimum.
+    let fewest_rounds = if is_morphology { 2 } else { 1 };
     let enough_hits = if state.options.patience.is_some() { usize::MAX } else { HITS };
     let mut members = vec![Member::of(best)];
     let (mut generation, mut fruitless, mut hits) = (0_usize, 0_usize, 0_usize);
@@ -132,7 +141,7 @@ pub(super) fn evolve<K: Kernel>(
         members = pool;
         (generation, fruitless, hits) = counts;
     }
-    while fruitless < patience && hits < enough_hits && !state.is_at_floor(matrix) {
+    while fruitless < patience && (hits < enough_hits || generation < fewest_rounds) && !state.is_at_floor(matrix) {
         let passes = (8 << (2 * generation).min(16)).min(longest);
         state.progress.set(generation as u64, (generation + patience - fruitless) as u64);
         let before = best.score;
@@ -150,6 +159,9 @@ pub(super) fn evolve<K: Kernel>(
             best.load(&pool[0].topology);
             absorb(best, &pool, schedule, context)?;
             if best.score < before {
+                if guide.is_some() {
+                    best.polish(schedule, context)?;
+                }
                 best.climb(Reach::Everywhere, context)?;
             }
             pool[0] = Member::of(best);

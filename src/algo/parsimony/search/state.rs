@@ -43,6 +43,9 @@ impl SearchContext<'_> {
     ) -> Result<()> {
         let mut score = matrix.score(score);
         if !matrix.is_exact && best_trees.admits(score) {
+            if best_trees.holds(topology) {
+                return Ok(());
+            }
             score = self.exact_score(topology)?;
         }
         best_trees.offer(topology, score);
