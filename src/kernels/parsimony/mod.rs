@@ -8,6 +8,7 @@ mod fitch;
 mod lanes;
 mod mixed;
 mod sankoff;
+mod vectors;
 
 pub(crate) use costs::{CostBlocks, CostShape, ImpliedFit, SiteCosts};
 pub(crate) use fitch::FitchKernel;

@@ -188,10 +188,20 @@ pub(crate) fn strict_consensus(
     }
     study.record(&tree, &decay, |excess| if excess > 0.0 { "so it is kept" } else { "so it is collapsed" }.to_owned());
     // A branch without a change is among these, since an interchange across it costs nothing.
-    for (node, ..) in decay.branches.iter().filter(|(_, excess, _)| *excess == 0.0) {
-        tree.set_length(*node, Some(0.0));
+    Ok((without_unsupported(tree, &decay), score))
+}
+
+fn without_unsupported(mut tree: Tree, decay: &Decay) -> Tree {
+    for &(node, excess, _) in &decay.branches {
+        // A supported branch whose changes are free has length 0 too, and stays only without a length.
+        let length = if excess == 0.0 { Some(0.0) } else { tree.length(node).filter(|&length| length > 0.0) };
+        tree.set_length(node, length);
     }
-    Ok((if tree.is_rooted() { collapse_short_clades(&tree, 0.0) } else { collapse_short(&tree, 0.0) }, score))
+    let mut tree = if tree.is_rooted() { collapse_short_clades(&tree, 0.0) } else { collapse_short(&tree, 0.0) };
+    for node in tree.nodes().skip(1) {
+        tree.set_length(node, tree.length(node).or(Some(0.0)));
+    }
+    tree
 }
 
 #[cfg(test)]
