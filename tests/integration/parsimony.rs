@@ -163,8 +163,9 @@ fn bremer_counts_as_the_search_did() {
 #[test]
 fn the_strict_consensus_needs_no_list_of_the_best_trees() {
     let code = r#"a = alignment(["a", "b", "c", "d", "e", "f"], ["0", "0", "0", "1", "1", "1"])
-        strict_consensus(parsimony(a, max_trees=1)).newick"#;
-    assert_eq!(Scratch::new().json(code), json!("(a:0,b:0,c:0,(d:0,e:0,f:0):1);"));
+        t = strict_consensus(parsimony(a, max_trees=1))
+        [compare(t, newick("(a,b,c,(d,e,f));")).rf, t.length]"#;
+    assert_eq!(Scratch::new().json(code), json!([0, 1]));
 }
 
 #[test]
