@@ -49,7 +49,7 @@ def yersinia(bench: Bench) -> None:
     path = bench.data("yersinia.profile.gz")
     job = "yersinia.profile.gz, from file to spanning tree"
     ours = bench.script(f"mst(dist(load({quoted(path)}, as=profiles))).length", repeats=3)
-    bench.report(job, duration(ours.seconds), outcome=f"length {ours.value}", target="1 s", met=ours.seconds < 1.5)
+    bench.report(job, duration(ours.seconds), outcome=f"length {ours.value}", target="1.5 s", met=ours.seconds < 1.5)
     bench.require_module("scipy")
     plain = bench.work / path.stem
     plain.write_bytes(gzip.decompress(path.read_bytes()))

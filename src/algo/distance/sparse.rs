@@ -1,6 +1,10 @@
 //! The counts for pairs of rows that are held as differences, at a cost that follows the differences alone.
 
+mod neighbors;
+
 use rayon::prelude::*;
+
+pub(super) use neighbors::Neighbors;
 
 use super::packed::Counts;
 use crate::context::{Context, memory};
@@ -35,11 +39,14 @@ struct Row {
     bases: Vec<(u32, u8)>,
     /// The first stretch of each run without a base, and the one after its last.
     blanks: Vec<[u32; 2]>,
+    /// The number of sites in those runs.
+    blank_sites: usize,
 }
 
 /// The sites are cut into stretches wherever a difference starts or ends. So a row has, in all of a stretch, either
 /// the reference's bases, or none, or in a stretch of one site another base.
 pub(super) struct Stretches {
+    sites: usize,
     lengths: Vec<u32>,
     /// The reference's base at the start of each.
     reference: Vec<u8>,
@@ -60,8 +67,13 @@ impl Stretches {
             for difference in own {
                 let [first, end] = [difference.start, difference.end].map(|site| stretch_at[site as usize]);
                 match difference.base() {
+                    // A U is no other base than a T.
+                    Some(base) if base == differences.reference_base(difference.start as usize) => {}
                     Some(base) => row.bases.push((first, base as u8)),
-                    None => row.blanks.push([first, end]),
+                    None => {
+                        row.blanks.push([first, end]);
+                        row.blank_sites += difference.sites().len();
+                    }
                 }
             }
             row.bases.iter().for_each(|&(stretch, _)| holders[stretch as usize] += 1);
@@ -69,6 +81,7 @@ impl Stretches {
         }
         rows.par_iter_mut().for_each(|row| row.bases.sort_by_key(|&(stretch, _)| holders[stretch as usize]));
         Self {
+            sites: differences.sites(),
             lengths: cuts.windows(2).map(|pair| (pair[1] - pair[0]) as u32).collect(),
             reference: cuts.windows(2).map(|pair| differences.reference_base(pair[0]) as u8).collect(),
             rows,
@@ -81,7 +94,7 @@ impl Stretches {
         let mut bases = self.reference.clone();
         row.blanks.iter().for_each(|&[first, end]| bases[first as usize..end as usize].fill(UNKNOWN));
         row.bases.iter().for_each(|&(stretch, base)| bases[stretch as usize] = base);
-        Probe { stretches: self, bases, before: Vec::new() }
+        Probe { stretches: self, row, bases, before: Vec::new() }
     }
 
     /// The lower triangle of `distance` of each pair's counts.
@@ -100,6 +113,7 @@ impl Stretches {
 
 pub(super) struct Probe<'a> {
     stretches: &'a Stretches,
+    row: &'a Row,
     /// Its base at the start of each stretch.
     bases: Vec<u8>,
     /// Its tally against the reference, over all stretches before each; empty until it is needed.
@@ -144,17 +158,25 @@ impl Probe<'_> {
 
     /// Whether the rows share a site, and differ at no more than `limit`.
     pub(super) fn is_within(&mut self, other: usize, limit: usize) -> bool {
+        let row = &self.stretches.rows[other];
         // The other row's rare bases alone tell most pairs apart.
         let mut differences = 0;
-        for &(stretch, base) in &self.stretches.rows[other].bases {
+        let mut shared_stretches = 0;
+        for &(stretch, base) in &row.bases {
             let own = self.bases[stretch as usize];
             differences += usize::from(own != base && own != UNKNOWN);
+            shared_stretches += usize::from(own != UNKNOWN && own != self.stretches.reference[stretch as usize]);
             if differences > limit {
                 return false;
             }
         }
-        let counts = self.counts(other);
-        counts.compared > 0.0 && counts.differences <= limit as f64
+        let is_blank = |stretch: u32| {
+            let later = row.blanks.partition_point(|&[_, end]| end <= stretch);
+            row.blanks.get(later).is_some_and(|&[first, _]| first <= stretch)
+        };
+        let facing_a_base = self.row.bases.iter().filter(|&&(stretch, _)| !is_blank(stretch)).count();
+        let surely_overlap = self.row.blank_sites + row.blank_sites < self.stretches.sites;
+        differences + facing_a_base - shared_stretches <= limit && (surely_overlap || self.counts(other).compared > 0.0)
     }
 }
 

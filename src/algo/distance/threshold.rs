@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 
 use super::alleles::compare;
-use super::sparse::Stretches;
+use super::sparse::{Neighbors, Stretches};
 use crate::context::{Context, Step};
 use crate::data::{Alignment, Clustering, Distances, Profiles, Taxa};
 use crate::error::Result;
@@ -14,19 +14,24 @@ const ROWS_AT_ONCE: usize = 256;
 /// The cells that are compared before it is seen whether there are too many differences.
 const CELLS_AT_ONCE: usize = 64;
 
-/// The groups that chains of close pairs join. `probe(i)` tells for each `j` whether it is close to `i`.
-fn linked<P: FnMut(usize) -> bool>(taxa: &Taxa, probe: impl Fn(usize) -> P + Sync, cx: &Context) -> Result<Clustering> {
+/// The groups that chains of close pairs join. `probe(i)` gives the earlier rows that may be close to `i`, in ascending order,
+/// and the test of whether one is.
+fn linked<C: IntoIterator<Item = usize>, P: FnMut(usize) -> bool>(
+    taxa: &Taxa,
+    probe: impl Fn(usize) -> (C, P) + Sync,
+    cx: &Context,
+) -> Result<Clustering> {
     // Each group is known by its first member. Within a round a label may lead to it in several steps.
     let mut labels: Vec<usize> = (0..taxa.len()).collect();
     let progress = cx.progress("linking", Distances::pairs(taxa.len()) as u64);
     for first in (0..taxa.len()).step_by(ROWS_AT_ONCE) {
         let end = taxa.len().min(first + ROWS_AT_ONCE);
         let neighbors = |taxon: usize| {
-            let mut is_close = probe(taxon);
+            let (candidates, mut is_close) = probe(taxon);
             let mut reached = FixedBitSet::with_capacity(taxon);
             let reaches =
                 |&other: &usize| !reached.contains(labels[other]) && is_close(other) && !reached.put(labels[other]);
-            let neighbors: Vec<usize> = (0..taxon).filter(reaches).collect();
+            let neighbors: Vec<usize> = candidates.into_iter().filter(reaches).collect();
             progress.advance(taxon as u64).map(|()| neighbors)
         };
         let links = (first..end).into_par_iter().with_max_len(4).map(neighbors).collect::<Result<Vec<_>>>()?;
@@ -74,9 +79,10 @@ fn is_within<T>(first: &[T], second: &[T], limit: usize, compare: impl Fn(&[T], 
 pub(crate) fn clusters_of_rows(alignment: &Alignment, limit: usize, cx: &Context) -> Result<Clustering> {
     if let Some(differences) = alignment.differences() {
         let stretches = Stretches::new(&differences.centred());
+        let neighbors = Neighbors::new(&stretches);
         let probe = |taxon| {
             let mut probe = stretches.probe(taxon);
-            move |other| probe.is_within(other, limit)
+            (neighbors.candidates(taxon, limit), move |other| probe.is_within(other, limit))
         };
         return linked(alignment.taxa(), probe, cx);
     }
@@ -87,7 +93,7 @@ pub(crate) fn clusters_of_rows(alignment: &Alignment, limit: usize, cx: &Context
     };
     linked(
         alignment.taxa(),
-        |taxon| move |other| is_within(alignment.row(taxon), alignment.row(other), limit, compare),
+        |taxon| (0..taxon, move |other| is_within(alignment.row(taxon), alignment.row(other), limit, compare)),
         cx,
     )
 }
@@ -96,13 +102,13 @@ pub(crate) fn clusters_of_rows(alignment: &Alignment, limit: usize, cx: &Context
 pub(crate) fn clusters_of_profiles(profiles: &Profiles, limit: usize, cx: &Context) -> Result<Clustering> {
     linked(
         profiles.taxa(),
-        |taxon| move |other| is_within(profiles.row(taxon), profiles.row(other), limit, compare),
+        |taxon| (0..taxon, move |other| is_within(profiles.row(taxon), profiles.row(other), limit, compare)),
         cx,
     )
 }
 
 pub(crate) fn clusters_of_matrix(distances: &Distances, limit: f64, cx: &Context) -> Result<Clustering> {
-    linked(distances.taxa(), |taxon| move |other| distances.get(taxon, other) <= limit, cx)
+    linked(distances.taxa(), |taxon| (0..taxon, move |other| distances.get(taxon, other) <= limit), cx)
 }
 
 #[cfg(test)]
@@ -130,7 +136,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(100))]
+        #![proptest_config(cases(400))]
 
         #[test]
         fn clusters_are_the_components_of_the_close_pairs(limit in 0..5_usize, mut random in any_random()) {

@@ -77,8 +77,8 @@ pub(super) fn commands() -> Vec<Command> {
                     .optional(),
             )
             .details(
-                "The endings are .fasta, .phylip, .dist, .nex, .nwk, .csv, .tsv, .json, .auspice.json, .svg, .pdf \
-                 and .png, each also with .gz. Any other gives the value's usual format. \
+                "The endings are .fasta, .phylip, .dist, .nex, .tnt, .vcf, .maple, .part, .nwk, .csv, .tsv, .json, \
+                 .auspice.json, .svg, .pdf and .png, each also with .gz. Any other gives the value's usual format. \
                  A save that fails leaves the old file whole.",
             )
             .example(r#"example("apes") |> dist |> nj |> save("-", digits=3)"#),

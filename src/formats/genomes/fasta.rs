@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Source, Streamed};
+use super::{Source, Streamed, check};
 use crate::context::{Context, memory};
-use crate::data::{Alignment, Alphabet, Coding, Difference, Differences, DifferencesBuilder};
+use crate::data::{Alignment, Alphabet, Coding, Difference, Differences, DifferencesBuilder, Taxa};
 use crate::error::Result;
 use crate::formats::ReadOptions;
 use crate::formats::fasta::row_names;
@@ -74,12 +74,11 @@ pub(super) fn read(mut source: Source, options: &ReadOptions, cx: &Context) -> R
         headings.push(heading);
         rows.push(row);
         source.pass(length);
-        memory::watch()?;
+        check(cx)?;
     }
     let differences = builder.with_rows(rows);
     if source.unread().is_empty() {
-        let unnamed =
-            Alignment::from_differences(crate::data::Taxa::numbered("", headings.len()), differences.centred());
+        let unnamed = Alignment::from_differences(Taxa::numbered("", headings.len()), differences.centred());
         if Coding::guess_alphabet(&unnamed.cell_counts()) == Alphabet::Dna {
             let names = row_names(&headings.iter().map(|heading| &*heading.text).collect::<Vec<_>>());
             let lines =

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::{Source, differences_to_write, reference_cells, require_size};
-use crate::context::{Context, memory};
+use super::{Source, check, differences_to_write, reference_cells, require_size};
+use crate::context::Context;
 use crate::data::{Alignment, Coding, Difference, DifferencesBuilder, Genome, Name, SiteFacts};
 use crate::error::{Error, Result, bail};
 use crate::formats::decode::line_text;
@@ -119,7 +119,7 @@ pub(in crate::formats) fn read(mut source: Source, options: &ReadOptions, cx: &C
             }
         }
         let Some((line, text)) = next else { break };
-        cx.check().and_then(|()| memory::watch())?;
+        check(cx)?;
         open = Some(Record { name: line_text(&text[1..]).trim().into(), line, cells: Vec::new(), runs: Vec::new() });
     }
     let Some((name, builder)) = reference.filter(|_| !rows.is_empty()) else { bail!("there are no samples") };

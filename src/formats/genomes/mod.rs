@@ -5,11 +5,13 @@ pub(super) mod maple;
 mod source;
 pub(super) mod vcf;
 
+use std::sync::Arc;
+
 pub(super) use source::Source;
 
 use super::{Content, Format, ReadOptions, Wanted};
-use crate::context::Context;
-use crate::data::{Alphabet, Coding, Differences, Sequences};
+use crate::context::{Context, memory};
+use crate::data::{Alignment, Alphabet, Coding, Differences, Sequences};
 use crate::error::{Error, Result, bail};
 
 /// What became of a large file.
@@ -42,6 +44,12 @@ pub(super) fn stream(mut source: Source, options: &ReadOptions, cx: &Context) ->
     Ok(Streamed::Declined(source.into_unread()))
 }
 
+/// Fails on Ctrl-C, and shortly before the differences fill the memory.
+fn check(cx: &Context) -> Result<()> {
+    cx.check()?;
+    memory::watch().map_err(|_| Error::limit("the genomes of this file do not fit in the memory that physh may have"))
+}
+
 /// The cells of a reference's contigs, end to end.
 fn reference_cells(reference: &Sequences) -> Result<Vec<u8>> {
     if reference.alphabet() != Alphabet::Dna {
@@ -63,7 +71,7 @@ fn require_size(sites: usize) -> Result<()> {
     Ok(())
 }
 
-fn differences_to_write(alignment: &crate::data::Alignment, format: &str) -> Result<std::sync::Arc<Differences>> {
+fn differences_to_write(alignment: &Alignment, format: &str) -> Result<Arc<Differences>> {
     alignment.differences().ok_or_else(|| {
         Error::invalid(format!("{format} holds DNA, and these characters are {}", alignment.alphabet()))
             .with_hint("use fasta or nexus")

@@ -10,9 +10,9 @@ use calls::Calls;
 use record::{FIXED_COLUMNS, Kind, Record, UNKNOWN, shown};
 pub(in crate::formats) use write::write;
 
-use super::Source;
-use crate::context::{Context, memory};
-use crate::data::{Alignment, Coding, Difference, Name, Taxa};
+use super::{Source, check};
+use crate::context::Context;
+use crate::data::{Alignment, Coding, Difference, Differences, Name, Taxa};
 use crate::error::{Error, Result, bail};
 use crate::formats::ReadOptions;
 use crate::formats::decode::line_text;
@@ -41,7 +41,7 @@ pub(in crate::formats) fn read(mut source: Source, options: &ReadOptions, cx: &C
     let mut tally = Tally::default();
     let mut dna = Coding::dna();
     while let Some((line, text)) = source.next_line()? {
-        cx.check().and_then(|()| memory::watch())?;
+        check(cx)?;
         let added = add_record(text, &taxa, &mut calls, &mut tally, &mut dna);
         added.map_err(|error| error.at(format_args!("line {line}")))?;
     }
@@ -116,7 +116,7 @@ fn add_record(text: &[u8], taxa: &Taxa, calls: &mut Calls, tally: &mut Tally, dn
     }
     let contig = calls.place(&record, dna)?;
     let span = record.span();
-    if span.end > crate::data::Differences::MOST_SITES {
+    if span.end > Differences::MOST_SITES {
         bail!("position {} is too large", record.position);
     }
     let offsets: Vec<usize> = if kind == Kind::Snp { record.varying().collect() } else { vec![0] };
