@@ -79,7 +79,8 @@ pub(super) fn read(text: &str) -> Result<Partitions> {
         let ranges = Ranges::parse(ranges).map_err(|error| line.error(error.to_string()))?;
         Ok(PartLine { name: name.to_owned(), ranges, model: (!model.is_empty()).then(|| model.to_owned()) })
     };
-    content_lines(text).map(part).collect::<Result<_>>().map(Partitions)
+    let parts: Vec<PartLine> = content_lines(text).map(part).collect::<Result<_>>()?;
+    if parts.is_empty() { Err(Error::invalid("the file names no part")) } else { Ok(Partitions(parts)) }
 }
 
 pub(super) fn write(out: &mut dyn Write, partitions: &Partitions, cx: &Context) -> Result<()> {
