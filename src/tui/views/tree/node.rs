@@ -5,7 +5,6 @@ use ratatui::text::Line;
 
 use crate::data::{NodeId, Tree};
 use crate::render::figure::tree::Hung;
-use crate::render::help::wrapped;
 use crate::render::text::{clipped, columns, left_aligned, number, shortened};
 use crate::render::tree::supports;
 use crate::render::{Lines, Look};
@@ -44,10 +43,12 @@ fn sample(hung: &Hung, node: NodeId) -> Vec<Fact> {
     metadata.columns().enumerate().filter_map(cell).collect()
 }
 
-/// What is under the heading `first` leads, since the line is cut at its end.
+/// Of the sample's row it has only the column `first`, which leads since the line is cut at its end.
 pub(super) fn line(hung: &Hung, node: NodeId, first: Option<&str>, look: &Look) -> Line<'static> {
     let mut line = Line::from(shortened(&title(&hung.tree, node), look.width / 2, look).bold());
-    let mut all = [facts(&hung.tree, node, 4), sample(hung, node)].concat();
+    let mut all = sample(hung, node);
+    all.retain(|(name, _)| Some(name.as_str()) == first);
+    all.extend(facts(&hung.tree, node, 4));
     all.sort_by_key(|(name, _)| Some(name.as_str()) != first);
     all.dedup();
     for (name, value) in all {
@@ -60,10 +61,12 @@ pub(super) fn line(hung: &Hung, node: NodeId, first: Option<&str>, look: &Look) 
 fn section(heading: &str, facts: &[Fact], look: &Look) -> Lines {
     let widest = facts.iter().map(|(name, _)| columns(name)).max().unwrap_or(0).min(look.width / 3);
     let mut lines = Lines::new();
+    let room = look.width.saturating_sub(widest + 2).max(1);
     for (name, value) in facts {
-        for (row, text) in wrapped(&printable(value), look.width.saturating_sub(widest + 2)).into_iter().enumerate() {
+        let value = printable(value);
+        for (row, text) in textwrap::wrap(&value, room).into_iter().enumerate() {
             let name = if row == 0 { clipped(name, widest, look) } else { String::new() };
-            lines.push(Line::from(vec![left_aligned(&name, widest + 2).cyan(), text.into()]));
+            lines.push(Line::from(vec![left_aligned(&name, widest + 2).cyan(), text.into_owned().into()]));
         }
     }
     if lines.is_empty() {
