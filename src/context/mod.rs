@@ -16,7 +16,7 @@ pub(crate) use checkpoint::Checkpoint;
 pub use monitor::{Message, Monitor, Severity};
 pub(crate) use monitor::{Progress, ProgressReport, locked};
 pub(crate) use step::{Cell, Grid, Part, Sketch, Step, Trace};
-pub(crate) use workers::{in_parallel, try_in_parallel};
+pub(crate) use workers::{in_parallel, try_in_parallel, try_on_workers};
 
 use crate::error::Result;
 

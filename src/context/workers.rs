@@ -43,9 +43,18 @@ pub(crate) fn try_in_parallel<T: Send, E: Send>(
     count: usize,
     work: impl Fn(usize) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
+    try_on_workers(count, usize::MAX, work)
+}
+
+/// As [`try_in_parallel`], on at most so many threads.
+pub(crate) fn try_on_workers<T: Send, E: Send>(
+    count: usize,
+    most_workers: usize,
+    work: impl Fn(usize) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
     let attempt = |(): &mut (), piece| match work(piece) {
         Ok(result) => ControlFlow::Continue(Ok(result)),
         failure => ControlFlow::Break(failure),
     };
-    in_parallel(count, usize::MAX, || (), attempt).into_iter().collect()
+    in_parallel(count, most_workers, || (), attempt).into_iter().collect()
 }

@@ -1,6 +1,5 @@
 //! The immutable values that methods take and give.
 
-#[allow(dead_code)]
 mod alignment;
 mod clustering;
 mod coding;

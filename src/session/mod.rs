@@ -23,7 +23,7 @@ pub(crate) use declaration::{
 pub use evaluator::Diagnostic;
 pub(crate) use evaluator::{Event, Flow, Script, ShippedMap, Sink, Topic, guarded, report_panics_as_errors};
 pub(crate) use function::Function;
-pub(crate) use provenance::{Recipe, Replicate, Resampling, cite, script};
+pub(crate) use provenance::{Draw, Recipe, Replicate, Resampling, cite, script};
 use state::{State, UndoStack};
 pub use value::Value;
 pub(crate) use value::operators::{equal, finite, require_text_room, template};

@@ -37,6 +37,8 @@ fn every_search_goes_on_from_any_part_of_its_checkpoint() {
     for search in [
         "ml(a, model=\"HKY+G4\", patience=2)",
         "ml(few, model=\"K80\", search=dnaml)",
+        "bootstrap(likelihood(nj(dist(few, model=p)), few, \"JC\"), 40, method=ultrafast)",
+        "best_model(partition(few, codons), models=[\"JC\", \"K80\"], merge=true)",
         "parsimony(a, rounds=12)",
         "parsimony(a, search=ratchet, patience=8)",
         "parsimony(a, search=anneal)",

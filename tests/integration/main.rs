@@ -16,6 +16,7 @@ mod mafft;
 mod manual;
 mod metadata;
 mod parsimony;
+mod partitions;
 mod program;
 mod recipes;
 mod released;

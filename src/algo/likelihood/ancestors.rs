@@ -2,15 +2,20 @@
 
 use std::sync::Arc;
 
-use super::dense::DenseEngine;
+use indexmap::IndexSet;
+
+use super::dense::{DenseEngine, ShardPlan};
 use super::embedding::Embedding;
-use super::fit::{Fit, Fitter, Options, patterns_of};
+use super::fit::{Fit, Options, rows_of};
+use super::fitter::Fitter;
 use super::joint::{self, likeliest};
-use super::patterns::Packed;
+use super::packed::Packed;
 use super::process::Process;
+use super::subset::Sites;
 use super::trace;
+use crate::algo::editing::concat;
 use crate::context::{Context, memory};
-use crate::data::{Alignment, NodeId, Table, Tree};
+use crate::data::{Alignment, NodeId, Table, Taxa, Tree};
 use crate::error::{Result, bail};
 use crate::kernels::likelihood::Precision;
 use crate::named::named_enum;
@@ -57,58 +62,102 @@ pub fn ancestors(tree: &Tree, alignment: &Alignment, options: &AncestorOptions, 
     if inner.is_empty() {
         bail!("a tree of one leaf has no ancestors");
     }
-    let (coding, sites) = (alignment.coding(), alignment.sites());
-    let states = coding.states().len();
-    let cells = inner.len() as u128 * sites as u128 * (2 * states as u128 + 1);
+    let fitter = Fitter::new(alignment, options.fit.model.as_deref(), &options.fit.scheme, cx)?;
+    let all_symbols = fitter.subsets.iter().flat_map(|subset| subset.sites.patterns.coding.states().iter().copied());
+    let symbols: IndexSet<u8> = all_symbols.collect();
+    let sites = alignment.sites();
+    let cells = inner.len() as u128 * sites as u128 * (2 * symbols.len() as u128 + 1);
     memory::require(cells * 8, format_args!("the posteriors of {} nodes at {sites} sites", inner.len()))?;
-    let patterns = patterns_of(alignment, cx)?;
-    let data = Packed::new(&patterns, Precision::Double, cx)?;
-    let fitter = Fitter::new(alignment, &data, options.fit.model.as_deref(), cx)?;
-    let (rows, mut tree, model) = fitter.fit_given(tree, &options.fit, cx)?;
+    let rows = rows_of(tree, alignment, cx)?;
+    let (mut tree, models) = fitter.fit_given(tree, &rows, &options.fit, cx)?;
     let names = tree.name_inner_nodes();
     if cx.is_recording() {
-        trace::record_site(alignment, &data, &tree, &rows, &model, cx)?;
+        trace::record_site(alignment, &fitter.subsets, &tree, &rows, &models, cx)?;
     }
 
     let embedding = Embedding::fixed(&tree, &rows);
-    let process = Arc::new(Process::new(&model, &data));
-    let marginals = marginals(&embedding, &inner, &process, &data, cx)?;
-    let chosen: Vec<Vec<u8>> = match options.method {
-        Reconstruction::Marginal => marginals.iter().map(|node| node.chunks(states).map(likeliest).collect()).collect(),
-        Reconstruction::Joint => joint::states(&tree, &rows, &embedding, &process, &patterns, cx)?,
-    };
-    let of_sites = || patterns.of_site.iter().map(|&pattern| pattern as usize);
-    let table = |state: &dyn Fn(usize, usize) -> usize| {
+    let mut found = Vec::new();
+    for (subset, model) in fitter.subsets.iter().zip(&models) {
+        let patterns = &subset.sites.patterns;
+        let data = Packed::whole(patterns, Precision::Double, cx)?;
+        let plan = ShardPlan { process: Arc::new(Process::new(model, &data)), data, correction: None };
+        let marginals = marginals(&embedding, &inner, &plan, cx)?;
+        let likeliest_of = |node: &Vec<f64>| node.chunks(model.frequencies.len()).map(likeliest).collect();
+        let chosen = match options.method {
+            Reconstruction::Marginal => marginals.iter().map(likeliest_of).collect(),
+            Reconstruction::Joint => joint::states(&tree, &rows, &embedding, &plan.process, patterns, cx)?,
+        };
+        found.push(SubsetStates { sites: &subset.sites, marginals, chosen });
+    }
+    let table = |symbol: Option<u8>| {
         cx.check()?;
-        let cells = marginals.iter().enumerate().flat_map(|(row, marginals)| {
-            of_sites().map(move |pattern| marginals[pattern * states + state(row, pattern)])
-        });
-        Ok(Table::from_cells(names.clone(), (1..=sites).map(|site| site.to_string()).collect(), cells.collect()))
+        let mut cells = vec![0.0; inner.len() * sites];
+        found.iter().for_each(|states| states.write_posteriors(symbol, cells.chunks_mut(sites)));
+        let columns = (0..sites).map(|site| (alignment.original_site(site) + 1).to_string()).collect();
+        Ok(Table::from_cells(names.clone(), columns, cells))
     };
-    let symbols = coding.symbols(coding.any_state()).enumerate();
-    let spelt = |chosen: &Vec<u8>| of_sites().map(|pattern| coding.states()[usize::from(chosen[pattern])]).collect();
     Ok(Ancestors {
-        sequences: Alignment::from_cells(names.clone(), coding.clone(), chosen.iter().map(spelt).collect()),
-        posteriors: table(&|row, pattern| chosen[row][pattern].into())?,
-        state_posteriors: symbols.map(|(state, symbol)| Ok((symbol, table(&|_, _| state)?))).collect::<Result<_>>()?,
-        fit: fitter.report(tree, &rows, &model, options.fit.lengths, cx)?,
+        sequences: sequences(&found, &names, cx)?,
+        posteriors: table(None)?,
+        state_posteriors: symbols
+            .iter()
+            .map(|&symbol| Ok((symbol.into(), table(Some(symbol))?)))
+            .collect::<Result<_>>()?,
+        fit: fitter.report(tree, &rows, &models, options.fit.lengths, cx)?,
     })
 }
 
+/// What was reconstructed for sites that share a model, node by node and pattern by pattern.
+struct SubsetStates<'a> {
+    sites: &'a Sites,
+    marginals: Vec<Vec<f64>>,
+    chosen: Vec<Vec<u8>>,
+}
+
+impl SubsetStates<'_> {
+    /// Writes those of a symbol, or else of the chosen states, at its own sites of each node's row.
+    fn write_posteriors<'r>(&self, symbol: Option<u8>, rows: impl Iterator<Item = &'r mut [f64]>) {
+        let states = self.sites.patterns.coding.states();
+        let wanted = symbol.map(|symbol| states.iter().position(|&state| state == symbol));
+        for (node, row) in rows.enumerate() {
+            for (&position, &pattern) in self.sites.positions.iter().zip(&self.sites.patterns.of_site) {
+                let pattern = pattern as usize;
+                let state = wanted.unwrap_or(Some(self.chosen[node][pattern].into()));
+                row[position] = state.map_or(0.0, |state| self.marginals[node][pattern * states.len() + state]);
+            }
+        }
+    }
+
+    fn alignment(&self, names: &Taxa) -> Alignment {
+        let patterns = &self.sites.patterns;
+        let symbol = |state: u8| patterns.coding.states()[usize::from(state)];
+        let spelt =
+            |chosen: &Vec<u8>| patterns.of_site.iter().map(|&pattern| symbol(chosen[pattern as usize])).collect();
+        Alignment::from_cells(names.clone(), patterns.coding.clone(), self.chosen.iter().map(spelt).collect())
+    }
+}
+
+/// The chosen states of all subsets, with the sites in the order of the alignment.
+fn sequences(found: &[SubsetStates], names: &Taxa, cx: &Context) -> Result<Alignment> {
+    if let [only] = found {
+        return Ok(only.alignment(names));
+    }
+    let pieces: Vec<Alignment> = found.iter().map(|states| states.alignment(names)).collect();
+    let positions: Vec<usize> = found.iter().flat_map(|states| states.sites.positions.iter().copied()).collect();
+    let mut order = Vec::from_iter(0..positions.len());
+    order.sort_unstable_by_key(|&column| positions[column]);
+    Ok(concat(&pieces.iter().collect::<Vec<_>>(), cx)?.select_sites(&order))
+}
+
 /// For each of the nodes, pattern by pattern, the posterior probability of each state.
-fn marginals(
-    embedding: &Embedding,
-    nodes: &[NodeId],
-    process: &Arc<Process>,
-    data: &Packed,
-    cx: &Context,
-) -> Result<Vec<Vec<f64>>> {
+fn marginals(embedding: &Embedding, nodes: &[NodeId], plan: &ShardPlan, cx: &Context) -> Result<Vec<Vec<f64>>> {
     let progress = cx.progress("reconstructing ancestors", nodes.len() as u64);
-    let mut engine = DenseEngine::new(embedding.topology.clone(), process.clone(), data, 1, cx)?;
+    let ShardPlan { process, data, .. } = plan;
+    let mut engine = DenseEngine::new(embedding.topology.clone(), std::slice::from_ref(plan), 2, cx)?;
     let layout = process.layout;
     let frequencies = &process.eigen.frequencies;
     let at_node = |&node: &NodeId| {
-        let (inside, outside) = engine.inside_and_outside(embedding.half_edges[node])?;
+        let [inside, outside] = engine.inside_and_outside(embedding.half_edges[node])?;
         let mut posteriors = vec![0.0; data.patterns.len() * frequencies.len()];
         for (pattern, chances) in posteriors.chunks_mut(frequencies.len()).enumerate() {
             let joined = |category: usize, state: usize| {
@@ -120,7 +169,7 @@ fn marginals(
             let scales = (0..layout.categories).map(|category| joined(category, 0).1);
             let top = scales.fold(if invariant > 0.0 { 0.0 } else { f64::MIN }, f64::max);
             for category in 0..layout.categories {
-                let weight = process.category_chance * (joined(category, 0).1 - top).exp2();
+                let weight = process.categories[category].chance * (joined(category, 0).1 - top).exp2();
                 (0..chances.len()).for_each(|state| chances[state] += weight * joined(category, state).0);
             }
             for (state, chance) in chances.iter_mut().enumerate() {

@@ -1,6 +1,5 @@
 //! The best length of one branch, with all else held fixed.
 
-use super::process::Process;
 use super::topology::{LONGEST, SHORTEST};
 use crate::error::Result;
 use crate::kernels::likelihood::Precision;
@@ -31,6 +30,17 @@ impl Tuning {
     }
 }
 
+/// What the optimizers must know of the data and their models.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Landscape {
+    pub(super) precision: Precision,
+    pub(super) sites: f64,
+    /// The sum over all sites of the fastest rate of each one's model.
+    pub(super) events: f64,
+    /// The number of states, if all sites have one rate, and all changes too.
+    pub(super) symmetric_states: Option<usize>,
+}
+
 /// The log-likelihood and its derivatives at one length.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Iterate {
@@ -46,8 +56,7 @@ pub(super) fn optimize(
     mut slopes: impl FnMut(f64) -> Result<[f64; 3]>,
     start: f64,
     tuning: Tuning,
-    process: &Process,
-    sites: usize,
+    landscape: Landscape,
     log: &mut Option<Vec<Iterate>>,
 ) -> Result<(f64, f64)> {
     let at = |length: f64| {
@@ -57,10 +66,10 @@ pub(super) fn optimize(
     };
     let (length, loglik) = match tuning.optimizer {
         Optimizer::Newton => newton(at, start, tuning.tolerance)?,
-        Optimizer::Em => expectation_maximization(at, start, tuning.tolerance, process, sites as f64)?,
+        Optimizer::Em => expectation_maximization(at, start, tuning.tolerance, landscape)?,
     };
     // Both only approach the lower bound, and neither moves where the data say nothing.
-    if length > SHORTEST && (length < 1e-4 || process.layout.precision == Precision::Double) {
+    if length > SHORTEST && (length < 1e-4 || landscape.precision == Precision::Double) {
         const NOISE: f64 = 1e-7;
         let [least, slope, _] = slopes(SHORTEST)?;
         if slope <= NOISE && least >= loglik - NOISE.max(tuning.tolerance) {
@@ -114,30 +123,24 @@ fn expectation_maximization(
     mut at: impl FnMut(f64) -> Result<Iterate>,
     start: f64,
     tolerance: f64,
-    process: &Process,
-    sites: f64,
+    Landscape { sites, events, symmetric_states, .. }: Landscape,
 ) -> Result<(f64, f64)> {
     const MOST_STEPS: usize = 2000;
-    let eigen = &process.eigen;
     let mut here = at(start)?;
-    let leaving =
-        |i: usize| -(0..eigen.states()).map(|k| eigen.right(i, k) * eigen.values[k] * eigen.left(k, i)).sum::<f64>();
-    let fastest = (0..eigen.states()).map(leaving).fold(0.0, f64::max)
-        * process.category_rates.iter().copied().fold(0.0, f64::max);
     for _ in 0..MOST_STEPS {
         let Iterate { length, slope, bend, .. } = here;
-        let next = if process.is_symmetric {
+        let next = if let Some(states) = symmetric_states {
             // p becomes the mean over sites of the posterior chance of a change, p B / (p B + (1 − p) A),
             // where A sums the ends' partials over equal states and B over different ones. Written with
             // the slope, that mean is p + p (1 − p) (d ln L / dp) / sites.
-            let change = change_chance(length, eigen.states());
-            let saturated = 1.0 - 1.0 / eigen.states() as f64;
+            let change = change_chance(length, states);
+            let saturated = 1.0 - 1.0 / states as f64;
             let mean = change + change * (1.0 - change) * slope / (1.0 - change / saturated) / sites;
             -saturated * (-(mean / saturated).min(1.0)).ln_1p()
         } else {
             // Events strike every site at the fastest rate, and some change nothing. The length becomes
             // the posterior mean of their number, over that rate.
-            length * (1.0 + slope / (fastest * sites))
+            length * (1.0 + slope / events)
         };
         let next = if next.is_nan() { length } else { next.clamp(SHORTEST, LONGEST) };
         if next == length || bend < 0.0 && slope * slope < -bend * tolerance {

@@ -11,7 +11,7 @@ use crate::error::Result;
 /// The widest `radius` of [`Engine::score_regrafts`].
 pub(super) const WIDEST_RADIUS: usize = 16;
 
-/// The lazy scores of a subtree's places: log-likelihoods with no length estimated.
+/// The lazy scores of a subtree's places: log-likelihoods with no length estimated, of the sites that it has.
 pub(super) struct RegraftScores {
     pub(super) at_home: f64,
     /// For the middle of each branch that was reached and is more than an interchange away.
@@ -21,7 +21,12 @@ pub(super) struct RegraftScores {
 /// One tree under one model, whose likelihood is kept at hand while its links change.
 ///
 /// A call costs least near the last change, so a search works its way through the tree.
-pub(super) trait Engine {
+pub(super) trait Engine: Send {
+    /// Off where the threads are busy with other engines. It changes no result.
+    fn set_uses_threads(&mut self, uses_threads: bool);
+
+    fn set_context(&mut self, cx: &Context);
+
     fn tree(&self) -> &Topology;
 
     /// Takes over a tree on the same nodes.
@@ -38,6 +43,9 @@ pub(super) trait Engine {
 
     /// The log-likelihood, computed at a branch.
     fn loglik(&mut self, half_edge: HalfEdge) -> Result<f64>;
+
+    /// That of each site pattern, part after part, computed at a branch.
+    fn pattern_logliks(&mut self, half_edge: HalfEdge) -> Result<Vec<f64>>;
 
     /// Gives a branch its best length, and returns the log-likelihood.
     fn optimize(&mut self, half_edge: HalfEdge, tuning: Tuning) -> Result<f64>;
@@ -76,15 +84,22 @@ pub(super) trait Objective: Sync {
     /// The memory that one engine takes.
     fn engine_bytes(&self) -> u128;
 
-    /// `uses_threads` is off where the threads are busy with other engines. It changes no result.
-    fn engine(&self, tree: Topology, uses_threads: bool, cx: &Context) -> Result<Self::Engine>;
+    fn engine(&self, tree: Topology, cx: &Context) -> Result<Self::Engine>;
+
+    /// Gives an earlier engine the present model.
+    fn update(&self, engine: &mut Self::Engine);
 
     /// The tree with lengths from which estimates can start.
     fn with_start_lengths(&self, tree: Topology, cx: &Context) -> Result<Topology>;
 
     /// A better model for a tree, with the tree as it scales its lengths and the new log-likelihood;
-    /// nothing if the model has no open value.
-    fn improved_model(&self, tree: &Topology, cx: &Context) -> Result<Option<(Self::Model, Topology, f64)>>;
+    /// nothing if the model has no open value. It stops once a step gains less than `enough`.
+    fn improved_model(
+        &self,
+        tree: &Topology,
+        enough: f64,
+        cx: &Context,
+    ) -> Result<Option<(Self::Model, Topology, f64)>>;
 
     fn set_model(&mut self, model: Self::Model);
 }

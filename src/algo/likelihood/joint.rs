@@ -39,7 +39,7 @@ pub(super) fn states(
 ) -> Result<Vec<Vec<u8>>> {
     let states = process.eigen.states();
     let mut rates: Vec<(f64, f64)> =
-        process.category_rates.iter().map(|&rate| (rate, process.category_chance)).collect();
+        process.categories.iter().map(|category| (category.rate, category.chance)).collect();
     rates.extend((process.invariant_share > 0.0).then_some((0.0, process.invariant_share)));
     let cells = rates.len() * tree.nodes().len() * states * states.max(patterns.sets.len());
     memory::require(cells as u128 * 8, "the tables of transitions")?;

@@ -16,32 +16,49 @@
 //! # Ok::<(), physh::Error>(())
 //! ```
 
+mod alrt;
 mod ancestors;
+mod ascertainment;
 mod branch;
 mod dense;
 mod embedding;
 mod engine;
+mod estimator;
 mod fit;
+mod fitted;
+mod fitter;
 mod fixed_nodes;
+mod induced;
 mod joint;
 mod objective;
+mod packed;
 mod parameters;
 mod pass;
 mod patterns;
 mod probabilities;
 mod process;
 mod quasi_newton;
+mod rell;
+mod scheme;
 mod search;
 mod selection;
+mod subset;
 #[cfg(test)]
 mod tests;
 mod topology;
 mod trace;
+mod tree_tests;
 
+pub(crate) use alrt::alrt;
 pub use ancestors::{AncestorOptions, Ancestors, Reconstruction, ancestors};
 pub use branch::Optimizer;
+pub(crate) use fit::GroupFit;
 pub use fit::{Fit, Lengths, Options, likelihood};
+pub(crate) use fitted::Fitted;
+pub(crate) use scheme::{BranchLinkage, Group, ModelScheme, default_model};
+pub(crate) use search::ultrafast_replicates;
 pub use search::{Found, Search, SearchOptions, ml};
-pub(crate) use selection::usual_models;
+pub(crate) use selection::best_scheme;
 pub use selection::{Candidate, SelectionOptions, best_model};
 pub(crate) use topology::SHORTEST;
+pub(crate) use tree_tests::{TestedTree, test_trees};

@@ -1,73 +1,79 @@
-//! One alignment under one model, as a search sees it through the dense engine.
+//! An alignment under its models, as a search sees it through the dense engine.
 
-use std::sync::Arc;
-
-use super::dense::{DenseEngine, REGRAFT_VECTORS};
+use super::dense::{DenseEngine, REGRAFT_VECTORS, ShardPlan};
 use super::engine::Objective;
-use super::fit::Fitter;
-use super::parameters::Parameters;
-use super::patterns::Packed;
-use super::process::Process;
+use super::fitter::Fitter;
 use super::topology::Topology;
 use super::trace::model_step;
 use crate::algo::substitution::Model;
 use crate::context::Context;
 use crate::error::Result;
+use crate::kernels::likelihood::Precision;
 
-pub(super) struct DenseObjective<'a> {
-    fitter: &'a Fitter<'a>,
+pub(super) struct DenseObjective {
+    exact: Fitter,
     /// In the precision of the search.
-    data: &'a Packed<'a>,
-    model: Model,
-    process: Arc<Process>,
+    quick: Fitter,
+    models: Vec<Model>,
+    plans: Vec<ShardPlan>,
 }
 
-impl<'a> DenseObjective<'a> {
-    pub(super) fn new(fitter: &'a Fitter, data: &'a Packed) -> Self {
-        Self { fitter, data, model: fitter.start.clone(), process: Arc::new(Process::new(&fitter.start, data)) }
+impl DenseObjective {
+    /// For a search on these rows.
+    pub(super) fn new(whole: &Fitter, rows: &[usize], precision: Precision, cx: &Context) -> Result<Self> {
+        let exact = whole.repacked(rows, Precision::Double, cx)?;
+        let quick = exact.repacked(&Vec::from_iter(0..rows.len()), precision, cx)?;
+        let models = whole.start();
+        Ok(Self { plans: quick.plans(&models), exact, quick, models })
     }
 }
 
-impl<'a> Objective for DenseObjective<'a> {
-    type Engine = DenseEngine<'a>;
-    type Model = Model;
+impl Objective for DenseObjective {
+    type Engine = DenseEngine;
+    type Model = Vec<Model>;
 
     fn sites(&self) -> usize {
-        self.data.patterns.sites()
+        self.exact.sites()
     }
 
-    fn model(&self) -> &Model {
-        &self.model
+    fn model(&self) -> &Vec<Model> {
+        &self.models
     }
 
     fn engine_bytes(&self) -> u128 {
-        DenseEngine::bytes(self.data, &self.process, self.data.patterns.taxa + REGRAFT_VECTORS)
+        DenseEngine::bytes(&self.plans, REGRAFT_VECTORS)
     }
 
-    fn engine(&self, tree: Topology, uses_threads: bool, cx: &Context) -> Result<DenseEngine<'a>> {
-        let mut engine = DenseEngine::new(tree, self.process.clone(), self.data, REGRAFT_VECTORS, cx)?;
-        engine.set_uses_threads(uses_threads);
-        Ok(engine)
+    fn engine(&self, tree: Topology, cx: &Context) -> Result<DenseEngine> {
+        DenseEngine::new(tree, &self.plans, REGRAFT_VECTORS, cx)
+    }
+
+    fn update(&self, engine: &mut DenseEngine) {
+        engine.set_plans(&self.plans);
     }
 
     fn with_start_lengths(&self, tree: Topology, cx: &Context) -> Result<Topology> {
-        Ok(self.fitter.best_start(tree, &Process::new(&self.model, self.fitter.data), cx)?.0)
+        Ok(self.exact.best_start(tree, &self.models, cx)?.0)
     }
 
-    fn improved_model(&self, tree: &Topology, cx: &Context) -> Result<Option<(Model, Topology, f64)>> {
+    fn improved_model(
+        &self,
+        tree: &Topology,
+        enough: f64,
+        cx: &Context,
+    ) -> Result<Option<(Vec<Model>, Topology, f64)>> {
         const STEPS: usize = 6;
-        const ENOUGH: f64 = 0.5;
-        let mut parameters = Parameters::new(&self.fitter.spec, &self.model, true, self.fitter.data);
-        if parameters.is_empty() {
+        let mut estimator = self.exact.estimator(&self.models, true);
+        if estimator.is_empty() {
             return Ok(None);
         }
-        let better = parameters.improve(tree, &self.model, STEPS, ENOUGH, cx)?;
-        cx.record(|| model_step(&better.model, better.loglik));
-        Ok(Some((better.model, better.tree, better.loglik)))
+        let better = estimator.improve(tree, &self.models, STEPS, enough, cx)?;
+        cx.record(|| model_step(&self.exact.subsets, &better.models, better.loglik));
+        Ok(Some((better.models, better.tree, better.loglik)))
     }
 
-    fn set_model(&mut self, model: Model) {
-        self.process = Arc::new(Process::new(&model, self.data));
-        self.model = model;
+    fn set_model(&mut self, models: Vec<Model>) {
+        self.plans = self.quick.plans(&models);
+        self.models = models;
     }
 }

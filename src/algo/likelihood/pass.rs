@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::patterns::Packed;
+use super::induced::{InducedTree, Source};
+use super::packed::Packed;
 use super::process::{Behind, Process};
-use super::topology::{HalfEdge, Topology, node_of};
+use super::topology::Topology;
 use crate::context::Context;
 use crate::context::memory;
 use crate::error::Result;
@@ -20,60 +21,75 @@ const BLOCKS_AT_ONCE: usize = 16;
 const WORTH_SHARING: usize = 200_000;
 
 pub(super) struct Pass<'a> {
-    tree: &'a Topology,
     process: &'a Process,
-    data: &'a Packed<'a>,
-    /// The inner half-edges, each after its children.
-    order: Vec<HalfEdge>,
-    /// For each node, where its vector is held, and where in `tables` the transitions of its branch are.
+    data: &'a Packed,
+    leaves: usize,
+    induced: InducedTree,
+    /// The joins, each after those that it is made of.
+    order: Vec<usize>,
+    /// The anchor, and what it sees.
+    root: [Option<Source>; 2],
+    /// For each node, where its vector is held, and where in `tables` the transitions above it are.
     places: Vec<(usize, Range<usize>)>,
     tables: Vec<Line>,
     buffers: usize,
 }
 
 impl<'a> Pass<'a> {
-    pub(super) fn new(tree: &'a Topology, process: &'a Process, data: &'a Packed, cx: &Context) -> Result<Self> {
-        let mut sizes = vec![1; tree.nodes()];
-        let top = tree.back(3 * tree.anchor);
-        for half_edge in tree.branches().into_iter().rev().filter(|&half_edge| !tree.is_leaf(half_edge)) {
-            sizes[node_of(half_edge)] = tree.children(half_edge).iter().map(|&child| sizes[node_of(child)]).sum();
-        }
-        let mut order = Vec::new();
-        let mut pending = vec![top];
-        while let Some(half_edge) = pending.pop() {
-            if !tree.is_leaf(half_edge) {
-                let mut children = tree.children(half_edge);
-                children.sort_by_key(|&child| std::cmp::Reverse(sizes[node_of(child)]));
-                order.push(half_edge);
-                pending.extend(children);
-            }
-        }
-        order.reverse();
+    pub(super) fn new(tree: &Topology, process: &'a Process, data: &'a Packed, cx: &Context) -> Result<Self> {
+        Self::on(tree, InducedTree::new(tree, |leaf| data.present.contains(leaf)), process, data, cx)
+    }
 
-        let behind = |half_edge: HalfEdge| if tree.is_leaf(half_edge) { Behind::Leaf } else { Behind::Subtree };
-        let lines: usize = (0..tree.nodes()).map(|node| process.table_lines(behind(3 * node))).sum();
+    /// One that computes a vector at every inner node, for a trace to see.
+    pub(super) fn of_all_nodes(tree: &Topology, process: &'a Process, data: &'a Packed, cx: &Context) -> Result<Self> {
+        Self::on(tree, InducedTree::new(tree, |_| true), process, data, cx)
+    }
+
+    fn on(
+        tree: &Topology,
+        mut induced: InducedTree,
+        process: &'a Process,
+        data: &'a Packed,
+        cx: &Context,
+    ) -> Result<Self> {
+        let branches = tree.branches();
+        for &half_edge in branches.iter().rev().filter(|&&half_edge| !tree.is_leaf(half_edge)) {
+            induced.orient(tree, half_edge);
+        }
+        let root = [induced.top(3 * tree.anchor), induced.along(tree, branches[0])];
+        let behind = |source: &Source| if source.node < tree.leaves { Behind::Leaf } else { Behind::Subtree };
+        let mut sources = Vec::with_capacity(tree.nodes());
+        let mut pending = Vec::from_iter(root.into_iter().flatten());
+        while let Some(source) = pending.pop() {
+            sources.push(source);
+            pending.extend(induced.nodes[source.node].sources.into_iter().flatten());
+        }
+        let order: Vec<usize> = sources.iter().rev().map(|it| it.node).filter(|&node| node >= tree.leaves).collect();
+
+        let lines: usize = sources.iter().map(|source| process.table_lines(behind(source))).sum();
         memory::require((lines * size_of::<Line>()) as u128, "the tables of transitions")?;
         let mut places = vec![(0, 0..0); tree.nodes()];
-        let mut tables = Vec::with_capacity(lines);
-        let mut factors = Vec::new();
-        for (count, half_edge) in tree.branches().into_iter().enumerate() {
+        let mut tables = vec![Line::default(); lines];
+        let mut factors = process.scratch();
+        let mut filled = 0;
+        for (count, source) in sources.iter().enumerate() {
             if count % 256 == 0 {
                 cx.check()?;
             }
-            let start = tables.len();
-            tables.resize(start + process.table_lines(behind(half_edge)), Line::default());
-            process.transitions(tree.length(half_edge), behind(half_edge), &mut tables[start..], &mut factors);
-            places[node_of(half_edge)].1 = start..tables.len();
+            let table = filled..filled + process.table_lines(behind(source));
+            process.transitions(source.length, behind(source), &mut tables[table.clone()], &mut factors);
+            filled = table.end;
+            places[source.node].1 = table;
         }
         let mut free = Vec::new();
         let mut buffers = 0;
-        for &half_edge in &order {
-            places[node_of(half_edge)].0 = free.pop().unwrap_or(buffers);
-            buffers = buffers.max(places[node_of(half_edge)].0 + 1);
-            let inner = tree.children(half_edge).into_iter().filter(|&child| !tree.is_leaf(child));
-            free.extend(inner.map(|child| places[node_of(child)].0));
+        for &node in &order {
+            places[node].0 = free.pop().unwrap_or(buffers);
+            buffers = buffers.max(places[node].0 + 1);
+            let joins = induced.nodes[node].sources.into_iter().flatten().filter(|it| it.node >= tree.leaves);
+            free.extend(joins.map(|join| places[join.node].0));
         }
-        Ok(Self { tree, process, data, order, places, tables, buffers })
+        Ok(Self { process, data, leaves: tree.leaves, induced, order, root, places, tables, buffers })
     }
 
     /// The log-likelihood of each pattern.
@@ -86,56 +102,49 @@ impl<'a> Pass<'a> {
         } else {
             lines.par_chunks_mut(BLOCKS_AT_ONCE).enumerate().try_for_each(run)?;
         }
-        Ok((0..self.data.patterns.len()).map(|pattern| layout.precision.get(&lines, pattern)).collect())
+        Ok(self.data.unpacked(&lines).collect())
     }
 
-    /// Prunes the blocks from `first` on, one for each line of `each`, and shows `observe` every vector.
+    /// Prunes the blocks from `first` on, one for each line of `each`, and shows `observe` every node's vector.
     pub(super) fn run(
         &self,
         first: usize,
         each: &mut [Line],
         cx: &Context,
-        observe: &mut dyn FnMut(HalfEdge, &[Line]),
+        observe: &mut dyn FnMut(usize, &[Line]),
     ) -> Result<()> {
         let layout = self.process.layout;
         let blocks = first..first + each.len();
         let mut buffers = vec![vec![Line::default(); each.len() * layout.block_lines()]; self.buffers];
-        for (count, &half_edge) in self.order.iter().enumerate() {
+        for (count, &node) in self.order.iter().enumerate() {
             if count % 16 == 0 {
                 cx.check()?;
             }
-            let held = self.places[node_of(half_edge)].0;
+            let held = self.places[node].0;
             let mut partial = std::mem::take(&mut buffers[held]);
-            let children = self.tree.children(half_edge);
-            let sides = children.map(|child| self.side(child, &buffers, &blocks));
-            layout.combine_in(
-                self.tree.form(half_edge),
-                &mut partial,
-                sides,
-                children.map(|child| self.tree.form(child)),
-            );
-            observe(half_edge, &partial);
+            let join = &self.induced.nodes[node];
+            let sides = join.sources.map(|source| self.side(source, &buffers, &blocks));
+            layout.combine_in(join.form, &mut partial, sides, self.induced.forms(join.sources));
+            observe(node, &partial);
             buffers[held] = partial;
         }
-        let anchor =
-            Side::Tip { codes: &self.data.codes(self.tree.anchor)[blocks.clone()], table: &self.process.leaf_vectors };
-        let sides = [anchor, self.side(self.tree.back(3 * self.tree.anchor), &buffers, &blocks)];
+        let sides = self.root.map(|source| self.side(source, &buffers, &blocks));
         layout.score(sides, None, self.process.root(&self.data.weights).within(blocks), each);
         Ok(())
     }
 
-    fn side<'s>(&'s self, half_edge: HalfEdge, buffers: &'s [Vec<Line>], blocks: &Range<usize>) -> Side<'s> {
-        let (held, table) = &self.places[node_of(half_edge)];
+    #[inline]
+    fn side<'s>(&'s self, source: Option<Source>, buffers: &'s [Vec<Line>], blocks: &Range<usize>) -> Side<'s> {
+        let codes = |leaf: usize| &self.data.codes(leaf)[blocks.clone()];
+        let Some(Source { node, .. }) = source else {
+            return Side::Tip { codes: codes(usize::MAX), table: &self.process.leaf_vectors };
+        };
+        let (held, table) = &self.places[node];
         let table = &self.tables[table.clone()];
-        if self.tree.is_leaf(half_edge) {
-            Side::Tip { codes: &self.data.codes(node_of(half_edge))[blocks.clone()], table }
+        if node < self.leaves {
+            Side::Tip { codes: codes(node), table }
         } else {
             Side::Inner { partial: &buffers[*held], matrices: table }
         }
     }
-}
-
-/// The sum over all sites of a number given for each pattern.
-pub(super) fn total(each: &[f64], data: &Packed) -> f64 {
-    each.iter().zip(&data.patterns.weights).map(|(value, &weight)| value * f64::from(weight)).sum()
 }

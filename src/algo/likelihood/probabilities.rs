@@ -1,6 +1,6 @@
 //! Trees whose branches carry a chance of change, as in the model of Cavender and Felsenstein.
 
-use crate::algo::substitution::{Model, RateMatrix};
+use crate::algo::substitution::Model;
 use crate::algo::tracing::clade_name;
 use crate::context::{Context, Step};
 use crate::data::Tree;
@@ -11,12 +11,11 @@ use crate::words::rounded;
 const SATURATED: f64 = 40.0;
 
 /// The tree with the length that makes the ends of each branch differ with the chance that it has now.
-pub(super) fn as_lengths(tree: &Tree, model: &Model, cx: &Context) -> Result<Tree> {
-    let is_symmetric = matches!(model.matrix, RateMatrix::Cf | RateMatrix::Jc | RateMatrix::Mk)
-        && model.frequencies.iter().all(|&share| share == model.frequencies[0]);
-    if !is_symmetric || model.gamma.is_some() || model.invariant.is_some() {
+pub(super) fn as_lengths(tree: &Tree, models: &[Model], cx: &Context) -> Result<Tree> {
+    let model = &models[0];
+    if models.len() > 1 || !model.is_symmetric() {
         return Err(Error::invalid("lengths=probabilities needs a model in which all changes and all sites are alike")
-            .with_hint("use model=\"CF\", \"JC\" or \"MK\", with no part after a +"));
+            .with_hint("use model=\"CF\", \"JC\" or \"MK\", with no part after a +, on an alignment without parts"));
     }
     let ceiling = 1.0 - 1.0 / model.frequencies.len() as f64;
     let mut converted = tree.clone();

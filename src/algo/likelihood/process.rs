@@ -1,7 +1,7 @@
 //! A model in the layout of the kernels.
 
-use super::patterns::Packed;
-use crate::algo::substitution::{Eigen, Model, RateMatrix};
+use super::packed::Packed;
+use crate::algo::substitution::{Category, Eigen, Model};
 use crate::kernels::Isa;
 use crate::kernels::likelihood::{Layout, Line, Root};
 
@@ -15,12 +15,12 @@ pub(super) enum Behind {
 pub(super) struct Process {
     pub(super) layout: Layout,
     pub(super) eigen: Eigen,
-    /// The chance that a site is in a given rate category.
-    pub(super) category_chance: f64,
+    pub(super) categories: Vec<Category>,
     pub(super) invariant_share: f64,
-    pub(super) category_rates: Vec<f64>,
     /// For each category, each eigenvalue but the first, times the category's rate.
-    pub(super) decays: Vec<f64>,
+    pub(super) decays: Vec<Line>,
+    /// The chance of the category of each of those.
+    pub(super) decay_chances: Vec<Line>,
     /// Whether all sites have one rate, and all changes too.
     pub(super) is_symmetric: bool,
     /// A table that looks up a leaf's own vector.
@@ -40,9 +40,9 @@ impl Process {
 
     pub(super) fn for_isa(model: &Model, data: &Packed, isa: Isa) -> Self {
         let eigen = model.eigen();
-        let category_rates = model.category_rates();
+        let categories = model.categories();
         let precision = data.precision;
-        let layout = Layout::new(isa, precision, eigen.states(), category_rates.len());
+        let layout = Layout::new(isa, precision, eigen.states(), categories.len());
         let states = eigen.states();
         let width = layout.width;
         let lanes = precision.lanes();
@@ -67,23 +67,22 @@ impl Process {
             })
         };
         let both = [Behind::Leaf, Behind::Subtree];
-        let category_chance = (1.0 - model.invariant_share()) / category_rates.len() as f64;
-        let values = || (1..width).map(|k| eigen.values.get(k).copied().unwrap_or(0.0));
+        let terms = categories.len() * (width - 1);
+        let category = |term: usize| categories[term / (width - 1)];
+        let value = |term: usize| eigen.values.get(1 + term % (width - 1)).copied().unwrap_or(0.0);
         Self {
             layout,
-            category_chance,
             invariant_share: model.invariant_share(),
-            decays: category_rates.iter().flat_map(|rate| values().map(move |value| value * rate)).collect(),
-            is_symmetric: matches!(model.matrix, RateMatrix::Cf | RateMatrix::Jc | RateMatrix::Mk)
-                && states > 1
-                && category_rates == [1.0]
-                && eigen.frequencies.iter().all(|&share| share == eigen.frequencies[0]),
+            decays: precision.pack(terms, |term| value(term) * category(term).rate),
+            decay_chances: precision.pack(terms, |term| category(term).chance),
+            is_symmetric: model.is_symmetric() && states > 1 && !model.is_ascertained,
             leaf_vectors: term(Behind::Leaf, 0).repeat(layout.categories),
-            shares: precision.pack(width, |state| frequency(state) * category_chance),
+            shares: precision
+                .pack(categories.len() * width, |nth| frequency(nth % width) * categories[nth / width].chance),
             invariant: invariant_lines(model.invariant_share(), &eigen.frequencies, data),
             terms: both.map(|behind| (0..width).flat_map(|k| term(behind, k)).collect()),
             projections: both.map(|behind| laid_out(behind, &|k, j| eigen.left(k, j)).repeat(layout.categories)),
-            category_rates,
+            categories,
             eigen,
         }
     }
@@ -101,10 +100,23 @@ impl Process {
     }
 
     /// Writes the chances of each change along a branch. `factors` is scratch space.
-    pub(super) fn transitions(&self, length: f64, behind: Behind, table: &mut [Line], factors: &mut Vec<f64>) {
-        factors.clear();
-        factors.extend(self.decays.iter().map(|decay| (decay * length).exp_m1()));
-        self.layout.blend(table, &self.terms[behind as usize], factors);
+    pub(super) fn transitions(&self, length: f64, behind: Behind, table: &mut [Line], factors: &mut [Line]) {
+        self.layout.blend(table, &self.terms[behind as usize], &self.decays, length, factors);
+    }
+
+    /// Scratch space for [`Self::transitions`] and for slopes.
+    pub(super) fn scratch(&self) -> Vec<Line> {
+        vec![Line::default(); 3 * self.decays.len()]
+    }
+
+    /// The greatest rate at which any site leaves any state.
+    pub(super) fn fastest(&self) -> f64 {
+        let eigen = &self.eigen;
+        let leaving = |i: usize| {
+            -(0..eigen.states()).map(|k| eigen.right(i, k) * eigen.values[k] * eigen.left(k, i)).sum::<f64>()
+        };
+        (0..eigen.states()).map(leaving).fold(0.0, f64::max)
+            * self.categories.iter().map(|it| it.rate).fold(0.0, f64::max)
     }
 
     /// The chance that a site is invariable and shows a pattern.
@@ -119,7 +131,7 @@ fn invariant_lines(share: f64, frequencies: &[f64], data: &Packed) -> Vec<[Line;
     if share == 0.0 {
         return Vec::new();
     }
-    let shared = &data.patterns.shared;
+    let shared = &data.patterns.shared[data.range.clone()];
     let count = data.blocks() * data.precision.lanes();
     let chance = |pattern: usize| {
         let states = shared.get(pattern).copied().unwrap_or(0);

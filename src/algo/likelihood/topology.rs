@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::algo::split_key::SplitKey;
 use crate::data::{Edge, NodeId, Taxa, Tree, TreeBuilder};
 use crate::kernels::likelihood::Form;
 use fixedbitset::FixedBitSet;
@@ -125,6 +126,34 @@ impl Topology {
         self.links[b] = Link { back: a, length };
     }
 
+    pub(super) fn is_inner_branch(&self, half_edge: HalfEdge) -> bool {
+        !self.is_leaf(half_edge) && !self.is_leaf(self.back(half_edge))
+    }
+
+    /// The links that exchange the subtrees that two half-edges lead to. Each subtree keeps its length.
+    pub(super) fn exchange(&self, a: HalfEdge, b: HalfEdge) -> [(HalfEdge, HalfEdge, f64); 2] {
+        [(a, self.back(b), self.length(b)), (b, self.back(a), self.length(a))]
+    }
+
+    /// For each half-edge, the key of the taxa behind it.
+    pub(super) fn keys(&self) -> Vec<SplitKey> {
+        self.keys_from(SplitKey::of_taxon)
+    }
+
+    /// For each half-edge, the sum of the keys of the leaves behind it.
+    pub(super) fn keys_from(&self, of_leaf: impl Fn(usize) -> SplitKey) -> Vec<SplitKey> {
+        let all: SplitKey = (0..self.leaves).map(&of_leaf).sum();
+        let mut keys = vec![SplitKey::default(); self.links.len()];
+        for half_edge in self.branches().into_iter().rev() {
+            keys[half_edge] = match self.is_leaf(half_edge) {
+                true => of_leaf(node_of(half_edge)),
+                false => self.children(half_edge).into_iter().map(|child| keys[child]).sum(),
+            };
+            keys[self.back(half_edge)] = all - keys[half_edge];
+        }
+        keys
+    }
+
     /// The subtree behind a half-edge and all its parts, in preorder.
     pub(super) fn preorder(&self, top: HalfEdge) -> Vec<HalfEdge> {
         let mut order = Vec::with_capacity(self.nodes());
@@ -180,4 +209,14 @@ impl Topology {
         origins.iter().enumerate().for_each(|(node, &origin)| places[origin] = node);
         (tree, made.iter().map(|&origin| places[origin]).collect())
     }
+}
+
+/// For each node of a tree, the key of the taxa below it. `rows` has the leaf for each of its taxa.
+pub(super) fn clade_keys(tree: &Tree, rows: &[usize]) -> Vec<SplitKey> {
+    let mut keys = vec![SplitKey::default(); tree.nodes().len()];
+    for node in tree.nodes().rev() {
+        let of_leaf = tree.taxon(node).map(|taxon| SplitKey::of_taxon(rows[taxon]));
+        keys[node] = of_leaf.unwrap_or_else(|| tree.children(node).map(|child| keys[child]).sum());
+    }
+    keys
 }

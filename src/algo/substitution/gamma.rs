@@ -1,6 +1,6 @@
 //! Yang's discrete gamma distribution of rates among sites.
 
-use statrs::function::gamma::gamma_lr;
+use statrs::function::gamma::{gamma_lr, ln_gamma};
 
 /// Below this the incomplete gamma function cannot tell rates apart.
 const SLOWEST: f64 = 1e-14;
@@ -17,15 +17,31 @@ pub(super) fn mean_rates(shape: f64, categories: usize) -> Vec<f64> {
     bounds.windows(2).map(|pair| (pair[1] - pair[0]).max(SLOWEST) * categories as f64).collect()
 }
 
-/// By bisection on the logarithm, for a scale of 1.
+/// For a scale of 1, by Newton-Raphson on the logarithm, within bounds that close in on it.
 fn quantile(shape: f64, share: f64) -> f64 {
+    const MOST_STEPS: usize = 80;
     let mut low = -60.0;
     let mut high = (10.0 * shape + 50.0).ln();
-    for _ in 0..56 {
-        let middle = f64::midpoint(low, high);
-        if gamma_lr(shape, middle.exp()) < share { low = middle } else { high = middle }
+    let normalizer = ln_gamma(shape);
+    let near_zero = (share.ln() + normalizer + shape.ln()) / shape;
+    let mut place = if shape < 2.0 { near_zero.clamp(low, high) } else { shape.ln() };
+    for _ in 0..MOST_STEPS {
+        let excess = gamma_lr(shape, place.exp()) - share;
+        if excess < 0.0 {
+            low = place
+        } else {
+            high = place
+        }
+        let step = excess / (shape * place - place.exp() - normalizer).exp();
+        if step.abs() < 1e-9 {
+            return (place - step).exp();
+        }
+        place = if (low..high).contains(&(place - step)) { place - step } else { f64::midpoint(low, high) };
+        if high - low < 1e-14 {
+            break;
+        }
     }
-    high.exp()
+    place.exp()
 }
 
 #[cfg(test)]

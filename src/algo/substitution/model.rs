@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Eigen, Frequencies, RateMatrix, Spec, frequencies, gamma};
+use super::{Category, Eigen, Frequencies, RateMatrix, SiteRates, Spec, Variation};
 use crate::context::Context;
-use crate::data::{Alignment, Alphabet, Coding};
+use crate::data::{Alphabet, Coding};
 use crate::error::{Error, Result, bail};
 use crate::words::{counted, exact};
 
@@ -18,8 +18,11 @@ pub(crate) struct Model {
     pub(crate) frequencies: Vec<f64>,
     /// The share of invariable sites.
     pub(crate) invariant: Option<f64>,
-    /// The number of categories and the shape.
-    pub(crate) gamma: Option<(usize, f64)>,
+    pub(crate) site_rates: SiteRates,
+    /// Whether the likelihood is that among variable sites alone.
+    pub(crate) is_ascertained: bool,
+    /// The factor on all lengths that a part of an alignment has. The notation leaves it out.
+    pub(crate) speed: f64,
 }
 
 impl Spec {
@@ -57,8 +60,42 @@ impl Spec {
             rates: self.rates.clone().unwrap_or_else(|| matrix.rate_names().iter().map(typical_rate).collect()),
             frequencies,
             invariant: self.invariant.map(|share| share.unwrap_or(0.2)),
-            gamma: self.gamma.map(|(categories, shape)| (categories, shape.unwrap_or(0.5))),
+            site_rates: self.site_rates_near(&SiteRates::Uniform),
+            is_ascertained: self.is_ascertained,
+            speed: 1.0,
         })
+    }
+
+    fn site_rates_near(&self, known: &SiteRates) -> SiteRates {
+        let known_shape = if let SiteRates::Gamma { shape, .. } = known { *shape } else { 0.5 };
+        match self.variation {
+            None => SiteRates::Uniform,
+            Some(Variation::Gamma(categories, shape)) => {
+                SiteRates::Gamma { categories, shape: shape.unwrap_or(known_shape) }
+            }
+            Some(Variation::Free(_, Some(ref categories))) => SiteRates::Free(categories.clone()),
+            Some(Variation::Free(count, None)) => known.freed(count),
+        }
+    }
+
+    /// `typical` with each open value taken from a related model that has been fitted, as far as that has it.
+    pub(crate) fn started_from(&self, typical: &Model, fitted: &Model) -> Model {
+        let mut model =
+            Model { site_rates: self.site_rates_near(&fitted.site_rates), speed: fitted.speed, ..typical.clone() };
+        if let Some(six) = fitted.matrix.six_rates(&fitted.rates, &fitted.frequencies)
+            && self.rates.is_none()
+            && !fitted.rates.is_empty()
+        {
+            model.rates = if fitted.matrix == self.matrix {
+                fitted.rates.clone()
+            } else {
+                self.matrix.rates_near(six, &fitted.frequencies)
+            };
+        }
+        if self.invariant == Some(None) {
+            model.invariant = fitted.invariant.or(model.invariant);
+        }
+        model
     }
 
     /// As [`Self::typical`], for a model that has no data: the user is told what was filled in.
@@ -67,15 +104,6 @@ impl Spec {
         self.warn_of_ignored_parts(cx);
         if self.free_values(coding.states().len()) > 0 {
             cx.note(format!("took typical values for those not given: {model}"));
-        }
-        Ok(model)
-    }
-
-    /// As [`Self::typical`], with `+F` counted from the alignment.
-    pub(crate) fn for_alignment(&self, alignment: &Alignment) -> Result<Model> {
-        let mut model = self.typical(alignment.coding())?;
-        if self.takes_frequencies_from_data() {
-            model.frequencies = frequencies::counted(alignment);
         }
         Ok(model)
     }
@@ -89,7 +117,11 @@ impl Spec {
         usize::from(self.rates.is_none()) * self.matrix.rate_names().len()
             + usize::from(self.takes_frequencies_from_data()) * (states - 1)
             + usize::from(self.invariant == Some(None))
-            + usize::from(matches!(self.gamma, Some((2.., None))))
+            + match self.variation {
+                Some(Variation::Gamma(2.., None)) => 1,
+                Some(Variation::Free(count, None)) => 2 * (count - 1),
+                _ => 0,
+            }
     }
 }
 
@@ -102,10 +134,20 @@ impl Model {
         self.invariant.unwrap_or(0.0)
     }
 
-    /// The equally likely rates of the sites that can vary. Over all sites the mean is 1.
-    pub(crate) fn category_rates(&self) -> Vec<f64> {
-        let rates = self.gamma.map_or_else(|| vec![1.0], |(categories, shape)| gamma::mean_rates(shape, categories));
-        rates.iter().map(|rate| rate / (1.0 - self.invariant_share())).collect()
+    /// Those of the sites that can vary. Over all sites the mean rate is the speed.
+    pub(crate) fn categories(&self) -> Vec<Category> {
+        let varying = 1.0 - self.invariant_share();
+        let scaled = |it: Category| Category { chance: it.chance * varying, rate: it.rate * self.speed / varying };
+        self.site_rates.categories().into_iter().map(scaled).collect()
+    }
+
+    /// Whether all sites have one rate, and all changes too.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        matches!(self.matrix, RateMatrix::Cf | RateMatrix::Jc | RateMatrix::Mk)
+            && self.frequencies.iter().all(|&share| share == self.frequencies[0])
+            && self.site_rates == SiteRates::Uniform
+            && self.invariant.is_none()
+            && self.speed == 1.0
     }
 }
 
@@ -130,8 +172,16 @@ impl fmt::Display for Model {
         if let Some(share) = self.invariant {
             write!(formatter, "+I{{{}}}", exact(share))?;
         }
-        if let Some((categories, shape)) = self.gamma {
-            write!(formatter, "+G{categories}{{{}}}", exact(shape))?;
+        match &self.site_rates {
+            SiteRates::Uniform => {}
+            SiteRates::Gamma { categories, shape } => write!(formatter, "+G{categories}{{{}}}", exact(*shape))?,
+            SiteRates::Free(categories) => {
+                let values: Vec<f64> = categories.iter().flat_map(|it| [it.chance, it.rate]).collect();
+                write!(formatter, "+R{}{{{}}}", categories.len(), joined(&values))?;
+            }
+        }
+        if self.is_ascertained {
+            formatter.write_str("+ASC")?;
         }
         Ok(())
     }
@@ -140,7 +190,6 @@ impl fmt::Display for Model {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::alignment;
 
     fn dna(text: &str) -> Model {
         text.parse::<Spec>().unwrap().typical(&Coding::dna()).unwrap()
@@ -148,7 +197,7 @@ mod tests {
 
     #[test]
     fn a_printed_model_reads_back_with_nothing_left_to_estimate() {
-        for text in ["JC", "K80+I", "F84+G", "TN+FQ", "JC+F", "GTR+FO+I+G8"] {
+        for text in ["JC", "K80+I", "F84+G", "TN+FQ", "JC+F", "GTR+FO+I+G8", "TIM3e+I+R3", "TVM+ASC"] {
             let model = dna(text);
             let printed = dna(text).to_string();
             assert_eq!((dna(&printed), printed.parse::<Spec>().unwrap().free_values(4)), (model, 0), "{printed}");
@@ -158,18 +207,21 @@ mod tests {
     #[test]
     fn simpler_models_are_cases_of_gtr() {
         let shares = "+F{0.1,0.2,0.3,0.4}";
-        for (simple, general) in [("HKY{3}", "1,3,1,1,3"), ("TN{2,5}", "1,2,1,1,5"), ("F84{1.2}", "1,4,1,1,3")] {
+        for (simple, general) in [
+            ("HKY{3}", "1,3,1,1,3"),
+            ("TN{2,5}", "1,2,1,1,5"),
+            ("F84{1.2}", "1,4,1,1,3"),
+            ("K3Pu{2,3}", "1,2,3,3,2"),
+            ("TPM2u{2,3}", "2,3,2,1,3"),
+            ("TPM3u{2,3}", "2,3,1,2,3"),
+            ("TIM{2,3,4}", "1,2,3,3,4"),
+            ("TIM2{2,3,4}", "2,3,2,1,4"),
+            ("TIM3{2,3,4}", "2,3,1,2,4"),
+            ("TVM{2,3,4,5}", "2,3,4,5,3"),
+        ] {
             let chances = |matrix: &str| dna(&format!("{matrix}{shares}")).eigen().transitions(0.4);
             let pairs = chances(simple).into_iter().zip(chances(&format!("GTR{{{general}}}")));
             assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-14), "{simple}");
-        }
-    }
-
-    #[test]
-    fn counting_divides_ambiguous_cells_and_leaves_out_absent_states() {
-        let model = "F81".parse::<Spec>().unwrap().for_alignment(&alignment(&["AAAG", "CCRR"])).unwrap();
-        for (found, expected) in model.frequencies.iter().zip([4.5 / 8.0, 0.25, 1.5 / 8.0, 0.0]) {
-            assert!((found - expected).abs() < 1e-4, "{found}");
         }
     }
 

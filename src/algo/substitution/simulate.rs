@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::Rng as _;
 use rayon::prelude::*;
 
-use super::{Frequencies, Model, Spec};
+use super::{Frequencies, Model, SiteRates, Spec};
 use crate::context::{Context, Random, memory};
 use crate::data::{Alignment, Alphabet, Coding, Tree};
 use crate::error::{Error, Result, bail};
@@ -16,17 +16,59 @@ const BATCH: usize = 2048;
 const MK_SYMBOLS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUV";
 const DEFAULT_MK_STATES: usize = 4;
 
-/// The leaves' characters, and the model with its open values filled in. `states` is for MK.
-pub(crate) fn simulate(
+/// Sites that evolve under one model.
+pub(crate) struct Stretch {
+    pub(crate) spec: Spec,
+    pub(crate) sites: usize,
+    /// The factor on all lengths.
+    pub(crate) speed: f64,
+    /// The number of states of MK.
+    pub(crate) states: Option<usize>,
+}
+
+/// The leaves' characters, and the model with its open values filled in.
+pub(crate) fn simulate(tree: &Tree, stretch: &Stretch, cx: &Context) -> Result<(Alignment, Model)> {
+    let coding = Arc::new(coding_for(&stretch.spec, stretch.states)?);
+    let model = Model { speed: stretch.speed, ..stretch.spec.filled_in(&coding, cx)? };
+    check_lengths(tree, cx)?;
+    let rows = if model.is_ascertained {
+        variable_sites(tree, stretch.sites, &model, &coding, cx)?
+    } else {
+        evolve(tree, stretch.sites, &model, &coding, 0, cx)?
+    };
+    Ok((Alignment::from_cells(tree.taxa().clone(), coding, rows), model))
+}
+
+/// Evolves sites until enough of them vary.
+fn variable_sites(tree: &Tree, sites: usize, model: &Model, coding: &Coding, cx: &Context) -> Result<Vec<Vec<u8>>> {
+    const MOST_FRUITLESS_BATCHES: usize = 100;
+    let taxa = tree.taxa().len();
+    memory::require(taxa as u128 * sites as u128, format_args!("an alignment of {taxa} taxa and {sites} sites"))?;
+    let mut rows = vec![Vec::new(); taxa];
+    let mut batch = 0;
+    while rows[0].len() < sites {
+        if batch == MOST_FRUITLESS_BATCHES && rows[0].is_empty() {
+            bail!("+ASC keeps only sites that vary, but this tree is too short to give any");
+        }
+        let drawn = evolve(tree, BATCH, model, coding, batch, cx)?;
+        let varying = (0..BATCH).filter(|&site| drawn.iter().any(|row| row[site] != drawn[0][site]));
+        for site in varying.take(sites - rows[0].len()) {
+            rows.iter_mut().zip(&drawn).for_each(|(row, drawn)| row.push(drawn[site]));
+        }
+        batch += 1;
+    }
+    Ok(rows)
+}
+
+/// The row of each leaf. The batches of sites are numbered from `first_batch`.
+fn evolve(
     tree: &Tree,
     sites: usize,
-    spec: &Spec,
-    states: Option<usize>,
+    model: &Model,
+    coding: &Coding,
+    first_batch: usize,
     cx: &Context,
-) -> Result<(Alignment, Model)> {
-    let coding = coding_for(spec, states)?;
-    let model = spec.filled_in(&coding, cx)?;
-    check_lengths(tree, cx)?;
+) -> Result<Vec<Vec<u8>>> {
     let taxa = tree.taxa().len();
     memory::require(taxa as u128 * sites as u128, format_args!("an alignment of {taxa} taxa and {sites} sites"))?;
     let mut rows: Vec<Vec<u8>> = (0..taxa).map(|_| vec![0; sites]).collect();
@@ -36,12 +78,17 @@ pub(crate) fn simulate(
     }
     let progress = cx.progress("simulating", (batches.len() * tree.nodes().len()) as u64);
     let eigen = model.eigen();
-    let rates = model.category_rates();
+    let rates: Vec<f64> = model.categories().iter().map(|category| category.rate).collect();
+    let weights: Vec<f64> = model.site_rates.categories().iter().map(|category| category.chance).collect();
+    let draw_category = |random: &mut Random| match model.site_rates {
+        SiteRates::Free(_) => usize::from(draw(&weights, random)),
+        _ => random.random_range(0..rates.len()),
+    };
     let symbols = coding.states();
     batches.into_par_iter().enumerate().try_for_each(|(batch, mut pieces)| {
-        let mut random = cx.random(batch as u64);
+        let mut random = cx.random((first_batch + batch) as u64);
         let categories: Vec<Option<usize>> = (0..pieces[0].len())
-            .map(|_| (!random.random_bool(model.invariant_share())).then(|| random.random_range(0..rates.len())))
+            .map(|_| (!random.random_bool(model.invariant_share())).then(|| draw_category(&mut random)))
             .collect();
         // The ancestors that still have a child to come, with their states.
         let mut path: Vec<(usize, Vec<u8>)> = Vec::new();
@@ -69,7 +116,7 @@ pub(crate) fn simulate(
         }
         Ok(())
     })?;
-    Ok((Alignment::from_cells(tree.taxa().clone(), Arc::new(coding), rows), model))
+    Ok(rows)
 }
 
 fn draw(chances: &[f64], random: &mut Random) -> u8 {
@@ -125,18 +172,20 @@ mod tests {
         let cherry = builder.join(&[(0, 0.1), (1, 0.3)]);
         let root = builder.join(&[(cherry, 0.15), (2, 0.25)]);
         let tree = builder.finish(root, true);
-        for text in ["CF", "MK+I", "LG+G4", "GTR{2,8,1,0.5,9}+F{0.4,0,0.1,0.5}+I{0.3}+G4{0.7}"] {
-            let (found, model) = simulate(&tree, SITES, &text.parse().unwrap(), None, &context()).unwrap();
-            let (eigen, rates, still) = (model.eigen(), model.category_rates(), model.invariant_share());
+        for text in ["CF", "MK+I", "LG+G4", "K80+R2{0.8,0.5,0.2,3}", "GTR{2,8,1,0.5,9}+F{0.4,0,0.1,0.5}+I{0.3}+G4{0.7}"]
+        {
+            let stretch = Stretch { spec: text.parse().unwrap(), sites: SITES, speed: 1.0, states: None };
+            let (found, model) = simulate(&tree, &stretch, &context()).unwrap();
+            let (eigen, rates, still) = (model.eigen(), model.categories(), model.invariant_share());
             let states = eigen.states();
             let mut counts = vec![0.0; states * states];
             for (&a, &b) in found.row(0).iter().zip(found.row(2)) {
                 counts[found.coding().state(a).unwrap() * states + found.coding().state(b).unwrap()] += 1.0;
             }
-            let chances: Vec<Vec<f64>> = rates.iter().map(|rate| eigen.transitions(rate * 0.5)).collect();
+            let chances: Vec<Vec<f64>> = rates.iter().map(|it| eigen.transitions(it.rate * 0.5)).collect();
             for (cell, count) in counts.iter().enumerate() {
-                let varying = chances.iter().map(|chances| chances[cell]).sum::<f64>() / rates.len() as f64;
-                let chance = (1.0 - still) * varying + still * f64::from(cell / states == cell % states);
+                let varying = chances.iter().zip(&rates).map(|(chances, it)| chances[cell] * it.chance).sum::<f64>();
+                let chance = varying + still * f64::from(cell / states == cell % states);
                 let expected = SITES as f64 * eigen.frequencies[cell / states] * chance;
                 assert!((count - expected).abs() <= 5.0 * expected.sqrt(), "{text}: {count} for {expected}");
             }

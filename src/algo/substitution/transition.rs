@@ -18,13 +18,13 @@ pub(crate) fn transition_table(
     let model = spec.filled_in(&coding, cx)?;
     let eigen = model.eigen();
     let count = eigen.states();
-    let rates = model.category_rates();
+    let categories = model.categories();
     let still = model.invariant_share();
     let mut chances: Vec<f64> =
         (0..count * count).map(|cell| still * f64::from(cell / count == cell % count)).collect();
-    for rate in &rates {
-        for (sum, chance) in chances.iter_mut().zip(eigen.transitions(rate * length)) {
-            *sum += chance * (1.0 - still) / rates.len() as f64;
+    for category in &categories {
+        for (sum, chance) in chances.iter_mut().zip(eigen.transitions(category.rate * length)) {
+            *sum += chance * category.chance;
         }
     }
     let symbols: Vec<String> = coding.symbols(coding.any_state()).map(String::from).collect();
@@ -48,8 +48,11 @@ pub(crate) fn transition_table(
     });
     cx.record(|| {
         let same: f64 = (0..count).map(|state| eigen.frequencies[state] * chances[state * (count + 1)]).sum();
-        let origin =
-            if rates.len() > 1 || still > 0.0 { "the mean of exp(Qt) over the rates of the sites" } else { "exp(Qt)" };
+        let origin = if categories.len() > 1 || still > 0.0 {
+            "the mean of exp(Qt) over the rates of the sites"
+        } else {
+            "exp(Qt)"
+        };
         Step::new(format!("P(t) is {origin}. The two ends differ at a share of {} of the sites.", rounded(1.0 - same)))
             .number("p", 1.0 - same)
             .showing(showing("P(t)", chances.clone()))

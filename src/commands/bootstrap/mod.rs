@@ -8,15 +8,27 @@ use std::sync::{Arc, Mutex};
 use serde_bytes::ByteBuf;
 
 use super::REGISTRY;
+use super::likelihood::{fitted_of, with_alrt_of};
 use super::slurm_params::{slurm_request, with_slurm_params};
+use crate::algo::likelihood::ultrafast_replicates;
 use crate::algo::trees::{ConsensusRule, SupportKind, consensus, rooted_consensus, rooted_support, support};
 use crate::commands::papers;
 use crate::context::{Context, locked, memory, try_in_parallel};
 use crate::data::Tree;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
+use crate::named::named_enum;
 use crate::session::store::{values_from_bytes, values_to_bytes};
-use crate::session::{Call, Command, Family, Param, Replicate, Resampling, Retouch, Seeding, Type, Value};
+use crate::session::{Call, Command, Draw, Family, Param, Replicate, Resampling, Retouch, Seeding, Type, Value};
 use crate::slurm;
+
+const ULTRAFAST_REPLICATES: usize = 1000;
+
+named_enum! {
+    enum Method {
+        Standard = "standard",
+        Ultrafast = "ultrafast",
+    }
+}
 
 pub(super) fn commands() -> Vec<Command> {
     let command = Command::new(
@@ -26,7 +38,10 @@ pub(super) fn commands() -> Vec<Command> {
         bootstrap,
     )
     .param(Param::new("t", Type::Tree, "a tree built from an alignment or a table, by any method"))
-    .param(Param::new("replicates", Type::Count(1), "how many trees to build").or(100_usize))
+    .param(
+        Param::new("replicates", Type::Count(1), "how many trees to build; 1000 for the ultrafast method")
+            .or(100_usize),
+    )
     .param(Param::choice(
         "kind",
         SupportKind::Felsenstein,
@@ -39,34 +54,82 @@ pub(super) fn commands() -> Vec<Command> {
                 Param::new("rooted", Type::Bool, "whether to count clades, not splits; so if the method gave the root")
                     .optional(),
             )
+            .param(Param::choice("method", Method::Standard, "a search for each replicate, or one for all (likelihood only)"))
+            .param(Param::choice("resample", Draw::Bootstrap, "how each replicate gets its sites"))
             .keeps_topology(Retouch::Presentation)
             .details(
-                "The result is t with percentages, .trees and their majority .consensus. A branch of no length in a \
-                 replicate supports nothing. With rooted=true, each replicate is rooted as t was.",
+                "The result is t with percentages, the replicates as .trees, and their majority .consensus. A branch of no \
+                 length in a replicate supports nothing. With rooted=true, each replicate is rooted as t was. The sites of a \
+                 partitioned alignment are drawn within their parts. The jackknife leaves each site out with a chance of 37%. \
+                 Symmetric resampling, which weights do not distort, leaves a third out and doubles a third. The ultrafast \
+                 bootstrap takes a tree from `ml` or `likelihood`. Its supports run higher than the standard ones, so trust \
+                 a branch from 95. After `alrt`, a branch has both supports, written as alrt/bootstrap.",
             )
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
-            .traced()
+            .method_with("resample", "Branch support was estimated from {replicates} replicates of {resample} resampling")
+.method_with("method", "Branch support was estimated from {replicates} {method} bootstrap replicates")
+.traced()
             .checkpointed()
             .cite(&papers::FELSENSTEIN_1985)
-            .cite_for("kind", &["transfer"], &papers::LEMOINE_2018),
+            .cite_for("kind", &["transfer"], &papers::LEMOINE_2018)
+.cite_for("method", &["ultrafast"], &papers::MINH_2013)
+.cite_for("resample", &["jackknife"], &papers::FARRIS_1996)
+.cite_for("resample", &["symmetric"], &papers::GOLOBOFF_2003),
     ]
 }
 
 fn bootstrap(call: &Call) -> Result<Value> {
     let given = call.get::<Value>("t")?;
     let tree = call.get::<Arc<Tree>>("t")?;
-    let count = call.get::<usize>("replicates")?;
+    let method: Method = call.get("method")?;
+    let mut count = call.get("replicates")?;
+    if method == Method::Ultrafast && !call.is_given("replicates") {
+        count = ULTRAFAST_REPLICATES;
+        call.pin("replicates", count);
+    }
+    let cx = &call.cx;
+    let kind = call.get("kind")?;
+    memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
+    let (trees, rooted) = match method {
+        Method::Standard => standard(call, &given, &tree, count)?,
+        Method::Ultrafast => (ultrafast(call, &given, count)?, false),
+    };
+    call.resolve("rooted", rooted);
+    let measure = if rooted { rooted_support } else { support };
+    let summarise = if rooted { rooted_consensus } else { consensus };
+    let (supported, majority) = rayon::join(
+        || measure(&tree, &trees, kind, cx),
+        || summarise(&trees, ConsensusRule::Majority, &cx.unrecorded()),
+    );
+    let supported = with_alrt_of(&given, supported?);
+    Ok(Value::from(supported).with_fields_of(&given).with("trees", Value::list(trees)).with("consensus", majority?))
+}
+
+fn ultrafast(call: &Call, given: &Value, count: usize) -> Result<Vec<Arc<Tree>>> {
+    if call.get::<Draw>("resample")? != Draw::Bootstrap || call.optional("rooted")? == Some(true) {
+        bail!("`resample` and rooted=true are for method=standard");
+    }
+    if slurm_request(call)?.is_some() {
+        return Err(Error::invalid(
+            "the ultrafast bootstrap is one search, so it has no replicates to spread over Slurm",
+        )
+        .with_hint("run it here; `map(trees, name, on=slurm)` sends one for each of many trees"));
+    }
+    ultrafast_replicates(&fitted_of(given, "the ultrafast bootstrap", &call.cx)?, count, &call.cx)
+}
+
+/// The replicates, and whether their clades count.
+fn standard(call: &Call, given: &Value, tree: &Arc<Tree>, count: usize) -> Result<(Vec<Arc<Tree>>, bool)> {
     let cx = &call.cx;
     let kind = call.get("kind")?;
     let request = slurm_request(call)?;
-    memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
     let rooted = call.optional::<bool>("rooted")?;
     if rooted == Some(true) && !tree.is_rooted() {
         return Err(Error::invalid("the tree has no root, so it has no clades")
             .with_hint("root it first, and each replicate is rooted in the same way"));
     }
-    let plan = Resampling::of(&given, rooted == Some(true), cx)?;
+    let plan = Resampling::of(given, rooted == Some(true), call.get("resample")?, cx)?;
     let replicates = match request {
         Some(request) => slurm::replicates(&plan, count, &request, &REGISTRY, cx)?,
         None => run_here(&plan, count, cx)?,
@@ -81,18 +144,13 @@ fn bootstrap(call: &Call) -> Result<Value> {
     }
     let mut trees: Vec<Arc<Tree>> = replicates.into_iter().map(|replicate| replicate.tree).collect();
     let rooted = rooted.unwrap_or_else(|| plan.has_root_of_method(&trees));
-    call.resolve("rooted", rooted);
-    let rule = ConsensusRule::Majority;
     if rooted {
         trees.iter_mut().for_each(|tree| *tree = Arc::new(plan.without_empty_clades(tree)));
     }
     let measure = if rooted { rooted_support } else { support };
-    let summarise = if rooted { rooted_consensus } else { consensus };
-    let tree_for_trace = tree.clone();
-    trace::record_replicates(&plan, &trees, move |trees| measure(&tree_for_trace, trees, kind, &Context::new(0)), cx);
-    let (supported, majority) =
-        rayon::join(|| measure(&tree, &trees, kind, cx), || summarise(&trees, rule, &cx.unrecorded()));
-    Ok(Value::from(supported?).with_fields_of(&given).with("trees", Value::list(trees)).with("consensus", majority?))
+    let tree = tree.clone();
+    trace::record_replicates(&plan, &trees, move |trees| measure(&tree, trees, kind, &Context::new(0)), cx);
+    Ok((trees, rooted))
 }
 
 /// A snapshot holds the replicates that have finished since the one before.

@@ -25,13 +25,13 @@ pub(super) fn record_replicates(
     let shown: Arc<[Arc<Tree>]> = trees.iter().take(MOST_REPLICATES).cloned().collect();
     let tally = Arc::new(tally);
     for number in 0..shown.len() {
-        let columns = plan.drawn_columns(number, cx);
-        let left_out = columns.len() - columns.chunk_by(|a, b| a == b).count();
+        let (columns, width) = plan.drawn_columns(number, cx);
+        let left_out = width - columns.chunk_by(|a, b| a == b).count();
         let text = format!(
             "Replicate {} draws the columns {}, which leaves out {left_out} of the {}, and builds its tree from those.",
             number + 1,
             numbers(&columns, COLUMNS_IN_A_LINE).join(" "),
-            columns.len()
+            width
         );
         let lines: Vec<String> =
             numbers(&columns, MOST_COLUMNS).chunks(COLUMNS_IN_A_LINE).map(|line| line.join(" ")).collect();

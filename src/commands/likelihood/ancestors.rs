@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{citations, fitted_tree, lengths_param, model_for, on_a_tree};
+use super::{citations, fitted_tree, lengths_param, models_for, on_a_tree, with_scheme_params};
 use crate::algo::likelihood::{self, AncestorOptions, Options, Reconstruction};
 use crate::commands::papers;
 use crate::data::{Alignment, Tree};
@@ -13,7 +13,8 @@ pub(super) fn command() -> Command {
     let summary = "Reconstructs the sequences at the inner nodes by likelihood.";
     let command = on_a_tree(Command::new("ancestors", Family::Likelihood, summary, ancestors))
         .param(Param::choice("method", Reconstruction::Marginal, "the likeliest state node by node, or all together"))
-        .param(lengths_param())
+        .param(lengths_param());
+    let command = with_scheme_params(command)
         .details(
             "Fits the tree as `likelihood` does, and names its inner nodes. `.ancestors` is their alignment. \
              `.posteriors` is a table of nodes by sites with the marginal probability of each chosen state, and \
@@ -31,8 +32,8 @@ pub(super) fn command() -> Command {
 fn ancestors(call: &Call) -> Result<Value> {
     let tree = call.get::<Arc<Tree>>("t")?;
     let alignment = call.get::<Arc<Alignment>>("aln")?;
-    let fit =
-        Options { model: Some(model_for(&alignment, call)?), lengths: call.get("lengths")?, ..Options::default() };
+    let (model, scheme) = models_for(&alignment, call)?;
+    let fit = Options { model, scheme, lengths: call.get("lengths")?, ..Options::default() };
     let found =
         likelihood::ancestors(&tree, &alignment, &AncestorOptions { fit, method: call.get("method")? }, &call.cx)?;
     let by_state = found

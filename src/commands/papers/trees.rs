@@ -7,11 +7,17 @@ papers! {
     FARRIS_1972 = "Farris 1972":
         "Farris JS (1972). Estimating phylogenetic trees from distance matrices. The American Naturalist \
          106:645-668.";
+    FARRIS_1996 = "Farris et al. 1996":
+        "Farris JS, Albert VA, Källersjö M, Lipscomb D, Kluge AG (1996). Parsimony jackknifing outperforms \
+         neighbor-joining. Cladistics 12:99-124.";
     FELSENSTEIN_1978 = "Felsenstein 1978":
         "Felsenstein J (1978). The number of evolutionary trees. Systematic Zoology 27:27-33.";
     FELSENSTEIN_1985 = "Felsenstein 1985":
         "Felsenstein J (1985). Confidence limits on phylogenies: an approach using the bootstrap. Evolution \
          39:783-791.";
+    GOLOBOFF_2003 = "Goloboff et al. 2003":
+        "Goloboff PA, Farris JS, Källersjö M, Oxelman B, Ramírez MJ, Szumik CA (2003). Improvements to resampling \
+         measures of group support. Cladistics 19:324-332.";
     KUHNER_FELSENSTEIN_1994 = "Kuhner and Felsenstein 1994":
         "Kuhner MK, Felsenstein J (1994). A simulation comparison of phylogeny algorithms under equal and unequal \
          evolutionary rates. Molecular Biology and Evolution 11:459-468.";

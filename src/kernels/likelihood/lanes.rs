@@ -1,6 +1,6 @@
 //! Arithmetic on all lanes of a line at once.
 
-use std::f64::consts::{LN_2, SQRT_2};
+use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
 use super::{Codes, Line};
 
@@ -12,6 +12,8 @@ pub(super) trait Real: bytemuck::Pod + Into<f64> {
     const LEAST_CHANCE: f64;
     /// Terms of the series that give a logarithm its full precision.
     const LOG_TERMS: usize;
+    /// The same for an exponential.
+    const EXP_TERMS: usize;
 
     fn narrowed(value: f64) -> Self;
 }
@@ -21,6 +23,7 @@ impl Real for f32 {
     const BIAS: f64 = 127.0;
     const LEAST_CHANCE: f64 = 1e-12;
     const LOG_TERMS: usize = 5;
+    const EXP_TERMS: usize = 7;
 
     #[inline(always)]
     fn narrowed(value: f64) -> Self {
@@ -33,6 +36,7 @@ impl Real for f64 {
     const BIAS: f64 = 1023.0;
     const LEAST_CHANCE: f64 = 1e-140;
     const LOG_TERMS: usize = 10;
+    const EXP_TERMS: usize = 13;
 
     #[inline(always)]
     fn narrowed(value: f64) -> Self {
@@ -149,6 +153,35 @@ pub(super) trait Lanes: Copy {
             series = series.mul_add(square, Self::constant(cpu, COEFFICIENTS[term]));
         }
         Logarithm { twos, rest: series.mul(s) }
+    }
+
+    /// exp(x) − 1 for x of at most 0, with its full precision near 0.
+    #[inline(always)]
+    fn exp_m1(self) -> Self {
+        /// The leading bits of ln 2, whose small multiples are exact.
+        const LN_2_HEAD: f64 = 0.693_359_375;
+        const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
+        const COEFFICIENTS: [f64; 13] = {
+            let mut inverse_factorials = [1.0; 13];
+            let mut term = 1;
+            while term < 13 {
+                inverse_factorials[term] = inverse_factorials[term - 1] / (term + 1) as f64;
+                term += 1;
+            }
+            inverse_factorials
+        };
+        let cpu = self.proof();
+        let x = self.max(Self::constant(cpu, -50.0));
+        let rounder = Self::constant(cpu, Self::ROUNDER);
+        let halvings = x.mul_add(Self::constant(cpu, -LOG2_E), rounder).sub(rounder);
+        let rest = halvings.mul_add(Self::constant(cpu, LN_2_HEAD), x);
+        let rest = halvings.mul_add(Self::constant(cpu, LN_2_TAIL), rest);
+        let mut series = Self::constant(cpu, 0.0);
+        for term in (0..Self::Real::EXP_TERMS).rev() {
+            series = series.mul_add(rest, Self::constant(cpu, COEFFICIENTS[term]));
+        }
+        let power = halvings.halvings();
+        series.mul(rest).mul_add(power, power.sub(Self::constant(cpu, 1.0)))
     }
 
     #[inline(always)]

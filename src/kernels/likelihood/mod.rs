@@ -7,6 +7,7 @@
 mod lanes;
 mod logarithms;
 mod pruning;
+mod resampled;
 mod slopes;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -15,6 +16,7 @@ use std::ops::Range;
 
 use lanes::{Lanes, Portable};
 pub(crate) use logarithms::Form;
+pub(crate) use resampled::resampled_sums;
 
 use super::Isa;
 
@@ -94,7 +96,7 @@ pub(crate) enum Side<'a> {
 /// What turns the messages that meet at a node into a log-likelihood.
 #[derive(Clone, Copy)]
 pub(crate) struct Root<'a> {
-    /// Each state's frequency times the chance of one category.
+    /// For each category, its chance times each state's frequency.
     pub(crate) shares: &'a [Line],
     /// How often each pattern occurs.
     pub(crate) weights: &'a [Line],

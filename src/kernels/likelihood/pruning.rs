@@ -6,10 +6,10 @@ use super::lanes::{Lanes, Logarithm, Real};
 use super::{Codes, Kernel, Layout, Line, Root, Side};
 
 impl Layout {
-    /// For each category, the first of `terms` plus the others times that category's `width - 1`
-    /// `factors`. This is a table of transitions, whatever its layout.
-    pub(crate) fn blend(self, table: &mut [Line], terms: &[Line], factors: &[f64]) {
-        self.launch(Blend { table, terms, factors });
+    /// For each category, the first of `terms` plus each other one times exp(λt) − 1, for that category's `width - 1`
+    /// `decays` λ. This is a table of transitions, whatever its layout. `factors` is scratch space like `decays`.
+    pub(crate) fn blend(self, table: &mut [Line], terms: &[Line], decays: &[Line], length: f64, factors: &mut [Line]) {
+        self.launch(Blend { table, terms, decays, length, factors });
     }
 
     /// Writes the product of two messages, scaled so that its largest entry is from 1 to 2.
@@ -159,7 +159,9 @@ pub(super) fn positive<V: Lanes>(likelihood: V) -> V {
 struct Blend<'a> {
     table: &'a mut [Line],
     terms: &'a [Line],
-    factors: &'a [f64],
+    decays: &'a [Line],
+    length: f64,
+    factors: &'a mut [Line],
 }
 
 impl Kernel for Blend<'_> {
@@ -168,10 +170,15 @@ impl Kernel for Blend<'_> {
     #[inline(always)]
     fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) {
         let lines = self.terms.len() / WIDTH;
+        let length = V::constant(cpu, self.length);
+        for line in 0..self.decays.len() {
+            self.factors[line] = V::load(cpu, &self.decays[line]).mul(length).exp_m1().line();
+        }
+        let changes: &[V::Real] = bytemuck::cast_slice(self.factors);
         for category in 0..categories {
             let mut factors = [V::constant(cpu, 0.0); WIDTH];
             for term in 1..WIDTH {
-                factors[term] = V::constant(cpu, self.factors[category * (WIDTH - 1) + term - 1]);
+                factors[term] = V::splat(cpu, changes[category * (WIDTH - 1) + term - 1]);
             }
             for line in 0..lines {
                 let mut change = V::constant(cpu, 0.0);
@@ -241,7 +248,7 @@ impl Kernel for Score<'_> {
     #[inline(always)]
     fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, categories: usize) -> f64 {
         let readers = [Reader::<V, WIDTH>::new(self.sides[0], categories), Reader::new(self.sides[1], categories)];
-        let shares = &bytemuck::cast_slice(self.root.shares)[..WIDTH];
+        let shares = &bytemuck::cast_slice(self.root.shares).as_chunks::<WIDTH>().0[..categories];
         let mut total = Logarithm::<V>::zero(cpu);
         for block in 0..self.root.weights.len() {
             let (mut likelihood, mut top) = self.root.start::<V>(cpu, block);
@@ -258,7 +265,7 @@ impl Kernel for Score<'_> {
                     }
                 }
                 let weight = self.scale(cpu, &readers, place).sub(top).weight_of_scale();
-                likelihood = weighted_sum(&product, shares).mul_add(weight, likelihood);
+                likelihood = weighted_sum(&product, &shares[category]).mul_add(weight, likelihood);
             }
             let mut logarithm = positive(likelihood).logarithm();
             logarithm.twos = logarithm.twos.add(top);

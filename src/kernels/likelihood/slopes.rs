@@ -17,11 +17,41 @@ impl Layout {
         self.launch(Spectrum { spectrum, ends, projections, root })
     }
 
-    /// The log-likelihood and its first two derivatives. `factors` has three numbers for each
-    /// coefficient: exp(λt) − 1 and its derivatives, each times the chance of one category.
-    pub(crate) fn slopes(self, spectrum: &[Line], factors: &[Line], weights: &[Line]) -> [f64; 3] {
+    /// For each coefficient, whose λ is in `decays` and the chance of whose category is in `chances`: exp(λt) − 1 times
+    /// that chance. The first derivatives of all these follow, and then the second.
+    pub(crate) fn slope_factors(self, decays: &[Line], chances: &[Line], length: f64, factors: &mut [Line]) {
         // The loop does not depend on the width, so one copy serves all.
+        self.launch_for::<_, 0>(Factors { decays, chances, length, factors });
+    }
+
+    /// The log-likelihood and its first two derivatives, at the length of the `factors`.
+    pub(crate) fn slopes(self, spectrum: &[Line], factors: &[Line], weights: &[Line]) -> [f64; 3] {
         self.launch_for::<_, 0>(Slopes { spectrum, lines: self.spectrum_lines(), factors, weights })
+    }
+}
+
+struct Factors<'a> {
+    decays: &'a [Line],
+    chances: &'a [Line],
+    length: f64,
+    factors: &'a mut [Line],
+}
+
+impl Kernel for Factors<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, _: usize) {
+        let count = self.decays.len();
+        for line in 0..count {
+            let decay = V::load(cpu, &self.decays[line]);
+            let chance = V::load(cpu, &self.chances[line]);
+            let change = decay.mul(V::constant(cpu, self.length)).exp_m1().mul(chance);
+            let first = change.add(chance).mul(decay);
+            self.factors[line] = change.line();
+            self.factors[count + line] = first.line();
+            self.factors[2 * count + line] = first.mul(decay).line();
+        }
     }
 }
 
@@ -40,7 +70,7 @@ impl Kernel for Spectrum<'_> {
         let [near, far] = [Reader::<V, WIDTH>::new(self.ends[0], categories), Reader::new(self.ends[1], categories)];
         let near_projection = Reader::<V, WIDTH>::new(self.projections[0], categories);
         let far_projection = Reader::new(self.projections[1], categories);
-        let shares = &bytemuck::cast_slice(self.root.shares)[..WIDTH];
+        let shares = &bytemuck::cast_slice(self.root.shares).as_chunks::<WIDTH>().0[..categories];
         let lines = 1 + categories * (WIDTH - 1);
         let mut twos = V::constant(cpu, 0.0);
         for block in 0..self.root.weights.len() {
@@ -52,7 +82,7 @@ impl Kernel for Spectrum<'_> {
             for category in 0..categories {
                 let place = Place::new(block, category, categories);
                 let weight = near.scale(cpu, place).add(far.scale(cpu, place)).sub(top).weight_of_scale();
-                at_zero = weighted_sum(&near.times(cpu, &far, place), shares).mul_add(weight, at_zero);
+                at_zero = weighted_sum(&near.times(cpu, &far, place), &shares[category]).mul_add(weight, at_zero);
                 let product = near_projection.times(cpu, &far_projection, place);
                 let coefficients = &mut self.spectrum[block * lines + 1 + category * (WIDTH - 1)..][..WIDTH - 1];
                 for k in 1..WIDTH {
@@ -78,7 +108,11 @@ impl Kernel for Slopes<'_> {
 
     #[inline(always)]
     fn run<V: Lanes, const WIDTH: usize>(self, cpu: V::Proof, _: usize) -> [f64; 3] {
-        let factors = &bytemuck::cast_slice::<_, V::Real>(self.factors).as_chunks::<3>().0[..self.lines - 1];
+        let count = self.factors.len() / 3;
+        let terms = self.lines - 1;
+        let changes: &[V::Real] = &bytemuck::cast_slice(self.factors)[..terms];
+        let firsts: &[V::Real] = &bytemuck::cast_slice(&self.factors[count..])[..terms];
+        let seconds: &[V::Real] = &bytemuck::cast_slice(&self.factors[2 * count..])[..terms];
         let zero = V::constant(cpu, 0.0);
         let mut total = Logarithm::<V>::zero(cpu);
         let mut slope = zero;
@@ -88,11 +122,11 @@ impl Kernel for Slopes<'_> {
             let mut change = zero;
             let mut first = zero;
             let mut second = zero;
-            for term in 0..factors.len() {
+            for term in 0..terms {
                 let coefficient = V::load(cpu, &spectrum[term + 1]);
-                change = coefficient.mul_add(V::splat(cpu, factors[term][0]), change);
-                first = coefficient.mul_add(V::splat(cpu, factors[term][1]), first);
-                second = coefficient.mul_add(V::splat(cpu, factors[term][2]), second);
+                change = coefficient.mul_add(V::splat(cpu, changes[term]), change);
+                first = coefficient.mul_add(V::splat(cpu, firsts[term]), first);
+                second = coefficient.mul_add(V::splat(cpu, seconds[term]), second);
             }
             let likelihood = positive(V::load(cpu, &spectrum[0]).add(change));
             let weight = V::load(cpu, &self.weights[block]);

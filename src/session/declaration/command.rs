@@ -65,7 +65,7 @@ pub(crate) struct Command {
     /// or for a field of the result.
     pub(crate) method: Option<&'static str>,
     /// A parameter, and the sentence for the calls that give it.
-    pub(crate) other_method: Option<(&'static str, &'static str)>,
+    pub(crate) other_methods: Vec<(&'static str, &'static str)>,
     pub(crate) citations: Vec<Citation>,
     pub(crate) seeding: Seeding,
     /// Whether it records steps for `trace`.
@@ -117,7 +117,7 @@ impl Command {
             params: Vec::new(),
             example: "",
             method: None,
-            other_method: None,
+            other_methods: Vec::new(),
             citations: Vec::new(),
             seeding: Seeding::None,
             is_traced: false,
@@ -158,8 +158,9 @@ impl Command {
     }
 
     #[must_use]
-    pub(crate) fn method_with(self, param: &'static str, sentence: &'static str) -> Self {
-        Self { other_method: Some((param, sentence)), ..self }
+    pub(crate) fn method_with(mut self, param: &'static str, sentence: &'static str) -> Self {
+        self.other_methods.push((param, sentence));
+        self
     }
 
     #[must_use]

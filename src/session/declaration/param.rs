@@ -136,7 +136,6 @@ impl Param {
 
     /// The command deals with excluded sites itself. Any other is given the alignment without them.
     #[must_use]
-    #[allow(dead_code)]
     pub(crate) fn keeping_excluded(mut self) -> Self {
         self.abilities.keeps_excluded = true;
         self
@@ -144,7 +143,6 @@ impl Param {
 
     /// The command takes an alignment whose sites differ in alphabet.
     #[must_use]
-    #[allow(dead_code)]
     pub(crate) fn taking_mixed(mut self) -> Self {
         self.abilities.takes_mixed = true;
         self

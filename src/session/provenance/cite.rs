@@ -24,7 +24,7 @@ pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
         }
         let Some(command) = recipe.command() else { continue };
         let method = Method { recipe, command, cx };
-        let other = command.other_method.filter(|(param, _)| recipe.argument(param).is_some());
+        let other = command.other_methods.iter().copied().find(|(param, _)| recipe.argument(param).is_some());
         let Some(template) = other.map(|(_, sentence)| sentence).or(command.method) else { continue };
         let Some(sentence) = method.filled(template)? else { continue };
         let mut papers = Vec::new();
@@ -62,14 +62,18 @@ impl Method<'_> {
         self.recipe.invocation()?.defaults.iter().find(|(param, _)| *param == name).map(|(_, value)| value)
     }
 
-    /// An argument, its default, or a field of the result, as a sentence has it.
-    fn word(&self, name: &str) -> Result<Option<String>> {
-        let value = match (self.recipe.argument(name), self.command.find_param(name).map(|param| &param.need)) {
+    /// An argument, its default, or a field of the result.
+    fn value(&self, name: &str) -> Result<Option<Value>> {
+        Ok(match (self.recipe.argument(name), self.command.find_param(name).map(|param| &param.need)) {
             (Some(argument), _) => Some(argument.result(self.cx)?),
             (None, Some(Need::Default(default))) => Some(self.recorded_default(name).unwrap_or(default).clone()),
             (None, _) => self.recipe.result(self.cx)?.field(name).ok(),
-        };
-        Ok(value.as_ref().and_then(in_words))
+        })
+    }
+
+    /// The same, as a sentence has it.
+    fn word(&self, name: &str) -> Result<Option<String>> {
+        Ok(self.value(name)?.as_ref().and_then(in_words))
     }
 
     /// `None` where the sentence does not apply, as `dist`'s does not to a tree.
@@ -85,12 +89,14 @@ impl Method<'_> {
 
     fn calls_for(&self, citation: &Citation) -> Result<bool> {
         let Some((param, choices)) = citation.only_for else { return Ok(true) };
-        // Without choices, any argument calls for it.
         if choices.is_empty() {
             return Ok(self.recipe.argument(param).is_some());
         }
-        let word = self.word(param)?.unwrap_or_default();
-        let mut parts = word.split('+').filter_map(|part| part.split('{').next());
+        let value = self.value(param)?.unwrap_or(Value::NOTHING);
+        let items = value.as_list().unwrap_or(std::slice::from_ref(&value));
+        let words: Vec<String> =
+            items.iter().filter_map(|item| in_words(item.attached().get(param).unwrap_or(item))).collect();
+        let mut parts = words.iter().flat_map(|word| word.split('+')).filter_map(|part| part.split('{').next());
         Ok(parts.any(|part| choices.iter().any(|choice| choice.eq_ignore_ascii_case(part))))
     }
 
@@ -120,12 +126,25 @@ impl Method<'_> {
 
 fn in_words(value: &Value) -> Option<String> {
     Some(match value.data() {
-        Data::Text(text) => text.to_string(),
+        Data::Text(text) => without_long_braces(text),
         Data::Number(number) => rounded(*number),
         Data::Bool(_) => literal(value),
         Data::List(items) if items.first().is_some_and(|first| first.as_list().is_none()) => {
             crate::words::listed(items.iter().filter_map(in_words))
         }
+        Data::Record => {
+            let mut fields = value.attached().values().filter_map(in_words);
+            format!("{} for ({})", fields.next()?, fields.next()?)
+        }
         _ => return None,
     })
+}
+
+/// No paragraph can hold the 190 rates of a protein matrix.
+fn without_long_braces(text: &str) -> String {
+    const LONGEST: usize = 400;
+    match text.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?))) {
+        Some((before, (inside, after))) if inside.len() > LONGEST => format!("{before}{{...}}{after}"),
+        _ => text.to_owned(),
+    }
 }

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use rand::Rng;
-use rand::seq::SliceRandom;
 
+use super::draws::{Draw, resampled, width};
 use super::recipe::{Operation, Recipe};
 use crate::algo::trees::{collapse_short, collapse_short_clades};
 use crate::context::{Context, Random, Severity};
-use crate::data::{Alignment, Tree};
+use crate::data::Tree;
 use crate::error::{Error, Result};
 use crate::session::declaration::{Family, Retouch, Role, SEED};
-use crate::session::value::{Data, FromValue, Kind, Value};
+use crate::session::value::{FromValue, Kind, Value};
 
 /// One value of a replicate.
 enum Slot {
@@ -32,6 +32,7 @@ pub(crate) struct Resampling {
     shortest_branch: Option<f64>,
     /// Whether each replicate goes through the steps that rooted the tree.
     repeats_rooting: bool,
+    draw: Draw,
 }
 
 /// A replicate's tree, and the first warning that making it gave.
@@ -114,10 +115,15 @@ fn moves_root(step: &Recipe) -> bool {
 }
 
 impl Resampling {
-    pub(crate) fn of(tree: &Value, repeats_rooting: bool, cx: &Context) -> Result<Self> {
+    pub(crate) fn of(tree: &Value, repeats_rooting: bool, draw: Draw, cx: &Context) -> Result<Self> {
         let goal = method_behind(tree, repeats_rooting);
-        let mut plan =
-            Self { tree: tree.clone(), slots: Vec::new(), shortest_branch: shortest_branch(&goal), repeats_rooting };
+        let mut plan = Self {
+            tree: tree.clone(),
+            slots: Vec::new(),
+            shortest_branch: shortest_branch(&goal),
+            repeats_rooting,
+            draw,
+        };
         // The slot of each recipe that is made again in a replicate.
         let mut varying: HashMap<usize, usize> = HashMap::new();
         let follows = |recipe: &Arc<Recipe>, position| treatment(recipe, position) == Treatment::Follow;
@@ -178,20 +184,34 @@ impl Resampling {
             _ => None,
         });
         let plan = Value::record().with("tree", self.tree.clone()).with("repeats_rooting", self.repeats_rooting);
-        plan.with("ingredients", Value::list(held))
+        plan.with("draw", self.draw.to_string()).with("ingredients", Value::list(held))
     }
 
     pub(crate) fn unpacked(packed: &Value, cx: &Context) -> Result<Self> {
-        Self::of(&packed.field("tree")?, packed.field("repeats_rooting")?.as_bool() == Some(true), cx)
+        Self::of(
+            &packed.field("tree")?,
+            packed.field("repeats_rooting")?.as_bool() == Some(true),
+            packed.part("draw")?,
+            cx,
+        )
     }
 
-    /// The columns that a replicate draws, counted from 0 and in order.
-    pub(crate) fn drawn_columns(&self, number: usize, cx: &Context) -> Vec<usize> {
-        let columns = self.slots.iter().find_map(|slot| match slot {
-            Slot::Resampled(value) => shape(value).map(|(columns, _)| columns),
-            _ => None,
-        });
-        draw(columns.unwrap_or(0), 0, &mut cx.random(number as u64)).0
+    /// The columns that a replicate draws, counted from 0 and in order, and how many there are to draw from.
+    pub(crate) fn drawn_columns(&self, number: usize, cx: &Context) -> (Vec<usize>, usize) {
+        let first = self.resampled_values().next().unwrap_or(&Value::NOTHING);
+        (self.columns(first, &mut cx.random(number as u64)), width(first).unwrap_or(0))
+    }
+
+    fn resampled_values(&self) -> impl Iterator<Item = &Value> {
+        self.slots.iter().filter_map(|slot| if let Slot::Resampled(value) = slot { Some(value) } else { None })
+    }
+
+    /// Weights follow the alignment that they are for.
+    fn columns(&self, value: &Value, random: &mut Random) -> Vec<usize> {
+        let is_weighted = |other: &&Value| {
+            value.kind() == Kind::List && other.kind() == Kind::Alignment && width(other) == width(value)
+        };
+        self.draw.columns(self.resampled_values().find(is_weighted).unwrap_or(value), random)
     }
 
     /// It depends on the seed and the number, counted from 0, alone.
@@ -207,7 +227,10 @@ impl Resampling {
             let mut random = cx.random(number as u64);
             values.push(match slot {
                 Slot::Fixed(value) => value.clone(),
-                Slot::Resampled(value) => resampled(value, &mut random).inheriting([value], &cx),
+                Slot::Resampled(value) => {
+                    let columns = self.columns(value, &mut random);
+                    resampled(value, &columns, &mut random).inheriting([value], &cx)
+                }
                 Slot::Seed => random.random_range(0..1_000_000_000_usize).into(),
                 Slot::Computed(operation, inputs) => {
                     operation.apply(&inputs.iter().map(|&input| values[input].clone()).collect::<Vec<_>>(), &cx)?
@@ -225,40 +248,6 @@ impl Resampling {
         let tree = collapse_short(tree, empty_length(tree, self.shortest_branch));
         let warning = cx.monitor().take_messages().into_iter().find(|message| message.severity == Severity::Warning);
         Ok(Replicate { tree: Arc::new(tree), warning: warning.map(|message| message.text) })
-    }
-}
-
-/// The numbers of columns and rows of what can be resampled.
-fn shape(value: &Value) -> Option<(usize, usize)> {
-    match value.data() {
-        Data::Alignment(alignment) => Some((alignment.sites(), alignment.taxa().len())),
-        Data::Table(table) => Some((table.columns().len(), table.taxa().len())),
-        Data::List(weights) => Some((weights.len(), 0)),
-        _ => None,
-    }
-}
-
-/// The rows are shuffled too, so that no tie falls the same way in every replicate.
-fn draw(sites: usize, rows: usize, random: &mut Random) -> (Vec<usize>, Vec<usize>) {
-    let mut columns: Vec<usize> = (0..sites).map(|_| random.random_range(0..sites as u64) as usize).collect();
-    let mut order: Vec<usize> = (0..rows).collect();
-    columns.sort_unstable();
-    order.shuffle(random);
-    (columns, order)
-}
-
-fn resampled(value: &Value, random: &mut Random) -> Value {
-    let (columns, rows) = shape(value).unwrap_or_default();
-    let (columns, order) = draw(columns, rows, random);
-    match value.data() {
-        Data::Alignment(alignment) => {
-            let rows = order.iter().map(|&taxon| alignment.row(taxon));
-            let rows = rows.map(|row| columns.iter().map(|&site| row[site]).collect());
-            Alignment::from_cells(alignment.taxa().select(&order), alignment.coding().clone(), rows.collect()).into()
-        }
-        Data::Table(table) => table.select_columns(&columns).select_taxa(&order).into(),
-        Data::List(weights) => Value::list(columns.into_iter().map(|site| weights[site].clone())),
-        _ => value.clone(),
     }
 }
 

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::constraint::Constraint;
 use super::trace::EventLog;
+use super::visits::Visits;
 use crate::algo::likelihood::branch::Tuning;
 use crate::algo::likelihood::engine::{Engine, WIDEST_RADIUS};
 use crate::algo::likelihood::topology::{HalfEdge, NO_HALF_EDGE, Topology, half_edges_of, node_of};
@@ -63,9 +65,40 @@ pub(super) struct Climber<'a, E> {
     pub(super) unswapped: Vec<bool>,
     pub(super) untried: Vec<bool>,
     pub(super) log: EventLog<'a>,
+    pub(super) constraint: Option<&'a Constraint>,
+    /// Who is shown the trees that it scores, for the ultrafast bootstrap.
+    pub(super) visits: Option<Visits>,
+    /// Those that look ahead for it on spare threads.
+    pub(super) scouts: Vec<Self>,
 }
 
-impl<E: Engine> Climber<'_, E> {
+impl<'a, E: Engine> Climber<'a, E> {
+    /// For data of so many sites. Its log-likelihood is not known yet, and no node is due.
+    pub(super) fn new(engine: E, sites: usize, constraint: Option<&'a Constraint>) -> Self {
+        let marks = vec![false; engine.tree().nodes()];
+        Self {
+            engine,
+            loglik: f64::NEG_INFINITY,
+            least_gain: (sites as f64 * 1e-6).clamp(0.01, 0.2),
+            unswapped: marks.clone(),
+            untried: marks,
+            log: EventLog { taxa: None, events: Vec::new() },
+            constraint,
+            visits: None,
+            scouts: Vec::new(),
+        }
+    }
+
+    /// Whether the tree, with any change under way, has the splits of the constraint.
+    pub(super) fn is_allowed(&self) -> bool {
+        self.constraint.is_none_or(|constraint| constraint.holds_in(self.tree()))
+    }
+
+    /// Shows the tree, which was last worked on at this branch, to whoever wants to see it.
+    pub(super) fn visit(&mut self, half_edge: HalfEdge, loglik: f64) -> Result<()> {
+        self.visits.as_mut().map_or(Ok(()), |visits| visits.see(&mut self.engine, half_edge, loglik))
+    }
+
     pub(super) fn tree(&self) -> &Topology {
         self.engine.tree()
     }

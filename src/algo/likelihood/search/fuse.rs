@@ -14,20 +14,6 @@ use crate::error::Result;
 /// How far a region may fall short and still have the lengths around it estimated.
 const CLOSE: f64 = 3.0;
 
-/// For each half-edge, the key of the taxa behind it.
-fn keys(tree: &Topology) -> Vec<SplitKey> {
-    let all: SplitKey = (0..tree.leaves).map(SplitKey::of_taxon).sum();
-    let mut keys = vec![SplitKey::default(); tree.links.len()];
-    for half_edge in tree.branches().into_iter().rev() {
-        keys[half_edge] = match tree.is_leaf(half_edge) {
-            true => SplitKey::of_taxon(node_of(half_edge)),
-            false => tree.children(half_edge).into_iter().map(|child| keys[child]).sum(),
-        };
-        keys[tree.back(half_edge)] = all - keys[half_edge];
-    }
-    keys
-}
-
 /// The inner nodes that can be reached from `first` without leaving by a half-edge that `is_border`.
 fn region(tree: &Topology, first: usize, is_border: impl Fn(HalfEdge) -> bool) -> Vec<usize> {
     let mut nodes = vec![first];
@@ -44,8 +30,8 @@ fn region(tree: &Topology, first: usize, is_border: impl Fn(HalfEdge) -> bool) -
 impl<E: Engine> Climber<'_, E> {
     /// Calls for another look only where the tree differs from one that has been searched through.
     pub(super) fn focus_on_differences(&mut self, searched: &Topology) {
-        let known: FxHashSet<SplitKey> = keys(searched).into_iter().collect();
-        let own = keys(self.tree());
+        let known: FxHashSet<SplitKey> = searched.keys().into_iter().collect();
+        let own = self.tree().keys();
         self.untried.fill(false);
         self.unswapped.fill(false);
         (0..own.len())
@@ -56,8 +42,8 @@ impl<E: Engine> Climber<'_, E> {
     /// Takes each region from the donor that is no worse there. Taking equal ones too lets a search
     /// drift across a plateau.
     pub(super) fn fuse(&mut self, donor: &Topology) -> Result<()> {
-        let by_key = |tree: &Topology| keys(tree).into_iter().zip(0..).collect::<FxHashMap<SplitKey, HalfEdge>>();
-        let donor_keys = keys(donor);
+        let by_key = |tree: &Topology| tree.keys().into_iter().zip(0..).collect::<FxHashMap<SplitKey, HalfEdge>>();
+        let donor_keys = donor.keys();
         let mut own = by_key(self.tree());
         let mut is_done = vec![false; donor.nodes()];
         for first in donor.branches().into_iter().filter(|&half_edge| !donor.is_leaf(half_edge)).map(node_of) {
@@ -97,6 +83,10 @@ impl<E: Engine> Climber<'_, E> {
             self.engine.link(twin(half_edge), back, donor.length(half_edge));
             branches
                 .extend((outside(half_edge).is_some() || half_edge < donor.back(half_edge)).then(|| twin(half_edge)));
+        }
+        if !self.is_allowed() {
+            self.engine.undo();
+            return Ok(false);
         }
         let mut loglik = self.engine.optimize_each(branches.iter().copied(), FINE)?;
         if (self.loglik - CLOSE..self.loglik - self.least_gain / 10.0).contains(&loglik) {

@@ -3,6 +3,7 @@
 use rand::Rng as _;
 
 use super::climber::{Climber, FINE, MOST_PASSES, ROUGH};
+use super::constraint::Constraint;
 use crate::algo::likelihood::engine::Engine;
 use crate::algo::likelihood::topology::{HalfEdge, SHORTEST, TYPICAL_LENGTH, Topology, beside, node_of};
 use crate::context::Random;
@@ -11,21 +12,18 @@ use crate::error::Result;
 /// How far below the present tree an interchange may score and still get a closer look.
 const CLOSE: f64 = 5.0;
 
-/// The links that exchange the subtrees that two half-edges lead to. Each subtree keeps its length.
-fn exchange(tree: &Topology, a: HalfEdge, b: HalfEdge) -> [(HalfEdge, HalfEdge, f64); 2] {
-    [(a, tree.back(b), tree.length(b)), (b, tree.back(a), tree.length(a))]
-}
-
-fn is_inner_branch(tree: &Topology, half_edge: HalfEdge) -> bool {
-    !tree.is_leaf(half_edge) && !tree.is_leaf(tree.back(half_edge))
-}
-
-/// Makes a random interchange across each inner branch with this chance.
-pub(super) fn shuffle(tree: &mut Topology, chance: f64, random: &mut Random) {
+/// Makes a random interchange across each inner branch with this chance, unless it breaks the constraint.
+pub(super) fn shuffle(tree: &mut Topology, chance: f64, constraint: Option<&Constraint>, random: &mut Random) {
     for half_edge in tree.branches() {
-        if is_inner_branch(tree, half_edge) && random.random_bool(chance) {
-            let links = exchange(tree, beside(half_edge)[0], beside(tree.back(half_edge))[random.random_range(0..2)]);
-            links.into_iter().for_each(|(a, b, length)| tree.link(a, b, length));
+        if tree.is_inner_branch(half_edge) && random.random_bool(chance) {
+            let ends = [beside(half_edge)[0], beside(tree.back(half_edge))[random.random_range(0..2)]];
+            let swap = |tree: &mut Topology| {
+                tree.exchange(ends[0], ends[1]).into_iter().for_each(|(a, b, length)| tree.link(a, b, length));
+            };
+            swap(tree);
+            if constraint.is_some_and(|constraint| !constraint.holds_in(tree)) {
+                swap(tree);
+            }
         }
     }
 }
@@ -36,7 +34,7 @@ impl<E: Engine> Climber<'_, E> {
         for _ in 0..MOST_PASSES {
             let due = std::mem::replace(&mut self.unswapped, vec![false; self.untried.len()]);
             for half_edge in self.tree().branches() {
-                if is_inner_branch(self.tree(), half_edge)
+                if self.tree().is_inner_branch(half_edge)
                     && due[node_of(half_edge)]
                     && due[node_of(self.tree().back(half_edge))]
                 {
@@ -60,16 +58,22 @@ impl<E: Engine> Climber<'_, E> {
         let mut choices = beside(far).map(|partner| (0.0, partner, 0.0));
         for (loglik, partner, length) in &mut choices {
             self.interchange(moved, *partner);
-            *loglik = self.engine.optimize(half_edge, ROUGH)?;
+            *loglik = if self.is_allowed() { self.engine.optimize(half_edge, ROUGH)? } else { f64::NEG_INFINITY };
             *length = self.tree().length(half_edge);
             self.engine.undo();
         }
         choices.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (rough, partner, length) in choices {
-            if rough < self.loglik - CLOSE || is_collapsed && length <= 2.0 * SHORTEST {
+            let is_close = rough >= self.loglik - CLOSE;
+            let is_wanted = self.visits.as_ref().is_some_and(|visits| visits.may_want(rough, self.loglik));
+            if !(is_close || is_wanted) || is_collapsed && length <= 2.0 * SHORTEST {
                 continue;
             }
             self.interchange(moved, partner);
+            if !is_close && self.visits.as_ref().is_some_and(|visits| visits.has_seen(self.engine.tree())) {
+                self.engine.undo();
+                continue;
+            }
             self.engine.link(half_edge, far, length);
             let around = [moved, stays, beside(far)[0], beside(far)[1], half_edge];
             let mut loglik = self.engine.optimize_each(around, FINE)?;
@@ -77,6 +81,7 @@ impl<E: Engine> Climber<'_, E> {
             {
                 loglik = self.engine.optimize_each(around, FINE)?;
             }
+            self.visit(half_edge, loglik)?;
             if self.decide_interchange(half_edge, partner, loglik) {
                 break;
             }
@@ -89,7 +94,7 @@ impl<E: Engine> Climber<'_, E> {
     pub(super) fn pass_by_nni_afresh(&mut self) -> Result<()> {
         const CYCLES: usize = 5;
         for half_edge in self.tree().branches() {
-            if !is_inner_branch(self.tree(), half_edge) {
+            if !self.tree().is_inner_branch(half_edge) {
                 continue;
             }
             let far = self.tree().back(half_edge);
@@ -119,6 +124,6 @@ impl<E: Engine> Climber<'_, E> {
 
     fn interchange(&mut self, a: HalfEdge, b: HalfEdge) {
         self.engine.begin();
-        exchange(self.tree(), a, b).into_iter().for_each(|(a, b, length)| self.engine.link(a, b, length));
+        self.tree().exchange(a, b).into_iter().for_each(|(a, b, length)| self.engine.link(a, b, length));
     }
 }

@@ -1,12 +1,15 @@
 //! Ways from one local optimum to another.
 
 use super::climber::{Climber, MOST_PASSES, Reach};
-use super::{nni, starts};
+use super::nni;
+use super::starts::Starter;
 use crate::algo::likelihood::engine::Engine;
 use crate::algo::likelihood::topology::Topology;
 use crate::context::Context;
-use crate::data::Alignment;
 use crate::error::Result;
+
+/// Two climbs that end this close in log-likelihood have found one optimum.
+const SAME_OPTIMUM: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Perturbation {
@@ -25,16 +28,17 @@ impl Perturbation {
 
 impl<E: Engine> Climber<'_, E> {
     /// Perturbs the tree, climbs again, and fuses the outcome with the tree that it came from.
+    /// It says whether the climb came back to a tree as good as that one, and no better.
     pub(super) fn challenge(
         &mut self,
         perturbation: Perturbation,
-        alignment: &Alignment,
+        starter: Starter,
         task: u64,
         cx: &Context,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let home = self.candidate();
         let taxa = self.log.taxa.take();
-        self.perturb(perturbation, alignment, task, cx)?;
+        self.perturb(perturbation, starter, task, cx)?;
         self.climb_where_unlike(&home.tree)?;
         self.settle(0.1)?;
         self.log.taxa = taxa;
@@ -52,19 +56,19 @@ impl<E: Engine> Climber<'_, E> {
             self.focus_on_differences(&home.tree);
             self.fuse(&challenger)?;
         }
-        Ok(())
+        Ok(gain.abs() < SAME_OPTIMUM)
     }
 
-    fn perturb(&mut self, perturbation: Perturbation, alignment: &Alignment, task: u64, cx: &Context) -> Result<()> {
+    fn perturb(&mut self, perturbation: Perturbation, starter: Starter, task: u64, cx: &Context) -> Result<()> {
         let mut random = cx.random(task);
         match perturbation {
             Perturbation::Restart => {
-                self.engine.set_tree(&starts::by_parsimony(alignment, task, cx)?.tree);
+                self.engine.set_tree(&starter.by_parsimony(task, cx)?.tree);
                 self.sweep()?;
             }
             Perturbation::Shuffle(times) => {
                 let mut shuffled = self.tree().clone();
-                (0..times).for_each(|_| nni::shuffle(&mut shuffled, 0.5, &mut random));
+                (0..times).for_each(|_| nni::shuffle(&mut shuffled, 0.5, self.constraint, &mut random));
                 self.engine.set_tree(&shuffled);
             }
             Perturbation::Reweight => {

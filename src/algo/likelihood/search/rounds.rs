@@ -2,33 +2,47 @@
 //!
 //! A round's tasks run in parallel, and depend only on the seed and the rounds before.
 
-use rayon::prelude::*;
+use std::collections::VecDeque;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::climber::{CandidateTree, Climber, MOST_PASSES, Reach};
+use super::crew::Crew;
 use super::dnaml;
 use super::perturb::Perturbation;
-use super::starts::Start;
-use super::trace::{EventLog, SearchTracer};
+use super::starts::{Start, Starter};
+use super::trace::{Event, EventLog, SearchTracer};
 use crate::algo::budget::Budget;
 use crate::algo::likelihood::engine::{Engine, Objective};
 use crate::algo::likelihood::topology::Topology;
 use crate::algo::likelihood::trace::shown;
-use crate::context::{Context, Progress, memory};
-use crate::data::Alignment;
+use crate::context::{Context, Progress};
 use crate::error::Result;
 
 /// A gain that renews a thorough search's patience.
 const WORTHWHILE: f64 = 0.05;
-/// A gain after which the model is estimated again.
-const MODEL_IS_STALE: f64 = 5.0;
+/// What a round without a gain counts for, by how many of its climbs came back to the best tree.
+const ROUNDS_BY_RETURNS: [usize; Perturbation::ROUND.len() + 1] = [1, 1, 1, 2, 4];
+/// A gain after which the model is estimated again: so much, and this share of the log-likelihood.
+const MODEL_IS_STALE: (f64, f64) = (5.0, 1e-4);
+
+/// A task's tree with whatever else it found, and what it did.
+type Outcome<T> = ((CandidateTree, T), Vec<Event>);
+
+/// The rounds without a gain that end a thorough search.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Patience {
+    pub(super) rounds: usize,
+    /// Whether a round counts for more if its climbs come back to the best tree.
+    pub(super) adapts: bool,
+}
 
 pub(super) struct Rounds<'a, O: Objective> {
-    objective: O,
-    /// With a row for each leaf.
-    alignment: &'a Alignment,
+    /// Its context is the budget's, except in a set-up that must not be cut short.
+    crew: Crew<'a, O>,
+    starter: Starter<'a>,
     pub(super) budget: &'a mut Budget,
-    /// The budget's, except in a set-up that must not be cut short.
-    cx: Context,
     progress: &'a Progress,
     tracer: SearchTracer,
     /// The log-likelihood when the model was last estimated.
@@ -45,26 +59,26 @@ fn best_of(candidates: &[CandidateTree]) -> usize {
 impl<'a, O: Objective> Rounds<'a, O> {
     pub(super) fn new(
         objective: O,
-        alignment: &'a Alignment,
+        starter: Starter<'a>,
         tracer: SearchTracer,
         budget: &'a mut Budget,
         progress: &'a Progress,
     ) -> Self {
-        let cx = budget.context().until(None);
-        Self { objective, alignment, budget, cx, progress, tracer, fitted_at: f64::NEG_INFINITY, kept: None }
+        let crew = Crew::new(objective, starter.constraint, &budget.context().until(None));
+        Self { crew, starter, budget, progress, tracer, fitted_at: f64::NEG_INFINITY, kept: None }
     }
 
     /// From now on, the time may end the work.
     pub(super) fn heed_deadline(&mut self) {
-        self.cx = self.budget.context().clone();
+        self.crew.set_context(self.budget.context());
     }
 
     pub(super) fn context(&self) -> &Context {
-        &self.cx
+        self.crew.context()
     }
 
     fn log(&self) -> EventLog<'a> {
-        EventLog { taxa: self.cx.is_recording().then(|| self.alignment.taxa()), events: Vec::new() }
+        EventLog { taxa: self.context().is_recording().then(|| self.starter.alignment.taxa()), events: Vec::new() }
     }
 
     /// Works on each candidate, or takes the outcome from a checkpoint.
@@ -73,40 +87,31 @@ impl<'a, O: Objective> Rounds<'a, O> {
         candidates: Vec<CandidateTree>,
         work: impl Fn(usize, &mut Climber<O::Engine>) -> Result<()> + Sync,
     ) -> Result<Vec<CandidateTree>> {
-        self.cx.replayable("candidates", || self.run_each(candidates, work))
+        let outcomes = self.logged(|| self.run_each(&candidates, work))?;
+        Ok(outcomes.into_iter().map(|(candidate, ())| candidate).collect())
     }
 
-    /// In parallel where the memory allows.
-    fn run_each(
+    fn logged<T: Serialize + DeserializeOwned>(
         &self,
-        candidates: Vec<CandidateTree>,
-        work: impl Fn(usize, &mut Climber<O::Engine>) -> Result<()> + Sync,
-    ) -> Result<Vec<CandidateTree>> {
-        let threads = rayon::current_num_threads();
-        let bytes = self.objective.engine_bytes();
-        let at_once = candidates.len().min(threads);
-        let in_parallel = at_once > 1 && memory::require(bytes * at_once as u128, "").is_ok();
-        let run = |(task, candidate): (usize, CandidateTree)| {
-            let uses_threads = threads > if in_parallel { at_once } else { 1 };
-            let engine = self.objective.engine(candidate.tree, uses_threads, &self.cx)?;
-            let mut climber = Climber {
-                engine,
-                loglik: candidate.loglik,
-                least_gain: (self.objective.sites() as f64 * 1e-6).clamp(0.01, 0.2),
-                unswapped: candidate.untried.clone(),
-                untried: candidate.untried,
-                log: self.log(),
-            };
-            work(task, &mut climber)?;
-            Ok((climber.candidate(), climber.log.events))
-        };
-        let results: Result<Vec<_>> = match in_parallel {
-            true => candidates.into_par_iter().with_max_len(1).enumerate().map(run).collect(),
-            false => candidates.into_iter().enumerate().map(run).collect(),
-        };
-        let (candidates, logs): (Vec<CandidateTree>, Vec<_>) = results?.into_iter().unzip();
-        logs.into_iter().for_each(|events| self.tracer.record(events, &self.cx));
-        Ok(candidates)
+        outcomes: impl FnOnce() -> Result<Vec<Outcome<T>>>,
+    ) -> Result<Vec<(CandidateTree, T)>> {
+        self.context().replayable("candidates", || {
+            let (candidates, logs): (Vec<_>, Vec<_>) = outcomes()?.into_iter().unzip();
+            logs.into_iter().for_each(|events| self.tracer.record(events, self.context()));
+            Ok(candidates)
+        })
+    }
+
+    fn run_each<T: Send>(
+        &self,
+        candidates: &[CandidateTree],
+        work: impl Fn(usize, &mut Climber<O::Engine>) -> Result<T> + Sync,
+    ) -> Result<Vec<Outcome<T>>> {
+        self.crew.each(candidates, |task, climber| {
+            climber.log = self.log();
+            let found = work(task, climber)?;
+            Ok(((climber.candidate(), found), std::mem::take(&mut climber.log.events)))
+        })
     }
 
     fn one(
@@ -119,12 +124,13 @@ impl<'a, O: Objective> Rounds<'a, O> {
 
     /// Estimates the model on a candidate that has gained much since that was last done, and says if it did.
     fn refit(&mut self, candidate: &mut CandidateTree) -> Result<bool> {
-        if candidate.loglik < self.fitted_at + MODEL_IS_STALE {
+        let stale = MODEL_IS_STALE.0.max(MODEL_IS_STALE.1 * candidate.loglik.abs());
+        if candidate.loglik < self.fitted_at + stale {
             return Ok(false);
         }
-        let improved = self.cx.replayable("model", || self.objective.improved_model(&candidate.tree, &self.cx))?;
-        let Some((model, tree, loglik)) = improved else { return Ok(false) };
-        self.objective.set_model(model);
+        let improve = || self.crew.objective.improved_model(&candidate.tree, stale / 10.0, self.context());
+        let Some((model, tree, loglik)) = self.context().replayable("model", improve)? else { return Ok(false) };
+        self.crew.set_model(model);
         candidate.tree = tree;
         candidate.loglik = loglik;
         self.fitted_at = loglik;
@@ -133,7 +139,8 @@ impl<'a, O: Objective> Rounds<'a, O> {
 
     fn keep(&mut self, best: &CandidateTree, expected_more: usize) {
         let done = self.budget.rounds();
-        self.kept = Some((best.tree.clone(), self.objective.model().clone()));
+
+        self.kept = Some((best.tree.clone(), self.crew.objective.model().clone()));
         self.progress.set(done as u64, (done + expected_more + 1) as u64);
         self.progress.set_detail(format!("best ln L {}", shown(best.loglik)));
     }
@@ -147,7 +154,7 @@ impl<'a, O: Objective> Rounds<'a, O> {
 
     /// Keeps a start tree with lengths from one sweep, in case the time runs out in the set-up.
     pub(super) fn keep_roughly_fitted(&mut self, start: &Start) -> Result<()> {
-        let candidate = CandidateTree::new(self.objective.with_start_lengths(start.tree.clone(), &self.cx)?);
+        let candidate = CandidateTree::new(self.crew.objective.with_start_lengths(start.tree.clone(), self.context())?);
         let swept = self.one(candidate, |climber| climber.sweep())?;
         self.keep(&swept, 0);
         Ok(())
@@ -160,13 +167,16 @@ impl<'a, O: Objective> Rounds<'a, O> {
         is_traced: bool,
         expected_more: usize,
     ) -> Result<Vec<CandidateTree>> {
-        let with_lengths =
-            |start: &Start| Ok(CandidateTree::new(self.objective.with_start_lengths(start.tree.clone(), &self.cx)?));
+        let with_lengths = |start: &Start| {
+            Ok(CandidateTree::new(self.crew.objective.with_start_lengths(start.tree.clone(), self.context())?))
+        };
         let mut candidates = self.each(starts.iter().map(with_lengths).collect::<Result<_>>()?, |task, climber| {
             climber.sweep()?;
             climber.sweep()?;
             if is_traced {
-                let text = |_: &EventLog| format!("Tree {} is {}", task + 1, starts[task].origin);
+                let Start { origin, is_forced, .. } = starts[task];
+                let forced = if is_forced { ", changed to fit the constraint" } else { "" };
+                let text = |_: &EventLog| format!("Tree {} is {origin}{forced}", task + 1);
                 climber.log.record(climber.engine.tree(), &[], climber.loglik, None, text);
             }
             Ok(())
@@ -192,7 +202,7 @@ impl<'a, O: Objective> Rounds<'a, O> {
                     climber.pass_by_spr(reach)?;
                 }
                 climber.climb_by_nni()?;
-                climber.settle(1.0)?;
+                climber.settle((climber.tree().leaves as f64 / 200.0).max(1.0))?;
                 if count > 1 {
                     climber.log.name_tree(task + 1);
                 }
@@ -226,25 +236,37 @@ impl<'a, O: Objective> Rounds<'a, O> {
     }
 
     /// Perturbs the best tree and climbs back, until `patience` rounds in a row have gained nothing.
-    pub(super) fn perturb(&mut self, mut best: CandidateTree, patience: usize) -> Result<()> {
+    ///
+    /// A round without a gain leaves the tree as it was. So spare threads run the next rounds ahead, and their
+    /// work is thrown away if a gain comes first.
+    pub(super) fn perturb(&mut self, mut best: CandidateTree, patience: Patience) -> Result<()> {
         let mut idle = 0;
         let mut record = best.loglik;
         let count = Perturbation::ROUND.len();
-        while idle < patience {
+        let mut ahead: VecDeque<Outcome<bool>> = VecDeque::new();
+        while idle < patience.rounds {
             let round = self.budget.rounds() + 1;
-            let mut children = self.each(vec![best.clone(); count], |task, climber| {
-                climber.challenge(Perturbation::ROUND[task], self.alignment, (round * count + task) as u64, &self.cx)
+            let outcomes = self.logged(|| {
+                if ahead.is_empty() {
+                    let rounds = (rayon::current_num_threads() / count).clamp(1, patience.rounds - idle);
+                    ahead.extend(self.run_each(&vec![best.clone(); rounds * count], |task, climber| {
+                        let number = (round * count + task) as u64;
+                        climber.challenge(Perturbation::ROUND[task % count], self.starter, number, self.context())
+                    })?);
+                }
+                Ok(ahead.drain(..count).collect())
             })?;
+            let (mut children, came_back): (Vec<CandidateTree>, Vec<bool>) = outcomes.into_iter().unzip();
             let top = best_of(&children);
-            best = if children[top].loglik > best.loglik + WORTHWHILE {
+            if children[top].loglik > best.loglik + WORTHWHILE {
+                ahead.clear();
                 // A gain in one place can give a distant subtree a better home there.
                 children[top].untried = CandidateTree::new(best.tree).untried;
-                self.merge(children, Reach::WIDE)?
-            } else {
-                children[top].untried.fill(false);
-                children.swap_remove(top)
-            };
-            idle += 1;
+                best = self.merge(children, Reach::WIDE)?;
+            }
+            // Where the climbs keep coming back, the data leave little room for another optimum.
+            let returns = came_back.iter().filter(|&&came_back| came_back).count();
+            idle += if patience.adapts { ROUNDS_BY_RETURNS[returns] } else { 1 };
             if best.loglik > record + WORTHWHILE {
                 (idle, record) = (0, best.loglik);
             }
@@ -252,8 +274,8 @@ impl<'a, O: Objective> Rounds<'a, O> {
             log.record(&best.tree, &[], best.loglik, None, |_| {
                 format!("Round {round} has tried {count} perturbations")
             });
-            self.tracer.record(log.events, &self.cx);
-            self.finish_round(&best, patience - idle)?;
+            self.tracer.record(log.events, self.context());
+            self.finish_round(&best, patience.rounds.saturating_sub(idle))?;
         }
         Ok(())
     }
@@ -261,8 +283,8 @@ impl<'a, O: Objective> Rounds<'a, O> {
     /// Adds the taxa in the order of their rows, as one round.
     pub(super) fn add_stepwise(&mut self) -> Result<CandidateTree> {
         const STAGE: &str = "addition";
-        let taxa = self.alignment.taxa().len();
-        let earlier: Option<(usize, CandidateTree)> = self.cx.last_snapshot(STAGE);
+        let taxa = self.starter.alignment.taxa().len();
+        let earlier: Option<(usize, CandidateTree)> = self.context().last_snapshot(STAGE);
         let (placed, start) = earlier.unwrap_or_else(|| (3, CandidateTree::new(dnaml::first_three(taxa))));
         let built = self.one(start, |climber| {
             if placed == 3 {
@@ -275,7 +297,7 @@ impl<'a, O: Objective> Rounds<'a, O> {
                 self.progress.set((leaf * leaf) as u64, (taxa * taxa) as u64);
                 self.progress.set_detail(format!("{leaf} taxa, ln L {}", shown(climber.loglik)));
                 climber.add_taxon(leaf)?;
-                self.cx.snapshot(STAGE, || (leaf + 1, climber.candidate()));
+                self.context().snapshot(STAGE, || (leaf + 1, climber.candidate()));
             }
             Ok(())
         })?;

@@ -1,32 +1,27 @@
-use std::sync::Arc;
-
 use proptest::prelude::*;
 use rand::Rng as _;
+use rand::seq::SliceRandom as _;
 
 use super::climber::Climber;
-use super::trace::EventLog;
 use super::*;
-use crate::algo::likelihood::dense::{DenseEngine, REGRAFT_VECTORS};
+use crate::algo::likelihood::dense::{DenseEngine, REGRAFT_VECTORS, ShardPlan};
 use crate::algo::likelihood::engine::{Engine as _, WIDEST_RADIUS};
-use crate::algo::likelihood::pass::{self, Pass};
-use crate::algo::likelihood::process::Process;
+use crate::algo::likelihood::pass::Pass;
 use crate::algo::likelihood::tests::oracle::any_case;
-use crate::algo::likelihood::tests::{fitted, simulated};
+use crate::algo::likelihood::tests::parts::partitioned;
+use crate::algo::likelihood::tests::{evolved, fitted, read, simulated};
 use crate::algo::likelihood::topology::{SHORTEST, Topology};
 use crate::algo::trees::{self, CompareOptions};
+use crate::kernels::Isa;
 use crate::named::Named;
-use crate::testing::{alignment, any_random, cases, context};
+use crate::testing::{alignment, any_random, any_tree, cases, context};
 
-fn climber<'a>(
-    tree: Topology,
-    process: &Arc<Process>,
-    data: &'a Packed,
-    cx: &'a Context,
-) -> Climber<'a, DenseEngine<'a>> {
-    let marks = vec![false; tree.nodes()];
-    let engine = DenseEngine::new(tree, process.clone(), data, REGRAFT_VECTORS, cx).unwrap();
-    let log = EventLog { taxa: None, events: Vec::new() };
-    Climber { engine, loglik: f64::NEG_INFINITY, least_gain: 0.01, unswapped: marks.clone(), untried: marks, log }
+fn climber(engine: DenseEngine) -> Climber<'static, DenseEngine> {
+    Climber::new(engine, 1, None)
+}
+
+fn topology_of(tree: &Tree, data: &Alignment) -> Topology {
+    Starter { alignment: data, constraint: None }.start(tree, "", &context()).unwrap().tree
 }
 
 fn found(data: &Alignment, options: SearchOptions) -> Found {
@@ -35,6 +30,12 @@ fn found(data: &Alignment, options: SearchOptions) -> Found {
 
 fn splits_apart(a: &Tree, b: &Tree) -> usize {
     trees::compare(a, b, &CompareOptions::default(), &context()).unwrap().rf
+}
+
+fn has_splits_of(tree: &Tree, constraint: &Tree) -> bool {
+    let pruned = tree.select_taxa(&context().find_taxa(constraint.taxa().iter(), tree.taxa(), "").unwrap());
+    let supported = trees::support(constraint, &[pruned], trees::SupportKind::Felsenstein, &context()).unwrap();
+    supported.nodes().all(|node| supported.supports(node).iter().all(|&support| support == 100.0))
 }
 
 fn all_trees(taxa: &Taxa) -> Vec<Tree> {
@@ -62,11 +63,10 @@ proptest! {
         mut random in any_random(),
     ) {
         let cx = context();
-        let patterns = Patterns::new(&case.alignment, &cx).unwrap();
-        let data = Packed::new(&patterns, Precision::Double, &cx).unwrap();
-        let process = Arc::new(Process::new(&case.model, &data));
+        let plans = [case.plan(Precision::Double, Isa::chosen())];
+        let ShardPlan { data, process, .. } = &plans[0];
         let tree = Topology::resolved(&case.tree, &case.rows()).with_lengths(|length| length.max(1e4 * SHORTEST));
-        let mut climber = climber(tree, &process, &data, &cx);
+        let mut climber = climber(DenseEngine::new(tree, &plans, REGRAFT_VECTORS, &cx).unwrap());
         for _ in 0..8 {
             let half_edges = 3 * climber.tree().leaves..climber.tree().links.len();
             let stem = random.random_range(half_edges.clone());
@@ -74,12 +74,26 @@ proptest! {
             let places = climber.engine.score_regrafts(stem, WIDEST_RADIUS, f64::INFINITY).unwrap().elsewhere;
             let Some(&(lazy, target)) = places.get(random.random_range(0..places.len().max(1))) else { continue };
             climber.regraft(stem, target);
-            let afresh =
-                pass::total(&Pass::new(climber.tree(), &process, &data, &cx).unwrap().logliks(&cx).unwrap(), &data);
+            let afresh = data.patterns.total(&Pass::new(climber.tree(), process, data, &cx).unwrap().logliks(&cx).unwrap());
             let kept = climber.engine.loglik(elsewhere).unwrap();
-            prop_assert!((lazy - afresh).abs() < 1e-7 && (kept - afresh).abs() < 1e-7, "{lazy}, {kept}, {afresh}");
+            // A subtree without data has no sites to score.
+            prop_assert!((lazy == 0.0 || (lazy - afresh).abs() < 1e-7) && (kept - afresh).abs() < 1e-7, "{lazy}, {kept}, {afresh}");
             if random.random() { climber.engine.keep() } else { climber.engine.undo() }
         }
+    }
+
+    #[test]
+    fn an_imposed_tree_has_the_splits_of_its_constraint(guide in any_tree(4..25), other in any_tree(4..25), mut random in any_random()) {
+        let mut rows = Vec::from_iter(0..guide.taxa().len());
+        rows.shuffle(&mut random);
+        rows.truncate(other.taxa().len());
+        let wanted = other.select_taxa(&Vec::from_iter(0..rows.len())).with_taxa(guide.taxa().select(&rows));
+        let constraint = Constraint::new(&wanted, guide.taxa(), &context()).unwrap();
+        let data = Alignment::new(guide.taxa().clone(), &vec!["A"; guide.taxa().len()], None).unwrap();
+        let start = Starter { alignment: &data, constraint: Some(&constraint) }.start(&guide, "", &context()).unwrap();
+        let leaves: Vec<Vec<usize>> = (0..guide.taxa().len()).map(|row| vec![row]).collect();
+        prop_assert!(constraint.holds_in(&start.tree) && has_splits_of(&start.tree.to_tree(guide.taxa(), &leaves).0, &wanted));
+        prop_assert_eq!(start.is_forced, !has_splits_of(&topology_of(&guide, &data).to_tree(guide.taxa(), &leaves).0, &wanted));
     }
 }
 
@@ -92,13 +106,12 @@ fn fusing_mends_a_shuffled_tree() {
         SearchOptions { model: Some("JC".into()), search: Search::Fast, start: Some(tree), ..SearchOptions::default() },
     )
     .fit;
-    let patterns = Patterns::new(&sites, &cx).unwrap();
-    let data = Packed::new(&patterns, Precision::Single, &cx).unwrap();
-    let process = Arc::new(Process::new(&Fitter::new(&sites, &data, Some("JC"), &cx).unwrap().start, &data));
-    let good = Start::new(&tree.tree, &sites, "", &cx).unwrap().tree;
+    let fitter = Fitter::new(&sites, Some("JC"), &ModelScheme::default(), &cx).unwrap();
+    let fitter = fitter.repacked(&Vec::from_iter(0..20), Precision::Single, &cx).unwrap();
+    let good = topology_of(&tree.tree, &sites);
     let mut bad = good.clone();
-    nni::shuffle(&mut bad, 0.4, &mut cx.random(0));
-    let mut climber = climber(bad, &process, &data, &cx);
+    nni::shuffle(&mut bad, 0.4, None, &mut cx.random(0));
+    let mut climber = climber(DenseEngine::new(bad, &fitter.plans(&fitter.start()), REGRAFT_VECTORS, &cx).unwrap());
     climber.settle(0.01).unwrap();
     assert!(climber.loglik < tree.loglik - 20.0);
     climber.fuse(&good).unwrap();
@@ -140,7 +153,7 @@ fn threads_change_nothing_and_a_cut_search_replays() {
         pool.install(|| found(&data, SearchOptions { rounds, patience: Some(2), ..SearchOptions::default() }))
     };
     let whole = on(1, None);
-    let again = on(5, Some(whole.rounds));
+    let again = on(13, Some(whole.rounds));
     assert!(whole.is_complete && again.is_complete && whole.fit.tree == again.fit.tree);
     let timed = found(&data, SearchOptions { time: Some(Duration::ZERO), ..SearchOptions::default() });
     assert!(!timed.is_complete && timed.rounds == 0 && timed.fit.tree == on(2, Some(0)).fit.tree);
@@ -159,4 +172,47 @@ fn few_identical_and_empty_rows_give_a_whole_tree() {
             fit.tree.nodes().filter(|&node| fit.tree.length(node).is_some_and(|length| length > SHORTEST)).count();
         assert!(fit.loglik.is_finite() && if count < 6 { long == 0 } else { long <= 2 }, "{search} on {count}: {long}");
     }
+}
+
+#[test]
+fn a_constrained_search_finds_the_best_of_the_trees_that_are_allowed() {
+    for (seed, text) in [(0, "((t1,t4),(t2,t6));"), (1, "((t1,t5,t6),t2,t3,t4);"), (2, "(((t1,t6),t3),t2,t5);")] {
+        let (_, data) = simulated(6, 80, "JC", seed);
+        let constraint = read(text);
+        let allowed = all_trees(data.taxa()).into_iter().filter(|tree| has_splits_of(tree, &constraint));
+        let best = allowed.map(|tree| fitted(&tree, &data, "JC", Lengths::Optimize).loglik).fold(f64::MIN, f64::max);
+        let options = SearchOptions {
+            model: Some("JC".into()),
+            constraint: Some(constraint.clone()),
+            ..SearchOptions::default()
+        };
+        let fit = found(&data, options).fit;
+        assert!(has_splits_of(&fit.tree, &constraint) && (fit.loglik - best).abs() < 0.02, "{} for {best}", fit.loglik);
+    }
+}
+
+/// Vectors that were given up, and taxa that lack a gene, would show here.
+#[test]
+fn a_climb_is_the_same_with_few_vectors_and_ends_at_the_likelihood_of_its_tree() {
+    let cx = context();
+    let (truth, whole) = simulated(70, 40, "K80{3}", 8);
+    let gene = |model: &str, step: usize| {
+        evolved(&truth, 25, model, 2.0, &cx).select_taxa(&Vec::from_iter((0..70).step_by(step)))
+    };
+    let data = partitioned(&[whole, gene("HKY+I+G2", 2), gene("CF", 9), gene("JC", 69)]);
+    let fitter = Fitter::new(&data, None, &ModelScheme::default(), &cx).unwrap();
+    let mut start = topology_of(&truth, &data);
+    nni::shuffle(&mut start, 0.3, None, &mut cx.random(0));
+    let [all, few] = [1.0, 0.0].map(|share| {
+        let mut climber =
+            climber(DenseEngine::keeping(share, start.clone(), &fitter.plans(&fitter.start()), REGRAFT_VECTORS, &cx));
+        climber.sweep().unwrap();
+        climber.untried[70..].fill(true);
+        climber.pass_by_spr(Reach::NEAR).unwrap();
+        (climber.tree().clone(), climber.engine.loglik(0).unwrap(), climber.engine.pattern_logliks(0).unwrap())
+    });
+    assert!(all == few && all.0 != start);
+    let afresh = fitter.logliks(&all.0, &fitter.start(), &cx).unwrap().concat();
+    assert!(afresh.len() == all.2.len() && afresh.iter().zip(&all.2).all(|(a, b)| (a - b).abs() < 1e-9));
+    assert!((fitter.loglik(&all.0, &fitter.start(), &cx).unwrap() - all.1).abs() < 1e-7);
 }

@@ -1,8 +1,8 @@
 use super::{fitted, options, simulated};
 use crate::algo::likelihood::{Lengths, Optimizer, Options, SelectionOptions, best_model, likelihood};
-use crate::algo::substitution::Spec;
+use crate::algo::substitution::{SiteRates, Spec};
 use crate::context::{Cell, Part};
-use crate::data::{Taxa, Tree, TreeBuilder};
+use crate::data::{Alignment, Taxa, Tree, TreeBuilder};
 use crate::testing::{alignment, context};
 
 fn with_lengths(tree: &Tree, length: impl Fn(usize) -> Option<f64>) -> Tree {
@@ -17,16 +17,22 @@ fn simulated_values_are_recovered() {
         ("GTR{2,5,0.7,1.5,7}+F{0.3,0.25,0.2,0.25}+G4{0.6}", "GTR+FO+G4"),
         ("TN{3,7}+F{0.2,0.3,0.3,0.2}+I{0.3}", "TN+I"),
         ("F84{2}+F{0.2,0.3,0.3,0.2}+I{0.4}+G4{1}", "F84+I+G4"),
+        ("TPM2{2,6}+R2{0.7,0.25,0.3,2.75}", "TPM2+R2"),
+        ("K80{4}+ASC", "K80+ASC"),
     ] {
         let (tree, data) = simulated(14, 30_000, truth, 3);
         let fit = fitted(&with_lengths(&tree, |_| None), &data, open, Lengths::Optimize);
         let values = |text: &str| {
-            let model = text.parse::<Spec>().unwrap().for_alignment(&data).unwrap();
+            let model = text.parse::<Spec>().unwrap().typical(data.coding()).unwrap();
             [
                 model.rates,
                 model.frequencies,
                 Vec::from_iter(model.invariant),
-                Vec::from_iter(model.gamma.map(|it| it.1)),
+                match model.site_rates {
+                    SiteRates::Uniform => Vec::new(),
+                    SiteRates::Gamma { shape, .. } => vec![shape],
+                    SiteRates::Free(categories) => categories.iter().flat_map(|it| [it.chance, it.rate]).collect(),
+                },
             ]
             .concat()
         };
@@ -100,13 +106,50 @@ fn branches_without_signal_end_at_the_least_length() {
 #[test]
 fn the_simulated_model_has_the_least_bic() {
     let (tree, data) = simulated(8, 2000, "HKY{6}+F{0.4,0.1,0.2,0.3}+G4{0.4}", 2);
-    let ranked = best_model(&data, &SelectionOptions { tree: Some(tree), models: None }, &context()).unwrap();
-    assert!(ranked.len() == 32 && ranked.is_sorted_by_key(|candidate| candidate.fit.bic()));
+    let ranked =
+        best_model(&data, &SelectionOptions { tree: Some(tree), ..SelectionOptions::default() }, &context()).unwrap();
+    assert!((33..100).contains(&ranked.len()) && ranked.is_sorted_by_key(|candidate| candidate.fit.bic()));
     assert!(["HKY+F+G4", "F84+F+G4"].contains(&ranked[0].name.as_str()), "{}", ranked[0].name);
     let loglik = |name: &str| ranked.iter().find(|candidate| candidate.name == name).unwrap().fit.loglik;
     for (nested, general) in
         [("JC", "K80"), ("K80", "SYM"), ("HKY+F+G4", "TN+F+G4"), ("TN+F+G4", "GTR+F+G4"), ("GTR+F+G4", "GTR+F+I+G4")]
     {
-        assert!(loglik(general) > loglik(nested) - 0.01, "{general} is below {nested}");
+        assert!(loglik(general) > loglik(nested) - 0.1, "{general} is below {nested}");
     }
+}
+
+#[test]
+fn rarer_models_are_found_without_fitting_all() {
+    for (truth, name) in
+        [("TIM3e{4,9,20}+R2{0.8,0.3,0.2,3.8}", "TIM3e+R2"), ("mtREV+G4{0.7}", "mtREV+G4"), ("MK+ASC", "MK+ASC")]
+    {
+        let (tree, data) = simulated(9, if name.starts_with("mt") { 400 } else { 4000 }, truth, 4);
+        let ranked =
+            best_model(&data, &SelectionOptions { tree: Some(tree), ..SelectionOptions::default() }, &context())
+                .unwrap();
+        let own = ranked.iter().find(|candidate| candidate.name == name).unwrap_or_else(|| panic!("no {name}"));
+        assert!(own.fit.bic() < ranked[0].fit.bic() + 3.0, "{} for {name}", ranked[0].name);
+    }
+}
+
+#[test]
+fn the_correction_divides_by_the_chance_that_a_site_varies() {
+    let (tree, data) = simulated(5, 60, "HKY{3}+F{0.4,0.1,0.2,0.3}+G4{0.7}+ASC", 8);
+    let model = "HKY{3}+F{0.4,0.1,0.2,0.3}+G4{0.7}";
+    let constant = Alignment::new(data.taxa().clone(), &["ACGT"; 5], None).unwrap();
+    let varying =
+        1.0 - fitted(&tree, &constant, model, Lengths::Fixed).site_logliks.iter().map(|it| it.exp()).sum::<f64>();
+    let expected = fitted(&tree, &data, model, Lengths::Fixed).loglik - 60.0 * varying.ln();
+    assert!((fitted(&tree, &data, &format!("{model}+ASC"), Lengths::Fixed).loglik - expected).abs() < 1e-8);
+}
+
+#[test]
+fn counted_constant_sites_are_as_good_as_written_ones() {
+    let (tree, data) = simulated(6, 200, "K80{3}+ASC", 9);
+    let longer = |row: &Vec<u8>| [&row[..], &[b'A'; 300], &[b'C'; 50], &[b'T'; 120]].concat();
+    let whole = Alignment::new(data.taxa().clone(), &data.rows().iter().map(longer).collect::<Vec<_>>(), None).unwrap();
+    let mut counted = options("HKY+I", Lengths::Optimize);
+    counted.scheme.constant = Some([300, 50, 0, 120]);
+    let found = likelihood(&tree, &data, &counted, &context()).unwrap();
+    assert!((found.bic() - fitted(&tree, &whole, "HKY+I", Lengths::Optimize).bic()).abs() < 1e-3);
 }

@@ -1,11 +1,19 @@
 //! The likelihood straight from its definition, and awkward cases to try it on.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use rand::Rng as _;
 
+use crate::algo::likelihood::dense::ShardPlan;
+use crate::algo::likelihood::packed::Packed;
+use crate::algo::likelihood::patterns::Patterns;
+use crate::algo::likelihood::process::Process;
 use crate::algo::substitution::{Model, Spec};
 use crate::data::{Alignment, Alphabet, Tree};
-use crate::testing::{any_random, any_tree};
+use crate::kernels::Isa;
+use crate::kernels::likelihood::Precision;
+use crate::testing::{any_random, any_tree, context};
 
 #[derive(Debug)]
 pub(in crate::algo::likelihood) struct Case {
@@ -16,7 +24,7 @@ pub(in crate::algo::likelihood) struct Case {
 }
 
 /// A model for each width of the kernels, with the characters to draw from.
-const KINDS: [(&str, Alphabet, &[&str]); 7] = [
+const KINDS: [(&str, Alphabet, &[&str]); 8] = [
     ("CF+F{0.3,0.7}+G2{0.8}", Alphabet::Binary, &["0", "1", "?"]),
     ("JC", Alphabet::Dna, &["A", "C", "G", "T", "-"]),
     (
@@ -24,6 +32,7 @@ const KINDS: [(&str, Alphabet, &[&str]); 7] = [
         Alphabet::Dna,
         &["A", "C", "G", "T", "R", "Y", "K", "M", "S", "W", "B", "N"],
     ),
+    ("TIM2e{2,5,3}+I{0.1}+R3{0.6,0.1,0.3,1,0.1,7}", Alphabet::Dna, &["A", "C", "G", "T", "-"]),
     ("HKY{3}+F{0.5,0,0.2,0.3}+I{0.4}", Alphabet::Dna, &["A", "G", "T", "Y", "-"]),
     ("MK+G3{2}", Alphabet::Standard, &["0", "1", "2", "3", "4", "5", "{14}", "?"]),
     (
@@ -45,15 +54,18 @@ pub(in crate::algo::likelihood) fn any_case(
 ) -> impl Strategy<Value = Case> {
     (any_tree(leaves), 0..KINDS.len(), any_random()).prop_map(move |(mut tree, kind, mut random)| {
         let (model, alphabet, symbols) = KINDS[kind];
-        if few_histories && kind >= 4 {
+        if few_histories && kind >= 5 {
             tree = tree.select_taxa(&Vec::from_iter(0..tree.taxa().len().min(3)));
         }
         tree.nodes().skip(1).for_each(|node| tree.set_length(node, tree.length(node).map(|length| length.max(1e-6))));
         let common: Vec<&str> = (0..37).map(|_| symbols[random.random_range(0..symbols.len())]).collect();
         let mut cell =
             |common| if random.random_bool(0.6) { common } else { symbols[random.random_range(0..symbols.len())] };
-        let rows: Vec<String> =
+        let mut rows: Vec<String> =
             tree.taxa().iter().map(|_| common.iter().map(|&common| cell(common)).collect()).collect();
+        // In half the cases, many taxa lack all sites.
+        let lacking = if random.random() { 0.4 } else { 0.0 };
+        rows.iter_mut().skip(1).filter(|_| random.random_bool(lacking)).for_each(|row| *row = "?".repeat(common.len()));
         let alignment = Alignment::new(tree.taxa().clone(), &rows, Some(alphabet)).unwrap();
         let model = model.parse::<Spec>().unwrap().typical(alignment.coding()).unwrap();
         Case { tree, alignment, model }
@@ -61,6 +73,13 @@ pub(in crate::algo::likelihood) fn any_case(
 }
 
 impl Case {
+    /// All its sites in one shard.
+    pub(in crate::algo::likelihood) fn plan(&self, precision: Precision, isa: Isa) -> ShardPlan {
+        let patterns = Arc::new(Patterns::new(&self.alignment, &context()).unwrap());
+        let data = Packed::whole(&patterns, precision, &context()).unwrap();
+        ShardPlan { process: Arc::new(Process::for_isa(&self.model, &data, isa)), data, correction: None }
+    }
+
     pub(in crate::algo::likelihood) fn rows(&self) -> Vec<usize> {
         (0..self.tree.taxa().len()).collect()
     }
@@ -68,12 +87,12 @@ impl Case {
     /// Each rate's chance, with the chances of change on each branch at that rate.
     fn rates(&self) -> Vec<(f64, Vec<Vec<f64>>)> {
         let eigen = self.model.eigen();
-        let rates = self.model.category_rates();
+        let categories = self.model.categories();
         let still = self.model.invariant_share();
         let changes = |rate: f64| {
             self.tree.nodes().map(|node| eigen.transitions(rate * self.tree.length(node).unwrap_or(0.0))).collect()
         };
-        let varying = rates.iter().map(|&rate| ((1.0 - still) / rates.len() as f64, changes(rate)));
+        let varying = categories.iter().map(|category| (category.chance, changes(category.rate)));
         varying.chain((still > 0.0).then(|| (still, changes(0.0)))).collect()
     }
 

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use proptest::prelude::*;
 
 use super::oracle::{Case, any_case};
@@ -7,8 +5,6 @@ use super::{fitted, options};
 use crate::algo::likelihood::dense::DenseEngine;
 use crate::algo::likelihood::embedding::Embedding;
 use crate::algo::likelihood::pass::Pass;
-use crate::algo::likelihood::patterns::{Packed, Patterns};
-use crate::algo::likelihood::process::Process;
 use crate::algo::likelihood::{AncestorOptions, Lengths, Reconstruction, ancestors};
 use crate::algo::substitution::Spec;
 use crate::algo::trees;
@@ -28,14 +24,12 @@ fn is_near(found: f64, expected: f64, error: f64) -> bool {
 fn check_all_kernels(case: &Case, expected: &[f64]) {
     let cx = context();
     let topology = Embedding::fixed(&case.tree, &case.rows()).topology;
-    let patterns = Patterns::new(&case.alignment, &cx).unwrap();
     for (precision, error) in PRECISIONS {
-        let data = Packed::new(&patterns, precision, &cx).unwrap();
         let mut fused = None;
         for isa in Isa::available() {
-            let process = Process::for_isa(&case.model, &data, isa);
-            let found = Pass::new(&topology, &process, &data, &cx).unwrap().logliks(&cx).unwrap();
-            for (&pattern, &expected) in patterns.of_site.iter().zip(expected) {
+            let plan = case.plan(precision, isa);
+            let found = Pass::new(&topology, &plan.process, &plan.data, &cx).unwrap().logliks(&cx).unwrap();
+            for (&pattern, &expected) in plan.data.patterns.of_site.iter().zip(expected) {
                 let found = found[pattern as usize];
                 assert!(is_near(found, expected, error), "{isa:?} {precision:?}: {found} for {expected}");
             }
@@ -74,14 +68,11 @@ proptest! {
         });
         let expected = [same, (more - less) / (2.0 * STEP), (more - 2.0 * same + less) / (STEP * STEP)];
         let embedding = Embedding::fixed(&case.tree, &case.rows());
-        let patterns = Patterns::new(&case.alignment, &cx).unwrap();
         for ((precision, error), isa) in
             PRECISIONS.into_iter().flat_map(|it| Isa::available().into_iter().map(move |isa| (it, isa)))
         {
-            let data = Packed::new(&patterns, precision, &cx).unwrap();
-            let process = Arc::new(Process::for_isa(&case.model, &data, isa));
-            let mut engine = DenseEngine::new(embedding.topology.clone(), process, &data, 0, &cx).unwrap();
-            let found = engine.slopes(embedding.half_edges[node], length).unwrap();
+            let mut engine = DenseEngine::new(embedding.topology.clone(), &[case.plan(precision, isa)], 0, &cx).unwrap();
+let found = engine.slopes(embedding.half_edges[node], length).unwrap();
             let errors = [error, 1e-3, 1e-3];
             prop_assert!(
                 (0..3).all(|order| is_near(found[order], expected[order], errors[order])),
@@ -114,7 +105,7 @@ proptest! {
             let found = histories.iter().find(|(states, _)| *states == chosen).unwrap().1;
             let best = histories.iter().map(|&(_, chance)| chance).fold(0.0, f64::max);
             // The best at one rate has at least its share of the best over all.
-            let rates = case.model.category_rates().len() + usize::from(case.model.invariant.is_some());
+            let rates = case.model.categories().len() + usize::from(case.model.invariant.is_some());
             prop_assert!(found * rates as f64 >= best * (1.0 - 1e-9), "{found} for {best}");
         }
     }

@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use super::node_name;
 use crate::algo::likelihood::embedding::Embedding;
+use crate::algo::likelihood::packed::Packed;
 use crate::algo::likelihood::pass::Pass;
-use crate::algo::likelihood::patterns::Packed;
 use crate::algo::likelihood::process::Process;
+use crate::algo::likelihood::scheme::position_of;
+use crate::algo::likelihood::subset::Subset;
 use crate::algo::likelihood::topology::node_of;
-use crate::algo::substitution::{Eigen, Model};
+use crate::algo::substitution::{Category, Eigen, Model};
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Alignment, NodeId, Tree};
 use crate::error::Result;
-use crate::kernels::likelihood::Line;
+use crate::kernels::likelihood::{Line, Precision};
 use crate::words::{rounded, significant};
 
 /// The most states for which every entry is written on the tree, and every product worked out.
@@ -27,7 +29,7 @@ struct Site {
     cells: Vec<String>,
     lengths: Vec<f64>,
     eigen: Eigen,
-    rates: Vec<f64>,
+    rates: Vec<Category>,
     /// The inner nodes as they were computed.
     order: Vec<NodeId>,
     /// By node, category and state. They are decimal logarithms, which no tree is too large for.
@@ -37,16 +39,37 @@ struct Site {
 /// Records the pruning of the site that the user chose, or else of the first that varies.
 pub(in crate::algo::likelihood) fn record_site(
     alignment: &Alignment,
-    data: &Packed,
+    subsets: &[Subset],
     tree: &Tree,
     rows: &[usize],
-    model: &Model,
+    models: &[Model],
     cx: &Context,
 ) -> Result<()> {
-    let coding = alignment.coding();
-    let varying = || data.patterns.of_site.iter().position(|&pattern| data.patterns.shared[pattern as usize] == 0);
-    let position = cx.traced_site().or_else(varying).unwrap_or(0);
-    let pattern = data.patterns.of_site[position] as usize;
+    let sites = || {
+        subsets.iter().enumerate().flat_map(|(nth, subset)| {
+            let sites = subset.sites.positions.iter().zip(&subset.sites.patterns.of_site);
+            sites.map(move |(&position, &pattern)| (position, nth, pattern as usize))
+        })
+    };
+    let varying = || sites().filter(|&(_, nth, pattern)| subsets[nth].sites.patterns.shared[pattern] == 0).min();
+    let chosen =
+        cx.traced_site().and_then(|site| position_of(alignment, site)).or_else(|| Some(varying()?.0)).unwrap_or(0);
+    let Some((position, nth, pattern)) = sites().find(|&(position, ..)| position == chosen) else { return Ok(()) };
+    let (subset, model) = (&subsets[nth], &models[nth]);
+    let number = alignment.original_site(position) + 1;
+    if subsets.len() > 1 {
+        let parts = subset.sites.parts.join(" + ");
+        cx.record(|| {
+            Step::new(format!(
+                "Site {number} is in {parts}, which has {} at {} times the lengths.",
+                model.matrix,
+                rounded(model.speed)
+            ))
+        });
+    }
+    let data = &*Packed::whole(&subset.sites.patterns, Precision::Double, cx)?;
+    let column = alignment.part(&crate::data::Part::new("", vec![position]));
+    let coding = &data.patterns.coding;
     let lanes = data.precision.lanes();
     let Embedding { topology, half_edges } = Embedding::fixed(tree, rows);
     let process = Process::new(model, data);
@@ -61,13 +84,13 @@ pub(in crate::algo::likelihood) fn record_site(
         let allowed = states.clone().map(|state| f64::from(data.patterns.set(row, pattern) >> state & 1).log10());
         logarithms[tree.leaf(taxon)] = vec![allowed.collect(); categories.len()];
     }
-    Pass::new(&topology, &process, data, cx)?.run(pattern / lanes, &mut each, cx, &mut |half_edge, partial| {
+    Pass::of_all_nodes(&topology, &process, data, cx)?.run(pattern / lanes, &mut each, cx, &mut |join, partial| {
         let logarithm =
             |category: usize, state: usize| match process.layout.entry(partial, pattern % lanes, category, state) {
                 _ if process.eigen.frequencies[state] == 0.0 => f64::NEG_INFINITY,
                 (entry, scale) => entry.log10() + scale * LOG10_2,
             };
-        if let Some(node) = nodes[node_of(half_edge)] {
+        if let Some(node) = nodes[join] {
             logarithms[node] =
                 categories.clone().map(|c| states.clone().map(|state| logarithm(c, state)).collect()).collect();
             order.push(node);
@@ -76,15 +99,24 @@ pub(in crate::algo::likelihood) fn record_site(
     let site = Arc::new(Site {
         tree: Arc::new(tree.clone()),
         symbols: coding.symbols(coding.any_state()).map(String::from).collect(),
-        cells: rows.iter().map(|&row| coding.text(&alignment.row(row)[position..=position])).collect(),
+        cells: rows.iter().map(|&row| column.sequences().row_text(row)).collect(),
         lengths: half_edges.iter().map(|&half_edge| topology.length(half_edge)).collect(),
         eigen: process.eigen.clone(),
-        rates: process.category_rates.clone(),
+        rates: process.categories.clone(),
         order,
         logarithms,
     });
     let loglik = data.precision.get(&each, pattern % lanes);
-    site.record(position + 1, loglik, process.category_chance, process.invariant_chance(pattern), cx);
+    site.record(number, loglik, process.invariant_chance(pattern), cx);
+    if model.is_ascertained {
+        let corrected = subset.logliks(&topology, model, cx)?[pattern];
+        let varying = rounded((loglik - corrected).exp());
+        let text = format!(
+            "+ASC divides that by {varying}, the chance that a site varies, so its ln L is {}.",
+            rounded(corrected)
+        );
+        cx.record(|| Step::new(text).number("site", number as f64).number("loglik", corrected));
+    }
     Ok(())
 }
 
@@ -97,7 +129,7 @@ fn power(logarithm: f64, digits: usize) -> String {
 }
 
 impl Site {
-    fn record(self: &Arc<Self>, number: usize, loglik: f64, category_chance: f64, invariant: f64, cx: &Context) {
+    fn record(self: &Arc<Self>, number: usize, loglik: f64, invariant: f64, cx: &Context) {
         let (site, text) =
             (self.clone(), format!("At site {number}, a leaf has 1 for each state that it allows, and else 0."));
         cx.record(|| Step::new(text).number("site", number as f64).showing(move || vec![site.picture(0)]));
@@ -128,7 +160,7 @@ impl Site {
         let mut lines: Vec<String> = (0..self.symbols.len())
             .map(|state| format!("{} {}", if state == 0 { " " } else { "+" }, term(state)))
             .collect();
-        let varying = category_chance * self.rates.len() as f64;
+        let varying = self.varying_share();
         if varying < 1.0 - 1e-12 {
             lines.push(format!("times {} for a site that can vary", rounded(varying)));
             lines.push(format!("+ {} for one that cannot", rounded(invariant)));
@@ -153,7 +185,13 @@ impl Site {
     fn mean(&self, node: NodeId, state: usize) -> f64 {
         let each = || self.logarithms[node].iter().map(|category| category[state]);
         let top = each().fold(f64::MIN, f64::max);
-        top + (each().map(|logarithm| 10f64.powf(logarithm - top)).sum::<f64>() / self.rates.len() as f64).log10()
+        let weighted =
+            each().zip(&self.rates).map(|(logarithm, category)| category.chance * 10f64.powf(logarithm - top));
+        top + (weighted.sum::<f64>() / self.varying_share()).log10()
+    }
+
+    fn varying_share(&self) -> f64 {
+        self.rates.iter().map(|category| category.chance).sum()
     }
 
     /// A node's entries with their states, or the largest of many.
@@ -185,7 +223,7 @@ impl Site {
         let mut parts = vec![self.picture(done)];
         if self.rates.len() > 1 || self.symbols.len() > FEW_STATES {
             let site = self.clone();
-            let rates = self.rates.iter().map(|&rate| format!("rate {}", significant(rate, 4)));
+            let rates = self.rates.iter().map(|category| format!("rate {}", significant(category.rate, 4)));
             let cell =
                 move |state: usize, category: usize| Cell::Text(power(site.logarithms[node][category][state], 6));
             parts.push(Part::Table(Grid::new("By state and rate", self.symbols.clone(), rates.collect(), cell)));
@@ -201,7 +239,7 @@ impl Site {
         let mut parts = Vec::new();
         let mut factors = vec![Vec::new(); states];
         for child in self.tree.children(node) {
-            let chances = self.eigen.transitions(self.lengths[child] * self.rates[0]);
+            let chances = self.eigen.transitions(self.lengths[child] * self.rates[0].rate);
             for (state, factors) in factors.iter_mut().enumerate() {
                 let possible = (0..states).filter(|&end| self.mean(child, end).is_finite());
                 let terms = possible.map(|end| match self.tree.is_leaf(child) {

@@ -6,6 +6,7 @@ use super::{model_step, node_name, shown};
 use crate::algo::likelihood::branch::{Optimizer, change_chance};
 use crate::algo::likelihood::dense::{DenseEngine, Visit};
 use crate::algo::likelihood::engine::Engine as _;
+use crate::algo::likelihood::subset::Subset;
 use crate::algo::likelihood::topology::{HalfEdge, node_of};
 use crate::algo::substitution::Model;
 use crate::algo::tracing::ScoreCurve;
@@ -32,7 +33,7 @@ impl Sweeps {
         tree: &Tree,
         half_edges: &[HalfEdge],
         optimizer: Optimizer,
-        model: &Model,
+        models: &[Model],
         loglik: f64,
         engine: &DenseEngine,
         cx: &Context,
@@ -44,7 +45,8 @@ impl Sweeps {
         let sweeps =
             Self { tree, half_edges, nodes, optimizer, curve: ScoreCurve::of("ln L", [loglik]), done: 0, loglik };
         let picture = sweeps.picture(engine, None);
-        let text = format!("With these first lengths under {}, ln L is {}.", model.matrix, shown(loglik));
+        let under = if let [model] = models { model.matrix.to_string() } else { format!("{} models", models.len()) };
+        let text = format!("With these first lengths under {under}, ln L is {}.", shown(loglik));
         cx.record(|| Step::new(text).number("loglik", loglik).showing(move || vec![picture()]));
         sweeps
     }
@@ -59,7 +61,7 @@ impl Sweeps {
         let visits = engine.visits.take().unwrap_or_default();
         self.done += 1;
         if self.done == 1 && self.tree.taxa().len() <= SMALL {
-            let symmetric = engine.process().is_symmetric.then(|| engine.process().eigen.states());
+            let symmetric = engine.landscape.symmetric_states;
             let mut lengths = vec![0.0; self.half_edges.len()];
             visits.iter().for_each(|visit| lengths[self.nodes[node_of(visit.half_edge)]] = visit.iterates[0].length);
             for visit in &visits {
@@ -129,8 +131,14 @@ impl Sweeps {
         })
     }
 
-    pub(in crate::algo::likelihood) fn record_model(&mut self, model: &Model, loglik: f64, cx: &Context) {
-        cx.record(|| model_step(model, loglik));
+    pub(in crate::algo::likelihood) fn record_models(
+        &mut self,
+        subsets: &[Subset],
+        models: &[Model],
+        loglik: f64,
+        cx: &Context,
+    ) {
+        cx.record(|| model_step(subsets, models, loglik));
         self.loglik = loglik;
     }
 }
