@@ -16,7 +16,7 @@ const ANCHOR_SPACING: usize = 24;
 const RARITY: f64 = 16.0;
 
 /// A row and a column.
-type Point = (usize, usize);
+pub(super) type Point = (usize, usize);
 
 /// For each row, its first and last column. Neither ever goes back, and each row meets the one before.
 pub(super) struct Corridor(Vec<(usize, usize)>);
@@ -32,10 +32,13 @@ impl Corridor {
         if end.0.saturating_mul(end.1) <= SMALL_TABLE || states < 2 {
             return Self::whole(end.0, end.1);
         }
-        // States are never equally common, so chance matches as if there were fewer.
-        let length = (end.0 as f64 * end.1 as f64 * RARITY).log(1.0 + 0.8 * (states - 1) as f64).ceil() as usize;
-        let [rows, columns] = [first, second].map(|profile| unique_words(profile, states, length));
-        let mut anchors: Vec<Point> = rows.iter().filter_map(|(word, row)| row.zip(*columns.get(word)?)).collect();
+        let length = anchor_length(end, states);
+        let [(rows, first_states), (columns, second_states)]: [(Vec<_>, Vec<_>); 2] =
+            [first, second].map(|profile| profile.consensus().unzip());
+        let in_second = unique_words(&second_states, states, length);
+        let anchor = |(word, row): (u64, Option<usize>)| Some((rows[row?], columns[(*in_second.get(&word)?)?]));
+        let mut anchors: Vec<Point> =
+            unique_words(&first_states, states, length).into_iter().filter_map(anchor).collect();
         anchors.sort_unstable();
         let mut points = vec![(0, 0); 2];
         for anchor in longest_chain(&anchors) {
@@ -72,18 +75,24 @@ impl Corridor {
     }
 }
 
-/// Each word of the consensus, with the column of its middle unless it occurs again.
-fn unique_words(profile: &Profile, states: usize, length: usize) -> FxHashMap<u64, Option<usize>> {
-    let (columns, consensus): (Vec<usize>, Vec<Option<usize>>) = profile.consensus().unzip();
-    let mut words = FxHashMap::with_capacity_and_hasher(columns.len(), rustc_hash::FxBuildHasher);
-    for (last, word) in super::similarity::words(consensus.into_iter(), states, length) {
-        words.entry(word).and_modify(|column| *column = None).or_insert(Some(columns[last - length / 2]));
+/// The length of a word that two rows of these lengths seldom share by chance.
+pub(super) fn anchor_length(lengths: Point, states: usize) -> usize {
+    // States are never equally common, so chance matches as if there were fewer.
+    let choices = 1.0 + 0.8 * (states.max(2) - 1) as f64;
+    ((lengths.0 as f64 * lengths.1 as f64).max(1.0) * RARITY).log(choices).ceil() as usize
+}
+
+/// Each word of a consensus, with the position of its middle unless it occurs again.
+pub(super) fn unique_words(consensus: &[Option<usize>], states: usize, length: usize) -> FxHashMap<u64, Option<usize>> {
+    let mut words = FxHashMap::with_capacity_and_hasher(consensus.len(), rustc_hash::FxBuildHasher);
+    for (last, word) in super::similarity::words(consensus.iter().copied(), states, length) {
+        words.entry(word).and_modify(|middle| *middle = None).or_insert(Some(last - length / 2));
     }
     words
 }
 
 /// The most points, of some in ascending rows, whose columns ascend too.
-fn longest_chain(points: &[Point]) -> Vec<Point> {
+pub(super) fn longest_chain(points: &[Point]) -> Vec<Point> {
     let mut ends = Vec::<usize>::new();
     let mut previous = Vec::with_capacity(points.len());
     for (nth, point) in points.iter().enumerate() {

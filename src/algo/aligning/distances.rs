@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::residues;
 use super::scoring::Scoring;
-use super::{AlignOptions, residues};
 use crate::context::{Context, memory};
 use crate::data::{Alphabet, Distances, Sequences};
 use crate::error::{Error, Result};
@@ -59,7 +59,7 @@ pub(super) fn distances_on(isa: Isa, sequences: &Sequences, metric: SequenceMetr
         "comparing the sequences",
     )?;
     let progress = cx.progress("comparing sequences", triangle.len() as u64);
-    let scorer = Scorer::new(&texts, &Scoring::new(sequences.coding(), &AlignOptions::default()));
+    let scorer = Scorer::new(&texts, &Scoring::for_distances(sequences.coding()));
     let lanes = if metric == SequenceMetric::Edit { PATTERNS } else { OTHERS };
     // The rows of a batch lie side by side in the kernel, and meet each earlier row together.
     Distances::split_rows(&mut triangle, count).par_chunks_mut(lanes).with_max_len(1).try_for_each(|rows| {

@@ -1,7 +1,10 @@
 //! The order in which sequences are aligned, and the weight of each.
 
+use std::collections::BinaryHeap;
+
 use rayon::prelude::*;
 
+use super::fragments::Fragment;
 use crate::algo::clustering::{Link, Linkage, merge_order};
 use crate::context::{Context, Progress};
 use crate::data::{Distances, Taxa};
@@ -29,16 +32,20 @@ struct Builder<'a, D> {
 }
 
 impl Guide {
-    /// The UPGMA tree, or for more than `largest_matrix` sequences one that is pieced together from such trees.
+    /// The WPGMA tree, or for more than `largest_matrix` sequences one that is pieced together from such trees.
+    /// Each fragment is the sister of its host, and takes no other part.
     pub(super) fn new(
         leaves: usize,
+        fragments: &[Fragment],
         distance: impl Fn(usize, usize) -> f64 + Sync,
         largest_matrix: usize,
         cx: &Context,
     ) -> Result<Self> {
         let builder =
             Builder { distance, largest_matrix, progress: cx.progress("building the guide tree", leaves as u64), cx };
-        let mut pending = vec![(0..leaves).collect::<Vec<_>>()];
+        let mut is_fragment = vec![false; leaves];
+        fragments.iter().for_each(|fragment| is_fragment[fragment.row] = true);
+        let mut pending = vec![(0..leaves).filter(|&row| !is_fragment[row]).collect::<Vec<_>>()];
         let mut stages = Vec::new();
         while let Some(members) = pending.pop() {
             if members.len() <= largest_matrix {
@@ -49,6 +56,9 @@ impl Guide {
             stages.push(builder.links(&groups.iter().map(|group| group[0]).collect::<Vec<_>>(), 0)?);
             pending.extend(groups);
         }
+        stages.push(
+            fragments.iter().map(|&Fragment { row, host }| Link { first: host, second: row, distance: 0.0 }).collect(),
+        );
         let mut guide = Self { leaves, children: Vec::new(), sizes: vec![1; leaves], heights: vec![0.0; leaves] };
         let mut tops: Vec<usize> = (0..leaves).collect();
         for link in stages.iter().rev().flatten() {
@@ -92,6 +102,62 @@ impl Guide {
         members
     }
 
+    /// Works up from the tips below `top`, which are the sequences and the nodes that `is_tip` names.
+    /// `join` gets the results of a node's smaller child and of its larger.
+    ///
+    /// It goes up the line of larger children, and calls itself only for smaller ones, so at most log₂ n deep.
+    pub(super) fn fold<T: Send>(
+        &self,
+        top: usize,
+        is_tip: &(impl Fn(usize) -> bool + Sync),
+        of_tip: &(impl Fn(usize) -> Result<T> + Sync),
+        join: &(impl Fn(usize, [T; 2]) -> Result<T> + Sync),
+    ) -> Result<T> {
+        /// How many side branches are worked on in parallel, and so how many results wait at one level.
+        const BRANCHES_AT_ONCE: usize = 8;
+        let mut line = Vec::new();
+        let mut bottom = top;
+        while let Some([larger, smaller]) = self.children(bottom).filter(|_| !is_tip(bottom)) {
+            line.push((bottom, smaller));
+            bottom = larger;
+        }
+        let mut result = of_tip(bottom)?;
+        for joints in line.rchunks(BRANCHES_AT_ONCE) {
+            let branch = |&(_, smaller): &(usize, usize)| self.fold(smaller, is_tip, of_tip, join);
+            let branches: Vec<T> = joints.par_iter().map(branch).collect::<Result<_>>()?;
+            for (&(node, _), branch) in joints.iter().zip(branches).rev() {
+                result = join(node, [branch, result])?;
+            }
+        }
+        Ok(result)
+    }
+
+    /// The nodes that are left when the clades below `top` are split, the greatest `urge` first, until there are
+    /// `most` or none has an urge.
+    pub(super) fn cut(&self, top: usize, most: usize, urge: impl Fn(usize) -> Option<f64>) -> Vec<usize> {
+        // The bits of numbers that are not negative are in their order.
+        let ranked = |node: usize| (self.children(node).and_then(|_| urge(node)).map(f64::to_bits), node);
+        let mut clades = BinaryHeap::from([ranked(top)]);
+        while clades.len() < most
+            && let Some(&(Some(_), node)) = clades.peek()
+        {
+            clades.pop();
+            clades.extend(self.children(node).into_iter().flatten().map(ranked));
+        }
+        let mut nodes: Vec<usize> = clades.into_iter().map(|(_, node)| node).collect();
+        nodes.sort_unstable();
+        nodes
+    }
+
+    /// For each node, the weight of the sequences at or below it.
+    pub(super) fn clade_weights(&self) -> Vec<f32> {
+        let mut weights = self.weights();
+        for &[larger, smaller] in &self.children {
+            weights.push(weights[larger] + weights[smaller]);
+        }
+        weights
+    }
+
     /// Each branch is shared out among the sequences below it, so that near copies count as little more than one.
     pub(super) fn weights(&self) -> Vec<f32> {
         const SHORTEST_BRANCH: f64 = 1e-4;
@@ -106,7 +172,7 @@ impl Guide {
 }
 
 impl<D: Fn(usize, usize) -> f64 + Sync> Builder<'_, D> {
-    /// The merges of UPGMA on some sequences; each cluster goes by the earliest of them in the list.
+    /// The merges of WPGMA on some sequences; each cluster goes by the earliest of them in the list.
     fn links(&self, members: &[usize], progress_each: u64) -> Result<Vec<Link>> {
         let mut triangle = vec![0.0; Distances::pairs(members.len())];
         Distances::split_rows(&mut triangle, members.len()).into_par_iter().zip(members).try_for_each(
@@ -116,7 +182,7 @@ impl<D: Fn(usize, usize) -> f64 + Sync> Builder<'_, D> {
             },
         )?;
         let distances = Distances::from_triangle(Taxa::numbered("", members.len()), triangle);
-        let links = merge_order(&distances, Linkage::Average, &self.cx.quiet())?;
+        let links = merge_order(&distances, Linkage::Weighted, &self.cx.quiet())?;
         Ok(links
             .into_iter()
             .map(|link| Link { first: members[link.first], second: members[link.second], ..link })

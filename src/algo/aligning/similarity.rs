@@ -64,10 +64,48 @@ impl WordSets {
     }
 }
 
-/// The share of differences where two aligned rows both have residues, of which the shorter has `length`.
-pub(super) fn aligned_distance(isa: Isa, a: &[u8], b: &[u8], length: usize) -> f64 {
-    // Rows that barely overlap can agree by chance, so the sites that they fall short by count as differences.
-    const TRUSTED_OVERLAP: usize = 30;
-    let (shared, equal) = shared_and_equal(isa, a, b, Coding::GAP);
-    1.0 - equal as f64 / shared.max(length.clamp(1, TRUSTED_OVERLAP)) as f64
+/// The rows of a rough alignment, ready to be compared.
+pub(super) struct RoughRows {
+    /// The columns that more than a few rows use. A cell is its state, or a gap if it has no single one.
+    cells: Vec<Vec<u8>>,
+    /// Of each row, all its residues and those that have no single state.
+    lengths: Vec<usize>,
+    unknown: Vec<usize>,
+    median_length: usize,
+    isa: Isa,
+}
+
+impl RoughRows {
+    pub(super) fn new(mut aligned: Vec<Vec<u8>>, rows: &[Vec<u8>], coding: &Coding) -> Self {
+        /// A column is left out if at most one row in so many has a residue in it.
+        const RARE: usize = 50;
+        let mut filled = vec![0; aligned[0].len()];
+        for row in &aligned {
+            filled.iter_mut().zip(row).for_each(|(count, &cell)| *count += u32::from(cell != Coding::GAP));
+        }
+        let kept: Vec<usize> = (0..filled.len()).filter(|&site| filled[site] as usize * RARE > rows.len()).collect();
+        let plain: [u8; 256] =
+            std::array::from_fn(|cell| coding.state(cell as u8).map_or(Coding::GAP, |state| state as u8));
+        aligned.par_iter_mut().for_each(|row| *row = kept.iter().map(|&site| plain[usize::from(row[site])]).collect());
+        let lengths: Vec<usize> = rows.iter().map(Vec::len).collect();
+        let unknown = rows.par_iter().map(|row| row.len() - known_residues(row, coding)).collect();
+        let median_length = *lengths.clone().select_nth_unstable(rows.len() / 2).1;
+        Self { cells: aligned, lengths, unknown, median_length, isa: Isa::chosen() }
+    }
+
+    /// The share of differences where both rows have known residues.
+    ///
+    /// Rows that barely overlap can agree by chance. So each site by which their overlap falls short of
+    /// the longer, or of a typical row if that is less, counts as half a difference.
+    pub(super) fn distance(&self, a: usize, b: usize) -> f64 {
+        let (shared, equal) = shared_and_equal(self.isa, &self.cells[a], &self.cells[b], Coding::GAP);
+        let expected = self.lengths[a].max(self.lengths[b]).min(self.median_length);
+        let shortfall = expected.saturating_sub(shared + self.unknown[a] + self.unknown[b]);
+        1.0 - equal as f64 / (shared as f64 + shortfall as f64 / 2.0).max(1.0)
+    }
+}
+
+/// How many cells have a single state.
+pub(super) fn known_residues(row: &[u8], coding: &Coding) -> usize {
+    row.iter().filter(|&&cell| coding.state(cell).is_some()).count()
 }

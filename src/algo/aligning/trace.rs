@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::effort::Plan;
 use super::guide::Guide;
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Alignment, Coding, TreeBuilder};
@@ -12,7 +13,7 @@ struct Replay {
     alignment: Alignment,
 }
 
-pub(super) fn record(guide: Guide, alignment: Alignment, cx: &Context) {
+pub(super) fn record(guide: Guide, plan: Option<&Plan>, alignment: Alignment, cx: &Context) {
     let replay = Arc::new(Replay { guide, alignment });
     let guide = &replay.guide;
     let taxa = replay.alignment.taxa();
@@ -20,8 +21,22 @@ pub(super) fn record(guide: Guide, alignment: Alignment, cx: &Context) {
         let count = counted(taxa.len(), "sequence", "sequences");
         let replay = replay.clone();
         Step::new(format!("Build a guide tree of the {count} from their differences in a first, rough alignment."))
-            .showing(move || vec![replay.tree(replay.guide.root())])
+            .showing(move || vec![replay.tree(&[replay.guide.root()])])
     });
+    if let Some(Plan { groups, witnesses }) = plan {
+        cx.record(|| {
+            let marked: Vec<usize> = witnesses.iter().map(|&(group, _)| groups[group]).collect();
+            let [groups, witnesses] = [groups.len(), witnesses.len()];
+            let replay = replay.clone();
+            Step::new(format!(
+                "Cut the tree into {groups} groups, and compare each with {witnesses} of them, the witnesses. Where groups \
+                 are joined, two columns earn a bonus if they align with the same columns of the witnesses."
+            ))
+            .number("groups", groups as f64)
+            .number("witnesses", witnesses as f64)
+            .showing(move || vec![replay.tree(&marked)])
+        });
+    }
     let mut groups: Vec<(usize, usize)> = (0..taxa.len()).map(|row| (row, 1)).collect();
     for node in guide.leaves()..=guide.root() {
         let mut sides = guide.children(node).unwrap_or_default().map(|child| groups[child]);
@@ -37,7 +52,7 @@ pub(super) fn record(guide: Guide, alignment: Alignment, cx: &Context) {
             Step::new(format!("Align {first} with {second}, at a distance of {}.", rounded(distance)))
                 .number("distance", distance)
                 .number("sequences", groups[node].1 as f64)
-                .showing(move || vec![rows_part(&replay.alignment, replay.guide.members(node)), replay.tree(node)])
+                .showing(move || vec![rows_part(&replay.alignment, replay.guide.members(node)), replay.tree(&[node])])
         });
     }
 }
@@ -58,7 +73,7 @@ fn rows_part(alignment: &Alignment, members: Vec<usize>) -> Part {
 }
 
 impl Replay {
-    fn tree(&self, marked: usize) -> Part {
+    fn tree(&self, marked: &[usize]) -> Part {
         let guide = &self.guide;
         let mut builder = TreeBuilder::with_leaves(self.alignment.taxa());
         for node in guide.leaves()..=guide.root() {
@@ -66,7 +81,7 @@ impl Replay {
             builder.join(&children.map(|child| (child, guide.height(node) - guide.height(child))));
         }
         let (tree, origins) = builder.finish_with_origins(guide.root(), true);
-        let marks = origins.iter().position(|&origin| origin == marked).into_iter().collect();
+        let marks = (0..origins.len()).filter(|&node| marked.contains(&origins[node])).collect();
         Part::Trees { title: "Guide tree".to_owned(), trees: vec![Sketch { marks, ..Sketch::new(tree) }] }
     }
 }

@@ -108,3 +108,24 @@ pub(super) fn narrowed(isa: Isa, values: Block) -> [u8; BLOCK] {
         _ => values.map(|value| value as u8),
     }
 }
+
+/// A bit for each value that is above the limit.
+#[inline(always)]
+pub(super) fn above(isa: Isa, values: [f64; 8], limit: f64) -> u8 {
+    match isa.level() {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: `isa` proves the level, and any bits make a vector.
+        Level::Avx512 | Level::Avx512Popcount => unsafe {
+            _mm512_cmp_pd_mask::<_CMP_GT_OQ>(transmute::<[f64; 8], __m512d>(values), _mm512_set1_pd(limit))
+        },
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as above.
+        Level::Avx2 => unsafe {
+            let [low, high] = transmute::<[f64; 8], [__m256d; 2]>(values);
+            let low = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_GT_OQ>(low, _mm256_set1_pd(limit)));
+            let high = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_GT_OQ>(high, _mm256_set1_pd(limit)));
+            (low | high << 4) as u8
+        },
+        _ => values.iter().rev().fold(0, |bits, &value| bits << 1 | u8::from(value > limit)),
+    }
+}

@@ -1,7 +1,8 @@
-//! Dynamic programming over two sequences or profiles. All scores are integers, so ties are exact.
+//! Dynamic programming over two sequences or profiles. The scores of best paths are integers, so ties are exact.
 
 pub(crate) mod edit;
 mod lanes;
+pub(crate) mod posterior;
 pub(crate) mod profiles;
 pub(crate) mod scores;
 

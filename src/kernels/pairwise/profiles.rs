@@ -42,7 +42,8 @@ pub(crate) struct Columns {
 #[repr(align(64))]
 pub(crate) struct Cells {
     pub(crate) best: [i32; BLOCK],
-    down: [i32; BLOCK],
+    /// Of the paths that are in a gap down the column, before it is closed.
+    pub(crate) down: [i32; BLOCK],
 }
 
 impl Cells {
@@ -53,6 +54,8 @@ impl Cells {
 pub(crate) struct ProfileRow<'a> {
     /// The states that it has, and their shares.
     pub(crate) shares: &'a [(usize, f32)],
+    /// What is added to its score against each column, for all blocks or for none.
+    pub(crate) bonus: &'a [[f32; BLOCK]],
     pub(crate) gaps: GapCosts<f32>,
     /// The blocks that are computed.
     pub(crate) blocks: Range<usize>,
@@ -75,8 +78,8 @@ dispatched! {
         let own = row.gaps;
         let blocks = cells[row.blocks.clone()].iter_mut().zip(&columns.gaps[row.blocks.clone()]).zip(flags);
         let scores = columns.scores[row.blocks.start * columns.states..].chunks_exact(columns.states);
-        for (((cells, gaps), flags), scores) in blocks.zip(scores) {
-            let mut score = [0.0; BLOCK];
+        for (block, (((cells, gaps), flags), scores)) in row.blocks.clone().zip(blocks.zip(scores)) {
+            let mut score = row.bonus.get(block).copied().unwrap_or([0.0; BLOCK]);
             for &(state, share) in row.shares {
                 let against = scores[state];
                 for at in 0..BLOCK {
