@@ -91,7 +91,7 @@ impl<'a> Study<'a> {
             branches.push((node, score, rival.clone()));
         }
         for (_, score, _) in &mut branches {
-            *score = if *score > best.0 * (1.0 + ROUNDING) { *score - best.0 } else { 0.0 };
+            *score = if *score > best.0 * (1.0 + ROUNDING) { without_noise(*score - best.0) } else { 0.0 };
         }
         Ok(Decay { best: best.1, score: best.0, branches })
     }
@@ -121,6 +121,11 @@ impl<'a> Study<'a> {
             });
         }
     }
+}
+
+/// A support is written in full, so the last digits of a difference are rounded away.
+fn without_noise(difference: f64) -> f64 {
+    format!("{difference:.10e}").parse().unwrap_or(difference)
 }
 
 fn best_trees(start: &Tree, alignment: &Alignment, options: &SupportOptions, cx: &Context) -> Result<(Vec<Tree>, f64)> {
