@@ -8,6 +8,9 @@ use super::{Lines, Look};
 use crate::named::Named;
 use crate::session::{Command, Family, Registry, Topic, Type};
 
+/// With more, only those that apply to every call are listed.
+const MOST_PAPERS: usize = 16;
+
 const LANGUAGE: &[(&str, &str)] = &[
     ("t = nj(d)", "binds a name; a bare expression prints; _ is the last value"),
     ("a |> dist(model=k80)", "is dist(a, model=k80); a |> nj needs no brackets"),
@@ -138,7 +141,11 @@ fn command(command: &Command, width: usize) -> Lines {
             .chain(command.example.lines().map(|line| format!("  {line}").into()))
             .collect(),
     );
-    let papers = command.papers();
+    let mut papers = command.papers();
+    if papers.len() > MOST_PAPERS {
+        papers.retain(|&paper| command.citations.iter().any(|it| it.paper.short == paper && it.only_for.is_none()));
+        papers.push("the papers behind your choices, which `cite` names");
+    }
     if !papers.is_empty() {
         section(paragraph(&format!("After {}.", papers.join("; ")), width).map(Stylize::dim).collect());
     }

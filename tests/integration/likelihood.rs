@@ -66,7 +66,7 @@ fn zero_and_negative_lengths_count_as_the_shortest() {
 #[test]
 fn mistakes_are_named() {
     for (code, cause) in [
-        (r#"ml(aln, model="GTR+R4")"#, "`+R4` is unknown"),
+        (r#"ml(aln, model="GTR+H4")"#, "`+H4` is unknown"),
         (r#"ml(protein, model="HKY")"#, "HKY is a model for dna characters, but these are protein"),
         (r#"ml(aln, model="F81+F{0.5,0.5}")"#, "+F needs 4 frequencies (ACGT), not 2"),
         (r#"ml(aln, model="F81+F{0.5,0.5,0,0}")"#, "gives `G` a frequency of 0"),

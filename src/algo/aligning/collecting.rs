@@ -10,8 +10,6 @@ use crate::error::Result;
 
 /// Shorter rows are held as they are.
 const FEWEST_SITES: usize = 1000;
-/// Differences are given up once there is one in this many cells.
-const CELLS_FOR_A_DIFFERENCE: usize = 50;
 
 pub(super) enum Collected {
     Cells(Vec<Vec<u8>>),
@@ -35,7 +33,8 @@ impl Collected {
             Self::Differences(builder, rows) => {
                 rows.par_extend(batch.par_iter().map(|cells| builder.encode(cells)));
                 let cells = rows.len() * builder.sites();
-                if rows.iter().map(|row| row.len()).sum::<usize>() * CELLS_FOR_A_DIFFERENCE > cells {
+                if rows.iter().map(|row| row.len()).sum::<usize>() * DifferencesBuilder::CELLS_FOR_A_DIFFERENCE > cells
+                {
                     memory::require(cells as u128, "the aligned rows")?;
                     self.spell_out();
                 }

@@ -45,7 +45,7 @@ pub struct Options {
 pub struct Fit {
     /// With lengths in substitutions per site.
     pub tree: Tree,
-    /// The model with every value in braces.
+    /// The model with every value in braces. Those of several parts are joined by semicolons.
     pub model: String,
     /// The natural logarithm of the likelihood.
     pub loglik: f64,

@@ -168,7 +168,7 @@ impl RateMatrix {
 
     /// The published frequencies of a protein matrix, and equal ones for the others.
     pub(super) fn own_frequencies(self, states: usize) -> Vec<f64> {
-        let table = (self.alphabet() == Alphabet::Protein).then(|| tables::published(self)).flatten();
+        let table = (self.alphabet() == Alphabet::Protein).then(|| tables::published(self.name())).flatten();
         table.map_or_else(|| vec![1.0 / states as f64; states], |table| table.frequencies.clone())
     }
 
@@ -201,10 +201,24 @@ impl RateMatrix {
         if let Some([ac, ag, at, cg, ct, gt]) = self.six_rates(rates, frequencies) {
             return of_triangle(&[ac, ag, cg, at, ct, gt]);
         }
-        match tables::published(self) {
+        match tables::published(self.name()) {
             Some(table) => of_triangle(&table.exchange),
             None if self == Self::Gtr20 => of_triangle(rates),
             None => Eigen::new(frequencies, |_, _| 1.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_named_protein_matrix_has_a_whole_table() {
+        let is_computed = |matrix: &RateMatrix| matches!(matrix, RateMatrix::Poisson | RateMatrix::Gtr20);
+        for matrix in RateMatrix::of(Alphabet::Protein).filter(|matrix| !is_computed(matrix)) {
+            let frequencies = &tables::published(matrix.name()).unwrap().frequencies;
+            assert!(frequencies.len() == 20 && (frequencies.iter().sum::<f64>() - 1.0).abs() < 2e-3, "{matrix}");
         }
     }
 }

@@ -11,8 +11,20 @@ use crate::error::{Error, Result, bail};
 use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Recipe, Retouch, Type, Value};
 
 /// The fields that do not depend on where the root is.
-const UNROOTED_FIELDS: &[&str] =
-    &["loglik", "site_logliks", "model", "aic", "bic", "ssq", "linf", "quartets", "share", "trees", "consensus"];
+const UNROOTED_FIELDS: &[&str] = &[
+    "loglik",
+    "site_logliks",
+    "model",
+    "parts",
+    "aic",
+    "bic",
+    "ssq",
+    "linf",
+    "quartets",
+    "share",
+    "trees",
+    "consensus",
+];
 /// These do not either, unless a cost differs between the two directions of a change.
 const PARSIMONY_FIELDS: &[&str] = &["score", "steps", "best_score", "site_scores", "ci", "ri", "optimal"];
 

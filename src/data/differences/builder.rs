@@ -13,6 +13,9 @@ pub(crate) struct DifferencesBuilder {
 }
 
 impl DifferencesBuilder {
+    /// Differences are worth keeping while there are this many cells for each. One takes the room of twelve cells.
+    pub(crate) const CELLS_FOR_A_DIFFERENCE: usize = 50;
+
     /// The reference may have gaps and ambiguity codes, and at most [`Differences::MOST_SITES`] sites.
     pub(crate) fn new(reference: &[u8]) -> Self {
         let bases = reference.iter().map(|&cell| if base(cell).is_some() { cell } else { b'A' }).collect();

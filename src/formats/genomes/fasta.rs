@@ -12,8 +12,6 @@ use crate::formats::rows::named_rows;
 
 /// The first rows, whose commonest bases are the reference.
 pub(super) const SAMPLED_ROWS: usize = 15;
-/// Differences are kept while there are this many cells for each. One takes the room of twelve cells.
-const CELLS_FOR_A_DIFFERENCE: usize = 50;
 
 struct Heading {
     text: String,
@@ -67,7 +65,8 @@ pub(super) fn read(mut source: Source, options: &ReadOptions, cx: &Context) -> R
         let Some(heading) = split(record, &mut cells).filter(|_| cells.len() == builder.sites()) else { break };
         let row = builder.encode(&cells);
         count += row.len();
-        let is_close = count * CELLS_FOR_A_DIFFERENCE <= (rows.len() + SAMPLED_ROWS) * builder.sites();
+        let is_close =
+            count * DifferencesBuilder::CELLS_FOR_A_DIFFERENCE <= (rows.len() + SAMPLED_ROWS) * builder.sites();
         if !is_close || row.iter().any(|difference| dna.set(difference.cell) == 0) {
             break;
         }

@@ -4,7 +4,7 @@
 //! the values of that fit and nothing estimated, and only the most promising ones are fitted.
 
 use super::judge::{Judge, Trial, best};
-use crate::algo::substitution::{Model, RateMatrix};
+use crate::algo::substitution::{Model, RateMatrix, Spec};
 use crate::context::try_in_parallel;
 use crate::data::Alphabet;
 use crate::error::Result;
@@ -66,7 +66,7 @@ pub(super) fn trials(judge: &Judge, known: Option<&Model>) -> Result<Vec<Trial>>
 pub(super) fn add(judge: &Judge, trials: &mut Vec<Trial>, mut names: Vec<String>) -> Result<()> {
     names.retain(|name| trials.iter().all(|trial| trial.name != *name));
     let added = try_in_parallel(names.len(), |nth| {
-        let spec: crate::algo::substitution::Spec = names[nth].parse()?;
+        let spec: Spec = names[nth].parse()?;
         let is_alike = |trial: &&Trial| {
             trial.subset.spec.variation == spec.variation && trial.subset.spec.invariant == spec.invariant
         };
