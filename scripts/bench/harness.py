@@ -98,10 +98,12 @@ class Bench:
             raise Skip(f"Python has no {module}")
 
     def data(self, name: str) -> Path:
-        """A public data set from the folder given with --data."""
-        if self.data_folder is None or not (self.data_folder / name).is_file():
-            raise Skip(f"{name} is not in a folder given with --data")
-        return self.data_folder / name
+        """A public data set from the folder given with --data, or from one within it."""
+        found = [] if self.data_folder is None else [self.data_folder / name, *self.data_folder.glob(f"*/{name}")]
+        for path in found:
+            if path.is_file():
+                return path
+        raise Skip(f"{name} is not in a folder given with --data")
 
     def simulated(self, name: str, code: str, options: str = "") -> Path:
         """A file holding the value of physh code, made unless it is already there."""

@@ -12,9 +12,9 @@ from harness import Bench, Case, Run, quoted
 DNA_MODEL = "GTR+F+G4"
 # The alignment of each study, and its partition: a file, or the name of one in the alignment's own file.
 STUDIES = {
-    "Bergsten": ("studies/Bergsten_2013.nex", "loci"),
-    "dna59": ("dna59.phy", "studies/d59.part"),
-    "Lartillot": ("studies/Lartillot_2012.nex.gz", "loci"),
+    "Bergsten": ("Bergsten_2013.nex", "loci"),
+    "dna59": ("dna59.phy", "d59.part"),
+    "Lartillot": ("Lartillot_2012.nex.gz", "loci"),
 }
 
 
@@ -144,8 +144,8 @@ CASES: dict[str, Case] = {
     "Cannon": partial(
         alone,
         title="ML, fast, 212 protein parts, Cannon",
-        name="studies/Cannon_2016b.fasta.gz",
-        partition="studies/Cannon_2016b.part",
+        name="Cannon_2016b.fasta.gz",
+        partition="Cannon_2016b.part",
     ),
-    "16S": partial(alone, title="ML, fast, 16S_gold", name="studies/16S_gold.fasta.xz", partition=None),
+    "16S": partial(alone, title="ML, fast, 16S_gold", name="16S_gold.fasta.xz", partition=None),
 }
