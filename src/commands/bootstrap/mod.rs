@@ -68,14 +68,14 @@ pub(super) fn commands() -> Vec<Command> {
             .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
             .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
             .method_with("resample", "Branch support was estimated from {replicates} replicates of {resample} resampling")
-.method_with("method", "Branch support was estimated from {replicates} {method} bootstrap replicates")
-.traced()
+            .method_with("method", "Branch support was estimated from {replicates} {method} bootstrap replicates")
+            .traced()
             .checkpointed()
             .cite(&papers::FELSENSTEIN_1985)
             .cite_for("kind", &["transfer"], &papers::LEMOINE_2018)
-.cite_for("method", &["ultrafast"], &papers::MINH_2013)
-.cite_for("resample", &["jackknife"], &papers::FARRIS_1996)
-.cite_for("resample", &["symmetric"], &papers::GOLOBOFF_2003),
+            .cite_for("method", &["ultrafast"], &papers::MINH_2013)
+            .cite_for("resample", &["jackknife"], &papers::FARRIS_1996)
+            .cite_for("resample", &["symmetric"], &papers::GOLOBOFF_2003),
     ]
 }
 

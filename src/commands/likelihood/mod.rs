@@ -95,7 +95,7 @@ fn ml_command() -> Command {
         )
         .example(r#"ml(example("apes"), model="HKY+G4", search=fast)"#)
         .method("The tree was inferred by maximum likelihood under {model}, with the {search} search")
-.method_with("constraint", "The tree was inferred by maximum likelihood under {model} and a topological constraint, with the {search} search")
+        .method_with("constraint", "The tree was inferred by maximum likelihood under {model} and a topological constraint, with the {search} search")
         .shortest_branch(likelihood::SHORTEST)
         .checkpointed()
         .traced();

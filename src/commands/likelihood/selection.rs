@@ -32,9 +32,9 @@ pub(super) fn command() -> Command {
         .method("The model {model} was chosen by the Bayesian information criterion")
         .cite(&papers::SCHWARZ_1978)
         .method_with("merge", "The parts' models, and which parts share one, were chosen by the Bayesian information criterion: {model}")
-.cite_for("merge", &["true"], &papers::LANFEAR_2012)
-.checkpointed()
-.shortest_branch(likelihood::SHORTEST)
+        .cite_for("merge", &["true"], &papers::LANFEAR_2012)
+        .checkpointed()
+        .shortest_branch(likelihood::SHORTEST)
         .traced();
     citations::with_pruning(command)
 }
