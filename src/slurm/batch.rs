@@ -1,13 +1,17 @@
-//! The two kinds of work that go to Slurm, each as a batch of units.
+//! The kinds of work that go to Slurm, each as a batch of units.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::client::Request;
 use super::collector::{Batch, Collected, collect};
 use super::task::{Unit, Work};
+use super::ultrafast::{packed, received};
+use crate::algo::likelihood::Fitted;
 use crate::context::Context;
+use crate::data::Tree;
 use crate::error::{Error, Result};
 use crate::session::store::values_to_bytes;
 use crate::session::{Registry, Replicate, Resampling, ShippedMap, Value};
@@ -26,6 +30,21 @@ pub(crate) fn replicates(
     shortfall.map_or(Ok(()), Err)?;
     let unpacked = results.iter().map(|result| Replicate::unpacked(result.as_ref()?));
     unpacked.collect::<Option<_>>().ok_or_else(|| Error::invalid("the file of a replicate holds no tree"))
+}
+
+/// The replicates of an ultrafast bootstrap. They come from one search, and so are one unit.
+pub(crate) fn ultrafast(
+    fitted: &Fitted,
+    count: usize,
+    request: &Request,
+    registry: &'static Registry,
+    cx: &Context,
+) -> Result<Vec<Arc<Tree>>> {
+    let units = vec![Unit { key: count.to_string(), input: count.into() }];
+    let batch = Batch { work: Work::Ultrafast, shared: packed(fitted), units };
+    let Collected { mut results, shortfall } = collect(&batch, request, registry, cx)?;
+    shortfall.map_or(Ok(()), Err)?;
+    received(&results.remove(0).unwrap_or(Value::NOTHING), cx)
 }
 
 /// The result of each item of a `map`. An item that takes its task down with it counts as one that failed.

@@ -6,7 +6,8 @@ mod collector;
 mod folder;
 mod queue;
 mod task;
+mod ultrafast;
 
-pub(crate) use batch::{items, replicates};
+pub(crate) use batch::{items, replicates, ultrafast};
 pub(crate) use client::Request;
 pub(crate) use task::{TASK_FLAG, run_task};

@@ -5,6 +5,7 @@ use std::fs::DirEntry;
 use std::path::Path;
 
 use super::folder::Folder;
+use super::ultrafast;
 use crate::VERSION;
 use crate::context::{Context, try_in_parallel};
 use crate::error::{Error, Result, bail};
@@ -20,6 +21,7 @@ named_enum! {
     pub(super) enum Work {
         Bootstrap = "bootstrap",
         Map = "map",
+        Ultrafast = "ultrafast",
     }
 }
 
@@ -29,6 +31,7 @@ impl Work {
         match self {
             Self::Bootstrap => ["replicate", "replicates"],
             Self::Map => ["item", "items"],
+            Self::Ultrafast => ["search", "searches"],
         }
     }
 
@@ -39,7 +42,7 @@ impl Work {
     }
 }
 
-/// A replicate or an item.
+/// A replicate, an item or a search.
 pub(super) struct Unit {
     /// The name of its result's file.
     pub(super) key: String,
@@ -98,6 +101,7 @@ pub(crate) fn run_task(shares: &Path, registry: &'static Registry) -> Result<()>
             let plan = Resampling::unpacked(&shared, &cx)?;
             run_units(&share, &folder, &cx, |unit| Ok(plan.replicate(unit.part("input")?, &cx)?.packed()))
         }
+        Work::Ultrafast => run_units(&share, &folder, &cx, |unit| ultrafast::run(&shared, unit.part("input")?, &cx)),
         Work::Map => {
             let map = ShippedMap::open(&shared, registry)?;
             run_units(&share, &folder, &cx, |unit| map.run(&unit.field("input")?, &cx))

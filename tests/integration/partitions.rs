@@ -61,6 +61,22 @@ fn a_group_that_the_data_contradict_is_rejected() {
 }
 
 #[test]
+fn one_topology_is_one_tree_whatever_its_root_and_lengths() {
+    let code = r#"t = nj(dist(dna)); r = test_trees([t, midpoint(fitch(t, dna)), root(t, "t3")], dna, "GTR+I+R3")
+        [[r[tree, test] for test in ["kh", "sh", "au"]] for tree in r.names]"#;
+    assert_eq!(json(code), serde_json::json!([[1, 1, 1], [1, 1, 1], [1, 1, 1]]));
+}
+
+#[test]
+fn a_tested_tree_gets_supports_from_its_own_data() {
+    let code = r#"t = nj(dist(dna)); fits = [likelihood(t, sites(dna, 1..20), "K80"), likelihood(t, dna, "K80")]
+        tested = test_trees([truth, t], dna, "K80", 1).trees[2]
+        [column(nodes(alrt(x)), "support") for x in [tested, fits[2], likelihood(t, dna, "K80")]]"#;
+    let supports = json(code);
+    assert_eq!([&supports[0], &supports[1]], [&supports[2]; 2]);
+}
+
+#[test]
 fn a_paml_file_is_a_matrix_that_the_recipe_keeps() {
     let scratch = Scratch::new();
     let triangle: String = (1..20).map(|row| "2.5 ".repeat(row) + "\r\n").collect();
@@ -71,6 +87,13 @@ fn a_paml_file_is_a_matrix_that_the_recipe_keeps() {
     ));
     let poisson = scratch.json(&format!(r#"{data}; likelihood(t, a, "Poisson+G4{{1}}", fixed).loglik"#));
     assert!((own.as_f64().unwrap() - poisson.as_f64().unwrap()).abs() < 1e-8);
+    let others = r#"m = best_model(a, t, models=["JTT", "even+1.dat"])
+        r = likelihood(t, simulate(t, 9, ["LG"]), [record(model="even+1.dat", parts="part1")])
+        chance = transition("even+1.dat", 0.3)["A", "W"] - transition("Poisson", 0.3)["A", "W"]
+        gap = m["model 2", "loglik"] - likelihood(t, a, "Poisson").loglik
+        save(script([m, chance, r]), "m.phy"); [chance ^ 2 < 1e-20, gap ^ 2 < 1e-6]"#;
+    assert_eq!(scratch.json(&format!("{data}; {others}")), serde_json::json!([true, true]));
+    assert!(!scratch.read("m.phy").contains("even+1.dat"));
     scratch.write("even+1.dat", "1 2\nx");
     assert_eq!(scratch.json(r#"run "f.phy"; f.loglik"#), own);
     assert!(scratch.error(&format!(r#"{data}; likelihood(t, a, "even+1.dat")"#)).contains("line 2: `x` is no rate"));
@@ -90,6 +113,10 @@ fn each_mistake_is_named() {
         (r#"ml(dna, model="JC+ASC")"#, "sites are constant: "),
         (r#"ml(dna, constraint=newick("((t1,t2),t3,x);"))"#, "`x`"),
         ("best_model(dna, merge=true)", "no parts to merge"),
+        (r#"ml(p, model="MFP")"#, "`best_model` chooses"),
+        (r#"ml(dna, model="absent.dat+G4")"#, "no such file"),
+        (r#"alrt(rename(likelihood(truth, dna, "JC"), "t1", "x"))"#, "rename the taxa afterwards"),
+        (r#"bootstrap(likelihood(truth, dna, "JC"), method=ultrafast, on=slurm, tasks=2)"#, "one task"),
         ("alrt(nj(dist(dna)))", "fitted by likelihood"),
         ("bootstrap(truth, method=ultrafast)", "fitted by likelihood"),
         ("test_trees([truth], dna)", "two trees or more"),

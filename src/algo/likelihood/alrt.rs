@@ -1,6 +1,5 @@
 //! The SH-like approximate likelihood-ratio test of each branch (Guindon et al. 2010).
 
-use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
@@ -15,9 +14,9 @@ use super::topology::{HalfEdge, Topology, beside, clade_keys};
 use super::trace::shown;
 use crate::algo::split_key::SplitKey;
 use crate::algo::tracing::clade_name;
-use crate::context::{Context, Step, in_parallel, locked, memory, try_in_parallel};
+use crate::context::{Context, Step, locked, memory, try_in_parallel};
 use crate::data::{NodeId, Tree};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const TUNING: Tuning = Tuning::newton(1e-4);
 /// By how much a branch must lead, so that one among equal trees has no support. It is IQ-TREE's margin.
@@ -41,20 +40,17 @@ pub(crate) fn alrt(fitted: &Fitted, replicates: usize, cx: &Context) -> Result<V
     let inner: Vec<HalfEdge> = topology.branches().into_iter().filter(|&it| topology.is_inner_branch(it)).collect();
     memory::require(8 * inner.len() as u128 * resampler.patterns() as u128, "the likelihoods of all neighbors")?;
     let progress = cx.progress("testing the branches", inner.len() as u64);
-    let engine = || DenseEngine::new(topology.clone(), &plans, 0, cx);
-    let neighbors_of = |engine: &mut Result<DenseEngine>, nth: usize| {
-        let engine = engine.as_mut().map_err(|error| error.clone())?;
+    let idle = Mutex::new(Vec::new());
+    let neighbors: Vec<[Contrast; 2]> = try_in_parallel(inner.len(), |nth| {
+        let earlier = locked(&idle).pop();
+        let mut engine = earlier.map_or_else(|| DenseEngine::new(topology.clone(), &plans, 0, cx), Ok)?;
         engine.set_uses_threads(false);
-        let [first, second] = beside(topology.back(inner[nth])).map(|partner| neighbor(engine, inner[nth], partner));
+        let partners = beside(topology.back(inner[nth]));
+        let [first, second] = partners.map(|partner| neighbor(&mut engine, inner[nth], partner));
+        locked(&idle).push(engine);
         progress.advance(1)?;
-        Ok([first?, second?].map(|logliks| resampler.contrast(&logliks, &reference)))
-    };
-    let work = |engine: &mut Result<DenseEngine>, nth| match neighbors_of(engine, nth) {
-        Ok(both) => ControlFlow::Continue(Ok(both)),
-        failure => ControlFlow::Break(failure),
-    };
-    let neighbors: Vec<[Contrast; 2]> =
-        in_parallel(inner.len(), usize::MAX, engine, work).into_iter().collect::<Result<_>>()?;
+        Ok::<_, Error>([first?, second?].map(|logliks| resampler.contrast(&logliks, &reference)))
+    })?;
     drop(progress);
     let counts = count_leads(&neighbors, &resampler, replicates, cx)?;
 

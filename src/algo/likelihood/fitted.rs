@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::fitter::Fitter;
 use super::scheme::ModelScheme;
-use crate::context::Context;
+use crate::context::{Context, memory};
 use crate::data::{Alignment, Tree};
 use crate::error::Result;
 
@@ -22,6 +22,11 @@ pub(crate) struct Fitted {
 impl Fitted {
     /// The user has heard what there is to say of the alignment.
     pub(super) fn fitter(&self, cx: &Context) -> Result<Fitter> {
+        if self.alignment.stored_differences().is_some() {
+            let taxa = self.alignment.taxa().len();
+            let sites = self.alignment.sites();
+            memory::require(taxa as u128 * sites as u128, format_args!("spelling out {taxa} rows of {sites} sites"))?;
+        }
         Fitter::new(&self.alignment, self.model.as_deref(), &self.scheme, &cx.quiet())
     }
 }

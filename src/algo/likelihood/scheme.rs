@@ -142,6 +142,7 @@ pub(super) fn subsets(
     if scheme.constant.is_some() {
         bail!("`constant` does not say which part its sites belong to, so it needs an alignment without parts");
     }
+    model.map(str::parse::<Spec>).transpose()?;
     let own_group = |part: &Part| {
         let model = model.map_or_else(|| default_model(alignment, part), str::to_owned);
         Group { parts: vec![part.name.clone()], model, rate: None }

@@ -9,7 +9,9 @@ use super::embedding::Embedding;
 use super::fit::{Fit, Lengths, Options, rows_of};
 use super::fitter::Fitter;
 use super::rell::{BATCH, Contrast, Resampler, lanes_of};
+use super::topology::clade_keys;
 use super::trace::shown;
+use crate::algo::split_key::SplitKey;
 use crate::context::{Context, Step, locked, try_in_parallel};
 use crate::data::{Alignment, Tree};
 use crate::error::{Result, bail};
@@ -54,6 +56,7 @@ pub(crate) fn test_trees(
         rows_of(tree, alignment, cx).map_err(|error| error.at(format_args!("tree {number}")))
     };
     let rows: Vec<Vec<usize>> = trees.iter().zip(1..).map(rows).collect::<Result<_>>()?;
+    let keys: Vec<u128> = trees.iter().zip(&rows).map(|(tree, rows)| unrooted_key(tree, rows)).collect();
     let progress = cx.progress("fitting the trees", trees.len() as u64);
     let quiet = cx.quiet();
     let fitted = try_in_parallel(trees.len(), |nth| {
@@ -64,8 +67,13 @@ pub(crate) fn test_trees(
     })?;
     drop(progress);
     let resampler = Resampler::new(&fitter);
-    let best = (0..trees.len()).rev().max_by(|&a, &b| fitted[a].0.loglik.total_cmp(&fitted[b].0.loglik)).unwrap_or(0);
-    let (contrasts, places) = distinct(fitted.iter().map(|(_, logliks)| &logliks[..]), best, &resampler);
+    let likeliest_of = |some: &mut dyn DoubleEndedIterator<Item = usize>| {
+        some.rev().max_by(|&a, &b| fitted[a].0.loglik.total_cmp(&fitted[b].0.loglik)).unwrap_or(0)
+    };
+    let best = likeliest_of(&mut (0..trees.len()));
+    // Fits of one topology from different lengths end a little apart, and would be tested against each other.
+    let best_copy = |key: &u128| likeliest_of(&mut (0..trees.len()).filter(|&other| keys[other] == *key));
+    let (contrasts, places) = distinct(keys.iter().map(|key| &fitted[best_copy(key)].1[..]), best, &resampler);
     let tallies = tally(&contrasts, &resampler, replicates, cx)?;
     let best_loglik = fitted[best].0.loglik;
     let tested = |(nth, (fit, _)): (usize, (Fit, _))| {
@@ -76,6 +84,16 @@ pub(crate) fn test_trees(
         tested
     };
     Ok(fitted.into_iter().enumerate().map(tested).collect())
+}
+
+/// The same for trees with the same splits, wherever their roots are.
+fn unrooted_key(tree: &Tree, rows: &[usize]) -> u128 {
+    let clades = clade_keys(tree, rows);
+    let all = clades[Tree::ROOT];
+    let mut splits: Vec<SplitKey> = clades.iter().map(|&clade| clade.min(all - clade)).collect();
+    splits.sort_unstable();
+    splits.dedup();
+    SplitKey::fingerprint(&splits)
 }
 
 /// Each different tree against the best, which comes first; and where each tree is among those. Copies of a tree would

@@ -15,7 +15,7 @@ mod transition;
 pub(crate) use eigen::Eigen;
 pub(crate) use frequencies::counted_frequencies;
 pub(crate) use matrix::RateMatrix;
-pub(crate) use model::Model;
+pub(crate) use model::{Model, in_braces};
 pub(crate) use notation::{Frequencies, Spec, Variation};
 pub(crate) use simulate::{Stretch, simulate};
 pub(crate) use site_rates::{Category, SiteRates};

@@ -159,15 +159,19 @@ impl RateMatrix {
     }
 }
 
+/// Values as the notation has them.
+pub(crate) fn in_braces(values: &[f64]) -> String {
+    format!("{{{}}}", values.iter().map(|&value| exact(value)).collect::<Vec<_>>().join(","))
+}
+
 impl fmt::Display for Model {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let joined = |values: &[f64]| values.iter().map(|&value| exact(value)).collect::<Vec<_>>().join(",");
         write!(formatter, "{}", self.matrix)?;
         if !self.rates.is_empty() {
-            write!(formatter, "{{{}}}", joined(&self.rates))?;
+            write!(formatter, "{}", in_braces(&self.rates))?;
         }
         if self.matrix.counts_frequencies() || self.frequencies != self.matrix.own_frequencies(self.frequencies.len()) {
-            write!(formatter, "+F{{{}}}", joined(&self.frequencies))?;
+            write!(formatter, "+F{}", in_braces(&self.frequencies))?;
         }
         if let Some(share) = self.invariant {
             write!(formatter, "+I{{{}}}", exact(share))?;
@@ -177,7 +181,7 @@ impl fmt::Display for Model {
             SiteRates::Gamma { categories, shape } => write!(formatter, "+G{categories}{{{}}}", exact(*shape))?,
             SiteRates::Free(categories) => {
                 let values: Vec<f64> = categories.iter().flat_map(|it| [it.chance, it.rate]).collect();
-                write!(formatter, "+R{}{{{}}}", categories.len(), joined(&values))?;
+                write!(formatter, "+R{}{}", categories.len(), in_braces(&values))?;
             }
         }
         if self.is_ascertained {

@@ -154,6 +154,12 @@ fn unknown_matrix(name: &str) -> Error {
     if name.to_ascii_uppercase().contains("CAT") {
         return error.with_hint("RAxML's CAT is a shortcut for +G4, so write GAMMA in its place");
     }
+    if ["MF", "MFP", "TEST", "TESTNEW", "TESTONLY", "AUTO"].iter().any(|it| it.eq_ignore_ascii_case(name)) {
+        return error.with_hint("`best_model` chooses a model, as in `ml(aln, model=best_model(aln).model)`");
+    }
+    if name.contains('/') || name.ends_with(".dat") || name.ends_with(".paml") || name.ends_with(".txt") {
+        return error.with_hint("a matrix in PAML's format is given by its path, but there is no such file");
+    }
     error
         .with_hint("a model starts with a matrix such as JC, HKY, GTR, LG or MK; `help likelihood` lists them all")
         .suggesting(name, RateMatrix::NAMES.iter().copied())

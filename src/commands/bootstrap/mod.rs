@@ -22,6 +22,13 @@ use crate::session::{Call, Command, Draw, Family, Param, Replicate, Resampling, 
 use crate::slurm;
 
 const ULTRAFAST_REPLICATES: usize = 1000;
+const DETAILS: &str = "The result is t with percentages, the replicates as .trees, and their majority .consensus. A branch of \
+    no length in a replicate supports nothing. With rooted=true, each replicate is rooted as t was. The sites of a \
+    partitioned alignment are drawn within their parts. The jackknife leaves each site out with a chance of 37%. \
+    Symmetric resampling, which weights do not distort, leaves a third out and doubles a third. The ultrafast \
+    bootstrap takes a tree from `ml` or `likelihood`. Its supports run higher than the standard ones, so trust \
+    a branch from 95. On Slurm it is one task, so give it several `cpus`. After `alrt`, a branch has both supports, \
+    written as alrt/bootstrap.";
 
 named_enum! {
     enum Method {
@@ -47,36 +54,37 @@ pub(super) fn commands() -> Vec<Command> {
         SupportKind::Felsenstein,
         "whether a split must be there, or counts by how near it is",
     ));
-    vec![
-        with_slurm_params(command)
-            .seeded(Seeding::Steady)
-            .param(
-                Param::new("rooted", Type::Bool, "whether to count clades, not splits; so if the method gave the root")
-                    .optional(),
-            )
-            .param(Param::choice("method", Method::Standard, "a search for each replicate, or one for all (likelihood only)"))
-            .param(Param::choice("resample", Draw::Bootstrap, "how each replicate gets its sites"))
-            .keeps_topology(Retouch::Presentation)
-            .details(
-                "The result is t with percentages, the replicates as .trees, and their majority .consensus. A branch of no \
-                 length in a replicate supports nothing. With rooted=true, each replicate is rooted as t was. The sites of a \
-                 partitioned alignment are drawn within their parts. The jackknife leaves each site out with a chance of 37%. \
-                 Symmetric resampling, which weights do not distort, leaves a third out and doubles a third. The ultrafast \
-                 bootstrap takes a tree from `ml` or `likelihood`. Its supports run higher than the standard ones, so trust \
-                 a branch from 95. After `alrt`, a branch has both supports, written as alrt/bootstrap.",
-            )
-            .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
-            .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
-            .method_with("resample", "Branch support was estimated from {replicates} replicates of {resample} resampling")
-            .method_with("method", "Branch support was estimated from {replicates} {method} bootstrap replicates")
-            .traced()
-            .checkpointed()
-            .cite(&papers::FELSENSTEIN_1985)
-            .cite_for("kind", &["transfer"], &papers::LEMOINE_2018)
-            .cite_for("method", &["ultrafast"], &papers::MINH_2013)
-            .cite_for("resample", &["jackknife"], &papers::FARRIS_1996)
-            .cite_for("resample", &["symmetric"], &papers::GOLOBOFF_2003),
-    ]
+    let rooted = "whether to count clades, not splits; so if the method gave the root";
+    let method = "a search for each replicate, or one for all (likelihood only)";
+    let command = with_slurm_params(command)
+        .seeded(Seeding::Steady)
+        .param(Param::new("rooted", Type::Bool, rooted).optional())
+        .param(Param::choice("method", Method::Standard, method))
+        .param(Param::choice("resample", Draw::Bootstrap, "how each replicate gets its sites"))
+        .keeps_topology(Retouch::Presentation)
+        .details(DETAILS)
+        .example(r#"example("apes") |> dist(model=k80) |> nj |> bootstrap(replicates=200)"#)
+        .method("Branch support was estimated from {replicates} nonparametric bootstrap replicates")
+        .method_with("resample", "Branch support was estimated from {replicates} replicates of {resample} resampling")
+        .method_with("method", "Branch support was estimated from {replicates} {method} bootstrap replicates")
+        .traced()
+        .checkpointed()
+        .cite(&papers::FELSENSTEIN_1985)
+        .cite_for("kind", &["transfer"], &papers::LEMOINE_2018)
+        .cite_for("method", &["ultrafast"], &papers::MINH_2013)
+        .cite_for("resample", &["jackknife"], &papers::FARRIS_1996)
+        .cite_for("resample", &["symmetric"], &papers::GOLOBOFF_2003);
+    vec![command]
+}
+
+/// The replicates, and whether their clades count and not their splits.
+struct Replicates {
+    trees: Vec<Arc<Tree>>,
+    rooted: bool,
+}
+
+fn supported(tree: &Tree, trees: &[Arc<Tree>], rooted: bool, kind: SupportKind, cx: &Context) -> Result<Tree> {
+    if rooted { rooted_support(tree, trees, kind, cx) } else { support(tree, trees, kind, cx) }
 }
 
 fn bootstrap(call: &Call) -> Result<Value> {
@@ -91,15 +99,14 @@ fn bootstrap(call: &Call) -> Result<Value> {
     let cx = &call.cx;
     let kind = call.get("kind")?;
     memory::require(count as u128 * (tree.nodes().len() as u128 * 80 + 400), format_args!("keeping {count} trees"))?;
-    let (trees, rooted) = match method {
+    let Replicates { trees, rooted } = match method {
         Method::Standard => standard(call, &given, &tree, count)?,
-        Method::Ultrafast => (ultrafast(call, &given, count)?, false),
+        Method::Ultrafast => Replicates { trees: ultrafast(call, &given, count)?, rooted: false },
     };
     call.resolve("rooted", rooted);
-    let measure = if rooted { rooted_support } else { support };
     let summarise = if rooted { rooted_consensus } else { consensus };
     let (supported, majority) = rayon::join(
-        || measure(&tree, &trees, kind, cx),
+        || supported(&tree, &trees, rooted, kind, cx),
         || summarise(&trees, ConsensusRule::Majority, &cx.unrecorded()),
     );
     let supported = with_alrt_of(&given, supported?);
@@ -110,17 +117,19 @@ fn ultrafast(call: &Call, given: &Value, count: usize) -> Result<Vec<Arc<Tree>>>
     if call.get::<Draw>("resample")? != Draw::Bootstrap || call.optional("rooted")? == Some(true) {
         bail!("`resample` and rooted=true are for method=standard");
     }
-    if slurm_request(call)?.is_some() {
-        return Err(Error::invalid(
-            "the ultrafast bootstrap is one search, so it has no replicates to spread over Slurm",
-        )
-        .with_hint("run it here; `map(trees, name, on=slurm)` sends one for each of many trees"));
+    let request = slurm_request(call)?;
+    let fitted = fitted_of(given, "the ultrafast bootstrap", &call.cx)?;
+    match request {
+        Some(_) if call.is_given("tasks") => {
+            Err(Error::invalid("the ultrafast bootstrap is one search, and so one task")
+                .with_hint("`cpus` gives it more cores"))
+        }
+        Some(request) => slurm::ultrafast(&fitted, count, &request, &REGISTRY, &call.cx),
+        None => ultrafast_replicates(&fitted, count, &call.cx),
     }
-    ultrafast_replicates(&fitted_of(given, "the ultrafast bootstrap", &call.cx)?, count, &call.cx)
 }
 
-/// The replicates, and whether their clades count.
-fn standard(call: &Call, given: &Value, tree: &Arc<Tree>, count: usize) -> Result<(Vec<Arc<Tree>>, bool)> {
+fn standard(call: &Call, given: &Value, tree: &Arc<Tree>, count: usize) -> Result<Replicates> {
     let cx = &call.cx;
     let kind = call.get("kind")?;
     let request = slurm_request(call)?;
@@ -147,10 +156,9 @@ fn standard(call: &Call, given: &Value, tree: &Arc<Tree>, count: usize) -> Resul
     if rooted {
         trees.iter_mut().for_each(|tree| *tree = Arc::new(plan.without_empty_clades(tree)));
     }
-    let measure = if rooted { rooted_support } else { support };
     let tree = tree.clone();
-    trace::record_replicates(&plan, &trees, move |trees| measure(&tree, trees, kind, &Context::new(0)), cx);
-    Ok((trees, rooted))
+    trace::record_replicates(&plan, &trees, move |trees| supported(&tree, trees, rooted, kind, &Context::new(0)), cx);
+    Ok(Replicates { trees, rooted })
 }
 
 /// A snapshot holds the replicates that have finished since the one before.

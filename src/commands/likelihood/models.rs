@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::algo::likelihood::{BranchLinkage, Fit, Group, GroupFit, ModelScheme, default_model};
-use crate::algo::substitution::Spec;
+use crate::algo::substitution::{Spec, in_braces};
 use crate::context::Context;
 use crate::data::Alignment;
 use crate::error::{Error, Result, bail};
@@ -12,6 +12,8 @@ use crate::session::{Call, Command, FromValue, Kind, Param, Type, Value};
 use crate::words::{counted, exact};
 
 pub(super) const MODELS: Type = Type::OneOf(&[Kind::Text, Kind::List]);
+/// The name of a matrix from a file, whose rates follow in braces.
+pub(super) const OWN_MATRIX: &str = "GTR20";
 const MOST_CONSTANT_SITES: f64 = 1e9;
 
 pub(super) fn model_param() -> Param {
@@ -47,14 +49,21 @@ pub(super) fn constant_counts(counts: &[f64]) -> Result<[u32; 4]> {
 /// The one model of all parts, or else the groups in the scheme. A default, and a matrix from a file, are written into
 /// the recipe.
 pub(super) fn models_for(alignment: &Alignment, call: &Call) -> Result<(Option<String>, ModelScheme)> {
-    let found = match call.value("model") {
-        Some(given) => with_files_read(given, &call.cx)?,
-        None => Some(default_for(alignment, &call.cx)),
-    };
-    found.iter().for_each(|model| call.pin("model", model.clone()));
-    let model = found.map_or_else(|| call.get("model"), Ok)?;
+    let model = models_given("model", call)?.unwrap_or_else(|| {
+        let default = default_for(alignment, &call.cx);
+        call.pin("model", default.clone());
+        default
+    });
     let (model, groups) = split(&model, alignment)?;
     Ok((model, ModelScheme { groups, ..scheme_of(call)? }))
+}
+
+/// An argument with one model or several. The numbers of each PAML file take the place of its path, in the recipe too.
+pub(super) fn models_given(param: &'static str, call: &Call) -> Result<Option<Value>> {
+    let Some(given) = call.value(param) else { return Ok(None) };
+    let Some(read) = with_files_read(given, &call.cx)? else { return Ok(Some(given.clone())) };
+    call.pin(param, read.clone());
+    Ok(Some(read))
 }
 
 fn default_for(alignment: &Alignment, cx: &Context) -> Value {
@@ -68,11 +77,18 @@ fn default_for(alignment: &Alignment, cx: &Context) -> Value {
 }
 
 /// The models with the path of each PAML file replaced by its numbers, if they name any.
-pub(super) fn with_files_read(models: &Value, cx: &Context) -> Result<Option<Value>> {
+fn with_files_read(models: &Value, cx: &Context) -> Result<Option<Value>> {
     if let Some(items) = models.as_list() {
         let read: Vec<Option<Value>> = items.iter().map(|item| with_files_read(item, cx)).collect::<Result<_>>()?;
         let each = read.iter().zip(items).map(|(read, item)| read.as_ref().unwrap_or(item).clone());
         return Ok(read.iter().any(Option::is_some).then(|| Value::list(each)));
+    }
+    if let (Kind::Record, Some(model)) = (models.kind(), models.attached().get("model")) {
+        let with_model = |read: Value| {
+            let others = models.attached().iter().filter(|(name, _)| *name != "model");
+            others.fold(Value::record().with("model", read), |record, (name, field)| record.with(name, field.clone()))
+        };
+        return Ok(with_files_read(model, cx)?.map(with_model));
     }
     let Some(text) = models.as_str().filter(|text| text.parse::<Spec>().is_err()) else { return Ok(None) };
     let ends = text.match_indices('+').map(|(end, _)| end).chain([text.len()]);
@@ -82,13 +98,9 @@ pub(super) fn with_files_read(models: &Value, cx: &Context) -> Result<Option<Val
         return Ok(None);
     };
     let (rates, frequencies) = read_paml_matrix(path, cx)?;
-    let joined = |values: &[f64]| values.iter().map(|&value| exact(value)).collect::<Vec<_>>().join(",");
-    let own = if rest.to_ascii_uppercase().contains("+F") {
-        String::new()
-    } else {
-        format!("+F{{{}}}", joined(&frequencies))
-    };
-    Ok(Some(format!("GTR20{{{}}}{own}{rest}", joined(&rates)).into()))
+    let has_frequencies = rest.to_ascii_uppercase().contains("+F");
+    let own = if has_frequencies { String::new() } else { format!("+F{}", in_braces(&frequencies)) };
+    Ok(Some(format!("{OWN_MATRIX}{}{own}{rest}", in_braces(&rates)).into()))
 }
 
 /// A string is for all parts. A list has a string for each part, or a record for each group of parts.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng as _;
 
-use super::models::{MODELS, group_of, group_record, with_files_read};
+use super::models::{MODELS, group_of, group_record, models_given};
 use crate::algo::editing::concat_named;
 use crate::algo::likelihood::Group;
 use crate::algo::substitution::{self, Spec, Stretch};
@@ -30,9 +30,7 @@ pub(super) fn command() -> Command {
 
 fn simulate(call: &Call) -> Result<Value> {
     let tree = call.get::<Arc<Tree>>("t")?;
-    let read = with_files_read(&call.get("model")?, &call.cx)?;
-    read.iter().for_each(|model| call.pin("model", model.clone()));
-    let models = read.map_or_else(|| call.get("model"), Ok)?;
+    let models = models_given("model", call)?.unwrap_or(Value::NOTHING);
     if let Some(items) = models.as_list() {
         return in_parts(&tree, items, call);
     }

@@ -63,7 +63,10 @@ pub(in crate::commands) fn fitted_of(given: &Value, user: &str, cx: &Context) ->
     let is_fit = |step: &&Arc<Recipe>| {
         step.command().is_some_and(|it| it.family == Family::Likelihood) && step.argument("aln").is_some()
     };
-    let fit = recipe.lineage().take(steps + 1).find(is_fit).ok_or_else(unfitted)?;
+    // A table of `test_trees` has its trees in a list, and so is one step further back.
+    let is_near = |(place, step): &(usize, &Arc<Recipe>)| *place <= steps || step.kind == Kind::Table;
+    let near = recipe.lineage().take(steps + 2).enumerate().filter(is_near);
+    let fit = near.map(|(_, step)| step).find(is_fit).ok_or_else(unfitted)?;
     let has_estimates =
         |value: &Result<Value>| value.as_ref().map_or(true, |it| it.attached().contains_key("site_logliks"));
     let estimates =
@@ -72,8 +75,8 @@ pub(in crate::commands) fn fitted_of(given: &Value, user: &str, cx: &Context) ->
 
     let tree = Arc::<Tree>::from_value(given).ok_or_else(unfitted)?;
     let alignment = argument("aln")?.as_ref().and_then(Arc::<Alignment>::from_value).ok_or_else(unfitted)?;
-    let mut rows =
-        cx.quiet().find_taxa(tree.taxa().iter(), alignment.taxa(), "the alignment that the tree was fitted to")?;
+    let rows = cx.quiet().find_taxa(tree.taxa().iter(), alignment.taxa(), "the alignment that the tree was fitted to");
+    let mut rows = rows.map_err(|error| error.with_hint("get the supports first, and rename the taxa afterwards"))?;
     rows.sort_unstable();
     let alignment = alignment.select_taxa(&rows);
     let alignment = alignment.without_excluded().unwrap_or(alignment);

@@ -1,6 +1,7 @@
 //! The chances of change along a branch.
 
 use super::citations;
+use super::models::models_given;
 use crate::algo::substitution::transition_table;
 use crate::commands::papers;
 use crate::data::LARGEST_NUMBER;
@@ -11,7 +12,8 @@ pub(super) fn commands() -> Vec<Command> {
     let amount = Type::Between(0.0, LARGEST_NUMBER);
     let summary = "Gives the probability of each change of state along a branch.";
     let transition = Command::new("transition", Family::Likelihood, summary, |call| {
-        table(call, &call.get::<String>("model")?, call.get("length")?, call.optional("states")?)
+        let model = models_given("model", call)?.unwrap_or(Value::NOTHING);
+        table(call, model.as_str().unwrap_or_default(), call.get("length")?, call.optional("states")?)
     })
     .param(Param::new("model", Type::Text, "as for `likelihood`, with its values in braces"))
     .param(Param::new("length", amount, "the length of the branch, in substitutions per site"))

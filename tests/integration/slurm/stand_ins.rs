@@ -120,3 +120,18 @@ fn nodes_with_other_instructions_are_made_known() {
         Scratch::new().physh().env("PHYSH_ISA", "avx2").args(["-e", "1"]).output().unwrap().status.success();
     assert_eq!(said.contains("6 replicates ran with other processor instructions (portable)"), has_vectors, "{said}");
 }
+
+#[test]
+fn supports_by_likelihood_are_the_local_ones() {
+    let parts = r#"p = simulate(random_tree(7, height=0.3, seed=1), 60, ["HKY{4}+G4{0.5}", "WAG"], seed=1)
+        t = ml(p, model=["HKY", "WAG"], search=fast, constraint=newick("((t1,t2),t3,t4);")) |> alrt"#;
+    let snps = r#"a = simulate(random_tree(7, height=0.3, seed=1), 40, "JC+ASC", seed=1)
+        t = ml(a, model="JC", search=fast, constant=[9, 8, 7, 6])"#;
+    for (tree, method) in [(parts, "3"), (parts, "50, method=ultrafast"), (snps, "50, method=ultrafast")] {
+        let cluster = Cluster::new("tasks; echo 7", "");
+        let code = |place: &str| format!("{tree}; b = bootstrap(t, {method}, on={place}); [b, b.trees]");
+        let (result, said) = run(&cluster.scratch, &cluster.path, &code("slurm"));
+        assert_eq!(result, Some(cluster.scratch.json(&code("local"))), "{said}");
+        assert_eq!(cluster.calls("sbatch").len(), 1);
+    }
+}

@@ -25,13 +25,26 @@ impl Constraint {
     pub(super) fn new(tree: &Tree, taxa: &Taxa, cx: &Context) -> Result<Self> {
         let leaves =
             cx.find_taxa(tree.taxa().iter(), taxa, "the alignment").map_err(|error| error.at("the constraint"))?;
-        let mut keys = vec![SplitKey::default(); taxa.len()];
+        Ok(Self::with_leaves(tree.clone(), leaves, taxa.len()))
+    }
+
+    /// The same for a search in which each leaf stands for a group of taxa. A named taxon must be alone in its group.
+    pub(super) fn on_leaves(self, groups: &[Vec<usize>]) -> Self {
+        let mut leaf_of = vec![0; self.keys.len()];
+        for (leaf, group) in groups.iter().enumerate() {
+            leaf_of[group[0]] = leaf;
+        }
+        Self::with_leaves(self.tree, self.leaves.iter().map(|&taxon| leaf_of[taxon]).collect(), groups.len())
+    }
+
+    fn with_leaves(tree: Tree, leaves: Vec<usize>, count: usize) -> Self {
+        let mut keys = vec![SplitKey::default(); count];
         leaves.iter().for_each(|&leaf| keys[leaf] = SplitKey::of_taxon(leaf));
-        let clades = clade_keys(tree, &leaves);
+        let clades = clade_keys(&tree, &leaves);
         let splits =
             tree.nodes().filter(|&node| (2..leaves.len().saturating_sub(1)).contains(&tree.taxa_below(node).len()));
         let sides = splits.flat_map(|node| [clades[node], clades[Tree::ROOT] - clades[node]]).collect();
-        Ok(Self { tree: tree.clone(), leaves, keys, sides })
+        Self { tree, leaves, keys, sides }
     }
 
     pub(super) fn is_empty(&self) -> bool {

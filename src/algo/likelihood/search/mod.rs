@@ -131,7 +131,7 @@ pub fn ml(alignment: &Alignment, options: &SearchOptions, cx: &Context) -> Resul
         let plan = Plan {
             search: options.search,
             start: start.as_ref(),
-            constraint: options.constraint.as_ref(),
+            constraint: constraint.map(|constraint| constraint.on_leaves(&groups)),
             patience: Patience { rounds: patience.unwrap_or(0), adapts: options.patience.is_none() },
         };
         let (topology, model) = search(alignment, &fitter, &groups, plan, &mut budget, &progress)?;
@@ -186,11 +186,11 @@ fn plain_rows(alignment: &Alignment, rows: &[usize]) -> Result<Alignment> {
     Ok(if chosen.is_mixed() { chosen.as_standard()? } else { chosen }.with_facts(SiteFacts::default()))
 }
 
-#[derive(Clone, Copy)]
 struct Plan<'a> {
     search: Search,
     start: Option<&'a Tree>,
-    constraint: Option<&'a Tree>,
+    /// On the leaves of the search.
+    constraint: Option<Constraint>,
     patience: Patience,
 }
 
@@ -206,7 +206,6 @@ fn search(
     let cx = &budget.context().until(None);
     let rows: Vec<usize> = groups.iter().map(|group| group[0]).collect();
     let plain = plain_rows(alignment, &rows)?;
-    let constraint = constraint.map(|tree| Constraint::new(tree, plain.taxa(), &cx.quiet())).transpose()?;
     let starter = Starter { alignment: &plain, constraint: constraint.as_ref() };
     let is_exercise = search == Search::Dnaml && groups.len() <= dnaml::SMALL;
     let precision = if is_exercise { Precision::Double } else { fitter.search_precision() };

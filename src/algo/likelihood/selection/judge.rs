@@ -13,6 +13,9 @@ use crate::context::{Context, Progress};
 use crate::data::Tree;
 use crate::error::Result;
 
+/// The gain in log-likelihood that is not worth another step, where models are only ranked.
+pub(super) const ROUGH: f64 = 0.1;
+
 #[derive(Clone)]
 pub(super) struct Trial {
     pub(super) name: String,
@@ -52,6 +55,11 @@ impl<'a> Judge<'a> {
         let model =
             donor.map_or_else(|| subset.start.clone(), |(fitted, _)| subset.spec.started_from(&subset.start, fitted));
         self.scored(name.to_owned(), subset, model, donor.map_or(&self.tree, |(_, tree)| tree).clone())
+    }
+
+    /// A rough fit, which starts as [`Self::glance`] does.
+    pub(super) fn fit_from(&self, name: &str, donor: Option<(&Model, &Arc<Tree>)>) -> Result<Trial> {
+        self.fit(self.glance(name, donor)?, ROUGH)
     }
 
     /// Estimates until a step gains less than `tolerance`.

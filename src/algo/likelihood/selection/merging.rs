@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::judge::{Judge, Trial, best};
-use super::shortlist::{self, ROUGH};
+use super::shortlist;
 use super::{SelectionOptions, check_names, first_fit};
 use crate::algo::likelihood::branch::Tuning;
 use crate::algo::likelihood::fit::{Fit, Lengths, Options, likelihood, rows_of};
@@ -136,7 +136,7 @@ impl Chooser<'_> {
     fn choose(&self, members: Vec<usize>, known: &Model) -> Result<Choice> {
         self.judged(members, true, |judge| match self.names {
             None => shortlist::trials(judge, Some(known)),
-            Some(names) => fitted(judge, names.iter().map(|name| (name, known))),
+            Some(names) => fit_suitable(judge, names.iter().map(|name| (name, known))),
         })
     }
 
@@ -144,7 +144,7 @@ impl Chooser<'_> {
     fn offer(&self, a: &Choice, b: &Choice) -> Result<Choice> {
         let models = [a, b].map(|choice| (&choice.name, &choice.model));
         self.judged(united(a, b), false, |judge| {
-            let trials = fitted(judge, models.into_iter())?;
+            let trials = fit_suitable(judge, models.into_iter())?;
             if trials.is_empty() { shortlist::trials(judge, Some(&a.model)) } else { Ok(trials) }
         })
     }
@@ -251,13 +251,13 @@ impl Chooser<'_> {
 }
 
 /// Each of the models that suits the sites, fitted from the values given with it.
-fn fitted<'m>(judge: &Judge, models: impl Iterator<Item = (&'m String, &'m Model)>) -> Result<Vec<Trial>> {
+fn fit_suitable<'m>(judge: &Judge, models: impl Iterator<Item = (&'m String, &'m Model)>) -> Result<Vec<Trial>> {
     let patterns = &judge.sites.patterns;
     let suits = |spec: Spec| {
         spec.typical(&patterns.coding).is_ok() && (!spec.is_ascertained || patterns.constant_share() == 0.0)
     };
     let suitable = models.filter(|(name, _)| name.parse().is_ok_and(suits));
-    suitable.map(|(name, known)| judge.fit(judge.glance(name, Some((known, &judge.tree)))?, ROUGH)).collect()
+    suitable.map(|(name, known)| judge.fit_from(name, Some((known, &judge.tree)))).collect()
 }
 
 fn united(a: &Choice, b: &Choice) -> Vec<usize> {

@@ -3,14 +3,12 @@
 //! The rates among sites are chosen first, under the most general matrix. Every other matrix then gets a glance, with
 //! the values of that fit and nothing estimated, and only the most promising ones are fitted.
 
-use super::judge::{Judge, Trial, best};
+use super::judge::{Judge, ROUGH, Trial, best};
 use crate::algo::substitution::{Model, RateMatrix, Spec};
 use crate::context::try_in_parallel;
 use crate::data::Alphabet;
 use crate::error::Result;
 
-/// The gain in log-likelihood that is not worth another step, where models are only ranked.
-pub(super) const ROUGH: f64 = 0.1;
 const MOST_FREE_CATEGORIES: usize = 10;
 /// The gap in BIC within which a glance, or other rates among sites, may still win once they are fitted.
 const PROMISING: f64 = 14.0;
@@ -33,7 +31,8 @@ pub(super) fn trials(judge: &Judge, known: Option<&Model>) -> Result<Vec<Trial>>
     let names: Vec<String> = matrices(alphabet).into_iter().filter(|name| name != general).collect();
     let rates = rates_of(&leader);
     // Equal frequencies shift all exchange rates, so such matrices take theirs from SYM.
-    let symmetric = (alphabet == Alphabet::Dna).then(|| fitted(judge, &format!("SYM{rates}"), &leader)).transpose()?;
+    let fit_symmetric = || judge.fit_from(&format!("SYM{rates}"), leader.as_donor());
+    let symmetric = (alphabet == Alphabet::Dna).then(fit_symmetric).transpose()?;
     let donor = |name: &str| symmetric.as_ref().filter(|_| !name.contains('+')).unwrap_or(&leader);
     let glance = |nth: usize| {
         Ok::<_, crate::Error>((nth, judge.glance(&format!("{}{rates}", names[nth]), donor(&names[nth]).as_donor())?))
@@ -43,8 +42,11 @@ pub(super) fn trials(judge: &Judge, known: Option<&Model>) -> Result<Vec<Trial>>
     let least = glances.first().map_or(leader.bic, |(_, first)| first.bic.min(leader.bic));
     glances.retain(|(_, glance)| glance.bic < least + PROMISING);
     glances.truncate(MOST_MATRICES_FITTED);
-    let mut others =
-        try_in_parallel(glances.len(), |nth| judge.fit(glances[nth].1.clone(), ROUGH).map(|it| (glances[nth].0, it)))?;
+    let fit = |(nth, glance): &(usize, Trial)| match &symmetric {
+        Some(symmetric) if symmetric.name == glance.name => Ok((*nth, symmetric.clone())),
+        _ => judge.fit(glance.clone(), ROUGH).map(|trial| (*nth, trial)),
+    };
+    let mut others = try_in_parallel(glances.len(), |place| fit(&glances[place]))?;
     others.sort_by(|a, b| a.1.bic.total_cmp(&b.1.bic));
 
     // The two best matrices also get the other rates among sites that came close.
@@ -55,7 +57,7 @@ pub(super) fn trials(judge: &Judge, known: Option<&Model>) -> Result<Vec<Trial>>
             pairs.push((format!("{}{}", names[*nth], rates_of(other)), model, &other.tree));
         }
     }
-    let cross = |nth: usize| judge.fit(judge.glance(&pairs[nth].0, Some((&pairs[nth].1, pairs[nth].2)))?, ROUGH);
+    let cross = |nth: usize| judge.fit_from(&pairs[nth].0, Some((&pairs[nth].1, pairs[nth].2)));
     trials.extend(try_in_parallel(pairs.len(), cross)?);
     trials.extend(others.into_iter().map(|(_, trial)| trial));
     trials.extend(symmetric.filter(|symmetric| trials.iter().all(|trial| trial.name != symmetric.name)));
@@ -70,14 +72,10 @@ pub(super) fn add(judge: &Judge, trials: &mut Vec<Trial>, mut names: Vec<String>
         let is_alike = |trial: &&Trial| {
             trial.subset.spec.variation == spec.variation && trial.subset.spec.invariant == spec.invariant
         };
-        fitted(judge, &names[nth], trials.iter().find(is_alike).unwrap_or(&trials[0]))
+        judge.fit_from(&names[nth], trials.iter().find(is_alike).unwrap_or(&trials[0]).as_donor())
     })?;
     trials.extend(added);
     Ok(())
-}
-
-fn fitted(judge: &Judge, name: &str, donor: &Trial) -> Result<Trial> {
-    judge.fit(judge.glance(name, donor.as_donor())?, ROUGH)
 }
 
 /// Each with the frequencies that go with it.
@@ -94,20 +92,21 @@ fn matrices(alphabet: Alphabet) -> Vec<String> {
 /// One matrix with each kind of rates. Free categories are added while they pay.
 fn rates_among_sites(judge: &Judge, matrix: &str, known: Option<&Model>) -> Result<Vec<Trial>> {
     let patterns = &judge.sites.patterns;
-    let first = judge.fit(judge.glance(&format!("{matrix}+G4"), known.map(|model| (model, &judge.tree)))?, ROUGH)?;
+    let first = judge.fit_from(&format!("{matrix}+G4"), known.map(|model| (model, &judge.tree)))?;
     let mut kinds = vec!["", "+I", "+I+G4", "+R2"];
     // Nobody scores a morphological character that is the same in all taxa.
     if patterns.constant_share() == 0.0 && matches!(patterns.coding.alphabet(), Alphabet::Binary | Alphabet::Standard) {
         kinds.splice(0..0, ["+ASC", "+G4+ASC"]);
     }
-    let mut trials = try_in_parallel(kinds.len(), |nth| fitted(judge, &format!("{matrix}{}", kinds[nth]), &first))?;
+    let with_kind = |nth: usize| judge.fit_from(&format!("{matrix}{}", kinds[nth]), first.as_donor());
+    let mut trials = try_in_parallel(kinds.len(), with_kind)?;
     let mut free = (2, trials[trials.len() - 1].clone());
     trials.insert(0, first);
     // Two categories that do no better than one rate leave nothing for a third.
-    let mut before = trials[kinds.len() - 3].bic;
+    let mut before = trials.iter().find(|trial| trial.name == matrix).map_or(f64::INFINITY, |trial| trial.bic);
     while free.1.bic < before && free.0 < MOST_FREE_CATEGORIES {
         before = free.1.bic;
-        let next = fitted(judge, &format!("{matrix}+R{}", free.0 + 1), &free.1)?;
+        let next = judge.fit_from(&format!("{matrix}+R{}", free.0 + 1), free.1.as_donor())?;
         trials.push(next.clone());
         if next.bic < before {
             free = (free.0 + 1, next);
@@ -115,7 +114,7 @@ fn rates_among_sites(judge: &Judge, matrix: &str, known: Option<&Model>) -> Resu
     }
     if free.1.bic < best(&trials).bic + PROMISING && patterns.constant_share() > 0.0 {
         let counts = Vec::from_iter(free.0.max(3) - 1..=free.0);
-        let with_invariant = |nth: usize| fitted(judge, &format!("{matrix}+I+R{}", counts[nth]), &trials[0]);
+        let with_invariant = |nth: usize| judge.fit_from(&format!("{matrix}+I+R{}", counts[nth]), trials[0].as_donor());
         trials.extend(try_in_parallel(counts.len(), with_invariant)?);
     }
     Ok(trials)
