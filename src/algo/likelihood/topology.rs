@@ -10,6 +10,8 @@ use fixedbitset::FixedBitSet;
 /// One end of a branch. Node `n` has the half-edges `3n` to `3n + 2`, of which a leaf uses the first.
 /// A half-edge also stands for the subtree behind it: its node, and all that the node's other half-edges lead to.
 pub(super) type HalfEdge = usize;
+/// The hash of a tree's splits.
+pub(super) type TreeKey = u64;
 
 pub(super) const NO_HALF_EDGE: HalfEdge = usize::MAX;
 
@@ -133,6 +135,10 @@ impl Topology {
     /// The links that exchange the subtrees that two half-edges lead to. Each subtree keeps its length.
     pub(super) fn exchange(&self, a: HalfEdge, b: HalfEdge) -> [(HalfEdge, HalfEdge, f64); 2] {
         [(a, self.back(b), self.length(b)), (b, self.back(a), self.length(a))]
+    }
+
+    pub(super) fn key(&self) -> TreeKey {
+        SplitKey::fingerprint(&self.keys()) as TreeKey
     }
 
     /// For each half-edge, the key of the taxa behind it.

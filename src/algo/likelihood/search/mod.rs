@@ -77,7 +77,7 @@ pub struct SearchOptions {
     /// The search ends after this many rounds.
     pub rounds: Option<usize>,
     /// A thorough search ends after this many rounds without a gain. Unless given, √(1.5 taxa), up to 16,
-    /// and fewer where the perturbed trees keep climbing back to the best one.
+    /// and fewer where the perturbed trees keep climbing to optima that are known.
     pub patience: Option<usize>,
     /// A tree on some or all taxa, whose splits must hold.
     pub(crate) constraint: Option<Tree>,

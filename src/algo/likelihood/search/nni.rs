@@ -32,17 +32,21 @@ impl<E: Engine> Climber<'_, E> {
     /// Makes interchanges, in preorder, until none gains.
     pub(super) fn climb_by_nni(&mut self) -> Result<()> {
         for _ in 0..MOST_PASSES {
-            let due = std::mem::replace(&mut self.unswapped, vec![false; self.untried.len()]);
-            for half_edge in self.tree().branches() {
-                if self.tree().is_inner_branch(half_edge)
-                    && due[node_of(half_edge)]
-                    && due[node_of(self.tree().back(half_edge))]
-                {
-                    self.try_interchanges(half_edge)?;
-                }
-            }
+            self.pass_by_nni()?;
             if !self.unswapped.contains(&true) {
                 break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries each branch between two nodes that are due.
+    pub(super) fn pass_by_nni(&mut self) -> Result<()> {
+        let due = std::mem::replace(&mut self.unswapped, vec![false; self.untried.len()]);
+        for half_edge in self.tree().branches() {
+            let ends = [half_edge, self.tree().back(half_edge)];
+            if self.tree().is_inner_branch(half_edge) && ends.into_iter().all(|end| due[node_of(end)]) {
+                self.try_interchanges(half_edge)?;
             }
         }
         Ok(())

@@ -4,13 +4,14 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::climber::{CandidateTree, Climber, MOST_PASSES, Reach};
 use super::crew::Crew;
 use super::dnaml;
-use super::perturb::Perturbation;
+use super::perturb::{Perturbation, Summit};
 use super::starts::{Start, Starter};
 use super::trace::{Event, EventLog, SearchTracer};
 use crate::algo::budget::Budget;
@@ -22,7 +23,7 @@ use crate::error::Result;
 
 /// A gain that renews a thorough search's patience.
 const WORTHWHILE: f64 = 0.05;
-/// What a round without a gain counts for, by how many of its climbs came back to the best tree.
+/// What a round without a gain counts for, by how many of its climbs ended at a known optimum.
 const ROUNDS_BY_RETURNS: [usize; Perturbation::ROUND.len() + 1] = [1, 1, 1, 2, 4];
 /// A gain after which the model is estimated again: so much, and this share of the log-likelihood.
 const MODEL_IS_STALE: (f64, f64) = (5.0, 1e-4);
@@ -34,7 +35,7 @@ type Outcome<T> = ((CandidateTree, T), Vec<Event>);
 #[derive(Clone, Copy, Default)]
 pub(super) struct Patience {
     pub(super) rounds: usize,
-    /// Whether a round counts for more if its climbs come back to the best tree.
+    /// Whether a round counts for more if its climbs end at known optima.
     pub(super) adapts: bool,
 }
 
@@ -243,7 +244,8 @@ impl<'a, O: Objective> Rounds<'a, O> {
         let mut idle = 0;
         let mut record = best.loglik;
         let count = Perturbation::ROUND.len();
-        let mut ahead: VecDeque<Outcome<bool>> = VecDeque::new();
+        let mut ahead: VecDeque<Outcome<Summit>> = VecDeque::new();
+        let mut known = FxHashSet::default();
         while idle < patience.rounds {
             let round = self.budget.rounds() + 1;
             let outcomes = self.logged(|| {
@@ -256,7 +258,7 @@ impl<'a, O: Objective> Rounds<'a, O> {
                 }
                 Ok(ahead.drain(..count).collect())
             })?;
-            let (mut children, came_back): (Vec<CandidateTree>, Vec<bool>) = outcomes.into_iter().unzip();
+            let (mut children, summits): (Vec<CandidateTree>, Vec<Summit>) = outcomes.into_iter().unzip();
             let top = best_of(&children);
             if children[top].loglik > best.loglik + WORTHWHILE {
                 ahead.clear();
@@ -264,8 +266,12 @@ impl<'a, O: Objective> Rounds<'a, O> {
                 children[top].untried = CandidateTree::new(best.tree).untried;
                 best = self.merge(children, Reach::WIDE)?;
             }
-            // Where the climbs keep coming back, the data leave little room for another optimum.
-            let returns = came_back.iter().filter(|&&came_back| came_back).count();
+            // The share of the climbs that end somewhere new estimates the chance that the next one will.
+            let is_known = |summit: &Summit| match *summit {
+                Summit::Home => true,
+                Summit::Other(key) => !known.insert(key),
+            };
+            let returns = summits.into_iter().filter(is_known).count();
             idle += if patience.adapts { ROUNDS_BY_RETURNS[returns] } else { 1 };
             if best.loglik > record + WORTHWHILE {
                 (idle, record) = (0, best.loglik);

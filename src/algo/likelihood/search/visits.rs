@@ -8,8 +8,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::algo::likelihood::engine::Engine;
 use crate::algo::likelihood::rell::{BATCH, Batch, Contrast, Resampler};
-use crate::algo::likelihood::topology::{HalfEdge, Topology};
-use crate::algo::split_key::SplitKey;
+use crate::algo::likelihood::topology::{HalfEdge, Topology, TreeKey};
 use crate::error::Result;
 
 /// Scores this close count as tied, and each replicate picks among them at random (Hoang et al. 2018).
@@ -18,13 +17,6 @@ const TIED: f32 = 0.5;
 const HOPELESS: f64 = 3.5;
 /// Trees that are scored in one go, so that the replicates are read once for all of them.
 const MOST_WAITING: usize = 48;
-
-/// The hash of a tree's splits.
-pub(super) type TreeKey = u64;
-
-fn key_of(tree: &Topology) -> TreeKey {
-    SplitKey::fingerprint(&tree.keys()) as TreeKey
-}
 
 /// What does not change in the course of the contest.
 pub(super) struct Contest {
@@ -99,7 +91,7 @@ impl Visits {
     }
 
     pub(super) fn has_seen(&self, tree: &Topology) -> bool {
-        self.seen_with(key_of(tree)).is_some()
+        self.seen_with(tree.key()).is_some()
     }
 
     /// Enters the engine's tree, unless it has been seen with lengths about as good.
@@ -107,7 +99,7 @@ impl Visits {
         if loglik < self.floor {
             return Ok(());
         }
-        let key = key_of(engine.tree());
+        let key = engine.tree().key();
         if self.seen_with(key).is_some_and(|before| loglik < before + f64::from(TIED) / 2.0) {
             return Ok(());
         }
