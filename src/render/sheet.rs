@@ -235,8 +235,20 @@ impl Sheet {
 
     /// Blocks of columns one under another, or for a large sheet its top left corner.
     pub(super) fn show(&self, look: &Look) -> Lines {
+        self.show_rows(look.rows_for(self.grid.rows.len()), look)
+    }
+
+    /// The same, but with only the first few rows if those would scroll off the screen.
+    pub(super) fn show_top(&self, look: &Look) -> Lines {
+        const FEW: usize = 10;
+        const OTHER_LINES: usize = 6;
+        let would_scroll = look.height.is_some_and(|height| self.grid.rows.len() + OTHER_LINES > height);
+        if would_scroll { self.show_rows(self.grid.rows.len().min(FEW), look) } else { self.show(look) }
+    }
+
+    fn show_rows(&self, count: usize, look: &Look) -> Lines {
         let (height, width) = (self.grid.rows.len(), self.grid.columns.len());
-        let rows: Vec<usize> = (0..look.rows_for(height)).collect();
+        let rows: Vec<usize> = (0..count).collect();
         let mut blocks = Vec::new();
         let mut next = 0;
         while next < width {

@@ -8,7 +8,7 @@ use super::summary::{DIGITS, FORMAT, heading, literal, summary};
 use super::text::{clipped_line, columns, left_aligned, number, paragraph, remark};
 use super::{Lines, Look, groups, list, residues, trace, tree};
 use crate::data::{Verdict, Witness};
-use crate::session::{Data, Kind, Value};
+use crate::session::{Data, Kind, Recipe, Value};
 use crate::words::{listed, printable};
 
 /// The value within the width, abridged if it is large.
@@ -24,6 +24,9 @@ pub(crate) fn show(value: &Value, look: &Look) -> Lines {
         Data::Alignment(alignment) => residues::show(residues::Rows::Aligned(alignment), look),
         Data::Sequences(sequences) => residues::show(residues::Rows::Unaligned(sequences), look),
         Data::Distances(distances) => Sheet::of_distances(distances, None).show(look),
+        Data::Table(table) if Recipe::of(value).command().is_some_and(|command| command.is_ranking) => {
+            Sheet::of_table(table, None).show_top(look)
+        }
         Data::Table(table) => Sheet::of_table(table, None).show(look),
         Data::Metadata(metadata) => Sheet::of_metadata(metadata, None).show(look),
         Data::Profiles(profiles) => Sheet::of_profiles(profiles).show(look),

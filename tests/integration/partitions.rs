@@ -61,6 +61,20 @@ fn a_group_that_the_data_contradict_is_rejected() {
 }
 
 #[test]
+fn the_best_models_stay_on_the_screen() {
+    let scratch = Scratch::new();
+    let mut terminal = scratch.terminal(&["-e", &format!("{GENES}best_model(dna)")]);
+    terminal.wait_for("10 of ").wait_for("also .tree");
+}
+
+#[test]
+fn the_methods_name_the_model_of_every_part() {
+    let code = r#"models = ["JC", "K80", "F81", "HKY", "TN", "SYM", "TVM"]
+        cite(likelihood(truth, simulate(truth, 30, models), models))"#;
+    assert!(json(code).as_str().unwrap().contains("TN, SYM, TVM"));
+}
+
+#[test]
 fn one_topology_is_one_tree_whatever_its_root_and_lengths() {
     let code = r#"t = nj(dist(dna)); r = test_trees([t, midpoint(fitch(t, dna)), root(t, "t3")], dna, "GTR+I+R3")
         [[r[tree, test] for test in ["kh", "sh", "au"]] for tree in r.names]"#;

@@ -37,6 +37,7 @@ pub(super) fn command() -> Command {
             "The parts' models, and which parts share one, were chosen by the Bayesian information criterion: {model}",
         )
         .cite_for("merge", &["true"], &papers::LANFEAR_2012)
+        .ranking()
         .checkpointed()
         .shortest_branch(likelihood::SHORTEST)
         .traced();

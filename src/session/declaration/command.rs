@@ -70,6 +70,8 @@ pub(crate) struct Command {
     pub(crate) seeding: Seeding,
     /// Whether it records steps for `trace`.
     pub(crate) is_traced: bool,
+    /// Whether its result is a table with the best rows first, so that a terminal shows those.
+    pub(crate) is_ranking: bool,
     /// Whether it keeps its state, so that a run that was killed can go on.
     pub(crate) is_checkpointed: bool,
     /// Present if the result has the topology of the first argument, so that `bootstrap` can pass it by.
@@ -121,6 +123,7 @@ impl Command {
             citations: Vec::new(),
             seeding: Seeding::None,
             is_traced: false,
+            is_ranking: false,
             is_checkpointed: false,
             retouch: None,
             shortest_branch: None,
@@ -195,6 +198,11 @@ impl Command {
     #[must_use]
     pub(crate) fn traced(self) -> Self {
         Self { is_traced: true, ..self }
+    }
+
+    #[must_use]
+    pub(crate) fn ranking(self) -> Self {
+        Self { is_ranking: true, ..self }
     }
 
     #[must_use]

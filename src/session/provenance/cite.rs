@@ -8,7 +8,10 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::session::declaration::{Citation, Command, Need, Type};
 use crate::session::value::{Data, Kind, Value, literal};
-use crate::words::rounded;
+use crate::words::{listed, rounded};
+
+/// A longer list, such as the models of hundreds of parts, belongs in a table.
+const MOST_ITEMS: usize = 20;
 
 /// The paragraph, then the papers that it names.
 pub(crate) fn cite(value: &Value, cx: &Context) -> Result<String> {
@@ -130,7 +133,8 @@ fn in_words(value: &Value) -> Option<String> {
         Data::Number(number) => rounded(*number),
         Data::Bool(_) => literal(value),
         Data::List(items) if items.first().is_some_and(|first| first.as_list().is_none()) => {
-            crate::words::listed(items.iter().filter_map(in_words))
+            let words: Vec<String> = items.iter().filter_map(in_words).collect();
+            if words.len() <= MOST_ITEMS { words.join(", ") } else { listed(words) }
         }
         Data::Record => {
             let mut fields = value.attached().values().filter_map(in_words);

@@ -97,6 +97,24 @@ proptest! {
     }
 }
 
+/// A climb takes lengths from the best tree without estimating them, so its own account could be wrong.
+#[test]
+fn a_challenge_gives_the_true_likelihood_of_a_tree_that_is_no_worse() {
+    let cx = context();
+    let (tree, sites) = simulated(16, 120, "JC", 2);
+    let fitter = Fitter::new(&sites, Some("JC"), &ModelScheme::default(), &cx).unwrap();
+    let plans = fitter.plans(&fitter.start());
+    let mut climber = climber(DenseEngine::new(topology_of(&tree, &sites), &plans, REGRAFT_VECTORS, &cx).unwrap());
+    climber.settle(0.001).unwrap();
+    let starter = Starter { alignment: &sites, constraint: None };
+    for (task, perturbation) in (0..).zip(perturb::Perturbation::ROUND.repeat(4)) {
+        let before = climber.loglik;
+        climber.challenge(perturbation, starter, task, &cx).unwrap();
+        let afresh = fitter.loglik(climber.tree(), &fitter.start(), &cx).unwrap();
+        assert!((climber.loglik - afresh).abs() < 0.01 && afresh > before - 0.01, "{before}, {afresh}");
+    }
+}
+
 #[test]
 fn fusing_mends_a_shuffled_tree() {
     let cx = context();
