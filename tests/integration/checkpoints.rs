@@ -44,6 +44,8 @@ fn every_search_goes_on_from_any_part_of_its_checkpoint() {
         "parsimony(a, search=anneal)",
         "parsimony(a, search=tbr, start=random_tree(28, seed=1))",
         "parsimony(keep(a, a.names[1..18]), search=bnb, rounds=14)",
+        "bremer(nj(dist(a, model=p)), a, patience=2)",
+        "strict_consensus(nj(dist(a, model=p)), a, patience=2)",
         "least_squares(dist(few, model=p))",
         "min_evolution(dist(a, model=p), start=random_tree(28, seed=1))",
         "bootstrap(nj(dist(a, model=p)), 30)",

@@ -22,6 +22,7 @@ fn searching(command: Command) -> Command {
     command
         .param(Param::new("patience", Type::Count(1), summary).or(4_usize))
         .seeded(Seeding::Steady)
+        .checkpointed()
         .traced()
         .keeps_topology(Retouch::Presentation)
 }

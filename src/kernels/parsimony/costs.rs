@@ -147,13 +147,6 @@ impl CostBlocks {
         line
     }
 
-    pub(super) fn lane(&self, line: &Line, lane: usize) -> u32 {
-        match self.is_narrow {
-            true => bytemuck::cast_ref::<_, [u16; 32]>(line)[lane].into(),
-            false => bytemuck::cast_ref::<_, [u32; 16]>(line)[lane],
-        }
-    }
-
     /// A block's numbers in 32 bits each: narrow lanes take turns in the two lines, and wide ones fill the first.
     fn halves(&self, numbers: impl Iterator<Item = u32>) -> [Line; 2] {
         let turns = self.lanes() / 16;

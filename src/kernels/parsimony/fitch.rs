@@ -8,19 +8,19 @@ use crate::kernels::{Isa, dispatched};
 const BLOCKS_BETWEEN_CHECKS: usize = 2;
 
 #[derive(Clone, Debug)]
-struct Block {
-    states: usize,
+pub(super) struct Block {
+    pub(super) states: usize,
     /// A change costs the sum of the weights whose masks hold its site.
-    terms: Vec<(Line, u32)>,
+    pub(super) terms: Vec<(Line, u32)>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct FitchKernel {
-    isa: Isa,
-    blocks: Vec<Block>,
+    pub(super) isa: Isa,
+    pub(super) blocks: Vec<Block>,
     /// The lines of a view, the first of which are those of the blocks.
-    width: usize,
-    is_weighted: bool,
+    pub(super) width: usize,
+    pub(super) is_weighted: bool,
 }
 
 impl FitchKernel {
@@ -135,7 +135,7 @@ fn charged<V: Lanes>(total: V, free: V, block: &Block, is_weighted: bool) -> V {
 
 /// Finds, state by state, the sites at which a set meets the merger of two others.
 #[derive(Clone, Copy)]
-struct Meeting<V> {
+pub(super) struct Meeting<V> {
     in_both: V,
     in_all: V,
     in_two: V,
@@ -143,20 +143,20 @@ struct Meeting<V> {
 
 impl<V: Lanes> Meeting<V> {
     #[inline(always)]
-    fn new(cpu: V::Proof) -> Self {
+    pub(super) fn new(cpu: V::Proof) -> Self {
         let none = V::of(cpu, Line::ZEROS);
         Self { in_both: none, in_all: none, in_two: none }
     }
 
     #[inline(always)]
-    fn add(&mut self, a: V, b: V, clipped: V) {
+    pub(super) fn add(&mut self, a: V, b: V, clipped: V) {
         self.in_both = self.in_both.or(a.and(b));
         self.in_all = self.in_all.or(a.and(b).and(clipped));
         self.in_two = self.in_two.or(a.or(b).and(clipped));
     }
 
     #[inline(always)]
-    fn sites(self) -> V {
+    pub(super) fn sites(self) -> V {
         self.in_all.or(self.in_two.without(self.in_both))
     }
 }

@@ -39,11 +39,6 @@ impl MixedKernel {
         view[self.sliced_lines()..].fill(Line::ZEROS);
         view[self.width() - 1] = Line::ONES;
     }
-
-    /// The cost of each site of the vectors, on the tree in which three views meet.
-    pub(crate) fn site_costs(&self, views: &[Line], around: [usize; 3]) -> Vec<u32> {
-        self.vectors.site_costs(views, around)
-    }
 }
 
 impl Kernel for MixedKernel {

@@ -8,11 +8,13 @@ mod fitch;
 mod lanes;
 mod mixed;
 mod sankoff;
+mod sloped;
 mod vectors;
 
 pub(crate) use costs::{CostBlocks, CostShape, ImpliedFit, SiteCosts};
 pub(crate) use fitch::FitchKernel;
 pub(crate) use mixed::MixedKernel;
+pub(crate) use sloped::SlopedKernel;
 
 /// One cache line: a bit for each of 512 sites, or a cost for each of 16 or 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -75,20 +75,6 @@ impl SankoffKernel {
     pub(super) fn either(&self, views: &mut [Line], numbers: [usize; 3]) {
         combine::<false>(self.isa, self, views, numbers);
     }
-
-    /// The cost of each site on the tree in which three views meet.
-    pub(super) fn site_costs(&self, views: &[Line], numbers: [usize; 3]) -> Vec<u32> {
-        let starts = numbers.map(|view| self.first_line(view));
-        let mut costs = Vec::new();
-        for block in &self.sites.blocks {
-            let least = match self.sites.is_narrow {
-                true => least_sum::<Line, true, 3>((), views, starts, block.first_line, block.states),
-                false => least_sum::<Line, false, 3>((), views, starts, block.first_line, block.states),
-            };
-            costs.extend((0..block.sites.len()).map(|lane| self.sites.lane(&least, lane)));
-        }
-        costs
-    }
 }
 
 /// Runs the body with a block's number of states. The usual ones become constants, so that loops unroll.

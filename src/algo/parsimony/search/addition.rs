@@ -4,6 +4,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use super::matrix::CharacterMatrix;
+use super::moves::MoveObserver;
 use super::scored::{Reach, Scored};
 use super::topology::{Node, Topology};
 use crate::context::Random;
@@ -40,4 +41,17 @@ pub(super) fn random_addition<'a, K: Kernel>(
     }
     tree.rescore();
     Ok(tree)
+}
+
+/// The given tree, or without one a new one.
+pub(super) fn start_or_addition<'a, K: Kernel>(
+    matrix: &'a CharacterMatrix<K>,
+    start: Option<&Topology>,
+    random: &mut Random,
+    observer: &impl MoveObserver,
+) -> Result<Scored<'a, K>> {
+    match start {
+        Some(start) => Ok(Scored::new(matrix, start.clone())),
+        None => random_addition(matrix, random, || observer.check()),
+    }
 }

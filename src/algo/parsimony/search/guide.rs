@@ -1,39 +1,29 @@
 //! Fitch's sets as a quick stand-in for Sankoff's vectors, while a search explores.
 //!
-//! Each pattern becomes a few unordered ones, whose weighted changes add up to about its cost. Under implied
-//! weights, a change weighs what it would add to the score of the tree at hand. Only trees pass from the guide
-//! to the search, and never a score.
+//! Each pattern becomes a few unordered ones, whose weighted changes add up to about its cost. Only trees pass
+//! from the guide to the search, and never a score.
 
-use std::cmp::Reverse;
-
+use super::addition::start_or_addition;
 use super::annealing::Schedule;
 use super::division::{Costed, Division};
-use super::matrix::{CharacterMatrix, Sites};
+use super::implied::{ImpliedWalk, Slopes};
+use super::matrix::CharacterMatrix;
+use super::moves::MoveObserver;
 use super::patterns::Pattern;
 use super::scored::Scored;
 use super::topology::Topology;
 use super::units::Multiples;
 use crate::algo::parsimony::characters::Characters;
 use crate::algo::parsimony::sets::{all_of, members};
-use crate::context::Context;
+use crate::context::{Context, Random};
 use crate::data::StateSet;
 use crate::error::Result;
 use crate::kernels::Isa;
 use crate::kernels::parsimony::{CostShape, FitchKernel, Kernel, MixedKernel};
 
 pub(super) struct Guide {
-    matrix: CharacterMatrix<FitchKernel>,
-    implied: Option<Slopes>,
-}
-
-/// What it takes to weigh the guide's sites for one tree.
-struct Slopes {
-    exact: CharacterMatrix<MixedKernel>,
-    concavity: f64,
-    /// For each pattern of the exact matrix, its least cost and that of its cheapest change.
-    patterns: Vec<(f64, f64)>,
-    /// For each site of the guide, its pattern and the weighted cost of a change.
-    factors: Vec<(usize, f64)>,
+    pub(super) matrix: CharacterMatrix<FitchKernel>,
+    pub(super) implied: Option<Slopes>,
 }
 
 impl Guide {
@@ -80,41 +70,40 @@ impl Guide {
         cx: &Context,
     ) -> Result<Self> {
         const HEAVIEST: f64 = 127.0;
-        let mut sites = Vec::new();
-        for (index, costed) in costed.iter().enumerate() {
-            cx.check()?;
-            let simple = factors(costed).into_iter().map(|(factor, cost)| (factor.simplified().0, cost));
-            let informative = simple.filter(|(factor, _)| factor.states > 1);
-            sites.extend(informative.map(|(factor, cost)| (factor, (index, costed.weight * cost))));
-        }
-        sites.sort_by_key(|(factor, _)| Reverse(factor.states));
-        let (patterns, factors): (Vec<Pattern>, Vec<(usize, f64)>) = sites.into_iter().unzip();
-        let cheapest =
-            |costed: &Costed| costed.costs.iter().copied().filter(|&cost| cost > 0.0).fold(f64::MAX, f64::min);
-        let costs = costed.iter().map(|costed| (costed.fewest, cheapest(costed))).collect();
-        let slopes = Slopes { exact: exact.clone(), concavity, patterns: costs, factors };
-        let steepest = slopes.weights(|_| 0.0).fold(f64::MIN_POSITIVE, f64::max);
-        let sites = Sites::new(patterns.into_iter().map(|pattern| (pattern, 1)).collect());
-        let matrix = CharacterMatrix::of_sites(sites, exact.leaves, steepest / HEAVIEST, Isa::chosen(), cx)?;
+        let with_factors = |costed: &Costed| cx.check().map(|()| (costed.weight, factors(costed)));
+        let (slopes, sites) = Slopes::new(concavity, costed.iter().map(with_factors).collect::<Result<_>>()?);
+        let unit = slopes.steepest().fold(f64::MIN_POSITIVE, f64::max) / HEAVIEST;
+        let weights = whole_weights(slopes.steepest(), unit);
+        let matrix = CharacterMatrix::of_sites((sites, weights), exact.leaves, unit, Isa::chosen(), cx)?;
         Ok(Self { matrix, implied: Some(slopes) })
     }
 
-    /// The sets with the weights that suit a tree, or without a tree those of the first extra step.
-    pub(super) fn matrix_near(&self, topology: Option<&Topology>) -> CharacterMatrix<FitchKernel> {
+    /// The sets, with the weights that suit the trees near this one.
+    pub(super) fn matrix_near(&self, topology: &Topology) -> CharacterMatrix<FitchKernel> {
         let Some(slopes) = &self.implied else { return self.matrix.clone() };
-        let exact = &slopes.exact;
-        let costs = topology.map(|topology| {
-            let tree = Scored::new(exact, topology.clone());
-            exact.kernel.site_costs(&tree.views, tree.topology.around(tree.focus()))
-        });
-        let cost = |pattern: usize| costs.as_ref().map_or(0.0, |costs| f64::from(costs[pattern]) * exact.cost_unit);
-        let whole = |weight: f64| ((weight / self.matrix.unit + 0.5) as u32).max(1);
-        self.matrix.with_weights(slopes.weights(cost).map(whole).collect())
+        let weights = slopes.near(&Scored::new(&self.matrix, topology.clone()));
+        self.matrix.with_weights(whole_weights(weights, self.matrix.unit))
     }
 
-    /// For how many passes of annealing the weights of one tree will do.
-    pub(super) fn passes_at_once(&self) -> usize {
-        if self.implied.is_some() { 8 } else { usize::MAX }
+    /// The tree that annealing gives by the guide's scores, from `start` or else from stepwise addition. The schedule
+    /// is in the guide's units.
+    pub(super) fn anneal(
+        &self,
+        start: Option<&Topology>,
+        passes: usize,
+        schedule: Schedule,
+        random: &mut Random,
+        observer: &impl MoveObserver,
+    ) -> Result<Topology> {
+        let mut tree = start_or_addition(&self.matrix, start, random, observer)?;
+        if let Some(slopes) = &self.implied {
+            let schedule = schedule.scaled(self.matrix.unit);
+            let walk = ImpliedWalk::new(&self.matrix, slopes, tree.topology, schedule.grain());
+            return walk.anneal(passes, schedule, random, observer);
+        }
+        tree.cool(passes, schedule, random, observer)?;
+        tree.polish(schedule, observer)?;
+        Ok(tree.topology)
     }
 
     /// A schedule of the exact matrix, in the guide's units.
@@ -123,15 +112,8 @@ impl Guide {
     }
 }
 
-impl Slopes {
-    /// What a change at each site of the guide is worth: the slope of h / (h + k) from a step less to a step more.
-    fn weights(&self, cost_of: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
-        self.factors.iter().map(move |&(pattern, weight)| {
-            let (fewest, step) = self.patterns[pattern];
-            let extra = (cost_of(pattern) - fewest).max(0.0);
-            weight * self.concavity / ((extra - step).max(0.0) + self.concavity) / (extra + step + self.concavity)
-        })
-    }
+fn whole_weights(weights: impl IntoIterator<Item = f64>, unit: f64) -> Vec<u32> {
+    weights.into_iter().map(|weight| ((weight / unit + 0.5) as u32).max(1)).collect()
 }
 
 /// Unordered patterns, each with the cost of a change, that together cost about as much as this one.
@@ -206,7 +188,7 @@ mod tests {
             panic!("three bases do not lie on a line")
         };
         let tree = random_addition(&exact, &mut random, || Ok(())).unwrap();
-        let sets = Guide::new(&exact, &division, &characters, &cx).unwrap().unwrap().matrix_near(None);
+        let sets = Guide::new(&exact, &division, &characters, &cx).unwrap().unwrap().matrix;
         let guessed = sets.score(Scored::new(&sets, tree.topology.clone()).score);
         let score = exact.score(tree.score);
         assert!(close(guessed, score) || (0.98 * score..score).contains(&guessed), "{guessed} for {score}");

@@ -153,7 +153,7 @@ pub(super) fn ratchet<K: Kernel>(
             let observer = tracer.perturbed();
             let moved = match guide {
                 Some(guide) => {
-                    let near = guide.matrix_near(Some(&tree.topology));
+                    let near = guide.matrix_near(&tree.topology);
                     detour(&near, &tree.topology, guide.schedule(schedule, matrix), &mut random, announce, &observer)?
                 }
                 None => detour(matrix, &tree.topology, schedule, &mut random, announce, &observer)?,

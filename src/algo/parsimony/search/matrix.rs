@@ -25,9 +25,8 @@ pub(super) struct CharacterMatrix<K> {
     pub(super) sites: Arc<Sites>,
     /// Those of the sites, and then those of the patterns that have vectors.
     pub(super) weights: Arc<[u32]>,
-    /// What 1 stands for in a score, and in one of Sankoff's vectors.
+    /// What 1 stands for in a score.
     pub(super) unit: f64,
-    pub(super) cost_unit: f64,
     pub(super) constant: f64,
     /// If not, its scores are a little too low.
     pub(super) is_exact: bool,
@@ -139,7 +138,6 @@ impl CharacterMatrix<FitchKernel> {
             sites: Arc::new(sites),
             weights: weights.into(),
             unit,
-            cost_unit: 1.0,
             constant: 0.0,
             is_exact: true,
             is_slow: false,

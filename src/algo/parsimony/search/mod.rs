@@ -7,6 +7,7 @@ mod branch_and_bound;
 mod division;
 mod fuse;
 mod guide;
+mod implied;
 mod local;
 mod matrix;
 mod moves;

@@ -117,7 +117,6 @@ impl<'a> Packer<'a> {
             weights: [&sliced_weights, costed_weights].concat().into(),
             sites: Arc::new(sites),
             unit,
-            cost_unit: costs.unit,
             constant: sliced.constant,
             is_exact: costs.is_exact && weights.is_exact && implied.is_none(),
             grain: (characters.typical_change() / unit).max(1.0),

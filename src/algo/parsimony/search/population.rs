@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::addition::random_addition;
+use super::addition::start_or_addition;
 use super::annealing::Schedule;
 use super::best_trees::score_text;
 use super::guide::Guide;
@@ -59,40 +59,64 @@ struct Task<'a, K> {
 impl<K: Kernel> Task<'_, K> {
     /// The tree that annealing alone gave, and the same after fusing.
     fn run(&self, random: &mut Random, context: &SearchContext) -> Result<[Member; 2]> {
-        let mut tree = match (self.guide, self.parent) {
-            (Some(guide), _) => Scored::new(self.matrix, self.guided(guide, random, context)?),
-            (None, Some(parent)) => Scored::new(self.matrix, parent.topology.clone()),
-            (None, None) => random_addition(self.matrix, random, || context.check())?,
-        };
-        if self.guide.is_some() {
-            tree.climb(self.schedule.wide(), context)?;
+        let start = self.parent.map(|parent| &parent.topology);
+        let mut tree;
+        if let Some(guide) = self.guide {
+            let schedule = guide.schedule(self.schedule, self.matrix);
+            tree = Scored::new(self.matrix, guide.anneal(start, self.passes, schedule, random, context)?);
+            tree.climb(self.climbing().wide(), context)?;
         } else {
-            tree.cool(0..self.passes, self.passes, self.schedule, random, context)?;
+            tree = start_or_addition(self.matrix, start, random, context)?;
+            tree.cool(self.passes, self.schedule, random, context)?;
             tree.polish(self.schedule, context)?;
         }
         let annealed = Member::of(&tree);
-        absorb(&mut tree, self.donors, self.schedule, context)?;
+        absorb(&mut tree, self.donors, self.climbing(), context)?;
         Ok([annealed, Member::of(&tree)])
     }
 
-    /// The tree that annealing gives by the guide's scores.
-    fn guided(&self, guide: &Guide, random: &mut Random, context: &SearchContext) -> Result<Topology> {
-        let schedule = guide.schedule(self.schedule, self.matrix);
-        let mut topology = match self.parent {
-            Some(parent) => parent.topology.clone(),
-            None => random_addition(&guide.matrix_near(None), random, || context.check())?.topology,
+    /// Under implied weights the guide is all but exact, so the slow climbs by the true scores need not look far.
+    fn climbing(&self) -> Schedule {
+        const NEAR: f64 = 0.25;
+        if self.guide.is_some() && self.matrix.implied.is_some() { self.schedule.scaled(NEAR) } else { self.schedule }
+    }
+}
+
+/// How long a search anneals, and when it has done enough.
+struct Pace {
+    first_passes: usize,
+    most_passes: usize,
+    patience: usize,
+    fewest_rounds: usize,
+    enough_hits: usize,
+    /// By how much a hit may miss the best score.
+    tie: u64,
+}
+
+impl Pace {
+    fn new<K: Kernel>(matrix: &CharacterMatrix<K>, is_guided: bool, schedule: Schedule, state: &SearchState) -> Self {
+        /// Implied weights part the trees that tie in steps by slivers of a typical change, and fusing settles those.
+        const SLIVER: f64 = 0.1;
+        let alignment = state.context.characters.alignment;
+        let is_morphology = alignment.alphabet().is_morphological() && alignment.sites() <= MOST_MORPHOLOGICAL_SITES;
+        let most = if matrix.is_slow && !is_guided { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
+        let pace = Self {
+            first_passes: 8,
+            most_passes: matrix.leaves.next_power_of_two().clamp(16, most),
+            patience: state.options.patience.unwrap_or(if is_morphology { PATIENCE_WITH_MORPHOLOGY } else { PATIENCE }),
+            // There, the short annealings of the first round can all end in one such optimum.
+            fewest_rounds: if is_morphology { 2 } else { 1 },
+            enough_hits: if state.options.patience.is_some() { usize::MAX } else { HITS },
+            tie: 0,
         };
-        for first in (0..self.passes).step_by(guide.passes_at_once()) {
-            let end = self.passes.min(first.saturating_add(guide.passes_at_once()));
-            let matrix = guide.matrix_near(Some(&topology));
-            let mut tree = Scored::new(&matrix, topology);
-            tree.cool(first..end, self.passes, schedule, random, context)?;
-            if end == self.passes {
-                tree.polish(schedule, context)?;
-            }
-            topology = tree.topology;
+        match matrix.implied {
+            Some(_) => Self { first_passes: 32, fewest_rounds: 3, tie: (SLIVER * schedule.grain()) as u64, ..pace },
+            None => pace,
         }
-        Ok(topology)
+    }
+
+    fn passes(&self, generation: usize) -> usize {
+        (self.first_passes << (2 * generation).min(16)).min(self.most_passes)
     }
 }
 
@@ -126,14 +150,7 @@ pub(super) fn evolve<K: Kernel>(
 ) -> Result<()> {
     let matrix = best.matrix;
     let schedule = Schedule::new(best.matrix, best.score);
-    let most = if matrix.is_slow && guide.is_none() { MOST_PASSES_WITH_COSTS } else { MOST_PASSES };
-    let longest = matrix.leaves.next_power_of_two().clamp(16, most);
-    let alignment = state.context.characters.alignment;
-    let is_morphology = alignment.alphabet().is_morphological() && alignment.sites() <= MOST_MORPHOLOGICAL_SITES;
-    let patience = state.options.patience.unwrap_or(if is_morphology { PATIENCE_WITH_MORPHOLOGY } else { PATIENCE });
-    // There, the short annealings of the first round can all end in one such optimum.
-    let fewest_rounds = if is_morphology { 2 } else { 1 };
-    let enough_hits = if state.options.patience.is_some() { usize::MAX } else { HITS };
+    let pace = Pace::new(matrix, guide.is_some(), schedule, state);
     let mut members = vec![Member::of(best)];
     let (mut generation, mut fruitless, mut hits) = (0_usize, 0_usize, 0_usize);
     if let Some((stance, pool, counts)) = state.resume(STAGE) {
@@ -141,9 +158,10 @@ pub(super) fn evolve<K: Kernel>(
         members = pool;
         (generation, fruitless, hits) = counts;
     }
-    while fruitless < patience && (hits < enough_hits || generation < fewest_rounds) && !state.is_at_floor(matrix) {
-        let passes = (8 << (2 * generation).min(16)).min(longest);
-        state.progress.set(generation as u64, (generation + patience - fruitless) as u64);
+    let has_enough = |generation, hits| hits >= pace.enough_hits && generation >= pace.fewest_rounds;
+    while fruitless < pace.patience && !has_enough(generation, hits) && !state.is_at_floor(matrix) {
+        let passes = pace.passes(generation);
+        state.progress.set(generation as u64, (generation + pace.patience - fruitless) as u64);
         let before = best.score;
         let heirs = members.len().min(HEIRS);
         let annealed = state.round(|context, best_trees| {
@@ -172,10 +190,10 @@ pub(super) fn evolve<K: Kernel>(
         generation += 1;
         if best.score < before {
             (fruitless, hits) = (0, 0);
-        } else if passes == longest {
+        } else if passes == pace.most_passes {
             fruitless += 1;
         }
-        hits += annealed[heirs..].iter().filter(|&&score| score == best.score).count();
+        hits += annealed[heirs..].iter().filter(|&&score| score <= best.score + pace.tie).count();
         state.snapshot(STAGE, || (best.stance(), &members, (generation, fruitless, hits)));
         tracer.mark(&best.topology, matrix.score(best.score), || {
             let [low, high, fused] = [annealed.iter().min(), annealed.iter().max(), Some(&best.score)]

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use rand::Rng;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Stream;
-use super::annealing::{Schedule, noise};
+use super::annealing::{FROZEN, Schedule, noise};
 use super::matrix::CharacterMatrix;
 use super::scored::{Reach, Scored};
 use super::topology::{Node, Topology};
@@ -21,10 +22,11 @@ use crate::kernels::parsimony::Kernel;
 
 /// The annealings that run side by side, before they share what they found.
 const TASKS: usize = 16;
+const STAGE: &str = "rivals";
 
 type Rival = (u64, Arc<Topology>);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Rivals {
     /// The shortest tree of all.
     pub(super) best: Rival,
@@ -135,8 +137,6 @@ impl<K: Kernel> Walk<'_, K> {
     }
 
     fn anneal(mut self, schedule: Schedule, random: &mut Random, cx: &Context) -> Result<Rivals> {
-        /// So cold that chance only decides ties.
-        const FROZEN: f64 = 1e-3;
         let passes = self.tree.matrix.leaves.clamp(8, 48);
         // Some walks stay near their start, and some leave it.
         let first = random.random_range(0.0..0.5);
@@ -182,11 +182,15 @@ pub(super) fn find_rivals<K: Kernel>(
     let progress = cx.progress("searching for trees without each branch", 0);
     let mut fruitless = vec![0; splits.len()];
     let mut walks = 0;
+    if let Some(earlier) = cx.last_snapshot(STAGE) {
+        (rivals, fruitless, walks) = earlier;
+    }
     loop {
         let is_open = |&place: &usize| fruitless[place] < patience && rivals.score_without(place) > rivals.best.0;
         let mut open: Vec<usize> = (0..splits.len()).filter(is_open).collect();
         if open.is_empty() {
-            return Ok(rivals);
+            // This keeps the snapshots apart from those of a further call.
+            return cx.replayable("rivals found", || Ok(rivals));
         }
         let left: usize = open.iter().map(|&place| patience - fruitless[place]).fold(0, usize::saturating_add);
         progress.set(walks as u64, left.saturating_add(walks) as u64);
@@ -208,5 +212,6 @@ pub(super) fn find_rivals<K: Kernel>(
         walks += open.len();
         open.iter().for_each(|&place| fruitless[place] += 1);
         found.into_iter().flat_map(|found| rivals.merge(found)).for_each(|place| fruitless[place] = 0);
+        cx.snapshot(STAGE, || (&rivals, &fruitless, walks));
     }
 }

@@ -176,8 +176,13 @@ impl<'a, K: Kernel> Scored<'a, K> {
     /// Clips the subtree behind a neighbor of the focus, and tells `visit` each other branch within reach,
     /// by its far end, with the change of score. Changes above the slack are not told.
     #[inline]
-    pub(super) fn scan(&mut self, clipped: Node, reach: Reach, mut visit: impl FnMut(Node, i64)) {
-        let kernel = &self.matrix.kernel;
+    pub(super) fn scan(&mut self, clipped: Node, reach: Reach, visit: impl FnMut(Node, i64)) {
+        self.scan_by(&self.matrix.kernel, clipped, reach, visit);
+    }
+
+    /// The same by a kernel that has the matrix's sites under other weights.
+    #[inline]
+    pub(super) fn scan_by(&mut self, kernel: &K, clipped: Node, reach: Reach, mut visit: impl FnMut(Node, i64)) {
         let [a, b] = self.topology.beyond(self.focus, clipped);
         let spare = self.first_spare();
         for (node, up) in [(a, b), (b, a)] {

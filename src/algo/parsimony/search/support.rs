@@ -131,7 +131,7 @@ fn without_noise(difference: f64) -> f64 {
 fn best_trees(start: &Tree, alignment: &Alignment, options: &SupportOptions, cx: &Context) -> Result<(Vec<Tree>, f64)> {
     cx.pair_taxa((start.taxa(), "the tree"), (alignment.taxa(), "the alignment"))?;
     let options = SearchOptions { scoring: options.scoring.clone(), start: Some(start.clone()), ..Default::default() };
-    let found = search(alignment, &options, &cx.unrecorded().muted())?;
+    let found = search(alignment, &options, &cx.muted())?;
     cx.check().map(|()| (found.trees, found.score))
 }
 
