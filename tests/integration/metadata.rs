@@ -245,6 +245,10 @@ fn individuals_become_species_through_a_column() {
     let code =
         format!(r#"s = species_tree({genes}, species="kind"); [sort(s.names), is_monophyletic(s, ["c", "d"]).holds]"#);
     assert_eq!(Scratch::new().json(&code), json!([["a", "b", "c", "d"], true]));
+    // Only the second gene keeps all of a and b apart from c and d.
+    let mixed = r#"[newick("((a1,b1),(c1,(a2,d1)));"), newick("((a1,(a2,b1)),(c1,d2));")] |> extract("(?<kind>.)")"#;
+    let code = format!(r#"concordance(newick("(a,b,(c,d));"), {mixed}, species="kind").newick"#);
+    assert!(Scratch::new().json(&code).as_str().unwrap().contains("(c,d)50"));
     let spelt = r#"[newick("(a_b,c,(d,e));"), newick("('a b',c,(d,e));")]"#;
     assert_eq!(Scratch::new().json(&format!(r#"root(species_tree({spelt}), "e").quartets"#)), 2);
     assert_eq!(Scratch::new().json(&format!("len(species_tree({spelt}))")), 4);

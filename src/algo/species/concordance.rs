@@ -4,30 +4,39 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use crate::algo::split_key::SplitKey;
 use crate::algo::tracing::{clade_name, marked_in};
 use crate::algo::trees::suppress_unary_nodes;
 use crate::context::{Context, Step};
-use crate::data::{NodeId, Tree};
+use crate::data::{Name, NodeId, Tree};
 use crate::error::{Error, Result};
 use crate::words::{counted, listed, significant};
 
 /// For each node: how many genes have its branch, and how many could.
 type Tally = Vec<[usize; 2]>;
 
-/// Adds one gene, given the position in the tree of each of its taxa.
+/// Adds one gene, given the position in the tree of each of its leaves' species.
 fn add_gene(tree: &Tree, gene: &Tree, positions: &[Option<usize>], tally: &mut Tally) {
-    let running = |keys: &mut dyn Iterator<Item = Option<usize>>| {
-        let mut sums = vec![(0_usize, SplitKey::default())];
-        for key in keys.map(|taxon| taxon.map(SplitKey::of_taxon)) {
+    // How many of the gene's leaves each of them, and each species, stands for, and the key of those leaves.
+    let mut of_leaves = vec![(0, SplitKey::default()); positions.len()];
+    let mut of_species = vec![(0, SplitKey::default()); tree.taxa().len()];
+    for (leaf, species) in positions.iter().enumerate().filter_map(|(leaf, species)| Some((leaf, (*species)?))) {
+        of_leaves[leaf] = (1, SplitKey::of_taxon(leaf));
+        of_species[species].0 += 1;
+        of_species[species].1 += SplitKey::of_taxon(leaf);
+    }
+    let running = |items: Vec<(usize, SplitKey)>| {
+        let mut sums = vec![(0, SplitKey::default())];
+        for (leaves, key) in items {
             let (count, sum) = sums[sums.len() - 1];
-            sums.push((count + usize::from(key.is_some()), sum + key.unwrap_or_default()));
+            sums.push((count + leaves, sum + key));
         }
         move |taxa: Range<usize>| (sums[taxa.end].0 - sums[taxa.start].0, sums[taxa.end].1 - sums[taxa.start].1)
     };
-    let mut present = vec![None; tree.taxa().len()];
-    positions.iter().flatten().for_each(|&taxon| present[taxon] = Some(taxon));
-    let (in_gene, in_tree) = (running(&mut positions.iter().copied()), running(&mut present.into_iter()));
+    let in_gene = running(of_leaves);
+    let in_tree = running(of_species);
     let (leaves, all) = in_gene(0..positions.len());
     let split = |key: SplitKey| key.min(all - key);
     let splits: HashSet<SplitKey> = gene.nodes().map(|node| split(in_gene(gene.taxa_below(node)).1)).collect();
@@ -49,17 +58,26 @@ fn add_gene(tree: &Tree, gene: &Tree, positions: &[Option<usize>], tally: &mut T
 }
 
 /// The tree with, as each branch's support, the percentage of the genes that have it among those that have a taxon in
-/// two directions from each of its ends.
-pub(crate) fn concordance(tree: &Tree, genes: &[Arc<Tree>], cx: &Context) -> Result<Tree> {
+/// two directions from each of its ends. `species_of` takes a gene and one of its taxa; a gene has a branch if it
+/// parts all the individuals as the branch parts their species.
+pub(crate) fn concordance(
+    tree: &Tree,
+    genes: &[Arc<Tree>],
+    species_of: impl Fn(usize, usize) -> Name,
+    cx: &Context,
+) -> Result<Tree> {
     let mut tree = suppress_unary_nodes(tree);
     let mut tally = vec![[0; 2]; tree.nodes().len()];
-    let mut strangers = indexmap::IndexSet::new();
+    let mut strangers = IndexSet::new();
     let progress = cx.progress("comparing the genes", genes.len() as u64);
-    for gene in genes {
-        let positions = cx.quiet().match_names(gene.taxa().iter(), tree.taxa());
-        strangers.extend(
-            gene.taxa().iter().zip(&positions).filter(|(_, at)| at.is_none()).map(|(name, _)| format!("`{name}`")),
-        );
+    for (number, gene) in genes.iter().enumerate() {
+        let mut species = IndexSet::new();
+        let own: Vec<usize> =
+            (0..gene.taxa().len()).map(|taxon| species.insert_full(species_of(number, taxon)).0).collect();
+        let found = cx.quiet().match_names(species.iter().map(|name| &**name), tree.taxa());
+        strangers
+            .extend(species.iter().zip(&found).filter(|(_, at)| at.is_none()).map(|(name, _)| format!("`{name}`")));
+        let positions: Vec<Option<usize>> = own.into_iter().map(|species| found[species]).collect();
         add_gene(&tree, gene, &positions, &mut tally);
         progress.advance(1)?;
     }
@@ -69,8 +87,9 @@ pub(crate) fn concordance(tree: &Tree, genes: &[Arc<Tree>], cx: &Context) -> Res
         let error = Error::invalid("no gene tree has taxa on all sides of any inner branch of the tree");
         return Err(match strangers.is_empty() {
             true => error,
-            false => error
-                .with_hint(format!("{lacking}; `keep` one individual of each species, and `rename` it as in the tree")),
+            false => error.with_hint(format!(
+                "{lacking}; if they are individuals, species= names the column that has their species"
+            )),
         });
     }
     if !strangers.is_empty() {

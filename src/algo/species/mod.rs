@@ -1,5 +1,7 @@
 //! From gene trees to the species tree that shares most quartets with them, and how many genes agree with a tree.
 
+#[cfg(test)]
+mod coalescent_tests;
 mod concordance;
 mod genes;
 mod infer;

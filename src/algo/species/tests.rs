@@ -11,20 +11,20 @@ use super::{Genes, concordance, species_tree};
 use crate::algo::trees::testing::{Names, awkward_trees, inner_splits, names_below};
 use crate::algo::trees::{RandomTreeOptions, all_trees, random_tree};
 use crate::context::Random;
-use crate::data::{Name, Taxa, Tree, TreeBuilder};
+use crate::data::{Name, Taxa, Tree};
 use crate::formats::newick::read_one;
 use crate::testing::{any_random, cases, context};
 
-fn parsed(text: &str) -> Tree {
+pub(super) fn parsed(text: &str) -> Tree {
     read_one(text, &context()).unwrap()
 }
 
-fn as_genes(trees: &[Arc<Tree>]) -> Genes {
+pub(super) fn as_genes(trees: &[Arc<Tree>]) -> Genes {
     Genes::new(trees, |gene, taxon| trees[gene].taxa().shared_name(taxon))
 }
 
 /// All but the first lose some taxa.
-fn thinned(trees: Vec<Tree>, random: &mut Random) -> Vec<Arc<Tree>> {
+pub(super) fn thinned(trees: Vec<Tree>, random: &mut Random) -> Vec<Arc<Tree>> {
     let mut thin = |(gene, tree): (usize, Tree)| {
         let kept: Vec<usize> =
             (0..tree.taxa().len()).filter(|&taxon| gene == 0 || taxon == 0 || random.random_bool(0.8)).collect();
@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn concordance_is_that_of_the_pruned_trees(trees in awkward_trees(5..9, 2..6), mut random in any_random()) {
         let trees = thinned(trees, &mut random);
-        let Ok(found) = concordance(&trees[0], &trees, &context()) else {
+        let Ok(found) = concordance(&trees[0], &trees, |gene, taxon| trees[gene].taxa().shared_name(taxon), &context()) else {
             prop_assert!(inner_splits(&trees[0]).is_empty());
             return Ok(());
         };
@@ -103,52 +103,6 @@ proptest! {
             prop_assert_eq!(found.supports(node).first().copied(), (decisive > 0).then(|| 100.0 * having as f64 / decisive as f64));
         }
     }
-}
-
-/// A gene tree under the multispecies coalescent, in a rooted tree whose lengths are in coalescent units.
-fn coalesced(species: &Tree, random: &mut Random) -> Arc<Tree> {
-    let mut builder = TreeBuilder::with_leaves(species.taxa());
-    let mut lineages: Vec<Vec<usize>> = species.nodes().map(|node| species.taxon(node).into_iter().collect()).collect();
-    for node in species.nodes().rev() {
-        let (mut own, mut time) = (std::mem::take(&mut lineages[node]), species.length(node).unwrap_or(f64::INFINITY));
-        while own.len() > 1 {
-            time += (1.0 - random.random::<f64>()).ln() / (own.len() * (own.len() - 1) / 2) as f64;
-            if time < 0.0 {
-                break;
-            }
-            let pair = [(); 2].map(|()| (own.swap_remove(random.random_range(0..own.len())), 1.0));
-            own.push(builder.join(&pair));
-        }
-        lineages[species.parent(node).unwrap_or(node)].extend(own);
-    }
-    Arc::new(builder.finish(lineages[Tree::ROOT][0], true))
-}
-
-#[test]
-fn the_species_tree_is_found_where_the_commonest_gene_tree_is_another() {
-    let (truth, mut random) = (parsed("((((a:1,b:1):0.1,c:1):0.03,d:1):0.03,e:1);"), context().random(0));
-    let genes: Vec<Arc<Tree>> = (0..40_000).map(|_| coalesced(&truth, &mut random)).collect();
-    let mut counts = std::collections::BTreeMap::<_, usize>::new();
-    genes.iter().for_each(|gene| *counts.entry(inner_splits(gene)).or_default() += 1);
-    assert_ne!(*counts.iter().max_by_key(|(_, count)| **count).unwrap().0, inner_splits(&truth));
-    let found = species_tree(&as_genes(&genes), &context()).unwrap().tree;
-    assert_eq!(inner_splits(&found), inner_splits(&truth));
-    assert!((found.total_length() - 0.13).abs() < 0.02, "{}", found.total_length());
-}
-
-#[test]
-fn a_large_tree_and_its_lengths_are_found_from_genes_that_lack_taxa() {
-    let mut random = context().random(0);
-    let mut truth = crate::algo::trees::root_on_branch(
-        &random_tree(40, &RandomTreeOptions::default(), &context()).unwrap(),
-        1,
-        0.5,
-    );
-    truth.nodes().skip(1).for_each(|node| truth.set_length(node, Some(0.5)));
-    let genes = (0..500).map(|_| Arc::unwrap_or_clone(coalesced(&truth, &mut random))).collect();
-    let found = species_tree(&as_genes(&thinned(genes, &mut random)), &context()).unwrap().tree;
-    assert_eq!(inner_splits(&found), inner_splits(&truth));
-    assert!((found.total_length() / 37.0 - 0.5).abs() < 0.05);
 }
 
 #[test]

@@ -12,6 +12,11 @@ use crate::data::{Name, Taxa, Tree, means_unknown};
 use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Purpose, Retouch, Seeding, Type, Value};
 
+fn species_param() -> Param {
+    let summary = "the column of metadata that gives each individual's species";
+    Param::new("species", Type::Text, summary).optional().serving(Purpose::Column)
+}
+
 pub(super) fn commands() -> Vec<Command> {
     let genes =
         || Param::new("trees", Type::Trees, "the gene trees; they may lack taxa and have polytomies").resampled();
@@ -23,11 +28,7 @@ pub(super) fn commands() -> Vec<Command> {
             species_tree,
         )
         .param(genes())
-        .param(
-            Param::new("species", Type::Text, "the column of metadata that gives each individual's species")
-                .optional()
-                .serving(Purpose::Column),
-        )
+        .param(species_param())
         .seeded(Seeding::Steady)
         .details(
             "Choose it over `concat` where genes disagree through incomplete lineage sorting; it has the same aim as \
@@ -54,21 +55,16 @@ pub(super) fn commands() -> Vec<Command> {
             "concordance",
             Family::Trees,
             "Labels each branch with the percentage of the gene trees that have it.",
-            |call| {
-                Ok(species::concordance(
-                    &*call.get::<Arc<Tree>>("t")?,
-                    &call.get::<Vec<Arc<Tree>>>("trees")?,
-                    &call.cx,
-                )?
-                .into())
-            },
+            concordance,
         )
         .param(tree_param())
         .param(genes())
+        .param(species_param())
         .details(
             "This is the gene concordance factor (gCF). A gene counts for a branch only if it has a taxon in each of \
              the four groups around that branch. The percentages replace the tree's supports, and `nodes` lists the \
-             counts as gCF_N and gN.",
+             counts as gCF_N and gN. With `species`, a gene has a branch only if it parts all the individuals as \
+             the branch parts their species.",
         )
         .example(r#"concordance(newick("(a,b,(c,(d,e)));"), [newick("(a,b,(d,(c,e)));"), newick("(a,c,(d,e));")])"#)
         .method("Gene concordance factors were computed for the branches")
@@ -112,13 +108,24 @@ fn unify_spellings(genes: &mut [Vec<Name>], cx: &Context) {
     cx.warn_of_case_twins(known.iter().map(|name| &**name), "species");
 }
 
-fn species_tree(call: &Call) -> Result<Value> {
+fn species_in_each_gene(call: &Call) -> Result<Vec<Vec<Name>>> {
     let heading: Option<String> = call.optional("species")?;
     let genes = call.get::<Vec<Value>>("trees")?;
     let of_gene = |(gene, number): (&Value, usize)| {
         species_of(gene, heading.as_deref()).map_err(|error| error.at(format_args!("tree {number}")))
     };
-    let mut species = genes.iter().zip(1..).map(of_gene).collect::<Result<Vec<_>>>()?;
+    genes.iter().zip(1..).map(of_gene).collect()
+}
+
+fn concordance(call: &Call) -> Result<Value> {
+    let tree: Arc<Tree> = call.get("t")?;
+    let genes: Vec<Arc<Tree>> = call.get("trees")?;
+    let species = species_in_each_gene(call)?;
+    Ok(species::concordance(&tree, &genes, |gene, taxon| species[gene][taxon].clone(), &call.cx)?.into())
+}
+
+fn species_tree(call: &Call) -> Result<Value> {
+    let mut species = species_in_each_gene(call)?;
     unify_spellings(&mut species, &call.cx);
     let genes = Genes::new(&call.get::<Vec<Arc<Tree>>>("trees")?, |gene, taxon| species[gene][taxon].clone());
     let found = species::species_tree(&genes, &call.cx)?;
