@@ -39,12 +39,14 @@ pub(super) fn read(commands: &[Command], alignment: &Alignment, options: &ReadOp
     for command in commands {
         let body = command.body;
         let outcome = match command.name.as_str() {
-            _ if command.is("ccode", 2) && keeps_assumptions => reader.set_codes(body),
+            _ if command.is("ccode", 2) && keeps_assumptions => reader.set_codes(body, cx),
             _ if command.is("costs", 3) && keeps_assumptions => reader.set_costs(body, alignment),
             _ if command.is("xgroup", 2) => reader.add_sets(body),
             _ if command.is("cnames", 2) => body.rest().split_once('{').map_or(Ok(()), |(_, entry)| reader.name(entry)),
             "{" => reader.name(body.rest()),
-            "smatrix" | "piwe" | "ancstates" | "taxcode" | "force" | "outgroup" if keeps_assumptions => {
+            "smatrix" | "piwe" | "ancstates" | "taxcode" | "force" | "outgroup" | "xpiwe" | "xinact" | "xlinks"
+                if keeps_assumptions =>
+            {
                 Err(Error::invalid("physh reads only xread, tread, nstates, ccode, costs, cnames and xgroup"))
             }
             _ => Ok(()),
@@ -75,8 +77,8 @@ impl Reader {
     }
 
     /// Each sign holds for all the characters after it, up to a `*`.
-    fn set_codes(&mut self, mut body: Lexer) -> Result<()> {
-        const SIGNS: &str = "+-[]()/*";
+    fn set_codes(&mut self, mut body: Lexer, cx: &Context) -> Result<()> {
+        const SIGNS: &str = "+-[]()/*=";
         let mut codes = self.codes.clone();
         let [mut is_additive, mut has_costs, mut is_active] = [None; 3];
         let mut weight = None;
@@ -88,6 +90,13 @@ impl Reader {
                 "/" => match word(&mut body, SIGNS).map(str::parse) {
                     Some(Ok(number)) => weight = Some(number),
                     _ => bail!("a weight after `/` is a whole number"),
+                },
+                "=" => match word(&mut body, SIGNS).map(str::parse::<u32>) {
+                    Some(Ok(0)) => {}
+                    Some(Ok(_)) => {
+                        cx.warn_once(format!("the extra steps of `ccode =` on line {} are not counted", body.line))
+                    }
+                    _ => bail!("the extra steps after `=` are a whole number"),
                 },
                 "*" => {
                     [is_additive, has_costs, is_active] = [None; 3];

@@ -192,6 +192,20 @@ fn tnt_is_read_and_written() {
 }
 
 #[test]
+fn each_sign_of_ccode_holds_for_all_the_characters_after_it() {
+    let scratch = Scratch::new();
+    for (codes, expected) in [
+        ("ccode -[/1 0 +[/2 1 -]/1 2 -[/1 3;", json!([[2], [1, 2, 1, 1], [3]])),
+        ("cc + .1 /3 3. * ] 2;", json!([[1, 2, 4], [1, 1, 1, 3], [3]])),
+        ("cc +.; cc -/ 2 =0 1.2; cc ] 0;", json!([[1, 4], [1, 2, 2, 1], [1]])),
+    ] {
+        scratch.write("a.tnt", format!("xread 4 2\na 0120\nb 2012\n;\n{codes}\n"));
+        assert_eq!(scratch.json(r#"a = load("a.tnt"); [a.ordered, a.weights, a.excluded]"#), expected, "{codes}");
+    }
+    assert_said(&[("xread\n2 1\na 01\n;\nccode + =2 1;", "the extra steps of `ccode =` on line 5")]);
+}
+
+#[test]
 fn damaged_tnt_files_are_named() {
     assert_read(&[("xread 4 2\na 01\n 01 b 0 [0 1] 1 1;", "binary a=0101|b=0?11")]);
     assert_refused(&[
