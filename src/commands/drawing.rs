@@ -138,6 +138,9 @@ fn draw(call: &Call) -> Result<Value> {
             .with_hint("`save` to .svg gives a figure that scales to any size"));
     }
     let layout = call.get("layout")?;
+    let fold = call.value("fold").map(fold).transpose()?;
+    // Hung from a leaf, a tree would have most of its leaves in one triangle.
+    let is_overview = matches!(fold, Some(Fold::Rows(_))) && !call.is_given("focus");
     let style = TreeStyle {
         color: call.optional("color")?,
         label: call.optional("label")?,
@@ -145,9 +148,9 @@ fn draw(call: &Call) -> Result<Value> {
         layout,
         least_supports: call.value("supports").map(least_supports).transpose()?.unwrap_or_default(),
         names: call.optional("names")?,
-        center: call.optional("center")?.unwrap_or(layout != TreeLayout::Rectangular),
+        center: call.optional("center")?.unwrap_or(layout != TreeLayout::Rectangular || is_overview),
         focus: call.optional("focus")?.unwrap_or_default(),
-        fold: call.value("fold").map(fold).transpose()?,
+        fold,
     };
     let tree: Value = call.get("t")?;
     let figure = TreeFigure {

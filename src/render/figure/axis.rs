@@ -32,10 +32,14 @@ pub(super) struct Calendar(Vec<Tick>);
 
 impl Calendar {
     pub(super) fn of(skeleton: &Skeleton) -> Option<Self> {
-        const TICK_ROOM: f64 = 56.0;
+        const YEAR_ROOM: f64 = 32.0;
+        const DAY_ROOM: f64 = 56.0;
         let first = skeleton.outline.depths(skeleton.tree).top_date().filter(|_| skeleton.scale > 0.0)?;
         let room = skeleton.extent.end - skeleton.extent.start;
-        let ticks = ticks::dates(first, first + room / skeleton.scale, (room / TICK_ROOM) as usize);
+        let last = first + room / skeleton.scale;
+        // Months and days take longer to write than years.
+        let tick_room = if last - first > 0.5 * room / YEAR_ROOM { YEAR_ROOM } else { DAY_ROOM };
+        let ticks = ticks::dates(first, last, (room / tick_room) as usize);
         let placed = |(date, word): Tick| (skeleton.extent.start + (date - first) * skeleton.scale, word);
         (!ticks.is_empty()).then(|| Self(ticks.into_iter().map(placed).collect()))
     }

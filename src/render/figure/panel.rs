@@ -28,6 +28,8 @@ const LETTER_ROOM: f64 = 8.0;
 pub(super) struct Band {
     pub(super) items: Range<usize>,
     pub(super) rows: Range<f64>,
+    /// Where its name stands, which is off its middle if it has taken over a gap.
+    pub(super) named_at: f64,
 }
 
 pub(crate) struct Numbers {
@@ -241,8 +243,8 @@ impl Panel {
 
     /// The symbols or residues on the cells.
     fn letter(&self, picture: &mut Picture, frame: Frame, bands: &[Band], start: f64, step: f64) {
-        for Band { items, rows } in bands {
-            let middle = |column: usize| (start + step * (column as f64 + 0.5), rows.start.midpoint(rows.end));
+        for Band { items, named_at, .. } in bands {
+            let middle = |column: usize| (start + step * (column as f64 + 0.5), *named_at);
             match self {
                 Self::Strip(coloring) => {
                     if let class @ Class::Category(_) = class_of(coloring, items.clone()) {

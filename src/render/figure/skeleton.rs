@@ -60,6 +60,12 @@ pub(super) fn tip_name(tree: &Tree, outline: &Outline, node: NodeId) -> String {
     format!("{size} ({name}){}", supports.unwrap_or_default())
 }
 
+/// In points. A round tree is made at least as large, or long names would dwarf it.
+pub(super) fn widest_name(tree: &Tree, outline: &Outline, font: f64) -> f64 {
+    let tips = outline.nodes(tree).filter(|&node| outline.is_tip(tree, node));
+    tips.map(|tip| text_width(&tip_name(tree, outline, tip), font)).fold(0.0, f64::max)
+}
+
 /// What is written at a node besides a tip's name, which has all that is said of a folded clade.
 pub(super) fn node_text(tree: &Tree, outline: &Outline, node: NodeId) -> Option<String> {
     let words =
@@ -123,7 +129,8 @@ impl<'a> Skeleton<'a> {
 
     /// The tips' taxa. Neighbours share the gaps between them.
     pub(super) fn bands(&self) -> Vec<Band> {
-        let band = |tip: &Joint| Band { items: self.tree.taxa_below(tip.node), rows: tip.span.clone() };
+        let band =
+            |tip: &Joint| Band { items: self.tree.taxa_below(tip.node), rows: tip.span.clone(), named_at: tip.row };
         let mut bands: Vec<Band> = self.tips().map(band).collect();
         for at in 1..bands.len() {
             bands[at].rows.start = bands[at - 1].rows.end.midpoint(bands[at].rows.start);

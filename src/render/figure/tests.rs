@@ -1,7 +1,7 @@
 use std::fmt::Write as _;
 
 use super::{of, picture, text};
-use crate::render::picture::{Picture, Space};
+use crate::render::picture::{Picture, Space, text_width};
 use crate::render::{Colors, Look};
 use crate::session::{Figure, Session};
 use crate::testing::context;
@@ -120,4 +120,34 @@ fn the_smallest_figures_have_finite_pages() {
         assert!((24.0..1000.0).contains(&size.x) && (24.0..1000.0).contains(&size.y), "{code}: {size:?}");
         assert!(!text(&figure, &Look::PLAIN).is_empty());
     }
+}
+
+#[test]
+fn long_names_do_not_dwarf_a_round_tree() {
+    let mut session = Session::new();
+    let name = "x".repeat(70);
+    session.run(&format!(r#"t = newick("((a{name}:1,b{name}:1):1,(c{name}:1,d{name}:1):1);")"#)).unwrap();
+    for layout in ["circular", "unrooted"] {
+        let picture = picture(&figure(&mut session, &format!("draw(t, layout={layout})")), &context()).unwrap();
+        let names: Vec<_> = picture.labels().filter(|label| label.text.len() > 70).collect();
+        let length = text_width(&names[0].text, names[0].size);
+        assert!(picture.page().size().length() > 3.5 * length && names.len() == 4, "{layout}");
+    }
+}
+
+#[test]
+fn a_calendar_of_fifty_years_marks_the_decades() {
+    let code = r#"t = newick("((a_1970:0.05,b_1990:0.25):0.02,c_2013:0.5);") |> extract('(?<date>\d+)')
+        date(t, rate=0.01, sites=1000, root=keep)"#;
+    let picture = picture(&figure(&mut Session::new(), code), &context()).unwrap();
+    assert!(["1970", "1980", "1990", "2000", "2010"].iter().all(|year| words(&picture).contains(year)));
+}
+
+#[test]
+fn a_tree_folded_to_some_rows_is_hung_from_its_centre() {
+    let ladder = (2..40).fold("t0,t1".to_owned(), |below, leaf| format!("t{leaf},({below})"));
+    let code = format!(r#"draw(newick("(u,{ladder});"), fold=4)"#);
+    let picture = picture(&figure(&mut Session::new(), &code), &context()).unwrap();
+    let sizes = words(&picture).into_iter().filter_map(|word| word.split_once(" leaves")?.0.parse::<usize>().ok());
+    assert!(sizes.max().is_some_and(|largest| largest <= 20));
 }

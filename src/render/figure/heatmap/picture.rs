@@ -63,7 +63,8 @@ impl Heatmap {
             count => spacing(count).row,
         };
         let frame = Frame::rightward(0.0, rows.row);
-        let band = |row: usize| Band { items: row..row + 1, rows: row as f64..(row + 1) as f64 };
+        let band =
+            |row: usize| Band { items: row..row + 1, rows: row as f64..(row + 1) as f64, named_at: row as f64 + 0.5 };
         let bands: Vec<Band> = (0..grid.rows.len()).map(band).collect();
         let mut picture = Picture::default();
         let scale = self.of_rows.draw(&mut picture, frame);

@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::formats::annotation_columns;
 use crate::session::{FromValue, Value};
 
+/// The annotations that list changes from a parent to its child.
+const DIRECTED: [&str; 2] = ["mutations", "changes"];
+
 #[derive(Clone)]
 pub(crate) struct Hung {
     pub(crate) tree: Arc<Tree>,
@@ -53,7 +56,7 @@ impl Hung {
         let given = Arc::<Tree>::from_value(value).ok_or_else(|| Error::invalid("only a tree can be drawn as one"))?;
         let mut hung = Self { metadata: value.metadata().cloned(), ..Self::as_given(given.clone()) };
         let way = if centers && !given.is_rooted() { way_to_center(&given) } else { Vec::new() };
-        let has_direction = way.iter().any(|&node| given.annotation(node, "mutations").is_some());
+        let has_direction = way.iter().any(|&node| DIRECTED.iter().any(|key| given.annotation(node, key).is_some()));
         if way.len() > 1 && !has_direction && given.children(Tree::ROOT).count() > 1 {
             let (tree, origins) = hang_from_end(&given, &way);
             hung.tree = tree.into();
@@ -126,7 +129,16 @@ mod tests {
 
     use super::*;
     use crate::algo::trees::unroot;
-    use crate::testing::{any_tree, cases};
+    use crate::formats::newick::read_one;
+    use crate::testing::{any_tree, cases, context};
+
+    #[test]
+    fn a_tree_is_not_turned_against_the_changes_on_its_branches() {
+        for (key, is_turned) in [("changes", false), ("mutations", false), ("host", true)] {
+            let tree = read_one(&format!("(a,b,(c,(d,(e,(f,(g,h)))))[&{key}=x]);"), &context()).unwrap();
+            assert_eq!(Hung::new(&tree.into(), true).unwrap().is_centered(), is_turned);
+        }
+    }
 
     proptest! {
         #![proptest_config(cases(200))]

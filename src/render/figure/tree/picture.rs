@@ -12,7 +12,7 @@ use crate::render::figure::axis::{Calendar, scale_bar};
 use crate::render::figure::frame::{Frame, Spacing};
 use crate::render::figure::legend::{Legends, remarks};
 use crate::render::figure::panel::Panel;
-use crate::render::figure::skeleton::{Skeleton, supports_remark};
+use crate::render::figure::skeleton::{Skeleton, supports_remark, widest_name};
 use crate::render::picture::{Picture, Point, text_width};
 use crate::session::figure::TreeLayout;
 
@@ -75,7 +75,8 @@ impl Scene {
     fn circular(&self, spacing: Spacing, tips: usize, said: &mut Vec<String>) -> Picture {
         let rows = tips + self.outline.folds(self.tree()).count();
         let needed = spacing.font.map_or(260.0, |font| (font + 1.0) * rows as f64 / (0.85 * TAU));
-        let radius = self.span().map_or(200.0, |span| span / 2.0).max(needed);
+        let usual = spacing.font.map_or(0.0, |font| widest_name(self.tree(), &self.outline, font)).max(200.0);
+        let radius = self.span().map_or(usual, |span| span / 2.0).max(needed);
         let skeleton = Skeleton::new(self.tree(), &self.outline, radius, &FixedBitSet::new());
         // The opening has the headings of the panels, and the dates.
         let headings = self.panels.iter().flat_map(|panel| panel.headings(panel.usual_step()));

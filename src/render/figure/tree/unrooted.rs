@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use crate::data::{NodeId, Tree};
 use crate::render::coloring::Class;
 use crate::render::figure::axis::scale_bar;
-use crate::render::figure::frame::{SMALL, Spacing};
+use crate::render::figure::frame::{MOST_NAMED, SMALL, Spacing};
 use crate::render::figure::legend::GREY;
-use crate::render::figure::skeleton::{LEADER, branch_color, node_text, supports_remark, tip_name};
+use crate::render::figure::skeleton::{LEADER, branch_color, node_text, supports_remark, tip_name, widest_name};
 use crate::render::figure::symbol;
 use crate::render::picture::{Anchor, Bounds, Label, Pen, Picture, Point, Rgb, Space};
 use crate::render::tree::Outline;
@@ -73,7 +73,8 @@ impl<'a> Unrooted<'a> {
     pub(super) fn picture(&self, span: Option<f64>, spacing: Spacing, said: &mut Vec<String>) -> Picture {
         let outline = self.outline;
         let tips = self.tips().count();
-        let span = span.unwrap_or(if spacing.font.is_some() { 320.0 + 3.0 * tips as f64 } else { 560.0 });
+        let named_span = |font| f64::max(320.0 + 3.0 * tips as f64, 2.0 * widest_name(self.tree, outline, font));
+        let span = span.unwrap_or(spacing.font.map_or(560.0, named_span));
         let size = Bounds::of(self.rays.iter().map(|ray| ray.end)).map_or(Point::default(), Bounds::size);
         let scale = Some(span / size.x.max(size.y)).filter(|scale| scale.is_finite()).unwrap_or(0.0);
         let width = (0.5 * spacing.row).clamp(0.3, 1.0);
@@ -98,7 +99,7 @@ impl<'a> Unrooted<'a> {
         said.extend(
             (unnamed > 0).then(|| format!("{} left out for lack of room.", counted(unnamed, "name is", "names are"))),
         );
-        said.extend(supports_remark(self.write_supports(&mut picture, &mut space, scale)));
+        said.extend(supports_remark(self.write_supports(&mut picture, &mut space, scale, spacing)));
         if outline.is_to_scale {
             let Bounds { least, most } = picture.bounds();
             scale_bar(&mut picture, Point::new(least.x, most.y + 14.0), scale, span / 5.0);
@@ -138,10 +139,24 @@ impl<'a> Unrooted<'a> {
         tips.len()
     }
 
-    /// Beside the middle of each branch. Gives the number that find no room.
-    fn write_supports(&self, picture: &mut Picture, space: &mut Space, scale: f64) -> usize {
+    /// Beside the middle of each branch, those of the largest clades first. Gives the number that find no room.
+    fn write_supports(&self, picture: &mut Picture, space: &mut Space, scale: f64, spacing: Spacing) -> usize {
+        /// Among leaves too many to name, only a clade with this share of them has a branch that stands out.
+        const PLAIN_SHARE: f64 = 0.02;
+        let leaves = |node: NodeId| self.tree.taxa_below(node).len();
+        let tips = self.tips().count();
+        let fewest = if spacing.font.is_none() && tips > MOST_NAMED {
+            PLAIN_SHARE * leaves(self.outline.top) as f64
+        } else {
+            0.0
+        };
+        let mut rays: Vec<&Ray> = self.rays.iter().collect();
+        rays.sort_by_key(|ray| std::cmp::Reverse(leaves(ray.node)));
         let is_left_out = |ray: &&Ray| {
             let Some(text) = node_text(self.tree, self.outline, ray.node) else { return false };
+            if (leaves(ray.node) as f64) < fewest {
+                return true;
+            }
             let middle = (ray.from + ray.to) * (0.5 * scale);
             let label = |side: Point, distance: f64, anchor, direction| {
                 Label::new(&text, SMALL, middle + side * distance, anchor).along(direction).colored(GREY)
@@ -151,6 +166,6 @@ impl<'a> Unrooted<'a> {
             let across = sides.map(|side| label(side, 2.5, Anchor::Start, side));
             !space.write(picture, along.into_iter().chain(across))
         };
-        self.rays.iter().filter(is_left_out).count()
+        rays.into_iter().filter(is_left_out).count()
     }
 }
