@@ -1,11 +1,18 @@
 //! Pictures within a terminal, by the protocols of kitty and iTerm2 or as sixels. All three pass through SSH.
 
 use std::io::{self, Write};
+use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use icy_sixel::{DiffusionMethod, MethodForLargest, MethodForRep, PixelFormat, Quality, sixel_string};
+use kittage::action::Action;
+use kittage::delete::{ClearOrDelete, DeleteConfig, WhichToDelete};
+use kittage::display::DisplayConfig;
+use kittage::image::Image;
+use kittage::medium::{ChunkSize, Medium};
+use kittage::{NumberOrId, Verbosity};
 use regex::Regex;
 
 use super::picture::Raster;
@@ -108,19 +115,21 @@ impl Graphics {
     }
 
     fn encode(self, raster: &Raster, columns: usize) -> io::Result<Vec<u8>> {
-        /// The most that kitty takes at once.
-        const CHUNK: usize = 4096;
         let mut out = Vec::new();
         let mut png = Vec::new();
         match self.protocol {
             Protocol::Kitty => {
                 raster.png(&mut png)?;
-                let text = STANDARD.encode(png);
-                for start in (0..text.len()).step_by(CHUNK) {
-                    let end = text.len().min(start + CHUNK);
-                    let keys = if start == 0 { format!("a=T,f=100,c={columns},") } else { String::new() };
-                    write!(out, "\x1b_G{keys}q=2,m={};{}\x1b\\", u8::from(end < text.len()), &text[start..end])?;
-                }
+                // Unlike an id, a number does not replace the picture that had it before.
+                let image = Image {
+                    num_or_id: NumberOrId::Number(NonZeroU32::MIN),
+                    format: kittage::PixelFormat::Png(None),
+                    medium: Medium::Direct { data: png.into(), chunk_size: Some(ChunkSize::default()) },
+                };
+                let mut config = DisplayConfig::default();
+                config.location.columns = columns.try_into().unwrap_or(u16::MAX);
+                let action = Action::TransmitAndDisplay { image, config, placement_id: None };
+                out = action.write_transmit_to(out, Verbosity::Silent)?;
             }
             Protocol::Iterm2 => {
                 raster.png(&mut png)?;
@@ -150,8 +159,12 @@ impl Graphics {
     }
 
     /// What takes a picture away, besides clearing the screen.
-    pub(crate) fn eraser(self) -> &'static str {
-        if self.protocol == Protocol::Kitty { "\x1b_Ga=d,d=A,q=2\x1b\\" } else { "" }
+    pub(crate) fn eraser(self) -> io::Result<Vec<u8>> {
+        if self.protocol != Protocol::Kitty {
+            return Ok(Vec::new());
+        }
+        let all = DeleteConfig { effect: ClearOrDelete::Delete, which: WhichToDelete::All };
+        Action::Delete(all).write_transmit_to(Vec::new(), Verbosity::Silent)
     }
 }
 

@@ -167,7 +167,7 @@ fn show_picture(app: &mut App, screen: &mut Screen, figure: &Figure) -> io::Resu
     };
     let area = Screen::area();
     match graphics.show(figure, area.width.into(), Some(area.height.saturating_sub(2).into()), &Context::new(0)) {
-        Ok(bytes) => screen.show_until_key(&bytes, graphics.eraser())?,
+        Ok(bytes) => screen.show_until_key(&bytes, &graphics.eraser()?)?,
         Err(error) => app.said = render::error(&error, &app.look),
     }
     Ok(())

@@ -57,14 +57,15 @@ impl Screen {
     }
 
     /// Shows a picture alone until a key, a click or a new size, and then sends `eraser`.
-    pub(super) fn show_until_key(&mut self, picture: &[u8], eraser: &str) -> io::Result<()> {
+    pub(super) fn show_until_key(&mut self, picture: &[u8], eraser: &[u8]) -> io::Result<()> {
         let mut out = io::stdout();
         queue!(out, Clear(ClearType::All), MoveTo(0, 0))?;
         out.write_all(picture)?;
         execute!(out, MoveTo(0, Self::area().height - 1), Print(" any key goes back"))?;
         while matches!(event::read()?, Event::Mouse(mouse) if !mouse.kind.is_down()) {}
         self.forget();
-        execute!(out, Print(eraser))
+        out.write_all(eraser)?;
+        out.flush()
     }
 
     pub(super) fn forget(&mut self) {

@@ -18,7 +18,7 @@ fn sent_after(answer: &str) -> (String, Terminal) {
 }
 
 fn png_width(encoded: &str) -> u32 {
-    let bytes = base64::engine::general_purpose::STANDARD.decode(encoded).unwrap();
+    let bytes = base64::engine::general_purpose::STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     reader.next_frame(&mut pixels).unwrap().width
@@ -30,7 +30,7 @@ fn each_terminal_gets_the_protocol_that_it_answers_with() {
     let chunks =
         kitty.split("\x1b_G").skip(1).map(|chunk| chunk.split_once(';').unwrap().1.split('\x1b').next().unwrap());
     let width = png_width(&chunks.collect::<String>());
-    assert!(kitty.contains(&format!("a=T,f=100,c={},", width / 8)) && !terminal.text().contains("Ape"));
+    assert!(kitty.contains(&format!("a=T,I=1,q=2,c={},f=100,", width / 8)) && !terminal.text().contains("Ape"));
 
     let (iterm, _) = sent_after("\x1bP>|iTerm2 3.5\x1b\\\x1b[6;16;8t\x1b[?62;4c");
     assert_eq!(png_width(iterm.split("File=inline=1;").nth(1).unwrap().split([':', '\x07']).nth(1).unwrap()), width);
