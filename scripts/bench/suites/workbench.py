@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from harness import Bench, Case, duration
+from harness import Bench, Case, duration, quoted
 
 FRAME_SECONDS = 0.016
 # A frame is written in one go, so this much silence ends it.
@@ -92,6 +92,31 @@ def tree(bench: Bench, columns: int, rows: int) -> None:
         report(bench, f"{job}: unfolded and coloured", screen, [*"jJhzzcc+-Gg"])
 
 
+def awkward_trees(bench: Bench) -> None:
+    """A node with a million children, and leaves with a million ancestors."""
+    leaves = 20_000 if bench.quick else 1_000_000
+    names = [f"t{leaf}:1" for leaf in range(1, leaves + 1)]
+    before = "".join(f"({name}," if at % 2 else "(" for at, name in enumerate(names[1:]))
+    after = "".join("):1" if at % 2 else f",{name}):1" for at, name in reversed(list(enumerate(names[1:]))))
+    shapes = {
+        "star": (f"({','.join(names)})", leaves // 2),
+        "ladder": ("(" * (leaves - 1) + names[0] + "".join(f",{name}):1" for name in names[1:]), 30),
+        "zigzag ladder": (before + names[0] + after, leaves // 2),
+    }
+    for shape, (text, deepest) in shapes.items():
+        (bench.work / "awkward.nwk").write_text(text + ";")
+        job = f"Workbench at 80x24, {shape} of {leaves:,} leaves"
+        with viewing(bench, f"view load({quoted(bench.work / 'awkward.nwk')})", 80, 24) as screen:
+            report(bench, job, screen, [f"#{deepest}\r", *"jJKdd+-vvG", "g"])
+
+
+def search(bench: Bench) -> None:
+    """The frame that answers a search through all leaves, which then goes on behind the frames."""
+    leaves = 200_000 if bench.quick else 1_000_000
+    with viewing(bench, f"t = extract(random_tree({leaves}), '(?<letter>t[1-5])'); view t", 80, 24) as screen:
+        report(bench, f"Workbench at 80x24, a search through {leaves:,} leaves", screen, ["/nowhere\r", "j", "k"])
+
+
 def matrix(bench: Bench, columns: int, rows: int) -> None:
     taxa = 500 if bench.quick else 10_000
     with viewing(bench, f"t = random_tree({taxa}); d = dist(t); view d", columns, rows) as screen:
@@ -101,6 +126,8 @@ def matrix(bench: Bench, columns: int, rows: int) -> None:
 CASES: dict[str, Case] = {
     "tree": partial(tree, columns=80, rows=24),
     "tree-large-screen": partial(tree, columns=200, rows=60),
+    "awkward-trees": awkward_trees,
+    "search": search,
     "matrix": partial(matrix, columns=80, rows=24),
     "matrix-large-screen": partial(matrix, columns=200, rows=60),
 }

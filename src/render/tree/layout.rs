@@ -1,38 +1,20 @@
-//! The row and column of each node. Only the nodes on the way to what is asked for are ever placed.
+//! The row and column of each node. Each is found without a walk from the top.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::Outline;
 use super::measures::Depths;
+use super::order::Order;
 use super::rows::Rows;
 use crate::data::{NodeId, Tree};
 
 /// A short branch is drawn longer so that it can be seen, but no node strays further than this from its place.
-const MOST_NUDGE: usize = 4;
+pub(super) const MOST_NUDGE: usize = 4;
 /// A drawing with more rows is fitted to its longest text and its deepest leaf, not to each row.
 const MOST_FITTED: usize = 5000;
-/// A node above more rows stands between its middle children, since centring it would need all nodes below it.
-const MOST_CENTRED: usize = if cfg!(test) { 12 } else { 400 };
 /// The columns from one level of a cladogram to the next, where there is room and names follow.
 const LEVEL: f64 = 3.0;
-
-#[derive(Clone, Debug)]
-pub(super) struct Place {
-    pub(super) node: NodeId,
-    /// Those of the clade.
-    rows: Range<usize>,
-    pub(super) row: usize,
-    /// The parent's column.
-    pub(super) from: usize,
-    pub(super) column: usize,
-    /// Where the node's text follows: further right for a folded clade, which reaches to its deepest leaf.
-    pub(super) end: usize,
-    /// Its children among the places. Of many, some that were not asked for may be left out.
-    pub(super) children: Range<usize>,
-    /// Whether its parent's row depends on its own.
-    is_needed: bool,
-}
 
 /// A tree fitted to a width.
 #[derive(Debug)]
@@ -49,7 +31,7 @@ pub(crate) struct Layout {
 impl Layout {
     pub(crate) fn new(tree: Arc<Tree>, outline: Outline, width: usize) -> Self {
         let owners = Rows::of(&tree, &outline);
-        let is_small = owners.count(tree.subtree(outline.top)) <= MOST_FITTED;
+        let is_small = owners.of_clade(&tree, outline.top).len() <= MOST_FITTED;
         let depths = if is_small { outline.depths(&tree) } else { outline.unfolded_depths() };
         let mut layout = Self { tree, outline, owners, depths, scale: 0.0, width };
         if is_small {
@@ -62,35 +44,30 @@ impl Layout {
     }
 
     pub(crate) fn rows(&self) -> usize {
-        self.owners.count(self.tree.subtree(self.outline.top))
+        self.rows_of(self.outline.top).len()
     }
 
-    /// The row and column of a node that is drawn.
-    pub(crate) fn position(&self, node: NodeId) -> (usize, usize) {
-        let places = self.places(|above, _| self.tree.subtree(above).contains(&node));
-        places.iter().find(|place| place.node == node).map_or((0, 0), |place| (place.row, place.column))
+    pub(super) fn rows_of(&self, clade: NodeId) -> Range<usize> {
+        self.owners.of_clade(&self.tree, clade)
     }
 
-    /// The node whose text is on a row.
+    pub(super) fn order(&self) -> &Order {
+        &self.outline.measures.order
+    }
+
+    /// The top has none.
+    pub(super) fn parent(&self, node: NodeId) -> Option<NodeId> {
+        self.tree.parent(node).filter(|_| node != self.outline.top)
+    }
+
+    /// The node whose text is on a row, or on the last one if there are fewer.
     pub(crate) fn owner(&self, row: usize) -> NodeId {
-        let places = self.places(|_, rows| rows.contains(&row));
-        let owner = places.iter().find(|place| place.row == row && self.owners.has_row(place.node));
-        owner.map_or(self.outline.top, |place| place.node)
+        self.owners.owner(row.min(self.rows() - 1))
     }
 
     /// The owner of each row.
     pub(crate) fn owners(&self) -> Vec<NodeId> {
-        let mut places = self.places(|_, _| true);
-        places.retain(|place| self.owners.has_row(place.node));
-        places.sort_unstable_by_key(|place| place.row);
-        places.into_iter().map(|place| place.node).collect()
-    }
-
-    /// The node whose branch or text is at a cell.
-    pub(crate) fn node_at(&self, row: usize, column: usize) -> NodeId {
-        let places = self.places(|_, rows| rows.contains(&row));
-        let reaching = places.iter().find(|place| place.row == row && place.column >= column);
-        reaching.map_or_else(|| self.owner(row), |place| place.node)
+        (0..self.rows()).map(|row| self.owners.owner(row)).collect()
     }
 
     /// A rooted tree has a stub to the left of its root.
@@ -116,20 +93,19 @@ impl Layout {
     }
 
     fn fit_each_row(&mut self) {
-        let demand = |place: &Place| {
-            let is_folded = self.outline.folded.contains(place.node);
-            let depth = if is_folded { self.depths.reach(place.node) } else { self.depths.at(place.node) };
-            self.owners.has_row(place.node).then(|| (self.outline.text_width(&self.tree, place.node), depth))
+        let demand = |&node: &NodeId| {
+            let is_folded = self.outline.folded.contains(node);
+            let depth = if is_folded { self.depths.reach(node) } else { self.depths.at(node) };
+            (self.outline.text_width(&self.tree, node), depth)
         };
-        let demands: Vec<Option<(usize, f64)>> = self.places(|_, _| true).iter().map(demand).collect();
+        let owners = self.owners();
+        let demands: Vec<(usize, f64)> = owners.iter().map(demand).collect();
         let mut reserve = 0;
         loop {
-            let rooms: Vec<_> =
-                demands.iter().flatten().map(|&(text, depth)| (self.room(text, reserve), depth)).collect();
+            let rooms: Vec<_> = demands.iter().map(|&(text, depth)| (self.room(text, reserve), depth)).collect();
             self.set_scale(rooms);
-            let places = self.places(|_, _| true);
-            let overruns = places.iter().zip(&demands).filter_map(|(place, demand)| {
-                Some(place.end.saturating_sub(self.start() + self.room(demand.as_ref()?.0, 0)))
+            let overruns = owners.iter().zip(&demands).map(|(&node, &(text, _))| {
+                self.end(node, self.column(node)).saturating_sub(self.start() + self.room(text, 0))
             });
             match overruns.max() {
                 Some(overrun @ 1..) if reserve == 0 => reserve = overrun,
@@ -139,53 +115,37 @@ impl Layout {
         }
     }
 
-    fn place(&self, node: NodeId, rows: Range<usize>, parent: Option<usize>, is_needed: bool) -> Place {
-        let exact = |depth: f64| self.start() + (depth * self.scale + 0.5) as usize;
-        let own = exact(self.depths.at(node));
-        let furthest = own + MOST_NUDGE + usize::from(self.outline.is_tip(&self.tree, node));
-        let column = own.max(parent.map_or(0, |from| from + 1).min(furthest));
-        let is_folded = self.outline.folded.contains(node);
-        let end = if is_folded { exact(self.depths.reach(node)).max(column + 1) } else { column };
-        Place { node, row: rows.start, rows, from: parent.unwrap_or(0), column, end, children: 0..0, is_needed }
+    fn exact_column(&self, depth: f64) -> usize {
+        self.start() + (depth * self.scale + 0.5) as usize
     }
 
-    /// Parents before their children. The places are right for each node that `is_wanted` takes, given with the rows
-    /// of its clade; it must take all nodes above one that it takes. Any other is somewhere within its clade's rows.
-    pub(super) fn places(&self, is_wanted: impl Fn(NodeId, &Range<usize>) -> bool) -> Vec<Place> {
-        let tree = &*self.tree;
-        let mut places = vec![self.place(self.outline.top, 0..self.rows(), None, true)];
-        let mut centred = Vec::new();
-        let mut next = 0;
-        while let Some(Place { node, rows, column, is_needed, .. }) = places.get(next).cloned() {
-            let at = next;
-            next += 1;
-            if self.outline.is_tip(tree, node) || !is_needed && !is_wanted(node, &rows) {
-                continue;
+    /// A node's column, given its parent's.
+    pub(super) fn column_after(&self, node: NodeId, parent: Option<usize>) -> usize {
+        let own = self.exact_column(self.depths.at(node));
+        let furthest = own + MOST_NUDGE + usize::from(self.outline.is_tip(&self.tree, node));
+        own.max(parent.map_or(0, |from| from.saturating_add(1)).min(furthest))
+    }
+
+    /// Nudges are passed down, so it takes in ancestors until it no longer matters where the highest of them stands.
+    pub(super) fn column(&self, node: NodeId) -> usize {
+        let mut ancestors = std::iter::successors(Some(node), |&node| self.parent(node));
+        let mut way = Vec::new();
+        loop {
+            way.extend(ancestors.by_ref().take(2 + 2 * way.len()));
+            let after = |above| way.iter().rev().fold(above, |from, &node| Some(self.column_after(node, from)));
+            let leftmost = after(None);
+            if way.last() == Some(&self.outline.top) || leftmost == after(Some(usize::MAX)) {
+                return leftmost.unwrap_or(0);
             }
-            let count = tree.children(node).count();
-            let own_row = usize::from(self.owners.has_row(node));
-            let is_centred = own_row == 0 && (rows.len() <= MOST_CENTRED || count == 1);
-            let first_child = places.len();
-            let mut row = rows.start;
-            for (position, child) in (1..).zip(tree.children(node)) {
-                let below = row..row + self.owners.count(tree.subtree(child));
-                row = below.end;
-                let is_outer = position == 1 || position == count;
-                if is_outer || is_wanted(child, &below) {
-                    places.push(self.place(child, below, Some(column), is_centred && is_outer));
-                }
-                if position == count.div_ceil(2) {
-                    row += own_row;
-                    places[at].row = row - 1;
-                }
-            }
-            places[at].children = first_child..places.len();
-            centred.extend(is_centred.then_some(at));
         }
-        for at in centred.into_iter().rev() {
-            let children = &places[at].children;
-            places[at].row = places[children.start].row.midpoint(places[children.end - 1].row);
+    }
+
+    /// Where a node's text follows: further right for a folded clade, which reaches to its deepest leaf.
+    pub(super) fn end(&self, node: NodeId, column: usize) -> usize {
+        if self.outline.folded.contains(node) {
+            self.exact_column(self.depths.reach(node)).max(column + 1)
+        } else {
+            column
         }
-        places
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::order::Order;
 use crate::data::{NodeId, Notes, Tree};
 use crate::render::text::columns;
 
@@ -17,6 +18,8 @@ pub(crate) struct Measures {
     /// The most branches from each node down to a leaf.
     levels: Vec<u32>,
     pub(super) negative_branches: Vec<NodeId>,
+    pub(super) order: Arc<Order>,
+    /// These four hold positions in the order.
     pub(super) leaves: FixedBitSet,
     pub(super) with_length: FixedBitSet,
     pub(super) with_inner_name: FixedBitSet,
@@ -25,12 +28,6 @@ pub(crate) struct Measures {
     pub(super) most_supports: usize,
     /// In a time tree.
     pub(super) root_date: Option<f64>,
-}
-
-pub(super) fn nodes_where(tree: &Tree, holds: impl Fn(NodeId) -> bool) -> FixedBitSet {
-    let mut nodes = FixedBitSet::with_capacity(tree.nodes().len());
-    nodes.extend(tree.nodes().filter(|&node| holds(node)));
-    nodes
 }
 
 /// The date of the root, if the nodes have dates and the lengths are the times between them.
@@ -56,19 +53,33 @@ impl Measures {
             levels[parent(node)] = levels[parent(node)].max(levels[node] + 1);
         }
         let is_negative = |&node: &NodeId| tree.length(node).is_some_and(|length| length < 0.0);
+        let order = Arc::new(Order::of(tree));
         Self {
             negative_branches: tree.nodes().filter(is_negative).collect(),
-            leaves: nodes_where(tree, |node| tree.is_leaf(node)),
-            with_length: nodes_where(tree, |node| node != Tree::ROOT && tree.length(node).is_some()),
-            with_inner_name: nodes_where(tree, |node| !tree.is_leaf(node) && tree.name(node).is_some()),
-            with_even_children: nodes_where(tree, |node| tree.children(node).count().is_multiple_of(2)),
+            leaves: order.positions_where(|node| tree.is_leaf(node)),
+            with_length: order.positions_where(|node| node != Tree::ROOT && tree.length(node).is_some()),
+            with_inner_name: order.positions_where(|node| !tree.is_leaf(node) && tree.name(node).is_some()),
+            with_even_children: order.positions_where(|node| tree.children(node).count().is_multiple_of(2)),
             widest_name: tree.nodes().filter_map(|node| tree.name(node)).map(columns).max().unwrap_or(0),
             most_supports: tree.nodes().map(|node| tree.supports(node).len()).max().unwrap_or(0),
             root_date: root_date(tree, &depths, deepest[Tree::ROOT]),
             depths,
             deepest,
             levels,
+            order,
         }
+    }
+
+    /// Whether any branch has a length above 0.
+    pub(crate) fn can_be_to_scale(&self) -> bool {
+        self.deepest[Tree::ROOT] > 0.0
+    }
+
+    /// The sum of the lengths from the root down to a node, negative ones included, if the tree has lengths.
+    pub(crate) fn depth(&self, tree: &Tree, node: NodeId) -> Option<f64> {
+        let is_on_way = |&&branch: &&NodeId| branch != Tree::ROOT && tree.subtree(branch).contains(&node);
+        let negative = self.negative_branches.iter().filter(is_on_way).filter_map(|&branch| tree.length(branch));
+        (node != Tree::ROOT && !self.with_length.is_clear()).then(|| self.depths[node] + negative.sum::<f64>())
     }
 }
 

@@ -3,8 +3,10 @@
 mod canvas;
 mod layout;
 mod measures;
+mod order;
 mod outline;
 mod paint;
+mod places;
 mod rows;
 #[cfg(test)]
 mod tests;

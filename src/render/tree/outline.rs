@@ -8,7 +8,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::measures::{Depths, Measures, nodes_where};
+use super::measures::{Depths, Measures};
 use crate::context::Sketch;
 use crate::data::{Column, NodeId, Tree};
 use crate::render::coloring::{BranchColors, Class};
@@ -46,7 +46,7 @@ pub(crate) struct Outline {
     pub(crate) differing: FixedBitSet,
     pub(crate) colors: Option<Arc<BranchColors>>,
     pub(crate) aliases: Option<Arc<Aliases>>,
-    /// The nodes whose supports are high enough to be shown.
+    /// The positions in the order of the nodes whose supports are high enough to be shown.
     pub(crate) supported: Arc<FixedBitSet>,
     pub(crate) measures: Arc<Measures>,
 }
@@ -73,10 +73,11 @@ pub(crate) fn supports(tree: &Tree, node: NodeId) -> String {
 impl Outline {
     pub(crate) fn of(tree: &Tree) -> Self {
         let none = FixedBitSet::with_capacity(tree.nodes().len());
+        let measures = Measures::of(tree);
         Self {
             top: Tree::ROOT,
             folded: none.clone(),
-            is_to_scale: Self::can_be_to_scale(tree),
+            is_to_scale: measures.can_be_to_scale(),
             is_airy: false,
             shows_names: true,
             shows_supports: true,
@@ -89,8 +90,8 @@ impl Outline {
             differing: FixedBitSet::new(),
             colors: None,
             aliases: None,
-            supported: nodes_where(tree, |node| !tree.supports(node).is_empty()).into(),
-            measures: Measures::of(tree).into(),
+            supported: measures.order.positions_where(|node| !tree.supports(node).is_empty()).into(),
+            measures: measures.into(),
         }
     }
 
@@ -107,14 +108,11 @@ impl Outline {
         Self { is_to_scale: false, shows_lengths: true, labels, ..outline }
     }
 
-    pub(crate) fn can_be_to_scale(tree: &Tree) -> bool {
-        tree.nodes().skip(1).any(|node| tree.length(node).is_some_and(|length| length > 0.0))
-    }
-
     /// Leaves out the supports of each branch whose last ones are below these.
     pub(crate) fn require_supports(&mut self, tree: &Tree, least: &[f64]) {
         let suffice = |node| tree.supports(node).iter().rev().zip(least.iter().rev()).all(|(own, least)| own >= least);
-        self.supported = nodes_where(tree, |node| !tree.supports(node).is_empty() && suffice(node)).into();
+        self.supported =
+            self.measures.order.positions_where(|node| !tree.supports(node).is_empty() && suffice(node)).into();
     }
 
     /// Whether the node is drawn without anything below it.
@@ -185,7 +183,8 @@ impl Outline {
     }
 
     pub(crate) fn written_supports(&self, tree: &Tree, node: NodeId) -> Option<String> {
-        (self.shows_supports && self.supported.contains(node)).then(|| supports(tree, node))
+        (self.shows_supports && self.supported.contains(self.measures.order.position(node)))
+            .then(|| supports(tree, node))
     }
 
     pub(super) fn written_length(&self, tree: &Tree, node: NodeId) -> Option<f64> {
@@ -219,7 +218,8 @@ impl Outline {
 
     /// Whether an inner node that is not folded has a row of its own.
     pub(super) fn has_own_row(&self, tree: &Tree, node: NodeId) -> bool {
-        self.text_width(tree, node) > 0 || self.is_airy && self.measures.with_even_children.contains(node)
+        self.text_width(tree, node) > 0
+            || self.is_airy && self.measures.with_even_children.contains(self.measures.order.position(node))
     }
 
     /// Folds a clade to about `rows` rows. The path to the first mark stays open, and then the largest clades.
@@ -233,7 +233,8 @@ impl Outline {
         let mut used = 1;
         let mut undecided = BinaryHeap::from([priority(clade)]);
         while let Some((.., Reverse(node))) = undecided.pop() {
-            let more = (tree.children(node).count() + usize::from(self.has_own_row(tree, node))).saturating_sub(1);
+            let children = tree.children(node).take(rows.saturating_add(2)).count();
+            let more = (children + usize::from(self.has_own_row(tree, node))).saturating_sub(1);
             if used + more > rows && node != clade {
                 self.folded.insert(node);
             } else {

@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 
 use super::Layout;
 use super::canvas::{Canvas, DIFFERS, FOLD, Ink, Upright};
-use super::layout::Place;
+use super::places::Place;
 use crate::data::NodeId;
 use crate::render::text::{clipped_line, columns, shortened};
 use crate::render::ticks::{self, round_length};
@@ -24,7 +24,7 @@ impl Layout {
         look: &Look,
     ) -> Lines {
         let rows = rows.start.min(self.rows())..rows.end.min(self.rows());
-        let places = self.places(|_, own| own.start < rows.end && rows.start < own.end);
+        let places = self.places(rows.clone(), columns.clone());
         let shown = || places.iter().filter(|place| rows.contains(&place.row));
         let mut owners: Vec<&Place> = shown().filter(|place| self.owners.has_row(place.node)).collect();
         owners.sort_unstable_by_key(|place| place.row);
@@ -56,7 +56,7 @@ impl Layout {
         let outline = &self.outline;
         let lit = cursor.map_or(0..0, |node| self.tree.subtree(node));
         let mut uprights = Vec::new();
-        for &Place { node, row, from, column, end, ref children, .. } in places {
+        for &Place { node, row, from, column, end, upright } in places {
             let ink = Ink { is_lit: lit.contains(&node), class: outline.class(node) };
             let differs = outline.differing.contains(node);
             canvas.across(
@@ -71,10 +71,7 @@ impl Layout {
             if differs {
                 canvas.add(row, column..column + 1, DIFFERS, Some(Ink { is_lit: true, ..ink }));
             }
-            if !children.is_empty() {
-                let (first, last) = (places[children.start].row.min(row), places[children.end - 1].row.max(row));
-                uprights.push(Upright { ink, column, first, last });
-            }
+            uprights.extend(upright.map(|[first, last]| Upright { ink, column, first, last }));
         }
         canvas.uprights(uprights);
     }

@@ -3,6 +3,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use rand::Rng as _;
 
+use super::layout::MOST_NUDGE;
+use super::places::MOST_CENTRED;
 use super::{Layout, Outline};
 use crate::algo::trees::{RandomTreeOptions, random_tree};
 use crate::context::Random;
@@ -24,6 +26,49 @@ fn any_shape(tree: &Tree, random: &mut Random) -> Outline {
     outline
 }
 
+/// Mostly a ladder that turns now and then, with polytomies, nodes of one child, and branches that are short or 0.
+fn deep_tree(leaves: usize, random: &mut Random) -> Tree {
+    let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", leaves));
+    let mut clades: Vec<usize> = (0..leaves).collect();
+    let mut at = random.random_range(0..leaves);
+    while clades.len() > 1 {
+        let count = [1, 2, 2, 2, 2, 2, 5][random.random_range(0..7)].min(clades.len());
+        at = if random.random_bool(0.04) { random.random_range(0..clades.len()) } else { at };
+        at = at.saturating_sub(random.random_range(0..count)).min(clades.len() - count);
+        let length = |clade| (clade, [0.0, 0.0, 0.01, 1.0][random.random_range(0..4)]);
+        let children: Vec<(usize, f64)> = clades.drain(at..at + count).map(length).collect();
+        clades.insert(at, builder.join(&children));
+    }
+    builder.finish(clades[0], true)
+}
+
+/// The row and column of each node at or below one, by a walk from the top. `rows` counts those given out.
+fn walk(
+    layout: &Layout,
+    node: usize,
+    from: Option<usize>,
+    rows: &mut usize,
+    found: &mut Vec<(usize, (usize, usize))>,
+) -> usize {
+    let tree = &*layout.tree;
+    let is_tip = layout.outline.is_tip(tree, node);
+    let has_row = is_tip || layout.outline.has_own_row(tree, node);
+    let own = layout.start() + (layout.depths.at(node) * layout.scale + 0.5) as usize;
+    let column = from.map_or(own, |from| (from + 1).clamp(own, own + MOST_NUDGE + usize::from(is_tip)));
+    let children: Vec<usize> = tree.children(node).filter(|_| !is_tip).collect();
+    let (upper, lower) = children.split_at(children.len().div_ceil(2));
+    let first = *rows;
+    let mut below: Vec<usize> = upper.iter().map(|&child| walk(layout, child, Some(column), rows, found)).collect();
+    *rows += usize::from(has_row);
+    let mut row = *rows - 1;
+    below.extend(lower.iter().map(|&child| walk(layout, child, Some(column), rows, found)));
+    if !has_row && (below.len() == 1 || *rows - first <= MOST_CENTRED) {
+        row = below[0].midpoint(below[below.len() - 1]);
+    }
+    found.push((node, (row, column)));
+    row
+}
+
 /// Whether a cell has a stroke to the left, right, up and down.
 fn strokes(cell: char) -> [bool; 4] {
     ["─┘┴┐┬┤┼◄", "─└┴┌┬├┼", "│┘└┴┤├┼", "│┐┌┬┤├┼"].map(|glyphs| glyphs.contains(cell))
@@ -39,6 +84,28 @@ proptest! {
         let first = random.random_range(0..layout.rows());
         let rows = first..layout.rows().min(first + random.random_range(1..8));
         prop_assert_eq!(&texts(&layout.lines(rows.clone(), 0..70, None, &Look::PLAIN))[..], &whole[rows]);
+    }
+
+    #[test]
+    fn every_window_on_a_deep_tree_has_the_strokes_of_the_whole(leaves in 2..90_usize, mut random in any_random()) {
+        let tree = Arc::new(deep_tree(leaves, &mut random));
+        let mut outline = Outline { is_airy: random.random_bool(0.3), ..Outline::bare(&tree) };
+        outline.is_to_scale &= random.random::<bool>();
+        outline.folded.extend(tree.nodes().filter(|&node| !tree.is_leaf(node) && random.random_bool(0.01)));
+        outline.top = random.random_range(tree.nodes()) / 20;
+        let layout = Layout::new(tree, outline, 30);
+        let mut found = Vec::new();
+        walk(&layout, layout.outline.top, None, &mut 0, &mut found);
+        for (node, position) in found {
+            prop_assert_eq!(layout.position(node), position);
+        }
+        let left = random.random_range(0..2) * random.random_range(0..20);
+        let lines = |rows| texts(&layout.lines(rows, left..left + 80, None, &Look::PLAIN));
+        let whole = lines(0..layout.rows());
+        for first in 0..layout.rows() {
+            let rows = first..layout.rows().min(first + random.random_range(1..6));
+            prop_assert_eq!(&lines(rows.clone())[..], &whole[rows], "{}", whole.join("\n"));
+        }
     }
 
     #[test]
@@ -71,8 +138,10 @@ proptest! {
         for (row, &owner) in owners.iter().enumerate() {
             prop_assert_eq!((layout.owner(row), layout.position(owner).0), (owner, row));
         }
-        for place in layout.places(|_, _| true) {
-            prop_assert_eq!(layout.position(place.node), (place.row, place.column));
+        let mut found = Vec::new();
+        walk(&layout, outline.top, None, &mut 0, &mut found);
+        for (node, position) in found {
+            prop_assert_eq!(layout.position(node), position);
         }
         owners.sort_unstable();
         let has_row = |&node: &usize| outline.is_tip(&tree, node) || outline.has_own_row(&tree, node);
@@ -99,14 +168,18 @@ proptest! {
 }
 
 /// With the leaves on alternate sides, every upright spans most of the rows.
+fn zigzag(leaves: usize) -> Tree {
+    let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", leaves));
+    let top = (1..leaves).fold(0, |below, leaf| {
+        builder.join(&if leaf % 2 == 0 { [(below, 1.0), (leaf, 1.0)] } else { [(leaf, 1.0), (below, 1.0)] })
+    });
+    builder.finish(top, true)
+}
+
 #[test]
 fn a_deep_zigzag_is_drawn_whole() {
     const LEAVES: usize = 50_000;
-    let mut builder = TreeBuilder::with_leaves(&Taxa::numbered("t", LEAVES));
-    let top = (1..LEAVES).fold(0, |below, leaf| {
-        builder.join(&if leaf % 2 == 0 { [(below, 1.0), (leaf, 1.0)] } else { [(leaf, 1.0), (below, 1.0)] })
-    });
-    let tree = Arc::new(builder.finish(top, true));
+    let tree = Arc::new(zigzag(LEAVES));
     let look = Look { width: 40, ..Look::PLAIN };
     let layout = Layout::new(tree.clone(), Outline::of(&tree), look.width);
     assert_eq!(layout.lines(0..LEAVES, 0..usize::MAX, None, &look).len(), LEAVES);
@@ -115,10 +188,15 @@ fn a_deep_zigzag_is_drawn_whole() {
 
 #[test]
 fn a_screen_of_a_large_tree_places_few_of_its_nodes() {
-    let tree = Arc::new(random_tree(20_000, &RandomTreeOptions::default(), &context()).unwrap());
-    let layout = Layout::new(tree.clone(), Outline::of(&tree), 80);
-    let places = layout.places(|_, rows| rows.start < 12_024 && 12_000 < rows.end);
-    assert!((24..300).contains(&places.len()), "{}", places.len());
+    const LEAVES: usize = 20_000;
+    let mut star = TreeBuilder::with_leaves(&Taxa::numbered("t", LEAVES));
+    let top = star.join(&(0..LEAVES).map(|leaf| (leaf, 1.0)).collect::<Vec<_>>());
+    let random = random_tree(LEAVES, &RandomTreeOptions::default(), &context()).unwrap();
+    for tree in [random, star.finish(top, false), zigzag(LEAVES)] {
+        let outline = Outline::of(&tree);
+        let places = Layout::new(Arc::new(tree), outline, 80).places(9990..10_014, 0..80);
+        assert!((24..300).contains(&places.len()), "{}", places.len());
+    }
 }
 
 #[test]

@@ -23,7 +23,12 @@ impl<T: Send + 'static> Background<T> {
 
     /// Takes the result out of `slot` if it is ready.
     pub(super) fn finish(slot: &mut Option<Self>) -> Option<Result<T>> {
-        let result = slot.as_ref()?.0.recv_timeout(WAIT).ok()?;
+        Self::within(WAIT, slot)
+    }
+
+    /// The same, for work that may have to share the frame with more.
+    pub(super) fn within(wait: Duration, slot: &mut Option<Self>) -> Option<Result<T>> {
+        let result = slot.as_ref()?.0.recv_timeout(wait).ok()?;
         *slot = None;
         Some(result)
     }

@@ -56,7 +56,7 @@ pub(super) trait View {
         Response::Done
     }
 
-    /// Goes to the next match, around the end if need be, and says whether there is one.
+    /// Goes to the next match, around the end if need be, and says whether there is one, or may yet be.
     fn find(&mut self, pattern: &Regex, direction: Direction) -> bool;
 
     /// What `#` counts, such as "step", and how many there are.

@@ -104,3 +104,12 @@ fn an_alignment_shows_and_finds_the_labels_of_its_characters() {
     let mut terminal = viewing(&scratch, r#"view load("m.nex")"#, &[]);
     terminal.wait_for("tail: 0 absent; 1 present").enter("/long").wait_for("wings: 0 short; 1 long");
 }
+
+#[test]
+fn a_search_of_a_large_tree_ends_behind_the_frames() {
+    let scratch = Scratch::new();
+    let mut terminal = viewing(&scratch, "view random_tree(60000)", &[]);
+    terminal.enter("/t59999").wait_for("t59999  length");
+    terminal.enter("/nowhere").wait_for("found");
+    assert!(terminal.text().contains("t59999  length") && !terminal.text().contains("searching"));
+}

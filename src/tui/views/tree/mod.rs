@@ -12,6 +12,7 @@ use menu::{Menu, Topic};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 use regex::Regex;
+use search::{MOST_SEARCHED_AT_ONCE, Search};
 use window::Window;
 
 use super::background::Background;
@@ -38,6 +39,7 @@ pub(super) struct TreeView {
     menu: Option<Menu>,
     /// A million leaves take longer to colour than a frame may.
     pending: Option<Background<Result<Dressing>>>,
+    search: Option<Search>,
     failure: Lines,
 }
 
@@ -55,6 +57,7 @@ impl TreeView {
             opened,
             menu: None,
             pending: None,
+            search: None,
             failure: Lines::new(),
         }
     }
@@ -74,6 +77,10 @@ impl TreeView {
 
     fn label_heading(&self) -> Option<&String> {
         self.window.outline.aliases.as_ref().map(|aliases| &aliases.column.name)
+    }
+
+    fn depth(&self) -> Option<f64> {
+        self.window.outline.measures.depth(&self.hung.tree, self.window.cursor)
     }
 
     /// The selected nodes, or else the one under the cursor.
@@ -149,16 +156,28 @@ impl TreeView {
             None => {}
         }
     }
+
+    fn take_match(&mut self, look: &Look) {
+        let Some(found) = self.search.as_mut().and_then(Search::outcome) else { return };
+        self.search = None;
+        match found {
+            Ok(Some(node)) => self.window.reveal(node),
+            Ok(None) => self.failure = vec!["the search found nothing".into()],
+            Err(error) => self.failure = render::error(&error, look),
+        }
+    }
 }
 
 impl View for TreeView {
     fn lines(&mut self, height: usize, look: &Look) -> Lines {
         self.take_dressing(look);
+        self.take_match(look);
         if let Some(menu) = &mut self.menu {
             return menu.lines(height, look);
         }
         let mut below = self.failure.clone();
         below.extend(self.pending.is_some().then(|| "working...".dim().into()));
+        below.extend(self.search.is_some().then(|| "searching; a key stops it".dim().into()));
         below.extend(self.window.outline.colors.iter().flat_map(|colors| colors.coloring.legend(look)));
         below.truncate(MOST_LEGEND_ROWS.max(height / 4).min(height / 2));
         [self.window.lines(height - below.len(), look), below].concat()
@@ -171,7 +190,10 @@ impl View for TreeView {
         let selected = self.window.outline.marks.count_ones(..);
         let mut place = self.window.place();
         place.extend((selected > 0 && self.opened.is_some()).then(|| format!("{selected} selected")));
-        (node::line(&self.hung, self.window.cursor, self.color_heading().map(String::as_str), look), place.join(", "))
+        (
+            node::line(&self.hung, self.window.cursor, self.depth(), self.color_heading().map(String::as_str), look),
+            place.join(", "),
+        )
     }
 
     fn keys(&self) -> &'static [KeyHelp] {
@@ -199,6 +221,9 @@ impl View for TreeView {
 
     fn key(&mut self, key: Key, bindings: &[Binding]) -> Response {
         self.failure.clear();
+        if self.search.take().is_some() && matches!(key, Key::Back) {
+            return Response::Done;
+        }
         if self.menu.is_some() {
             return self.key_in_menu(key);
         }
@@ -215,7 +240,7 @@ impl View for TreeView {
             Key::Char('-') => window.set_zoom(window.zoom.saturating_sub(1)),
             Key::Char('f') => window.focus(tree.parent(node).filter(|_| tree.is_leaf(node)).unwrap_or(node)),
             Key::Char('u') | Key::Back if window.outline.top != Tree::ROOT => window.focus(Tree::ROOT),
-            Key::Char('c') if !Outline::can_be_to_scale(tree) => {
+            Key::Char('c') if !window.outline.measures.can_be_to_scale() => {
                 return Response::Say("no branch has a length, so this stays a cladogram".into());
             }
             Key::Char('c') => window.reshape(|outline, _| outline.is_to_scale ^= true),
@@ -227,7 +252,7 @@ impl View for TreeView {
             Key::Char('C') => return self.offer_columns(Topic::Color),
             Key::Char('T') => return self.offer_columns(Topic::Label),
             Key::Char('|') => return self.offer_trees(bindings),
-            Key::Char('i') => return node::details(&self.hung, node),
+            Key::Char('i') => return node::details(&self.hung, node, self.depth()),
             Key::Char('r') => return code::reroot(&self.hung, node),
             Key::Char('x') => return code::extract(&self.hung, self.chosen()),
             Key::Char('X') => return code::keep(&self.hung, self.chosen()),
@@ -250,7 +275,13 @@ impl View for TreeView {
             let matches = |at: usize| choices[at].as_ref().is_some_and(|choice| pattern.is_match(choice));
             return direction.seek(scroll.cursor, choices.len(), matches).map(|at| scroll.jump(at)).is_some();
         }
-        search::seek(&self.hung, self.window.cursor, pattern, direction).map(|node| self.window.reveal(node)).is_some()
+        self.failure.clear();
+        if self.hung.tree.nodes().len() > MOST_SEARCHED_AT_ONCE {
+            self.search = Some(Search::start(&self.hung, self.window.cursor, pattern, direction));
+            return true;
+        }
+        let found = search::seek(&self.hung, self.window.cursor, pattern, direction, || false);
+        found.map(|node| self.window.reveal(node)).is_some()
     }
 
     fn numbered(&self) -> (&'static str, usize) {
@@ -262,7 +293,7 @@ impl View for TreeView {
     }
 
     fn is_moving(&self) -> bool {
-        self.pending.is_some()
+        self.pending.is_some() || self.search.is_some()
     }
 
     fn drawing(&self) -> Option<Drawing> {
@@ -280,7 +311,7 @@ impl View for TreeView {
             ..opened.style.clone()
         };
         let figure =
-            TreeFigure { lengths: outline.is_to_scale || !Outline::can_be_to_scale(tree), style, ..opened.clone() };
+            TreeFigure { lengths: outline.is_to_scale || !outline.measures.can_be_to_scale(), style, ..opened.clone() };
         Some(Drawing {
             purpose: Purpose::TreeToDraw,
             arguments: code::arguments(&figure),

@@ -24,9 +24,7 @@ fn title(tree: &Tree, node: NodeId) -> String {
 }
 
 /// The measures of a node's branch, and its annotations.
-fn facts(tree: &Tree, node: NodeId, digits: usize) -> Vec<Fact> {
-    let path = std::iter::successors(Some(node), |&node| tree.parent(node)).filter(|&node| node != Tree::ROOT);
-    let depth = path.filter_map(|node| tree.length(node)).reduce(|sum, length| sum + length);
+fn facts(tree: &Tree, node: NodeId, depth: Option<f64>, digits: usize) -> Vec<Fact> {
     let measured = [
         ("length", tree.length(node).map(|length| number(length, digits))),
         ("support", Some(supports(tree, node)).filter(|supports| !supports.is_empty())),
@@ -44,11 +42,11 @@ fn sample(hung: &Hung, node: NodeId) -> Vec<Fact> {
 }
 
 /// Of the sample's row it has only the column `first`, which leads since the line is cut at its end.
-pub(super) fn line(hung: &Hung, node: NodeId, first: Option<&str>, look: &Look) -> Line<'static> {
+pub(super) fn line(hung: &Hung, node: NodeId, depth: Option<f64>, first: Option<&str>, look: &Look) -> Line<'static> {
     let mut line = Line::from(shortened(&title(&hung.tree, node), look.width / 2, look).bold());
     let mut all = sample(hung, node);
     all.retain(|(name, _)| Some(name.as_str()) == first);
-    all.extend(facts(&hung.tree, node, 4));
+    all.extend(facts(&hung.tree, node, depth, 4));
     all.sort_by_key(|(name, _)| Some(name.as_str()) != first);
     all.dedup();
     for (name, value) in all {
@@ -77,13 +75,13 @@ fn section(heading: &str, facts: &[Fact], look: &Look) -> Lines {
 }
 
 /// All that is known of a node, and the leaves below it.
-pub(super) fn details(hung: &Hung, node: NodeId) -> Response {
+pub(super) fn details(hung: &Hung, node: NodeId, depth: Option<f64>) -> Response {
     const MOST_LISTED: usize = 5000;
     let title = title(&hung.tree, node);
     let hung = hung.clone();
     let write = move |look: &Look| {
         let tree = &*hung.tree;
-        let mut lines = section("Node and branch", &facts(tree, node, 15), look);
+        let mut lines = section("Node and branch", &facts(tree, node, depth, 15), look);
         lines.extend(section("Sample", &sample(&hung, node), look));
         let below = tree.taxa_below(node);
         lines.push(if tree.is_leaf(node) { "Name" } else { "Leaves" }.bold().into());

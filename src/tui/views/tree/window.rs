@@ -10,6 +10,8 @@ use crate::tui::views::scroll::Scroll;
 
 /// A tree or a clade of more rows than this opens folded to one screen.
 const MOST_UNFOLDED: usize = 100;
+/// No key folds more clades than this at once. Beyond it they would fill a thousand screens, and slow every frame.
+const MOST_FOLDED: usize = 20_000;
 const MOST_ZOOM: u32 = 12;
 
 pub(super) struct Window {
@@ -52,9 +54,11 @@ impl Window {
     fn layout(&mut self) -> &Layout {
         let width = self.size().0 << self.zoom;
         self.layout.get_or_insert_with(|| {
-            let above = std::iter::successors(Some(self.cursor), |&node| self.tree.parent(node));
-            let folds = above.filter(|&node| node >= self.outline.top && self.outline.folded.contains(node));
-            self.cursor = folds.last().unwrap_or(self.cursor);
+            let hides_cursor = |&fold: &NodeId| self.tree.subtree(fold).contains(&self.cursor);
+            self.cursor = self.outline.folds(&self.tree).find(hides_cursor).unwrap_or(self.cursor);
+            if !self.tree.subtree(self.outline.top).contains(&self.cursor) {
+                self.cursor = self.outline.top;
+            }
             let layout = Layout::new(self.tree.clone(), self.outline.clone(), width);
             let (row, _) = layout.position(self.cursor);
             (self.rows.cursor, self.rows.first) =
@@ -81,9 +85,14 @@ impl Window {
 
     /// Folds a clade to a screen if it is large, and else opens all of it.
     fn survey(&mut self, clade: NodeId) {
-        let height = self.size().1;
-        self.reshape(|outline, tree| {
-            outline.fold_to(tree, clade, if tree.taxa_below(clade).len() > MOST_UNFOLDED { height } else { usize::MAX })
+        let is_large = self.tree.taxa_below(clade).len() > MOST_UNFOLDED;
+        self.fold_to(clade, if is_large { self.size().1 } else { usize::MAX });
+    }
+
+    fn fold_to(&mut self, clade: NodeId, rows: usize) {
+        self.reshape(|outline, tree| match tree.children(clade).nth(MOST_FOLDED) {
+            Some(_) => outline.folded.remove_range(tree.subtree(clade)),
+            None => outline.fold_to(tree, clade, rows),
         });
     }
 
@@ -106,12 +115,15 @@ impl Window {
         if !tree.subtree(self.outline.top).contains(&node) {
             self.reshape(|outline, _| outline.top = Tree::ROOT);
         }
-        let way: Vec<NodeId> = std::iter::successors(tree.parent(node), |&node| tree.parent(node)).collect();
-        if let Some(highest) = way.iter().rposition(|&above| self.outline.folded.contains(above)) {
-            let beside = way[..=highest].iter().flat_map(|&above| tree.children(above));
+        let is_above = |&fold: &NodeId| fold != node && tree.subtree(fold).contains(&node);
+        let hiding: Vec<NodeId> = self.outline.folded.ones().take_while(|&fold| fold < node).filter(is_above).collect();
+        if let Some(&highest) = hiding.first() {
+            let way = std::iter::successors(tree.parent(node), |&node| tree.parent(node));
+            let near = way.take_while(|&above| above >= highest).flat_map(|above| tree.children(above));
+            let beside = near.take(MOST_FOLDED).filter(|child| !is_above(child) && tree.taxa_below(*child).len() > 3);
             self.reshape(|outline, _| {
-                outline.folded.extend(beside.filter(|&child| tree.taxa_below(child).len() > 3));
-                way.iter().for_each(|&above| outline.folded.remove(above));
+                outline.folded.extend(beside);
+                hiding.iter().for_each(|&fold| outline.folded.remove(fold));
             });
         }
         self.select(node);
@@ -148,8 +160,7 @@ impl Window {
     }
 
     pub(super) fn overview(&mut self) {
-        let height = self.size().1;
-        self.reshape(|outline, tree| outline.fold_to(tree, outline.top, height));
+        self.fold_to(self.outline.top, self.size().1);
     }
 
     /// A click takes the node whose branch or name it is on, and a second one folds it.
