@@ -130,6 +130,10 @@ impl Graphics {
                 config.location.columns = columns.try_into().unwrap_or(u16::MAX);
                 let action = Action::TransmitAndDisplay { image, config, placement_id: None };
                 out = action.write_transmit_to(out, Verbosity::Silent)?;
+                // The crate ends the last chunk twice, which kitty logs as an error.
+                if out.ends_with(b"\x1b\\\x1b\\") {
+                    out.truncate(out.len() - 2);
+                }
             }
             Protocol::Iterm2 => {
                 raster.png(&mut png)?;

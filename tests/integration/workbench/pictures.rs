@@ -31,6 +31,7 @@ fn each_terminal_gets_the_protocol_that_it_answers_with() {
         kitty.split("\x1b_G").skip(1).map(|chunk| chunk.split_once(';').unwrap().1.split('\x1b').next().unwrap());
     let width = png_width(&chunks.collect::<String>());
     assert!(kitty.contains(&format!("a=T,I=1,q=2,c={},f=100,", width / 8)) && !terminal.text().contains("Ape"));
+    assert!(!kitty.contains("\x1b\\\x1b\\"));
 
     let (iterm, _) = sent_after("\x1bP>|iTerm2 3.5\x1b\\\x1b[6;16;8t\x1b[?62;4c");
     assert_eq!(png_width(iterm.split("File=inline=1;").nth(1).unwrap().split([':', '\x07']).nth(1).unwrap()), width);
