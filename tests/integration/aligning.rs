@@ -121,3 +121,14 @@ fn what_cannot_be_aligned_as_asked_is_refused() {
         assert!(error.contains(cause), "{call}: {error}");
     }
 }
+
+#[test]
+fn the_methods_cite_what_the_rows_were_scored_by() {
+    let cited = |code: &str| {
+        let methods = Scratch::new().json(&format!("a = simulate(random_tree(4), 30, \"LG\"); cite({code})"));
+        ["Keul", "ProbCons"].map(|paper| methods.as_str().unwrap().contains(paper))
+    };
+    assert_eq!(cited("align(a)"), [true, true]);
+    assert_eq!(cited(r#"align(drop(a, "t1"), to=keep(a, "t1"))"#), [true, false]);
+    assert_eq!(cited(r#"align(example("unaligned"))"#), [false, false]);
+}

@@ -62,7 +62,7 @@ pub(crate) fn align_to(
     let coding = if reading.code.is_some() { fixed.coding() } else { sequences.coding() };
     options.check(coding.alphabet())?;
     let scoring = Scoring::new(coding, options);
-    let reference = Reference::new(Profile::of_rows(fixed.rows(), &scoring, cx)?, &scoring);
+    let reference = Reference::new(Profile::of_rows(fixed.rows(), |_| 1.0, &scoring, cx)?, &scoring);
     let strand = (to.alphabet() == Alphabet::Dna).then(|| {
         let fullest = sample.rows().iter().max_by_key(|row| known_residues(row, to.coding()));
         Strand::of_row(&without_gaps(fullest.map_or(&[], Vec::as_slice)), to.coding())

@@ -54,3 +54,10 @@ pub(super) fn fragments(rows: &[Vec<u8>], coding: &Coding, cx: &Context) -> Resu
     found.reverse();
     Ok(found)
 }
+
+/// The rows that are no fragments, ascending.
+pub(super) fn whole_rows(rows: usize, fragments: &[Fragment]) -> Vec<usize> {
+    let mut is_fragment = vec![false; rows];
+    fragments.iter().for_each(|fragment| is_fragment[fragment.row] = true);
+    (0..rows).filter(|&row| !is_fragment[row]).collect()
+}

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::fragments::Fragment;
+use super::fragments::{Fragment, whole_rows};
 use crate::algo::clustering::{Link, Linkage, merge_order};
 use crate::context::{Context, Progress};
 use crate::data::{Distances, Taxa};
@@ -43,9 +43,7 @@ impl Guide {
     ) -> Result<Self> {
         let builder =
             Builder { distance, largest_matrix, progress: cx.progress("building the guide tree", leaves as u64), cx };
-        let mut is_fragment = vec![false; leaves];
-        fragments.iter().for_each(|fragment| is_fragment[fragment.row] = true);
-        let mut pending = vec![(0..leaves).filter(|&row| !is_fragment[row]).collect::<Vec<_>>()];
+        let mut pending = vec![whole_rows(leaves, fragments)];
         let mut stages = Vec::new();
         while let Some(members) = pending.pop() {
             if members.len() <= largest_matrix {
@@ -56,19 +54,22 @@ impl Guide {
             stages.push(builder.links(&groups.iter().map(|group| group[0]).collect::<Vec<_>>(), 0)?);
             pending.extend(groups);
         }
-        stages.push(
-            fragments.iter().map(|&Fragment { row, host }| Link { first: host, second: row, distance: 0.0 }).collect(),
-        );
+        Ok(Self::from_links(leaves, fragments, &stages.into_iter().rev().flatten().collect::<Vec<_>>()))
+    }
+
+    /// `links` joins all rows but the fragments. In each, the cluster goes on under the name of the first.
+    pub(super) fn from_links(leaves: usize, fragments: &[Fragment], links: &[Link]) -> Self {
+        let hosted = fragments.iter().map(|&Fragment { row, host }| Link { first: host, second: row, distance: 0.0 });
         let mut guide = Self { leaves, children: Vec::new(), sizes: vec![1; leaves], heights: vec![0.0; leaves] };
         let mut tops: Vec<usize> = (0..leaves).collect();
-        for link in stages.iter().rev().flatten() {
+        for link in hosted.chain(links.iter().copied()) {
             let (a, b) = (tops[link.first], tops[link.second]);
             tops[link.first] = guide.sizes.len();
             guide.children.push(if guide.sizes[a] >= guide.sizes[b] { [a, b] } else { [b, a] });
             guide.sizes.push(guide.sizes[a] + guide.sizes[b]);
             guide.heights.push((link.distance / 2.0).max(guide.heights[a]).max(guide.heights[b]));
         }
-        Ok(guide)
+        guide
     }
 
     pub(super) fn root(&self) -> usize {

@@ -1,6 +1,7 @@
 //! Multiple alignment, translation, and distances between unaligned sequences.
 
 mod adding;
+mod chaining;
 mod collecting;
 mod corridor;
 mod distances;
@@ -77,7 +78,8 @@ impl AlignOptions {
 /// Aligns sequences progressively, with affine gaps. Gaps that they have are dropped first; names,
 /// order and residues stay as they are.
 ///
-/// A guide tree from shared words gives a rough alignment, and a tree from that gives the real one.
+/// A guide tree from shared words gives a rough alignment, and a tree from that gives the real one. More than
+/// 2,000 proteins are aligned once, each with its nearest relative first.
 /// Protein is scored by PFASUM43, and by how consistently distant groups align with some others. Otherwise a
 /// match scores 5, a transition −1 and any other change −4. A warning names the rows that seem to be reversed
 /// or unrelated.

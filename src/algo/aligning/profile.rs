@@ -54,11 +54,16 @@ impl Profile {
         profile
     }
 
-    /// The profile of aligned rows that all count the same.
-    pub(super) fn of_rows(rows: &[Vec<u8>], scoring: &Scoring, cx: &Context) -> Result<Self> {
+    /// The profile of aligned rows, each with its weight.
+    pub(super) fn of_rows(
+        rows: &[Vec<u8>],
+        weight: impl Fn(usize) -> f32,
+        scoring: &Scoring,
+        cx: &Context,
+    ) -> Result<Self> {
         let mut profile = Self::empty(rows.first().map_or(0, Vec::len), scoring.states);
-        for row in rows {
-            profile.add_row(row, 1.0, scoring);
+        for (nth, row) in rows.iter().enumerate() {
+            profile.add_row(row, weight(nth), scoring);
             cx.check()?;
         }
         Ok(profile)
@@ -142,6 +147,11 @@ impl Profile {
     /// The share of the rows that have a residue in a column, of those that span it.
     pub(super) fn occupancy(&self, column: usize) -> f32 {
         self.tallies[column].occupancy()
+    }
+
+    /// The same of all rows.
+    pub(super) fn fullness(&self, column: usize) -> f32 {
+        self.tallies[column].filled / self.weight
     }
 
     /// What each state gains opposite a column.

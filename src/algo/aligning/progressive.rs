@@ -21,7 +21,7 @@ use crate::error::Result;
 struct Work<'a> {
     rows: &'a [Vec<u8>],
     guide: &'a Guide,
-    weights: Vec<f32>,
+    weights: &'a [f32],
     scoring: &'a Scoring<'a>,
     /// For each node, how its children are aligned.
     paths: Vec<OnceLock<Vec<Pairing>>>,
@@ -33,20 +33,13 @@ struct Work<'a> {
 pub(super) fn align_along(
     guide: &Guide,
     rows: &[Vec<u8>],
+    weights: &[f32],
     plan: Option<&Plan>,
     scoring: &Scoring,
     cx: &Context,
 ) -> Result<Vec<Vec<u8>>> {
     let progress = cx.progress("aligning", rows.len() as u64 - 1);
-    let work = Work {
-        rows,
-        guide,
-        weights: guide.weights(),
-        scoring,
-        paths: vec![OnceLock::new(); guide.root() + 1],
-        progress,
-        cx,
-    };
+    let work = Work { rows, guide, weights, scoring, paths: vec![OnceLock::new(); guide.root() + 1], progress, cx };
     let sites = match plan {
         Some(plan) => work.witnessed_profile(plan)?.len(),
         None => work.profile(guide.root())?.len(),
@@ -79,7 +72,7 @@ impl Work<'_> {
 
     fn witnessed_profile(&self, plan: &Plan) -> Result<Profile> {
         let profiles: Vec<Profile> = plan.groups.par_iter().map(|&top| self.profile(top)).collect::<Result<_>>()?;
-        let witnesses = Witnesses::new(&plan.witnesses, &profiles, self.scoring);
+        let witnesses = Witnesses::new(&plan.jury, &profiles, self.scoring);
         let of_group = |node: usize| {
             let group = plan.groups.partition_point(|&top| top < node);
             Ok((profiles[group].clone(), witnesses.evidence(group, &profiles[group], self.cx)?))

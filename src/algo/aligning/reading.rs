@@ -102,7 +102,7 @@ impl Reading {
         let aligns = if names.len() == 1 { "aligns" } else { "align" };
         if !names.is_empty() {
             cx.warn(format!(
-                "{} hardly {aligns} to the other rows; check for a contaminant or a different gene",
+                "{} hardly {aligns} to the other rows; check for a contaminant, a different gene or a very distant relative",
                 listed(names)
             ));
         }

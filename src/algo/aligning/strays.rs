@@ -12,7 +12,7 @@ const GAP_EXTEND: f32 = 0.3;
 /// score this many bits more, and some more for each base.
 const DNA_MARGIN: f32 = 12.0;
 const DNA_MARGIN_PER_BASE: f32 = 0.01;
-/// Each bit halves the chance that an unrelated protein passes.
+/// Each bit halves the chance that an unrelated protein passes, but the most distant true relatives score little more.
 const PROTEIN_MARGIN: f32 = 5.0;
 
 /// Whether the rows that are judged are among those that the columns were counted from.

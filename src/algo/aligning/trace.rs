@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effort::Plan;
+use super::effort::{Jury, Plan};
 use super::guide::Guide;
 use crate::context::{Cell, Context, Grid, Part, Sketch, Step};
 use crate::data::{Alignment, Coding, TreeBuilder};
@@ -13,27 +13,37 @@ struct Replay {
     alignment: Alignment,
 }
 
-pub(super) fn record(guide: Guide, plan: Option<&Plan>, alignment: Alignment, cx: &Context) {
+/// `origin` says what the guide was built from.
+pub(super) fn record(guide: Guide, origin: &str, plan: Option<&Plan>, alignment: Alignment, cx: &Context) {
     let replay = Arc::new(Replay { guide, alignment });
     let guide = &replay.guide;
     let taxa = replay.alignment.taxa();
     cx.record(|| {
         let count = counted(taxa.len(), "sequence", "sequences");
         let replay = replay.clone();
-        Step::new(format!("Build a guide tree of the {count} from their differences in a first, rough alignment."))
+        Step::new(format!("Build a guide tree of the {count} {origin}."))
             .showing(move || vec![replay.tree(&[replay.guide.root()])])
     });
-    if let Some(Plan { groups, witnesses }) = plan {
+    if let Some(Plan { groups, jury }) = plan {
         cx.record(|| {
-            let marked: Vec<usize> = witnesses.iter().map(|&(group, _)| groups[group]).collect();
-            let [groups, witnesses] = [groups.len(), witnesses.len()];
+            let (marked, witnesses): (Vec<usize>, String) = match jury {
+                Jury::Groups(chosen) => (
+                    chosen.iter().map(|&(group, _)| groups[group]).collect(),
+                    format!("{} of them, the witnesses", chosen.len()),
+                ),
+                Jury::Samples(samples) => (
+                    vec![guide.root(); samples.len()],
+                    format!("the profiles of {} samples of all sequences, the witnesses", samples.len()),
+                ),
+            };
             let replay = replay.clone();
             Step::new(format!(
-                "Cut the tree into {groups} groups, and compare each with {witnesses} of them, the witnesses. Where groups \
-                 are joined, two columns earn a bonus if they align with the same columns of the witnesses."
+                "Cut the tree into {} groups, and compare each with {witnesses}. Where groups are joined, two columns \
+                 earn a bonus if they align with the same columns of a witness.",
+                groups.len()
             ))
-            .number("groups", groups as f64)
-            .number("witnesses", witnesses as f64)
+            .number("groups", groups.len() as f64)
+            .number("witnesses", marked.len() as f64)
             .showing(move || vec![replay.tree(&marked)])
         });
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::iter::repeat_n;
 
+use super::effort::Jury;
 use super::evidence::{Evidence, Link};
 use super::matrices::BACKGROUND;
 use super::profile::Profile;
@@ -19,6 +20,8 @@ const NEVER: f32 = -1000.0;
 
 /// Columns in which a smaller share of the rows has a residue are not compared.
 const LEAST_OCCUPANCY: f32 = 0.3;
+/// The same as a share of all rows, since only a few may span a column near an end.
+const LEAST_FULLNESS: f32 = 0.1;
 /// Less likely pairs of columns are dropped.
 const LEAST_PROBABILITY: f64 = 0.02;
 /// The say of a column's own amino acids, as against those that usually replace them, is this times the
@@ -29,7 +32,8 @@ const MOST_TRUST: f32 = 0.9;
 const PAIRING_BITS: f32 = 0.05;
 
 struct Witness {
-    group: usize,
+    /// The group that it is, if it is one.
+    group: Option<usize>,
     columns: Vec<usize>,
     /// For each state, its scores in bits against the striped columns.
     scores: Vec<f32>,
@@ -47,13 +51,13 @@ fn core(profile: &Profile) -> (Vec<usize>, Vec<Vec<(usize, f32)>>) {
     let with_shares = |column: usize| {
         let occupancy = profile.occupancy(column);
         let shares = profile.shares(column).map(|(state, share)| (state, share / occupancy));
-        (occupancy >= LEAST_OCCUPANCY).then(|| (column, shares.collect()))
+        (occupancy >= LEAST_OCCUPANCY && profile.fullness(column) >= LEAST_FULLNESS).then(|| (column, shares.collect()))
     };
     (0..profile.len()).filter_map(with_shares).unzip()
 }
 
 impl Witness {
-    fn new(group: usize, profile: &Profile, scoring: &Scoring) -> Self {
+    fn new(group: Option<usize>, profile: &Profile, scoring: &Scoring) -> Self {
         let (columns, shares) = core(profile);
         // The more its rows differ, the better they show by themselves what each column tolerates.
         let alike: f32 = shares.iter().flatten().map(|(_, share)| share * share).sum();
@@ -76,12 +80,14 @@ impl Witness {
 }
 
 impl Witnesses {
-    /// Each is given as its position among the groups, and its weight.
-    pub(super) fn new(chosen: &[(usize, f32)], groups: &[Profile], scoring: &Scoring) -> Self {
-        let all: Vec<Witness> = chosen.iter().map(|&(group, _)| Witness::new(group, &groups[group], scoring)).collect();
-        let total: f32 = chosen.iter().map(|(_, weight)| weight).sum();
-        let weights =
-            all.iter().zip(chosen).flat_map(|(witness, (_, weight))| repeat_n(weight / total, witness.columns.len()));
+    pub(super) fn new(jury: &Jury, groups: &[Profile], scoring: &Scoring) -> Self {
+        let of_group = |&(group, say): &(usize, f32)| (Witness::new(Some(group), &groups[group], scoring), say);
+        let (all, says): (Vec<Witness>, Vec<f32>) = match jury {
+            Jury::Groups(chosen) => chosen.iter().map(of_group).unzip(),
+            Jury::Samples(samples) => samples.iter().map(|sample| (Witness::new(None, sample, scoring), 1.0)).unzip(),
+        };
+        let total: f32 = says.iter().sum();
+        let weights = all.iter().zip(says).flat_map(|(witness, say)| repeat_n(say / total, witness.columns.len()));
         // Costs are in half bits. A short gap is cheap to open, and a long one to extend.
         let odds = |cost: f32| f64::from(-cost / 2.0).exp2();
         let transitions = Transitions {
@@ -104,7 +110,7 @@ impl Witnesses {
             let link = |row: usize, column: usize, probability: f32| {
                 (offset + column, Link { to: columns[row] as u32, amount: probability * profile.weight() })
             };
-            if witness.group == group {
+            if witness.group == Some(group) {
                 links.extend((0..width).map(|column| link(column, column, 1.0)));
             } else if (1..=LARGEST_TABLE).contains(&(width * columns.len())) {
                 let pairs = TABLES.with_borrow_mut(|(odds, forward)| {

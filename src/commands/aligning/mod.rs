@@ -56,9 +56,11 @@ pub(super) fn commands() -> Vec<Command> {
                  that hardly aligns to the others.",
             )
             .example(r#"example("unaligned") |> align"#)
-            .method("The sequences were aligned progressively (aligner: {with})")
+            .method("The sequences were aligned progressively, by the {with} aligner")
             .method_with("to", "Each sequence was aligned to the columns of a reference")
             .cite_for("with", &["builtin"], &papers::FENG_DOOLITTLE_1987)
+            .cite_for("scores", &["PFASUM43"], &papers::KEUL_2017)
+            .cite_for("scores", &["consistency"], &papers::DO_2005)
             .cite_for("with", &["mafft"], &papers::KATOH_STANDLEY_2013)
             .traced(),
         Command::new("translate", Family::Data, "Translates DNA into protein.", translate)
@@ -115,7 +117,12 @@ fn align(call: &Call) -> Result<Value> {
         Some(to) => aligning::align_to(sequences, &*target(to)?, &reading, &options, cx)?,
         None => reading.align(sequences, |rows| aligning::align_together(rows, &options, cx), cx)?,
     };
-    Ok(alignment.into())
+    let result = Value::from(alignment);
+    Ok(match (aligned_as, call.value("to")) {
+        (Alphabet::Protein, None) => result.with("scores", "PFASUM43+consistency"),
+        (Alphabet::Protein, Some(_)) => result.with("scores", "PFASUM43"),
+        _ => result,
+    })
 }
 
 fn reading(call: &Call) -> Result<Reading> {

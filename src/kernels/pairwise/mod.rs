@@ -5,6 +5,7 @@ mod lanes;
 pub(crate) mod posterior;
 pub(crate) mod profiles;
 pub(crate) mod scores;
+pub(crate) mod subsequence;
 
 use super::dispatched;
 

@@ -1,4 +1,5 @@
 mod adding;
+mod chains;
 mod distances;
 mod multiple;
 mod paths;

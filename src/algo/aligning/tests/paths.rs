@@ -113,7 +113,7 @@ proptest! {
             let shares: Vec<Vec<_>> = (0..profile.len()).map(|column| profile.shares(column).collect()).collect();
             format!("{shares:?} {:?}", profile.gap_costs(10.0))
         };
-        let direct = Profile::of_rows(&aligned, &scoring, &context()).unwrap();
+        let direct = Profile::of_rows(&aligned, |_| 1.0, &scoring, &context()).unwrap();
         prop_assert_eq!(described(Profile::merged([&first, &second], &path)), described(direct));
     }
 }
