@@ -68,7 +68,8 @@ def pair_score(reference: Rows, aligned: Rows) -> float:
 
 
 def families(bench: Bench, pattern: str) -> list[Path]:
-    found = sorted(bench.data_folder.glob(pattern)) if bench.data_folder else []
+    folder = bench.data_folder
+    found = sorted([*folder.glob(pattern), *folder.glob(f"*/{pattern}")]) if folder else []
     if not found:
         raise Skip(f"no {pattern} is in a folder given with --data")
     return found[: 1 if bench.quick else None]
