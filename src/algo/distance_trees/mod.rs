@@ -21,6 +21,7 @@ mod least_squares;
 mod linf;
 mod metric;
 mod min_evolution;
+mod plateau;
 mod start;
 #[cfg(test)]
 mod tests;

@@ -81,7 +81,7 @@ fn search(
     }
     let Some((fitter, climbers)) = budget.catch_in_set_up(prepared)? else { return Ok(None) };
     let scale = fitter.weights.weighting.scale;
-    Ok(Some(scaled(search::run(fitter, climbers, budget)?.to_tree(true), scale)))
+    Ok(Some(scaled(search::run(fitter, climbers, options, budget)?.to_tree(true), scale)))
 }
 
 /// A start tree with the lengths that it came with, as far as the criterion allows them.

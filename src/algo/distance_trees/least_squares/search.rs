@@ -5,6 +5,8 @@ use rustc_hash::FxHashSet;
 use super::{Fitter, Start, placement};
 use crate::algo::budget::Budget;
 use crate::algo::distance_trees::fit::Accuracy;
+use crate::algo::distance_trees::plateau::Plateau;
+use crate::algo::distance_trees::start::SearchOptions;
 use crate::algo::tracing::{MOST_LEAVES_WITH_ALL_MOVES, ScoreCurve};
 use crate::algo::trees::{Binary, PreorderTree};
 use crate::context::Context;
@@ -50,6 +52,7 @@ struct Search<'a> {
     fitter: Fitter,
     budget: &'a mut Budget,
     effort: Effort,
+    plateau: Plateau,
     curve: ScoreCurve,
 }
 
@@ -69,11 +72,17 @@ pub(super) fn climbers(fitter: &mut Fitter, starts: Vec<Start<Binary>>, cx: &Con
 }
 
 /// The best tree found from the start trees.
-pub(super) fn run(fitter: Fitter, mut climbers: Vec<Start<Climber>>, budget: &mut Budget) -> Result<Binary> {
+pub(super) fn run(
+    fitter: Fitter,
+    mut climbers: Vec<Start<Climber>>,
+    options: &SearchOptions,
+    budget: &mut Budget,
+) -> Result<Binary> {
     let effort = Effort::new(fitter.weights.taxa, fitter.clock);
     let progress = budget.context().progress("rearranging", 0);
-    let mut search = Search { fitter, budget, effort, curve: ScoreCurve::new("Sum of squares") };
     climbers.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
+    let plateau = Plateau::new(&climbers[0].1.tree.preorder(), climbers[0].1.squares, options);
+    let mut search = Search { fitter, budget, effort, plateau, curve: ScoreCurve::new("Sum of squares") };
     climbers.dedup_by(|a, b| a.1.squares - b.1.squares <= search.fitter.negligible());
     climbers.truncate(if search.effort.all_starts { usize::MAX } else { 1 });
     for (name, climber) in &mut climbers {
@@ -93,6 +102,9 @@ impl Search<'_> {
     /// Fits a tree as one round, and gives its sum of squares; nothing once the search must stop.
     /// A checkpoint keeps the lengths only of a tree that gets below `wanted`.
     fn fit_round(&mut self, tree: &mut Binary, wanted: f64) -> Result<Option<f64>> {
+        if self.plateau.is_reached {
+            return Ok(None);
+        }
         let round = self.budget.round(|cx| {
             let (squares, links) = cx.replayable("fit", || {
                 let squares = self.fitter.fit(tree, Accuracy::RANKING, cx)?;
@@ -101,7 +113,8 @@ impl Search<'_> {
             links.into_iter().for_each(|links| *tree = tree.with_links(links));
             Ok(squares)
         });
-        self.budget.catch(round)
+        let squares = self.budget.catch(round)?;
+        Ok(squares.inspect(|&squares| self.plateau.observe(self.budget.rounds(), squares, self.budget.context())))
     }
 
     fn record(&self, action: impl FnOnce() -> String, climber: &Climber) {

@@ -4,6 +4,7 @@ mod averages;
 mod moves;
 mod windows;
 
+use super::plateau::Plateau;
 use averages::Averages;
 use indexmap::IndexMap;
 use moves::Moves;
@@ -62,13 +63,20 @@ pub fn min_evolution(
     };
     record(&|| format!("The {name} tree has"), &climber.tree, climber.length);
     let (mut idle, mut passes, mut is_settled) = (0_usize, 0_usize, false);
+    let mut plateau = Plateau::new(&climber.preorder, climber.length, options);
     if let Some((links, rounds, counts)) = cx.last_snapshot(STAGE) {
         climber.offer(climber.tree.with_links(links), f64::INFINITY, cx)?;
         budget.resume_at(rounds);
-        (idle, passes, is_settled) = counts;
+        (idle, passes, is_settled, plateau) = counts;
     }
     while idle < IDLE_PASSES && (!is_settled || passes < MOST_PASSES) {
-        cx.snapshot(STAGE, || (climber.tree.links(), budget.rounds(), (idle, passes, is_settled)));
+        cx.snapshot(STAGE, || (climber.tree.links(), budget.rounds(), (idle, passes, is_settled, plateau)));
+        if budget.rounds() > 0 {
+            plateau.observe(budget.rounds(), climber.length, cx);
+        }
+        if plateau.is_reached {
+            break;
+        }
         if is_settled {
             let round = budget.round(|cx| climber.polish(kind, passes, cx));
             let Some(changed) = budget.catch(round)? else { break };
