@@ -12,6 +12,7 @@ pub mod editing;
 pub mod joining;
 pub mod likelihood;
 mod linear;
+pub(crate) mod outbreak;
 pub mod parsimony;
 mod screening;
 pub(crate) mod species;

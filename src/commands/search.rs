@@ -26,3 +26,8 @@ pub(super) fn with_end(call: &Call, tree: Value, end: SearchEnd) -> Value {
     let tree = tree.with(ROUNDS, end.rounds);
     if call.cx.is_cancelled() { tree.with(Call::INTERRUPTED, true) } else { tree }
 }
+
+/// Marks a tree that was found from the mutations of near-identical rows.
+pub(super) fn with_engine(tree: Value, is_sparse: bool) -> Value {
+    if is_sparse { tree.with(Call::ENGINE, Call::SPARSE) } else { tree }
+}

@@ -9,6 +9,7 @@ use rustix::process::Signal;
 
 use crate::common::Scratch;
 use crate::common::terminal::PATIENCE;
+use crate::outbreaks::OUTBREAK;
 
 const DATA: &str =
     "a = random_tree(28, height=0.6, seed=3) |> simulate(sites=60, seed=3); few = keep(a, a.names[1..12])";
@@ -39,6 +40,7 @@ fn every_search_goes_on_from_any_part_of_its_checkpoint() {
         "ml(few, model=\"K80\", search=dnaml)",
         "bootstrap(likelihood(nj(dist(few, model=p)), few, \"JC\"), 40, method=ultrafast)",
         "best_model(partition(few, codons), models=[\"JC\", \"K80\"], merge=true)",
+        &format!("{OUTBREAK}; ml(close, \"HKY+G4\", search=fast)"),
         "parsimony(a, rounds=12)",
         "parsimony(a, search=ratchet, patience=8)",
         "parsimony(a, search=anneal)",

@@ -15,6 +15,7 @@ mod limits;
 mod mafft;
 mod manual;
 mod metadata;
+mod outbreaks;
 mod parsimony;
 mod partitions;
 mod program;

@@ -61,7 +61,7 @@ pub(crate) fn alrt(fitted: &Fitted, replicates: usize, cx: &Context) -> Result<V
     let mut supports = Vec::new();
     for (node, key) in clade_keys(tree, &rows).iter().enumerate() {
         let Some(&nth) = places.get(key) else { continue };
-        let support = (1000.0 * counts[nth] as f64 / replicates as f64).round() / 10.0;
+        let support = as_support(counts[nth], replicates);
         cx.record(|| branch_step(tree, node, &neighbors[nth], support));
         supports.push((node, support));
     }
@@ -115,15 +115,25 @@ fn count_leads(
         for ((count, both), scores) in locked(&counts).iter_mut().zip(neighbors).zip(scores.chunks(2)) {
             let leads = |&lane: &usize| {
                 let centered = |nth: usize| f64::from(scores[nth][lane]) - both[nth].mean;
-                let mut three = [0.0, centered(0), centered(1)];
-                three.sort_by(f64::total_cmp);
-                lead_over(both) > three[2] - three[1] + MARGIN
+                !leads_by_chance(lead_over(both), [centered(0), centered(1)])
             };
             *count += (0..lanes_of(number, replicates)).filter(leads).count();
         }
         progress.advance(1)
     })?;
     Ok(std::mem::take(&mut *locked(&counts)))
+}
+
+/// Whether a replicate's best tree leads by as much, given its two neighbors' centered scores against the tree.
+pub(in crate::algo) fn leads_by_chance(lead: f64, [first, second]: [f64; 2]) -> bool {
+    let mut three = [0.0, first, second];
+    three.sort_by(f64::total_cmp);
+    lead <= three[2] - three[1] + MARGIN
+}
+
+/// A percentage with one decimal.
+pub(in crate::algo) fn as_support(count: usize, replicates: usize) -> f64 {
+    (1000.0 * count as f64 / replicates as f64).round() / 10.0
 }
 
 fn branch_step(tree: &Tree, node: NodeId, neighbors: &[Contrast; 2], support: f64) -> Step {

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::parameters::{Estimate, Parameters, Scaling, scaled_by};
+use super::axes::Scaling;
+use super::parameters::{Estimate, Parameters, scaled_by};
 use super::scheme::BranchLinkage;
 use super::subset::Subset;
 use super::topology::Topology;

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::axes;
 use super::branch::Tuning;
 use super::dense::{DenseEngine, ShardPlan};
 use super::embedding::{Chains, Embedding};
 use super::engine::Engine as _;
 use super::estimator::Estimator;
-use super::parameters;
 use super::scheme::{self, BranchLinkage, ModelScheme};
 use super::subset::Subset;
 use super::topology::{SHORTEST, TYPICAL_LENGTH, Topology};
@@ -67,7 +67,11 @@ impl Fitter {
     }
 
     pub(super) fn rounded(&self, models: Vec<Model>) -> Vec<Model> {
-        models.into_iter().zip(&self.subsets).map(|(model, subset)| parameters::rounded(model, subset)).collect()
+        models
+            .into_iter()
+            .zip(&self.subsets)
+            .map(|(model, subset)| axes::rounded(model, &subset.spec, subset.is_speed_given))
+            .collect()
     }
 
     /// For each subset, the log-likelihood of each pattern.

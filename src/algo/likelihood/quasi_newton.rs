@@ -13,11 +13,11 @@ const RIDGE: f64 = 0.05;
 const LONGEST_STEP: f64 = 2.0;
 const MOST_HALVINGS: usize = 12;
 
-pub(super) struct Problem<'a> {
+pub(in crate::algo) struct Problem<'a> {
     /// The log-likelihood of each pattern at a point, which may lie just above the bounds.
-    pub(super) logliks: &'a dyn Fn(&[f64]) -> Result<Vec<f64>>,
-    pub(super) weights: &'a [u32],
-    pub(super) bounds: &'a [(f64, f64)],
+    pub(in crate::algo) logliks: &'a dyn Fn(&[f64]) -> Result<Vec<f64>>,
+    pub(in crate::algo) weights: &'a [u32],
+    pub(in crate::algo) bounds: &'a [(f64, f64)],
 }
 
 struct Point {
@@ -29,7 +29,7 @@ struct Point {
 impl Problem<'_> {
     /// The best point and its log-likelihood, after `steps` or once a step gains less than `tolerance`.
     /// `learnt` carries minus the Hessian from one call to the next.
-    pub(super) fn maximize(
+    pub(in crate::algo) fn maximize(
         &self,
         start: &[f64],
         learnt: &mut Option<Square>,

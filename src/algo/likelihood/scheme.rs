@@ -96,7 +96,7 @@ pub(super) fn all_sites(alignment: &Alignment, constant: Option<[u32; 4]>, cx: &
 }
 
 /// Says what is wrong with an alignment before any work on it.
-pub(super) fn screen(alignment: &Alignment, cx: &Context) -> Result<()> {
+pub(in crate::algo) fn screen(alignment: &Alignment, cx: &Context) -> Result<()> {
     if alignment.sites() == 0 {
         bail!("the alignment has no sites");
     }

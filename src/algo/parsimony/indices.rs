@@ -19,7 +19,7 @@ pub struct Indices {
 }
 
 impl Indices {
-    fn new(least: f64, score: f64, most: f64) -> Self {
+    pub(in crate::algo) fn new(least: f64, score: f64, most: f64) -> Self {
         const ROUNDING: f64 = 1e-12;
         let retention = (most - least > ROUNDING * most).then(|| ((most - score) / (most - least)).clamp(0.0, 1.0));
         Self { consistency: (score > 0.0).then(|| least / score), retention }

@@ -2,6 +2,7 @@
 
 mod branches;
 mod compatibility;
+mod genomes;
 mod parsimony;
 mod scoring;
 
@@ -9,7 +10,7 @@ use crate::algo::parsimony::Gaps;
 use crate::session::{Command, Param, Type};
 
 pub(super) fn commands() -> Vec<Command> {
-    parsimony::commands().into_iter().chain(branches::commands()).chain(compatibility::commands()).collect()
+    [parsimony::commands(), branches::commands(), genomes::commands(), compatibility::commands()].concat()
 }
 
 fn alignment_param() -> Param {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::gaps_param;
 use super::scoring::{characters, characters_param, costs_param, for_morphology, ordered_param, weights_param};
+use crate::algo::outbreak;
 use crate::algo::parsimony::{self, FitIndex, Indices, Scoring, SearchOptions, Strategy};
 use crate::commands::papers;
-use crate::commands::search::{rounds_param, seconds_param, with_end};
+use crate::commands::search::{rounds_param, seconds_param, with_end, with_engine};
 use crate::data::Tree;
 use crate::error::Result;
 use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
@@ -91,7 +92,7 @@ fn reweight_command() -> Command {
 
 fn search_command() -> Command {
     Command::new("parsimony", Family::Characters, "Searches for the tree that needs the fewest changes.", search)
-        .param(characters_param())
+        .param(characters_param().taking_differences())
         .param(Param::choice("search", Strategy::Auto, "auto gives a proof where that is quick"))
         .param(costs_param())
         .param(weights_param())
@@ -110,7 +111,8 @@ fn search_command() -> Command {
              and .ri; mst adds .bound. Lengths are changes. Asymmetric costs give rooted trees. Ctrl-C keeps the best \
              tree so far. The ordered sites, step matrices and weights of the alignment's file are obeyed. With \
              implied=, .steps is the weighted count of changes. strict_consensus, bremer and changes go on from the \
-             result.",
+             result. A large alignment of near-identical DNA is searched by its mutations. A note then says so, .engine \
+             is \"sparse\", and the one tree has a polytomy wherever no change divides the rows.",
         )
         .example(r#"parsimony(example("apes"), search=bnb)"#)
         .method("The most parsimonious tree (score {score}) was sought with the {search} search")
@@ -118,6 +120,7 @@ fn search_command() -> Command {
         .cite_for("search", &["auto", "bnb"], &papers::HENDY_PENNY_1982)
         .cite_for("search", &["auto", "anneal"], &papers::KIRKPATRICK_1983)
         .cite_for("search", &["auto"], &papers::GOLOBOFF_1999)
+        .cite_for(Call::ENGINE, &[Call::SPARSE], &papers::TURAKHIA_2021)
         .cite_for("search", &["ratchet"], &papers::NIXON_1999)
         .cite_for("search", &["mst"], &papers::PRIM_1957)
         .checkpointed()
@@ -161,7 +164,11 @@ fn search(call: &Call) -> Result<Value> {
         patience: call.optional("patience")?,
         max_trees: call.get("max_trees")?,
     };
-    let found = parsimony::search(&alignment, &options, &call.cx)?;
+    let is_sparse = outbreak::suits_parsimony(&alignment, &options);
+    let found = match is_sparse {
+        true => outbreak::parsimony(&alignment, &options, &call.cx)?,
+        false => parsimony::search(&*call.spelt_out(alignment)?, &options, &call.cx)?,
+    };
     if let Some(patience) = found.patience {
         call.resolve("patience", patience);
     }
@@ -175,5 +182,5 @@ fn search(call: &Call) -> Result<Value> {
         value = value.with("examined", examined as f64);
     }
     value = value.with("trees", Value::list(found.trees.into_iter().map(scored))).with("capped", found.capped);
-    Ok(with_end(call, value, found.end))
+    Ok(with_end(call, with_engine(value, is_sparse), found.end))
 }

@@ -15,7 +15,9 @@ use models::{fitted_tree, model_param, models_for, with_scheme_params};
 pub(super) use supports::{fitted_of, with_alrt_of};
 
 use crate::algo::likelihood::{self, Lengths, Optimizer, Options, Search, SearchOptions};
-use crate::commands::search::{rounds_param, seconds_param, with_end};
+use crate::algo::outbreak;
+use crate::commands::papers;
+use crate::commands::search::{rounds_param, seconds_param, with_end, with_engine};
 use crate::data::{Alignment, Tree};
 use crate::error::{Result, bail};
 use crate::session::{Call, Command, Family, Param, Retouch, Seeding, Type, Value};
@@ -78,7 +80,7 @@ fn likelihood_command() -> Command {
 
 fn ml_command() -> Command {
     let command = Command::new("ml", Family::Likelihood, "Searches for the tree of maximum likelihood.", ml)
-        .param(alignment_param())
+        .param(alignment_param().taking_differences())
         .param(model_param())
         .param(Param::choice("search", Search::Thorough, "how hard to look"))
         .param(Param::new("start", Type::Tree, "the tree to climb from").optional().resampled())
@@ -91,11 +93,18 @@ fn ml_command() -> Command {
         .details(
             "fast climbs by NNI and SPR from parsimony and distance trees. thorough goes on to perturb its best tree \
              until that stops paying. dnaml adds the taxa in order, with NNI. Models and fields are those of \
-             `likelihood`. After Ctrl-C the best tree so far is in `_`.",
+             `likelihood`. After Ctrl-C the best tree so far is in `_`. A large alignment of near-identical DNA, as from an \
+             outbreak, is searched by its mutations, with a likelihood that assumes short branches. A note then says so, \
+             .engine is \"sparse\", and the tree has a polytomy wherever no mutation divides the rows.",
         )
         .example(r#"ml(example("apes"), model="HKY+G4", search=fast)"#)
         .method("The tree was inferred by maximum likelihood under {model}, with the {search} search")
-        .method_with("constraint", "The tree was inferred by maximum likelihood under {model} and a topological constraint, with the {search} search")
+        .method_with(
+            "constraint",
+            "The tree was inferred by maximum likelihood under {model} and a topological constraint, with the {search} \
+             search",
+        )
+        .cite_for(Call::ENGINE, &[Call::SPARSE], &papers::DE_MAIO_2023)
         .shortest_branch(likelihood::SHORTEST)
         .checkpointed()
         .traced();
@@ -126,9 +135,15 @@ fn ml(call: &Call) -> Result<Value> {
     if options.patience.is_some() && options.search != Search::Thorough {
         bail!("`patience` is for search=thorough; search={} ends when it has climbed", options.search);
     }
-    let found = likelihood::ml(&alignment, &options, &call.cx)?;
+    let is_sparse = options.search != Search::Dnaml
+        && options.constraint.is_none()
+        && outbreak::suits_likelihood(&alignment, options.model.as_deref(), &options.scheme);
+    let found = match is_sparse {
+        true => outbreak::ml(&alignment, &options, &call.cx)?,
+        false => likelihood::ml(&*call.spelt_out(alignment)?, &options, &call.cx)?,
+    };
     if let Some(patience) = found.patience {
         call.resolve("patience", patience);
     }
-    Ok(with_end(call, fitted_tree(found.fit), found.end))
+    Ok(with_end(call, with_engine(fitted_tree(found.fit), is_sparse), found.end))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::models::{constant_counts, fitted_tree, model_param, models_for, split, with_scheme_params};
 use super::{alignment_param, citations};
 use crate::algo::likelihood::{self, Fitted, ModelScheme, Options, TestedTree};
+use crate::algo::outbreak;
 use crate::commands::papers;
 use crate::context::Context;
 use crate::data::{Alignment, Table, Taxa, Tree};
@@ -122,7 +123,9 @@ fn alrt(call: &Call) -> Result<Value> {
     let fitted = fitted_of(&given, "`alrt`", &call.cx)?;
     let mut tree = Tree::clone(&fitted.tree);
     let earlier = usize::from(has_alrt(&given));
-    for (node, support) in likelihood::alrt(&fitted, call.get("replicates")?, &call.cx)? {
+    let is_sparse = outbreak::suits_likelihood(&fitted.alignment, fitted.model.as_deref(), &fitted.scheme);
+    let test = if is_sparse { outbreak::alrt } else { likelihood::alrt };
+    for (node, support) in test(&fitted, call.get("replicates")?, &call.cx)? {
         let other = fitted.tree.supports(node).iter().skip(earlier).next_back();
         tree.set_supports(node, &[support].iter().chain(other).copied().collect::<Vec<_>>());
     }

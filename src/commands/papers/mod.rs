@@ -15,6 +15,7 @@ mod aligning;
 mod characters;
 mod clustering;
 mod distances;
+mod genomes;
 mod likelihood;
 mod trees;
 
@@ -22,12 +23,13 @@ pub(super) use aligning::*;
 pub(super) use characters::*;
 pub(super) use clustering::*;
 pub(super) use distances::*;
+pub(super) use genomes::*;
 pub(super) use likelihood::*;
 pub(super) use trees::*;
 
 #[cfg(test)]
 pub(super) fn all() -> Vec<&'static crate::session::Paper> {
-    [aligning::ALL, characters::ALL, clustering::ALL, distances::ALL, likelihood::ALL, trees::ALL]
+    [aligning::ALL, characters::ALL, clustering::ALL, distances::ALL, genomes::ALL, likelihood::ALL, trees::ALL]
         .into_iter()
         .flatten()
         .collect()

@@ -52,6 +52,8 @@ impl Notes {
     pub(crate) const LATEST: &'static str = "latest";
     /// The interval as FigTree draws it, in time before the last leaf.
     pub(crate) const HEIGHT_INTERVAL: &'static str = "height_interval";
+    /// The changes on the branch above a node, such as `C241T A23403G`.
+    pub(crate) const MUTATIONS: &'static str = "mutations";
     /// The distance from the root before the lengths became times.
     pub(crate) const DIVERGENCE: &'static str = "divergence";
     pub(crate) const OF_TIME_TREES: [&'static str; 6] =
@@ -61,7 +63,8 @@ impl Notes {
     pub(crate) fn is_about_branch(key: &str) -> bool {
         const KEYS: [&str; 11] =
             ["b", "gn", "bootstrap", "confidence", "support", "pp", "localpp", "qc", "en", "culength", "sulength"];
-        const STARTS: [&str; 9] = ["posterior", "prob", "length", "rate", "gcf", "gdf", "scf", "sdf", "mutations"];
+        const STARTS: [&str; 10] =
+            ["posterior", "prob", "length", "rate", "gcf", "gdf", "scf", "sdf", Notes::MUTATIONS, "changes"];
         let key = key.to_ascii_lowercase();
         let is_of_quartets =
             key.strip_suffix(['1', '2', '3']).is_some_and(|stem| ["q", "f", "pp", "support"].contains(&stem));

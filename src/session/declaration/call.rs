@@ -1,10 +1,13 @@
 //! One call of a command: its checked arguments and its context.
 
+use super::preparation::require_cells;
 use std::cell::{OnceCell, RefCell};
+use std::sync::Arc;
 
 use super::param::{Param, SEED};
 use super::preparation::prepared;
 use crate::context::Context;
+use crate::data::Alignment;
 use crate::error::{Error, ErrorKind, Result};
 use crate::session::value::{FromValue, Value};
 
@@ -34,6 +37,9 @@ impl Call {
     /// The field that a search sets to true when Ctrl-C ended it. The statement then fails, but the
     /// result becomes `_`.
     pub(crate) const INTERRUPTED: &'static str = "interrupted";
+    /// The field of a tree that was found from the mutations of near-identical rows, and what it then holds.
+    pub(crate) const ENGINE: &'static str = "engine";
+    pub(crate) const SPARSE: &'static str = "sparse";
 
     pub(in crate::session) fn new(
         command: &'static str,
@@ -96,6 +102,15 @@ impl Call {
 
     fn misdeclared(&self, name: &str) -> Error {
         Error::new(ErrorKind::Bug, format!("{} does not read `{name}` as it declares it", self.command))
+    }
+
+    /// For a command that takes differences, but has found that it needs every cell. They are freed with the copy.
+    pub(crate) fn spelt_out(&self, alignment: Arc<Alignment>) -> Result<Arc<Alignment>> {
+        if alignment.stored_differences().is_none() {
+            return Ok(alignment);
+        }
+        require_cells(self.command, &alignment)?;
+        Ok(Arc::new(Alignment::clone(&alignment)))
     }
 
     /// Writes an argument into the recipe as if it had been given: a default that was found from the

@@ -28,9 +28,7 @@ pub(super) fn prepared(
         }
         let must_expand = seen.stored_differences().is_some() && !param.abilities.takes_differences;
         if must_expand {
-            let taxa = seen.taxa().len();
-            let job = format_args!("spelling out {taxa} rows of {} sites for {command}", seen.sites());
-            memory::require(taxa as u128 * seen.sites() as u128, job)?;
+            require_cells(command, seen)?;
         }
         let Some(included) = included else {
             // The rows of a copy are freed when the command ends.
@@ -51,6 +49,13 @@ pub(super) fn prepared(
         replaced.push((param.name, Value::from(included).with_fields_of(value)));
     }
     Ok(replaced)
+}
+
+/// Fails unless there is room to spell out rows that are held as differences.
+pub(super) fn require_cells(command: &str, alignment: &Alignment) -> Result<()> {
+    let taxa = alignment.taxa().len();
+    let job = format_args!("spelling out {taxa} rows of {} sites for {command}", alignment.sites());
+    memory::require(taxa as u128 * alignment.sites() as u128, job)
 }
 
 fn of_included_sites(param: &Param, list: &Value, alignment: &Alignment) -> Result<Value> {

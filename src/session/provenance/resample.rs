@@ -11,6 +11,7 @@ use crate::algo::trees::{collapse_short, collapse_short_clades};
 use crate::context::{Context, Random, Severity};
 use crate::data::Tree;
 use crate::error::{Error, Result};
+use crate::session::declaration::Call;
 use crate::session::declaration::{Family, Retouch, Role, SEED};
 use crate::session::value::{FromValue, Kind, Value};
 
@@ -75,10 +76,13 @@ fn treatment(recipe: &Recipe, position: usize) -> Treatment {
     }
 }
 
-/// That of the method that a tree comes from, through any steps that only pass it on.
-fn shortest_branch(tree: &Arc<Recipe>) -> Option<f64> {
+/// That of the method that a tree comes from, through any steps that only pass it on. The engine for near-identical
+/// genomes has none.
+fn shortest_branch(tree: &Arc<Recipe>, cx: &Context) -> Result<Option<f64>> {
     let trees = tree.lineage().take_while(|recipe| recipe.kind == Kind::Tree).count();
-    tree.lineage().take(trees + 1).find_map(|recipe| recipe.command()?.shortest_branch)
+    let found = tree.lineage().take(trees + 1).find_map(|recipe| Some((recipe, recipe.command()?.shortest_branch?)));
+    let Some((method, shortest)) = found else { return Ok(None) };
+    Ok((!method.result(cx)?.attached().contains_key(Call::ENGINE)).then_some(shortest))
 }
 
 /// The steps that made a tree from the tree of its method, the last one first.
@@ -120,7 +124,7 @@ impl Resampling {
         let mut plan = Self {
             tree: tree.clone(),
             slots: Vec::new(),
-            shortest_branch: shortest_branch(&goal),
+            shortest_branch: shortest_branch(&goal, cx)?,
             repeats_rooting,
             draw,
         };

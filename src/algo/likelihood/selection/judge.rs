@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::algo::likelihood::axes::Scaling;
 use crate::algo::likelihood::branch::Tuning;
 use crate::algo::likelihood::embedding::Embedding;
 use crate::algo::likelihood::fitter::Fitter;
-use crate::algo::likelihood::parameters::{Parameters, Scaling};
+use crate::algo::likelihood::parameters::Parameters;
 use crate::algo::likelihood::scheme::BranchLinkage;
 use crate::algo::likelihood::subset::{Sites, Subset};
 use crate::algo::substitution::Model;

@@ -14,7 +14,7 @@ use crate::data::{NodeId, Tree};
 use crate::words::significant;
 
 /// A log-likelihood in a sentence.
-pub(super) fn shown(loglik: f64) -> String {
+pub(in crate::algo) fn shown(loglik: f64) -> String {
     format!("{loglik:.3}")
 }
 
