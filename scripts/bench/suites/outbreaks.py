@@ -110,10 +110,10 @@ def growth(bench: Bench) -> None:
         true_splits = path.with_suffix(".nwk").read_text().count("(") - 1
         outcome = f"{run.peak_mib:.0f} MiB; {splits} splits differ, of {true_splits} true ones"
         bench.report(f"`ml` of {genomes:,} genomes", duration(run.seconds), outcome=outcome)
-        setup = f"a = load({quoted(path)}); t = load({quoted(tree)}); old = drop(t, a.names[1..{genomes} by {genomes // 100}])"
+        setup = f"a = load({quoted(path)}); old = drop(load({quoted(tree)}), a.names[1..{genomes} by {genomes // 100}])"
         placing = bench.statement(setup, "p = place(old, a)", "sum([r.changes for r in p.placements])", repeats=3)
         bench.report("placing 100 of them", duration(placing.seconds), outcome=f"{placing.value} changes")
-        supports = bench.statement(f't = ml(load({quoted(path)}), start={truth}, rounds=0)', "s = alrt(t)")
+        supports = bench.statement(f"t = ml(load({quoted(path)}), start={truth}, rounds=0)", "s = alrt(t)")
         bench.report("`alrt` of the true tree", duration(supports.seconds))
 
 

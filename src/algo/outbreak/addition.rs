@@ -1,13 +1,14 @@
 //! Adding leaves to a tree, each on its best branch.
 
-use super::genomes::States;
-use super::runs::{Run, align};
-use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 use std::ops::Range;
 
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
 use super::criterion::{Attachment, Criterion};
+use super::genomes::States;
 use super::history::History;
+use super::runs::{Run, align};
 use super::scout::{Region, Scout};
 use super::shape::HalfEdge;
 use super::summaries::Summarised;

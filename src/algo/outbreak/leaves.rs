@@ -1,6 +1,7 @@
 //! Which rows each leaf of a search stands for, and the way between its shapes and the user's trees.
 
 use indexmap::IndexMap;
+use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::criterion::Criterion;
@@ -12,7 +13,6 @@ use crate::algo::tracing::subtree_name;
 use crate::context::Context;
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
 use crate::error::Result;
-use rayon::prelude::*;
 
 pub(super) struct Leaves<'a> {
     genomes: &'a Genomes,

@@ -1,11 +1,10 @@
 //! One call of a command: its checked arguments and its context.
 
-use super::preparation::require_cells;
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use super::param::{Param, SEED};
-use super::preparation::prepared;
+use super::preparation::{prepared, require_cells};
 use crate::context::Context;
 use crate::data::Alignment;
 use crate::error::{Error, ErrorKind, Result};

@@ -11,8 +11,7 @@ use crate::algo::trees::{collapse_short, collapse_short_clades};
 use crate::context::{Context, Random, Severity};
 use crate::data::Tree;
 use crate::error::{Error, Result};
-use crate::session::declaration::Call;
-use crate::session::declaration::{Family, Retouch, Role, SEED};
+use crate::session::declaration::{Call, Family, Retouch, Role, SEED};
 use crate::session::value::{FromValue, Kind, Value};
 
 /// One value of a replicate.
@@ -76,13 +75,15 @@ fn treatment(recipe: &Recipe, position: usize) -> Treatment {
     }
 }
 
-/// That of the method that a tree comes from, through any steps that only pass it on. The engine for near-identical
-/// genomes has none.
-fn shortest_branch(tree: &Arc<Recipe>, cx: &Context) -> Result<Option<f64>> {
+/// That of the method that a tree comes from, through any steps that only pass it on.
+fn shortest_branch(tree: &Arc<Recipe>) -> Option<f64> {
     let trees = tree.lineage().take_while(|recipe| recipe.kind == Kind::Tree).count();
-    let found = tree.lineage().take(trees + 1).find_map(|recipe| Some((recipe, recipe.command()?.shortest_branch?)));
-    let Some((method, shortest)) = found else { return Ok(None) };
-    Ok((!method.result(cx)?.attached().contains_key(Call::ENGINE)).then_some(shortest))
+    tree.lineage().take(trees + 1).find_map(|recipe| recipe.command()?.shortest_branch)
+}
+
+/// The engine for near-identical genomes has no least length, and one mutation may be shorter than the usual one.
+fn is_sparse(tree: &Value) -> bool {
+    tree.attached().contains_key(Call::ENGINE)
 }
 
 /// The steps that made a tree from the tree of its method, the last one first.
@@ -124,7 +125,7 @@ impl Resampling {
         let mut plan = Self {
             tree: tree.clone(),
             slots: Vec::new(),
-            shortest_branch: shortest_branch(&goal, cx)?,
+            shortest_branch: shortest_branch(&goal),
             repeats_rooting,
             draw,
         };
@@ -178,7 +179,8 @@ impl Resampling {
 
     /// A replicate for counting clades, where an empty branch at the root is no evidence either.
     pub(crate) fn without_empty_clades(&self, replicate: &Tree) -> Tree {
-        collapse_short_clades(replicate, empty_length(replicate, self.shortest_branch))
+        let shortest_branch = self.shortest_branch.filter(|_| !is_sparse(&self.tree));
+        collapse_short_clades(replicate, empty_length(replicate, shortest_branch))
     }
 
     /// The tree, with the values from which [`Self::unpacked`] makes this plan again without computing.
@@ -241,6 +243,7 @@ impl Resampling {
                 }
             });
         }
+        let shortest_branch = self.shortest_branch.filter(|_| !values.iter().any(is_sparse));
         let result = values.pop().unwrap_or(Value::NOTHING);
         let (Some(tree), Some(taxa)) = (result.as_tree(), self.tree.taxa()) else {
             return Err(Error::invalid("it gave no tree"));
@@ -249,7 +252,7 @@ impl Resampling {
             .then(|| cx.find_taxa(taxa.iter(), tree.taxa(), "the replicate").map(|kept| tree.select_taxa(&kept)));
         let pruned = pruned.transpose()?;
         let tree = pruned.as_ref().unwrap_or(tree);
-        let tree = collapse_short(tree, empty_length(tree, self.shortest_branch));
+        let tree = collapse_short(tree, empty_length(tree, shortest_branch));
         let warning = cx.monitor().take_messages().into_iter().find(|message| message.severity == Severity::Warning);
         Ok(Replicate { tree: Arc::new(tree), warning: warning.map(|message| message.text) })
     }

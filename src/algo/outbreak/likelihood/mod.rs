@@ -1,6 +1,7 @@
 //! The likeliest tree of near-identical genomes.
 
 mod alrt;
+mod criterion;
 mod estimation;
 mod process;
 mod pruning;
