@@ -27,7 +27,11 @@ pub(super) fn with_end(call: &Call, tree: Value, end: SearchEnd) -> Value {
     if call.cx.is_cancelled() { tree.with(Call::INTERRUPTED, true) } else { tree }
 }
 
-/// Marks a tree that was found from the mutations of near-identical rows.
-pub(super) fn with_engine(tree: Value, is_sparse: bool) -> Value {
-    if is_sparse { tree.with(Call::ENGINE, Call::SPARSE) } else { tree }
+/// Marks a tree that was found from the mutations of near-identical rows, and its recipe.
+pub(super) fn with_engine(call: &Call, tree: Value, is_sparse: bool) -> Value {
+    if !is_sparse {
+        return tree;
+    }
+    call.resolve(Call::ENGINE, Call::SPARSE);
+    tree.with(Call::ENGINE, Call::SPARSE)
 }

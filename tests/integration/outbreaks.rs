@@ -27,7 +27,11 @@ fn close_rows_are_searched_by_their_mutations_and_keep_the_usual_fields() {
 #[test]
 fn only_the_sparse_search_cites_its_paper() {
     let scratch = Scratch::new();
-    assert!(scratch.text(&with_outbreak("cite(ml(close, \"JC\", rounds=0))")).contains("De Maio"));
+    scratch.text(&with_outbreak(r#"t = ml(close, "JC", rounds=0) |> midpoint; save_session("s.physh")"#));
+    assert!(scratch.text(r#"open_session("s.physh"); cite(t)"#).contains("De Maio"));
+    assert!(!scratch.text(r#"open_session("s.physh"); script(t)"#).contains("engine"));
+    let parsimony = scratch.text(&with_outbreak("cite(parsimony(close, rounds=0))"));
+    assert!(parsimony.contains("Turakhia") && !parsimony.contains("Hendy"));
     assert!(!scratch.text("cite(ml(example(\"apes\"), \"JC\"))").contains("De Maio"));
 }
 
@@ -73,4 +77,18 @@ fn distance_searches_end_by_themselves_among_ties() {
         assert!(scratch.messages(&format!("{data}; t = {search}(d)")).contains("nearly identical"), "{search}");
     }
     assert!(!scratch.messages(&format!("{data}; t = min_evolution(d, rounds=21)")).contains("nearly identical"));
+}
+
+#[test]
+fn mutations_have_the_positions_of_the_genome_and_warn_when_stale() {
+    let scratch = Scratch::new();
+    let header = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\tc\n";
+    let first = "one\t70\t.\tC\tT\t.\t.\t.\tGT\t1\t0\t0\n";
+    scratch.write("one.vcf", format!("{header}{first}"));
+    scratch.write("two.vcf", format!("{header}{first}two\t3\t.\tG\tA\t.\t.\t.\tGT\t1\t0\t0\n"));
+    let marked = |file: &str| format!(r#"m = mutations(newick("((a:1,b:1):1,c:1);"), load("{file}"))"#);
+    let of_a = |file: &str| scratch.json(&format!(r#"{}; nodes(m)["a", "mutations"]"#, marked(file)));
+    assert_eq!([of_a("one.vcf"), of_a("two.vcf")], [json!("C70T"), json!("one:C70T two:G3A")]);
+    let warns = |edit: &str| scratch.messages(&format!("{}; {edit}", marked("one.vcf"))).contains("may be wrong");
+    assert_eq!(["drop(m, \"b\")", "root(m, \"a\")", "ladderize(m)"].map(warns), [true, true, false]);
 }

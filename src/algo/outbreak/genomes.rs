@@ -173,16 +173,22 @@ impl Genomes {
         tallies
     }
 
-    /// A change as it is usually written, such as `C241T`.
+    /// A change as it is usually written, such as `C241T`, at its position in the genome if that is known.
     pub(super) fn spelt(&self, change: Change, alignment: &Alignment) -> String {
         let column = self.columns[change.column as usize];
         let [from, to] = [change.from, change.to]
             .map(|state| char::from(alignment.coding().states()[usize::from(state ^ column.reference)]));
-        let site = alignment.original_site(column.first_site as usize) + 1;
+        let site = column.first_site as usize;
+        let (contig, site) =
+            match alignment.facts().genome.as_ref().map(|genome| (genome.contigs.len(), genome.locate(site))) {
+                Some((2.., (contig, position))) => (format!("{}:", contig.name), position),
+                Some((_, (_, position))) => (String::new(), position),
+                None => (String::new(), alignment.original_site(site) + 1),
+            };
         if from.is_ascii_digit() || to.is_ascii_digit() {
             format!("{site}:{from}>{to}")
         } else {
-            format!("{from}{site}{to}")
+            format!("{contig}{from}{site}{to}")
         }
     }
 }

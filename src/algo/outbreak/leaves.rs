@@ -12,7 +12,7 @@ use super::summaries::Summary;
 use crate::algo::tracing::subtree_name;
 use crate::context::Context;
 use crate::data::{Edge, Taxa, Tree, TreeBuilder};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 pub(super) struct Leaves<'a> {
     genomes: &'a Genomes,
@@ -64,7 +64,11 @@ impl<'a> Leaves<'a> {
 
     /// A start tree, with one length on all of its branches.
     pub(super) fn shape_of(&self, tree: &Tree, taxa: &Taxa, length: f64, cx: &Context) -> Result<Shape> {
-        let rows = cx.pair_taxa((tree.taxa(), "the start tree"), (taxa, "the alignment"))?;
+        let lacks_rows = tree.taxa().len() < taxa.len();
+        let hinted = |error: Error| {
+            if lacks_rows { error.with_hint("`place(t, aln)` adds the rows that a tree lacks") } else { error }
+        };
+        let rows = cx.pair_taxa((tree.taxa(), "the start tree"), (taxa, "the alignment")).map_err(hinted)?;
         let mut leaf_of_row = vec![None; taxa.len()];
         self.groups.iter().enumerate().for_each(|(leaf, group)| leaf_of_row[group[0]] = Some(leaf));
         let (kept, leaf_of): (Vec<usize>, Vec<usize>) =

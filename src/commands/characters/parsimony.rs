@@ -118,9 +118,12 @@ fn search_command() -> Command {
         .method("The most parsimonious tree (score {score}) was sought with the {search} search")
         .cite(&papers::FITCH_1971)
         .cite_for("search", &["auto", "bnb"], &papers::HENDY_PENNY_1982)
+        .if_sparse(false)
         .cite_for("search", &["auto", "anneal"], &papers::KIRKPATRICK_1983)
         .cite_for("search", &["auto"], &papers::GOLOBOFF_1999)
-        .cite_for(Call::ENGINE, &[Call::SPARSE], &papers::TURAKHIA_2021)
+        .if_sparse(false)
+        .cite(&papers::TURAKHIA_2021)
+        .if_sparse(true)
         .cite_for("search", &["ratchet"], &papers::NIXON_1999)
         .cite_for("search", &["mst"], &papers::PRIM_1957)
         .checkpointed()
@@ -182,5 +185,5 @@ fn search(call: &Call) -> Result<Value> {
         value = value.with("examined", examined as f64);
     }
     value = value.with("trees", Value::list(found.trees.into_iter().map(scored))).with("capped", found.capped);
-    Ok(with_end(call, with_engine(value, is_sparse), found.end))
+    Ok(with_end(call, with_engine(call, value, is_sparse), found.end))
 }

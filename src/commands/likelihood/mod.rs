@@ -104,7 +104,8 @@ fn ml_command() -> Command {
             "The tree was inferred by maximum likelihood under {model} and a topological constraint, with the {search} \
              search",
         )
-        .cite_for(Call::ENGINE, &[Call::SPARSE], &papers::DE_MAIO_2023)
+        .cite(&papers::DE_MAIO_2023)
+        .if_sparse(true)
         .shortest_branch(likelihood::SHORTEST)
         .checkpointed()
         .traced();
@@ -145,5 +146,5 @@ fn ml(call: &Call) -> Result<Value> {
     if let Some(patience) = found.patience {
         call.resolve("patience", patience);
     }
-    Ok(with_end(call, with_engine(fitted_tree(found.fit), is_sparse), found.end))
+    Ok(with_end(call, with_engine(call, fitted_tree(found.fit), is_sparse), found.end))
 }

@@ -77,7 +77,9 @@ pub(in crate::commands) fn fitted_of(given: &Value, user: &str, cx: &Context) ->
     let tree = Arc::<Tree>::from_value(given).ok_or_else(unfitted)?;
     let alignment = argument("aln")?.as_ref().and_then(Arc::<Alignment>::from_value).ok_or_else(unfitted)?;
     let rows = cx.quiet().find_taxa(tree.taxa().iter(), alignment.taxa(), "the alignment that the tree was fitted to");
-    let mut rows = rows.map_err(|error| error.with_hint("get the supports first, and rename the taxa afterwards"))?;
+    let mut rows = rows.map_err(|error| {
+        error.with_hint("get the supports before renaming taxa; after `place`, fit the tree with `ml(aln, start=t)`")
+    })?;
     rows.sort_unstable();
     let alignment = alignment.select_taxa(&rows);
     let alignment = alignment.without_excluded().unwrap_or(alignment);

@@ -14,6 +14,7 @@ use crate::session::{Call, Command, Data, Family, Kind, Param, Purpose, Recipe, 
 const UNROOTED_FIELDS: &[&str] = &[
     "loglik",
     "site_logliks",
+    Call::ENGINE,
     "model",
     "parts",
     "aic",

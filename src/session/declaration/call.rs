@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::param::{Param, SEED};
 use super::preparation::{prepared, require_cells};
 use crate::context::Context;
-use crate::data::Alignment;
+use crate::data::{Alignment, Notes, Tree};
 use crate::error::{Error, ErrorKind, Result};
 use crate::session::value::{FromValue, Value};
 
@@ -32,11 +32,33 @@ fn find<'a>(arguments: &'a Arguments, name: &str) -> Option<&'a Value> {
     arguments.iter().find(|(given, _)| *given == name).map(|(_, value)| value)
 }
 
+/// Mutations have a direction and belong to one branch, so they do not survive another root, or branches that join or split.
+fn warn_of_stale_mutations(given: &Tree, made: &Tree, cx: &Context) {
+    let has_mutations = |tree: &Tree| tree.nodes().any(|node| tree.annotation(node, Notes::MUTATIONS).is_some());
+    let outline = |tree: &Tree| {
+        let side = |child| {
+            (
+                tree.taxa_below(child).len(),
+                tree.taxa_below(child).map(|taxon| tree.taxa().name(taxon)).min().map(str::to_owned),
+            )
+        };
+        let mut at_root: Vec<_> = tree.children(Tree::ROOT).map(side).collect();
+        at_root.sort_unstable();
+        (tree.nodes().len(), at_root)
+    };
+    if has_mutations(given) && has_mutations(made) && outline(given) != outline(made) {
+        cx.warn(
+            "the root or the branches have changed, so the marked mutations may be wrong; `mutations` finds them anew",
+        );
+    }
+}
+
 impl Call {
     /// The field that a search sets to true when Ctrl-C ended it. The statement then fails, but the
     /// result becomes `_`.
     pub(crate) const INTERRUPTED: &'static str = "interrupted";
     /// The field of a tree that was found from the mutations of near-identical rows, and what it then holds.
+    /// The recipe has it among its defaults, though it is no parameter, so that `cite` need not search again.
     pub(crate) const ENGINE: &'static str = "engine";
     pub(crate) const SPARSE: &'static str = "sparse";
 
@@ -83,7 +105,13 @@ impl Call {
     pub(in crate::session) fn run(&self, function: fn(&Self) -> Result<Value>) -> Result<Value> {
         let prepared = prepared(self.command, self.params, &self.arguments, &self.cx)?;
         self.prepared.get_or_init(|| prepared);
-        Ok(function(self)?.inheriting(self.arguments.iter().map(|(_, value)| value), &self.cx))
+        let result = function(self)?;
+        if let (Some(given), Some(made)) =
+            (self.arguments.first().and_then(|(_, value)| value.as_tree()), result.as_tree())
+        {
+            warn_of_stale_mutations(given, made, &self.cx);
+        }
+        Ok(result.inheriting(self.arguments.iter().map(|(_, value)| value), &self.cx))
     }
 
     pub(crate) fn is_given(&self, name: &str) -> bool {
@@ -139,7 +167,8 @@ impl Call {
             let value = find(&resolved, param.name).or(param.default())?;
             find(&arguments, param.name).is_none().then(|| (param.name, value.clone()))
         };
-        let defaults = self.params.iter().filter_map(default).collect();
+        let engine = find(&resolved, Self::ENGINE).map(|engine| (Self::ENGINE, engine.clone()));
+        let defaults = self.params.iter().filter_map(default).chain(engine).collect();
         (arguments, defaults)
     }
 }

@@ -13,4 +13,6 @@ pub(crate) struct Citation {
     pub(crate) paper: &'static Paper,
     /// The parameter and the choices that it applies to; all calls if absent.
     pub(crate) only_for: Option<(&'static str, &'static [&'static str])>,
+    /// Whether it applies only with the engine for near-identical genomes, or only without.
+    pub(crate) only_if_sparse: Option<bool>,
 }

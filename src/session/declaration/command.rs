@@ -168,7 +168,7 @@ impl Command {
 
     #[must_use]
     pub(crate) fn cite(mut self, paper: &'static Paper) -> Self {
-        self.citations.push(Citation { paper, only_for: None });
+        self.citations.push(Citation { paper, only_for: None, only_if_sparse: None });
         self
     }
 
@@ -180,7 +180,14 @@ impl Command {
         choices: &'static [&'static str],
         paper: &'static Paper,
     ) -> Self {
-        self.citations.push(Citation { paper, only_for: Some((param, choices)) });
+        self.citations.push(Citation { paper, only_for: Some((param, choices)), only_if_sparse: None });
+        self
+    }
+
+    /// Limits the paper that was cited last to the calls that use the engine for near-identical genomes, or to the others.
+    #[must_use]
+    pub(crate) fn if_sparse(mut self, is_sparse: bool) -> Self {
+        self.citations.last_mut().into_iter().for_each(|citation| citation.only_if_sparse = Some(is_sparse));
         self
     }
 

@@ -6,7 +6,7 @@ use super::recipe::Recipe;
 use super::script::versions;
 use crate::context::Context;
 use crate::error::Result;
-use crate::session::declaration::{Citation, Command, Need, Type};
+use crate::session::declaration::{Call, Citation, Command, Need, Type};
 use crate::session::value::{Data, Kind, Value, literal};
 use crate::words::{listed, rounded};
 
@@ -91,6 +91,10 @@ impl Method<'_> {
     }
 
     fn calls_for(&self, citation: &Citation) -> Result<bool> {
+        let is_sparse = self.recorded_default(Call::ENGINE).is_some();
+        if citation.only_if_sparse.is_some_and(|wanted| wanted != is_sparse) {
+            return Ok(false);
+        }
         let Some((param, choices)) = citation.only_for else { return Ok(true) };
         if choices.is_empty() {
             return Ok(self.recipe.argument(param).is_some());

@@ -81,11 +81,6 @@ fn shortest_branch(tree: &Arc<Recipe>) -> Option<f64> {
     tree.lineage().take(trees + 1).find_map(|recipe| recipe.command()?.shortest_branch)
 }
 
-/// The engine for near-identical genomes has no least length, and one mutation may be shorter than the usual one.
-fn is_sparse(tree: &Value) -> bool {
-    tree.attached().contains_key(Call::ENGINE)
-}
-
 /// The steps that made a tree from the tree of its method, the last one first.
 fn later_steps(tree: &Arc<Recipe>) -> impl Iterator<Item = &Arc<Recipe>> {
     let is_tree_of_tree = |recipe: &&Arc<Recipe>| {
@@ -179,8 +174,7 @@ impl Resampling {
 
     /// A replicate for counting clades, where an empty branch at the root is no evidence either.
     pub(crate) fn without_empty_clades(&self, replicate: &Tree) -> Tree {
-        let shortest_branch = self.shortest_branch.filter(|_| !is_sparse(&self.tree));
-        collapse_short_clades(replicate, empty_length(replicate, shortest_branch))
+        collapse_short_clades(replicate, empty_length(replicate, None))
     }
 
     /// The tree, with the values from which [`Self::unpacked`] makes this plan again without computing.
@@ -243,7 +237,9 @@ impl Resampling {
                 }
             });
         }
-        let shortest_branch = self.shortest_branch.filter(|_| !values.iter().any(is_sparse));
+        // The engine for near-identical genomes has no least length, and one mutation may be shorter than the usual one.
+        let is_sparse = values.iter().any(|value| value.attached().contains_key(Call::ENGINE));
+        let shortest_branch = self.shortest_branch.filter(|_| !is_sparse);
         let result = values.pop().unwrap_or(Value::NOTHING);
         let (Some(tree), Some(taxa)) = (result.as_tree(), self.tree.taxa()) else {
             return Err(Error::invalid("it gave no tree"));
@@ -252,7 +248,9 @@ impl Resampling {
             .then(|| cx.find_taxa(taxa.iter(), tree.taxa(), "the replicate").map(|kept| tree.select_taxa(&kept)));
         let pruned = pruned.transpose()?;
         let tree = pruned.as_ref().unwrap_or(tree);
-        let tree = collapse_short(tree, empty_length(tree, shortest_branch));
+        let empty = empty_length(tree, shortest_branch);
+        let tree = collapse_short(tree, empty);
+        let tree = if self.repeats_rooting { collapse_short_clades(&tree, empty) } else { tree };
         let warning = cx.monitor().take_messages().into_iter().find(|message| message.severity == Severity::Warning);
         Ok(Replicate { tree: Arc::new(tree), warning: warning.map(|message| message.text) })
     }

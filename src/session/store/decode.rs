@@ -9,6 +9,7 @@ use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::lang::{is_name, is_word};
 use crate::named::Named;
+use crate::session::declaration::Call;
 use crate::session::declaration::Registry;
 use crate::session::function::Function;
 use crate::session::provenance::{Invocation, Operation, Recipe};
@@ -199,8 +200,9 @@ impl Decoder<'_> {
             let lacking = || too_new(format_args!("`{name}` of {}", command.name));
             command.find_param(name).map(|param| param.name).ok_or_else(lacking)
         };
-        let default = |(name, item)| {
-            Ok((param(&name)?, self.item(item).ok_or_else(|| Error::invalid("a recipe's default is missing"))?))
+        let default = |(name, item): (String, Item)| {
+            let name = if name == Call::ENGINE { Call::ENGINE } else { param(&name)? };
+            Ok((name, self.item(item).ok_or_else(|| Error::invalid("a recipe's default is missing"))?))
         };
         Ok(Invocation {
             command,

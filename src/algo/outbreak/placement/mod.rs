@@ -2,6 +2,8 @@
 
 mod grafting;
 
+use rustc_hash::FxHashSet;
+
 use super::addition::{add_leaves, best_branch};
 use super::fitch::Fitch;
 use super::genomes::Genomes;
@@ -76,7 +78,8 @@ pub(crate) fn place(given: &Tree, alignment: &Alignment, cx: &Context) -> Result
         leaves: &leaves,
     };
     let (grown, leaf_of_row) = grafting.tree(alignment);
-    let nearest = nearest_outside(&grown);
+    let blank: FxHashSet<&str> = alignment.blank_rows().into_iter().map(|row| alignment.taxa().name(row)).collect();
+    let nearest = nearest_outside(&grown, |leaf| grown.name(leaf).is_some_and(|name| !blank.contains(name)));
     let mut scout = Scout::new(&history, columns);
     let mut room = Room::default();
     let mut placements = Vec::new();
@@ -104,8 +107,8 @@ fn add_one_by_one(tree: &mut Summarised<Fitch>, new: &[HalfEdge], cx: &Context) 
     Ok(())
 }
 
-/// For each node, the closest leaf that is not below it. Without lengths, each branch counts as 1.
-fn nearest_outside(tree: &Tree) -> Vec<NodeId> {
+/// For each node, the closest leaf that is not below it, if possible one that `counts`. Without lengths, each branch counts as 1.
+fn nearest_outside(tree: &Tree, counts: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
     type Reached = (f64, NodeId);
     const NONE: Reached = (f64::INFINITY, Tree::ROOT);
     let across = |node: NodeId, (distance, leaf): Reached| (distance + tree.length(node).unwrap_or(1.0), leaf);
@@ -113,7 +116,7 @@ fn nearest_outside(tree: &Tree) -> Vec<NodeId> {
     let mut below = vec![[NONE; 2]; tree.nodes().len()];
     for node in tree.nodes().rev() {
         if tree.is_leaf(node) {
-            below[node][0] = (0.0, node);
+            below[node][0] = (if counts(node) { 0.0 } else { f64::MAX / 2.0 }, node);
         }
         if let Some(parent) = tree.parent(node) {
             let mut three = [across(node, below[node][0]), below[parent][0], below[parent][1]];
