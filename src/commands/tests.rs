@@ -20,7 +20,8 @@ fn every_declaration_is_complete() {
             }
         }
         for (param, _) in command.citations.iter().filter_map(|citation| citation.only_for) {
-            assert!(command.find_param(param).is_some(), "{}: a citation names `{param}`", command.name);
+            let is_known = command.find_param(param).is_some() || crate::session::Call::FINDINGS.contains(&param);
+            assert!(is_known, "{}: a citation names `{param}`", command.name);
         }
     }
 }

@@ -59,8 +59,8 @@ pub(super) fn commands() -> Vec<Command> {
             .method("The sequences were aligned progressively, by the {with} aligner")
             .method_with("to", "Each sequence was aligned to the columns of a reference")
             .cite_for("with", &["builtin"], &papers::FENG_DOOLITTLE_1987)
-            .cite_for("scores", &["PFASUM43"], &papers::KEUL_2017)
-            .cite_for("scores", &["consistency"], &papers::DO_2005)
+            .cite_for(Call::SCORES, &["PFASUM43"], &papers::KEUL_2017)
+            .cite_for(Call::SCORES, &["consistency"], &papers::DO_2005)
             .cite_for("with", &["mafft"], &papers::KATOH_STANDLEY_2013)
             .traced(),
         Command::new("translate", Family::Data, "Translates DNA into protein.", translate)
@@ -118,11 +118,12 @@ fn align(call: &Call) -> Result<Value> {
         None => reading.align(sequences, |rows| aligning::align_together(rows, &options, cx), cx)?,
     };
     let result = Value::from(alignment);
-    Ok(match (aligned_as, call.value("to")) {
-        (Alphabet::Protein, None) => result.with("scores", "PFASUM43+consistency"),
-        (Alphabet::Protein, Some(_)) => result.with("scores", "PFASUM43"),
-        _ => result,
-    })
+    if aligned_as != Alphabet::Protein {
+        return Ok(result);
+    }
+    let scores = if call.value("to").is_some() { "PFASUM43" } else { "PFASUM43+consistency" };
+    call.resolve(Call::SCORES, scores);
+    Ok(result.with(Call::SCORES, scores))
 }
 
 fn reading(call: &Call) -> Result<Reading> {

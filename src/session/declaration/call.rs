@@ -58,9 +58,12 @@ impl Call {
     /// result becomes `_`.
     pub(crate) const INTERRUPTED: &'static str = "interrupted";
     /// The field of a tree that was found from the mutations of near-identical rows, and what it then holds.
-    /// The recipe has it among its defaults, though it is no parameter, so that `cite` need not search again.
     pub(crate) const ENGINE: &'static str = "engine";
     pub(crate) const SPARSE: &'static str = "sparse";
+    /// The field of an alignment that says what its proteins were scored by.
+    pub(crate) const SCORES: &'static str = "scores";
+    /// Fields that a recipe keeps among its defaults, so that `cite` need not do the work again to learn them.
+    pub(crate) const FINDINGS: [&'static str; 2] = [Self::ENGINE, Self::SCORES];
 
     pub(in crate::session) fn new(
         command: &'static str,
@@ -167,8 +170,8 @@ impl Call {
             let value = find(&resolved, param.name).or(param.default())?;
             find(&arguments, param.name).is_none().then(|| (param.name, value.clone()))
         };
-        let engine = find(&resolved, Self::ENGINE).map(|engine| (Self::ENGINE, engine.clone()));
-        let defaults = self.params.iter().filter_map(default).chain(engine).collect();
+        let findings = resolved.iter().filter(|(name, _)| Self::FINDINGS.contains(name)).cloned();
+        let defaults = self.params.iter().filter_map(default).chain(findings).collect();
         (arguments, defaults)
     }
 }

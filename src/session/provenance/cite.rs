@@ -70,6 +70,7 @@ impl Method<'_> {
         Ok(match (self.recipe.argument(name), self.command.find_param(name).map(|param| &param.need)) {
             (Some(argument), _) => Some(argument.result(self.cx)?),
             (None, Some(Need::Default(default))) => Some(self.recorded_default(name).unwrap_or(default).clone()),
+            (None, None) if Call::FINDINGS.contains(&name) => self.recorded_default(name).cloned(),
             (None, _) => self.recipe.result(self.cx)?.field(name).ok(),
         })
     }

@@ -22,7 +22,7 @@ pub(crate) struct Invocation {
 impl Invocation {
     /// The recorded defaults that this version might not choose by itself.
     pub(super) fn differing_defaults(&self) -> impl Iterator<Item = &(&'static str, Value)> {
-        self.defaults.iter().filter(|(name, _)| *name != Call::ENGINE).filter(|(name, recorded)| {
+        self.defaults.iter().filter(|(name, _)| !Call::FINDINGS.contains(name)).filter(|(name, recorded)| {
             let declared = self.command.find_param(name).and_then(|param| param.default());
             declared.map_or(self.version != VERSION, |declared| !operators::equal(declared, recorded))
         })

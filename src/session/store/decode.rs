@@ -201,7 +201,7 @@ impl Decoder<'_> {
             command.find_param(name).map(|param| param.name).ok_or_else(lacking)
         };
         let default = |(name, item): (String, Item)| {
-            let name = if name == Call::ENGINE { Call::ENGINE } else { param(&name)? };
+            let name = Call::FINDINGS.into_iter().find(|&finding| finding == name).map_or_else(|| param(&name), Ok)?;
             Ok((name, self.item(item).ok_or_else(|| Error::invalid("a recipe's default is missing"))?))
         };
         Ok(Invocation {
