@@ -129,7 +129,7 @@ fn each_mistake_is_named() {
         ("best_model(dna, merge=true)", "no parts to merge"),
         (r#"ml(p, model="MFP")"#, "`best_model` chooses"),
         (r#"ml(dna, model="absent.dat+G4")"#, "no such file"),
-        (r#"alrt(rename(likelihood(truth, dna, "JC"), "t1", "x"))"#, "rename the taxa afterwards"),
+        (r#"alrt(rename(likelihood(truth, dna, "JC"), "t1", "x"))"#, "supports before renaming"),
         (r#"bootstrap(likelihood(truth, dna, "JC"), method=ultrafast, on=slurm, tasks=2)"#, "one task"),
         ("alrt(nj(dist(dna)))", "fitted by likelihood"),
         ("bootstrap(truth, method=ultrafast)", "fitted by likelihood"),
